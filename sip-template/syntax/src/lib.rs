@@ -1,0 +1,2 @@
+//! The grammar.
+#![no_std]

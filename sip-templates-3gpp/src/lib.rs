@@ -1,0 +1,2 @@
+//! The tables.
+#![no_std]
