@@ -1,2 +1,4 @@
 //! The tables.
 #![no_std]
+
+pub mod msd;
