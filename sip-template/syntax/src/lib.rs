@@ -1,2 +1,4 @@
 //! The grammar.
 #![no_std]
+
+pub mod xml;

@@ -1,0 +1,324 @@
+//! Turns tokens into events, and checks the structure that the tokenizer does not.
+
+use core::fmt;
+
+use xmltok::{ElementEnd, Token, Tokenizer};
+
+use super::error::Cause;
+use super::namespaces::{Namespace, Scope};
+use super::tag::{Attributes, QName, within};
+use super::{Attribute, Event, MAX_DEPTH, Name, Span, XmlError, XmlText, declaration, is_space, reference};
+
+/// Reads XML one [`Event`] at a time, checking it as it goes.
+///
+/// The input is known to be well-formed only once [`read`](Self::read) has returned `Ok(None)`.
+///
+/// ```
+/// # use sip_template_syntax::xml::{Event, Reader, XmlError};
+/// let mut reader = Reader::new(br#"<c:call xmlns:c="urn:example" to="Tom &amp; Ann"/>"#)?;
+/// while let Some(event) = reader.read()? {
+///     if let Event::Start { name, .. } = event {
+///         assert!(name.is("urn:example", "call"));
+///         assert_eq!(reader.attribute("to").unwrap(), "Tom & Ann");
+///     }
+/// }
+/// # Ok::<(), XmlError>(())
+/// ```
+#[derive(Clone)]
+pub struct Reader<'a> {
+    pub(super) input: &'a str,
+    pub(super) position: usize,
+    pub(super) state: State,
+    pub(super) scope: Scope,
+    pub(super) attributes: Attributes,
+    open: [Element; MAX_DEPTH],
+    depth: usize,
+    top: TopLevel,
+    /// Most input has no `&` at all, and one search then saves one for each value.
+    has_references: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum State {
+    Content,
+    /// The last event was a `Start`.
+    Started {
+        empty: bool,
+    },
+    Failed(XmlError),
+}
+
+/// What may stand outside all elements.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TopLevel {
+    BeforeRoot,
+    AfterRoot,
+    Fragment,
+}
+
+/// An open element.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Element {
+    /// The start tag.
+    pub tag: Span,
+    name_end: u32,
+    /// How many namespace bindings its ancestors made.
+    pub inherited: u8,
+}
+
+impl Element {
+    #[inline]
+    pub fn name(&self) -> Span {
+        Span { start: self.tag.start + 1, end: self.name_end }
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// Begins to read a whole document, which may open with a byte order mark and an XML declaration.
+    ///
+    /// # Errors
+    ///
+    /// The bytes are not UTF-8, or the declaration is malformed or names another encoding.
+    /// US-ASCII and ISO-8859-1 are accepted when every byte is ASCII.
+    #[inline]
+    pub fn new(document: &'a [u8]) -> Result<Self, XmlError> {
+        let (input, position) = declaration::read(document)?;
+        Self::begin(input, position, TopLevel::BeforeRoot)
+    }
+
+    /// Begins to read element content: any mix of text and balanced elements, without an XML declaration.
+    ///
+    /// It must declare the prefixes that it uses. Content that reads to its end is well-formed
+    /// between any start tag and its end tag.
+    ///
+    /// # Errors
+    ///
+    /// The bytes are not UTF-8.
+    #[inline]
+    pub fn fragment(content: &'a [u8]) -> Result<Self, XmlError> {
+        let input = str::from_utf8(content).map_err(|error| Cause::NotUtf8.at(error.valid_up_to()))?;
+        Self::begin(input, 0, TopLevel::Fragment)
+    }
+
+    #[inline]
+    fn begin(input: &'a str, position: usize, top: TopLevel) -> Result<Self, XmlError> {
+        u32::try_from(input.len()).map_err(|_| Cause::TooLarge.at(0))?;
+        let has_references = memchr::memchr(b'&', input.as_bytes()).is_some();
+        Ok(Self {
+            input,
+            position,
+            state: State::Content,
+            scope: Scope::new(),
+            attributes: Attributes::new(),
+            open: [Element::default(); MAX_DEPTH],
+            depth: 0,
+            top,
+            has_references,
+        })
+    }
+
+    /// The next event, or `None` once the whole input has proved well-formed.
+    ///
+    /// # Errors
+    ///
+    /// The input is not well-formed, has a DTD or passes a limit. Every later call returns the same error.
+    #[inline]
+    pub fn read(&mut self) -> Result<Option<Event<'a>>, XmlError> {
+        self.read_with(&mut |_, _| {})
+    }
+
+    /// The attributes of the last [`Event::Start`] in the order written, without namespace declarations.
+    #[inline]
+    pub fn attributes(&self) -> impl Iterator<Item = Attribute<'a>> + '_ {
+        let attributes = self.attributes.as_slice().iter();
+        attributes.map(|raw| Attribute { name: self.name(raw.namespace, raw.name), value: raw.text(self.input) })
+    }
+
+    /// The value of the last [`Event::Start`]'s attribute that is called `local` and is in no namespace.
+    pub fn attribute(&self, local: &str) -> Option<XmlText<'a>> {
+        let mut plain = self.attributes.as_slice().iter().filter(|raw| raw.namespace == Namespace::None);
+        plain.find(|raw| raw.name.local.bytes(self.input) == local.as_bytes()).map(|raw| raw.text(self.input))
+    }
+
+    /// How many elements are open: 1 just after the root's [`Event::Start`], 0 just after its [`Event::End`].
+    #[inline]
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// Outermost first.
+    #[inline]
+    pub(super) fn open_elements(&self) -> &[Element] {
+        &self.open[..self.depth]
+    }
+
+    /// `read`, which also hands over the target and data of each processing instruction that it passes.
+    pub(super) fn read_with(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
+        self.advance(instruction).inspect_err(|&error| {
+            self.state = State::Failed(error);
+            self.attributes.clear();
+        })
+    }
+
+    // Inlined with its helpers so that tokens and events are not copied from call to call.
+    #[inline(always)]
+    fn advance(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
+        match core::mem::replace(&mut self.state, State::Content) {
+            State::Failed(error) => return Err(error),
+            State::Started { empty: true } => return self.close(self.position).map(Some),
+            State::Started { empty: false } | State::Content => {}
+        }
+        if let Some(end) = self.plain_end_tag() {
+            return self.close(end).map(Some);
+        }
+        // A tokenizer cannot be cloned, but between tags its only state is a position.
+        let mut tokens = Tokenizer::from_fragment(self.input, self.position..self.input.len());
+        while let Some(token) = self.token(&mut tokens)? {
+            let span = Span::new(self.position, token.range().end);
+            let outside = self.depth == 0 && self.top != TopLevel::Fragment;
+            match token {
+                Token::ElementStart { start, local, .. } => {
+                    return self.start(QName::new(start + 1, start, local)?, &mut tokens).map(Some);
+                }
+                Token::ElementEnd { start, el_end: ElementEnd::Close(_, local), .. } => {
+                    let name = QName::new(start + 2, start, local)?.whole().bytes(self.input);
+                    if self.open_elements().last().is_some_and(|open| open.name().bytes(self.input) != name) {
+                        return Err(Cause::Mismatch.at(span.start()));
+                    }
+                    return self.close(span.end()).map(Some);
+                }
+                Token::Text { .. } | Token::Cdata { .. } if outside => {
+                    if let Some(index) = span.of(self.input).find(|c| !is_space(c)) {
+                        return Err(Cause::TextOutsideRoot.at(span.start() + index));
+                    }
+                }
+                Token::Text { .. } => {
+                    self.check_references(span)?;
+                    return Ok(Some(self.text(span)));
+                }
+                Token::Cdata { .. } => return Ok(Some(self.text(span))),
+                Token::ProcessingInstruction { start, target, content, .. } => {
+                    let target = within(start, target);
+                    self.check_target(target).map_err(|cause| cause.at(span.start()))?;
+                    instruction(target.of(self.input), within(start, content).of(self.input));
+                }
+                Token::Comment { .. } => {}
+                _ => return Err(Cause::UnknownMarkup.at(span.start())),
+            }
+            self.position = span.end();
+        }
+        match self.open_elements().last() {
+            Some(open) => Err(Cause::Unclosed.at(open.tag.start())),
+            None if self.top == TopLevel::BeforeRoot => Err(Cause::NoRoot.at(self.position)),
+            None => Ok(None),
+        }
+    }
+
+    #[inline(always)]
+    fn token(&self, tokens: &mut Tokenizer<'a>) -> Result<Option<Token>, XmlError> {
+        tokens.next().transpose().map_err(|error| XmlError::from_tokenizer(error, self.input, self.position))
+    }
+
+    /// Where `</name>` ends, if that comes next. The name was checked in the start tag.
+    #[inline]
+    fn plain_end_tag(&self) -> Option<usize> {
+        let rest = self.input.as_bytes().get(self.position..)?.strip_prefix(b"</")?;
+        let rest = rest.strip_prefix(self.open_elements().last()?.name().bytes(self.input))?.strip_prefix(b">")?;
+        Some(self.input.len() - rest.len())
+    }
+
+    /// Reads the rest of a start tag and opens its element.
+    #[inline(always)]
+    fn start(&mut self, name: QName, tokens: &mut Tokenizer<'a>) -> Result<Event<'a>, XmlError> {
+        let tag_start = self.position;
+        match self.top {
+            _ if self.depth == MAX_DEPTH => return Err(Cause::TooDeep.at(tag_start)),
+            TopLevel::AfterRoot if self.depth == 0 => return Err(Cause::SecondRoot.at(tag_start)),
+            TopLevel::BeforeRoot => self.top = TopLevel::AfterRoot,
+            _ => {}
+        }
+        let inherited = self.scope.bindings().len();
+        self.attributes.clear();
+        self.position = name.local.end();
+        let empty = loop {
+            // Most tags end so, and a token costs more than this look.
+            if self.input.as_bytes().get(self.position) == Some(&b'>') {
+                self.position += 1;
+                break false;
+            }
+            let token = self.token(tokens)?.ok_or_else(|| Cause::Truncated.at(tag_start))?;
+            self.position = token.range().end;
+            match token {
+                Token::Attribute { start, local, value, .. } => {
+                    self.add_attribute(QName::new(start, start, local)?, within(start, value), inherited)?;
+                }
+                Token::ElementEnd { el_end, .. } => break el_end == ElementEnd::Empty,
+                _ => return Err(Cause::UnknownMarkup.at(tag_start)),
+            }
+        };
+        let prefix = name.prefix().bytes(self.input);
+        let namespace = self.scope.resolve(self.input, prefix).map_err(|cause| cause.at(tag_start))?;
+        self.attributes.resolve(self.input, &self.scope)?;
+
+        let tag = Span::new(tag_start, self.position);
+        self.open[self.depth] = Element { tag, name_end: name.local.end, inherited: inherited as u8 };
+        self.depth += 1;
+        self.state = State::Started { empty };
+        Ok(Event::Start { name: self.name(namespace, name), tag: tag.of(self.input) })
+    }
+
+    #[inline]
+    fn add_attribute(&mut self, name: QName, value: Span, inherited: usize) -> Result<(), XmlError> {
+        self.check_references(value)?;
+        match (name.prefix().bytes(self.input), name.local.bytes(self.input)) {
+            (b"", b"xmlns") => self.scope.declare(self.input, inherited, Span::default(), value),
+            (b"xmlns", _) => self.scope.declare(self.input, inherited, name.local, value),
+            _ => self.attributes.push(name, value),
+        }
+        .map_err(|cause| cause.at(name.whole().start()))
+    }
+
+    /// Closes the innermost element, whose content ends here and whose end tag ends at `end`.
+    #[inline(always)]
+    fn close(&mut self, end: usize) -> Result<Event<'a>, XmlError> {
+        let &element = self.open_elements().last().ok_or_else(|| Cause::Unopened.at(self.position))?;
+        let content = Span::new(element.tag.end(), self.position);
+        self.scope.truncate(element.inherited.into());
+        self.depth -= 1;
+        self.position = end;
+        Ok(Event::End { content: XmlText::from_content(content.of(self.input)) })
+    }
+
+    #[inline]
+    fn text(&mut self, span: Span) -> Event<'a> {
+        self.position = span.end();
+        Event::Text(XmlText::from_content(span.of(self.input)))
+    }
+
+    #[inline]
+    fn name(&self, namespace: Namespace, name: QName) -> Name<'a> {
+        Name { namespace: self.scope.text(self.input, namespace), local: name.local.of(self.input) }
+    }
+
+    #[inline]
+    fn check_references(&self, span: Span) -> Result<(), XmlError> {
+        if self.has_references { reference::check(self.input, span) } else { Ok(()) }
+    }
+
+    /// The tokenizer allows any name as a processing instruction's target, and data to touch it.
+    fn check_target(&self, target: Span) -> Result<(), Cause> {
+        let after = self.input.get(target.end()..).unwrap_or_default();
+        match target.of(self.input) {
+            "xml" => Err(Cause::MisplacedDeclaration),
+            name if name.eq_ignore_ascii_case("xml") || name.contains(':') => Err(Cause::InstructionTarget),
+            _ if after.starts_with(is_space) || after.starts_with("?>") => Ok(()),
+            _ => Err(Cause::InstructionTarget),
+        }
+    }
+}
+
+impl fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("position", &self.position).field("depth", &self.depth).finish_non_exhaustive()
+    }
+}
