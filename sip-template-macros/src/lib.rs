@@ -1,1 +1,5 @@
 //! The macro.
+#[proc_macro]
+pub fn expand(i: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    i
+}

@@ -1,0 +1,141 @@
+//! Writing a value so that it stays one value.
+
+use core::net::IpAddr;
+
+use sip_template_syntax::chars::{self, Class, TOKEN, UNRESERVED};
+use sip_template_syntax::form::Form;
+
+use super::sink::{self, Sink, put_formatted};
+use crate::Host;
+use crate::input::Value;
+use crate::table::Style;
+
+/// Fails with why the value cannot stand in its place.
+#[inline]
+pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: Value<'_>, style: Style) -> Result<(), &'static str> {
+    match (value, style) {
+        (Value::Bytes(bytes), Style::Trusted) => out.put(bytes),
+        (Value::Bytes(text), _) => return write_text(out, text, style),
+        (Value::Number(number), Style::Range(least, most)) if !(least..=most).contains(&number) => {
+            return Err("the number is outside the range of its row");
+        }
+        (Value::Number(number), _) => write_number(out, number),
+        (Value::Transport(transport), _) => out.put(transport.token().as_bytes()),
+        (Value::Host(host), _) => return write_host(out, host, style),
+        (Value::Content(content), _) => return content.write_to(&mut sink::from_fn(|bytes| out.put(bytes))),
+        (Value::Hex(digits), _) => {
+            digits
+                .chunks_exact(2)
+                .filter_map(|pair| chars::hex_pair(pair[0], pair[1]))
+                .for_each(|byte| out.put(&[byte]));
+        }
+        (Value::Missing | Value::Invalid(_), _) => return Err("it has no valid value"),
+    }
+    Ok(())
+}
+
+#[inline]
+pub(crate) fn write_number<S: Sink + ?Sized>(out: &mut S, mut number: u32) {
+    let mut digits = [0; 10];
+    let mut start = digits.len();
+    loop {
+        start -= 1;
+        digits[start] = b'0' + (number % 10) as u8;
+        number /= 10;
+        if number == 0 {
+            break out.put(&digits[start..]);
+        }
+    }
+}
+
+fn write_host<S: Sink + ?Sized>(out: &mut S, host: Host<'_>, style: Style) -> Result<(), &'static str> {
+    if style == Style::SdpAddress {
+        out.put(if matches!(host, Host::Ip(IpAddr::V6(_))) { b"IP6 " } else { b"IP4 " });
+    }
+    match host {
+        Host::Name(_) if style == Style::IpAddress => return Err("an IP address is needed here, not a name"),
+        Host::Name(name) => out.put(name.as_bytes()),
+        Host::Ip(IpAddr::V4(address)) => {
+            let (mut text, mut length) = ([0; 16], 0);
+            for octet in address.octets() {
+                for (digit, is_shown) in
+                    [(octet / 100, octet >= 100), (octet / 10 % 10, octet >= 10), (octet % 10, true)]
+                {
+                    text[length % 16] = b'0' + digit;
+                    length += usize::from(is_shown);
+                }
+                text[length % 16] = b'.';
+                length += 1;
+            }
+            out.put(&text[..length - 1]);
+        }
+        Host::Ip(address) if matches!(style, Style::BareHost | Style::SdpAddress) => {
+            put_formatted(out, format_args!("{address}"));
+        }
+        Host::Ip(_) => put_formatted(out, format_args!("{host}")),
+    }
+    Ok(())
+}
+
+fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Style) -> Result<(), &'static str> {
+    let check = |form: Form| form.check(text).map_err(|flaw| flaw.problem.words());
+    match style {
+        Style::Checked(form) => {
+            check(form)?;
+            out.put(text);
+        }
+        Style::TokenOrQuoted if TOKEN.spans(text) => out.put(text),
+        Style::TokenOrQuoted => {
+            out.put(b"\"");
+            write_text(out, text, Style::InQuotes)?;
+            out.put(b"\"");
+        }
+        Style::InQuotes => {
+            check(Form::Quoted)?;
+            escape(out, text, chars::PLAIN_QUOTED, |out, byte| match byte {
+                b'"' | b'\\' => out.put(&[b'\\', byte]),
+                _ => out.put(&[byte]),
+            });
+        }
+        Style::Percent => escape(out, text, UNRESERVED, |out, byte| match byte {
+            // The escape of a reserved character is another URI, and a global number starts with this one.
+            b'+' => out.put(b"+"),
+            _ => put_formatted(out, format_args!("%{byte:02X}")),
+        }),
+        Style::Xml => {
+            let is_xml =
+                |c: char| !matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
+            if !core::str::from_utf8(text).is_ok_and(|text| text.chars().all(is_xml)) {
+                return Err("it holds a character that XML cannot carry");
+            }
+            escape(out, text, chars::PLAIN_ID, |out, byte| match byte {
+                b'&' => out.put(b"&amp;"),
+                b'<' => out.put(b"&lt;"),
+                b'>' => out.put(b"&gt;"),
+                b'"' => out.put(b"&quot;"),
+                b'\'' | b'\t' | b'\n' | b'\r' => put_formatted(out, format_args!("&#{byte};")),
+                _ => out.put(&[byte]),
+            });
+        }
+        Style::SdpWord if text.iter().any(|byte| b" \t;/".contains(byte)) => {
+            return Err("a space, a semicolon or a slash would start another field of the SDP line");
+        }
+        Style::SdpWord | Style::SdpText if text.is_empty() => return Err("a field of an SDP line cannot be empty"),
+        Style::SdpWord | Style::SdpText => {
+            check(Form::Phrase)?;
+            out.put(text);
+        }
+        Style::Trusted | Style::Range(..) | Style::IpAddress | Style::BareHost | Style::SdpAddress => out.put(text),
+    }
+    Ok(())
+}
+
+fn escape<S: Sink + ?Sized>(out: &mut S, mut text: &[u8], plain: Class, other: impl Fn(&mut S, u8)) {
+    loop {
+        let (run, rest) = plain.split(text);
+        out.put(run);
+        let [byte, after @ ..] = rest else { return };
+        other(out, *byte);
+        text = after;
+    }
+}

@@ -1,0 +1,239 @@
+//! Writing a message from a table's plan.
+
+mod body;
+mod error;
+pub(crate) mod escape;
+mod ids;
+pub(crate) mod sink;
+
+use core::cell::Cell;
+
+use sip_template_syntax::limits;
+
+pub use self::error::BuildError;
+pub(crate) use self::error::Obstacle;
+use self::escape::write_value;
+pub use self::ids::Ids;
+use self::ids::MessageIds;
+pub use self::sink::Sink;
+use self::sink::Slice;
+use crate::Row;
+use crate::case::Choices;
+use crate::exchange::{Exchange, Need};
+use crate::input::Value;
+use crate::message::Name;
+use crate::setup::InputsRef;
+use crate::table::{Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Style};
+use crate::value_type;
+
+pub(crate) fn into_slice<'b>(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    ids: &mut Ids,
+    buffer: &'b mut [u8],
+) -> Result<&'b [u8], BuildError> {
+    let available = buffer.len();
+    let mut out = Slice::new(buffer);
+    with_builder(choices, own, ids, |builder| {
+        builder.message(&mut out)?;
+        fits(out.length, available)
+    })?;
+    Ok(out.finish().unwrap_or_default())
+}
+
+pub(crate) fn into_sink(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    ids: &mut Ids,
+    out: &mut dyn Sink,
+) -> Result<usize, BuildError> {
+    with_builder(choices, own, ids, |builder| {
+        let length = builder.length(out.room())?;
+        builder.message(out).map(|()| length)
+    })
+}
+
+pub(crate) fn length(choices: &Choices<'_>, own: InputsRef<'_>) -> Result<usize, BuildError> {
+    with_builder(choices, own, &mut Ids::seeded(0), |builder| builder.length(usize::MAX))
+}
+
+/// A build that fails leaves `ids` as they were, so that a second try gives the same message.
+#[inline]
+fn with_builder(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    ids: &mut Ids,
+    then: impl FnOnce(&Builder<'_>) -> Result<usize, BuildError>,
+) -> Result<usize, BuildError> {
+    let plan = choices.table.plan.as_ref().ok_or(BuildError(Obstacle::ChecksOnly(choices.table.name)))?;
+    Exchange::open(choices, own, |exchange| {
+        if let Some(need) = exchange.missing_transport() {
+            return Err(BuildError(Obstacle::Needs(None, need)));
+        }
+        let mut advanced = ids.clone();
+        let mut builder =
+            Builder { exchange, plan, written: RowSet::EMPTY, ids: advanced.draw(), list: Cell::new(None) };
+        builder.choose_rows()?;
+        then(&builder).inspect(|_| *ids = advanced)
+    })?
+}
+
+#[inline]
+fn fits(needed: usize, available: usize) -> Result<usize, BuildError> {
+    match needed {
+        _ if needed > limits::MESSAGE_BYTES => Err(BuildError(Obstacle::TooLong(needed))),
+        _ if needed > available => Err(BuildError(Obstacle::TooSmall { needed, available })),
+        _ => Ok(needed),
+    }
+}
+
+pub(crate) struct Builder<'a> {
+    pub exchange: &'a Exchange<'a>,
+    pub plan: &'static Plan,
+    pub written: RowSet,
+    pub ids: MessageIds,
+    /// The start of a list header that has no item yet.
+    list: Cell<Option<&'static str>>,
+}
+
+impl Builder<'_> {
+    #[inline]
+    fn choose_rows(&mut self) -> Result<(), BuildError> {
+        let facts = self.exchange.table.facts;
+        if self.exchange.request.is_none() && facts.iter().any(|fact| matches!(fact, Fact::Request(_))) {
+            return Err(BuildError(Obstacle::Needs(None, Need::Request)));
+        }
+        self.written = self.rows_to_write(|_| false);
+        // Which parts there are never depends on a fact about the body, so a second round settles the rest.
+        if facts.iter().any(|fact| matches!(fact, Fact::Body | Fact::BodyOf(_))) {
+            self.written = self.rows_to_write(|fact| self.body_fact(fact));
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn rows_to_write(&self, is_true: impl Fn(&Fact) -> bool) -> RowSet {
+        let mut written = self.exchange.table.active_rows(self.exchange.state(is_true));
+        for optional in self.plan.optional {
+            if !written.has(optional.row) || written.has_any(optional.links) {
+                continue;
+            }
+            let inputs = optional.members.iter().filter(|(row, _)| written.has(*row)).fold(0, |all, (_, it)| all | it);
+            let is_missing =
+                |index: u8| inputs >> index & 1 == 1 && matches!(self.exchange.input(index), Value::Missing);
+            if inputs & self.exchange.given() == 0 || (0..limits::INPUTS as u8).any(is_missing) {
+                optional.members.iter().for_each(|(row, _)| written.remove(*row));
+            }
+        }
+        written
+    }
+
+    fn length(&self, available: usize) -> Result<usize, BuildError> {
+        let mut counter = Slice::new(&mut []);
+        self.message(&mut counter)?;
+        fits(counter.length, available)
+    }
+
+    #[inline]
+    fn message<S: Sink + ?Sized>(&self, out: &mut S) -> Result<(), BuildError> {
+        self.run(self.plan.head, out)?;
+        self.body(out)
+    }
+
+    pub fn run<S: Sink + ?Sized>(&self, ops: &'static [Op], out: &mut S) -> Result<(), BuildError> {
+        for op in ops {
+            match op {
+                Op::Text(text) => out.put(text.as_bytes()),
+                Op::When(rows, ops) if self.written.has_any(rows) => self.run(ops, out)?,
+                Op::Unless(rows, ops) if !self.written.has_any(rows) => self.run(ops, out)?,
+                Op::When(..) | Op::Unless(..) => {}
+                Op::Put(source, style, row) => self.put(source, *style, *row, out)?,
+                Op::Id(slot) => out.put(&self.ids.hex(*slot)),
+                Op::List(start, ops) => {
+                    self.list.set(Some(start));
+                    self.run(ops, out)?;
+                    if self.list.take().is_none() {
+                        out.put(b"\r\n");
+                    }
+                }
+                Op::Item => self.item(out),
+                Op::Items(source, style, row) => self.items(source, *style, *row, out)?,
+                Op::FirstOf(choices) => {
+                    let at_hand = choices.iter().find(|ops| self.is_at_hand(ops));
+                    at_hand.or(choices.last()).map_or(Ok(()), |ops| self.run(ops, out))?;
+                }
+                Op::Boundary(part) => self.boundary_parameter(*part, out),
+                Op::Custom(custom, style, row) => {
+                    value_type::write(self, custom, *style, *row, &mut sink::from_fn(|bytes| out.put(bytes)))
+                        .map_err(|error| error.in_row(self.row(*row)))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn item<S: Sink + ?Sized>(&self, out: &mut S) {
+        out.put(self.list.take().unwrap_or(", ").as_bytes());
+    }
+
+    fn items<S: Sink + ?Sized>(
+        &self,
+        source: &Source,
+        style: Style,
+        row: RowId,
+        out: &mut S,
+    ) -> Result<(), BuildError> {
+        if let Source::Request(Place { header: Some((header, text)), field: Field::Sequence }) = *source {
+            let request = self.exchange.request.ok_or_else(|| self.needs(row, Need::Request))?;
+            for value in request.fields().values(Name { header, text }) {
+                let value = value.map_err(|_| self.needs(row, Need::ReadableRequest(text)))?;
+                self.item(out);
+                out.put(value.raw);
+            }
+            return Ok(());
+        }
+        match self.exchange.resolve(source).map_err(|need| self.needs(row, need))? {
+            Value::Bytes([]) if style == Style::Trusted => Ok(()),
+            value => {
+                self.item(out);
+                write_value(out, value, style).map_err(|why| self.unfit(row, source, why))
+            }
+        }
+    }
+
+    #[inline]
+    fn put<S: Sink + ?Sized>(&self, source: &Source, style: Style, row: RowId, out: &mut S) -> Result<(), BuildError> {
+        if let Source::Part(part) = source {
+            return self.part_id(*part, out).map_err(|error| error.in_row(self.row(row)));
+        }
+        let value = self.exchange.resolve(source).map_err(|need| self.needs(row, need))?;
+        write_value(out, value, style).map_err(|why| self.unfit(row, source, why))
+    }
+
+    /// A request that is absent or unreadable is an error to report, not a reason to fall back.
+    fn is_at_hand(&self, ops: &[Op]) -> bool {
+        ops.iter().all(|op| match op {
+            Op::Put(source, ..) => matches!(
+                self.exchange.resolve(source),
+                Ok(_) | Err(Need::Request | Need::ReadableRequest(_) | Need::Part(_))
+            ),
+            Op::When(rows, ops) => !self.written.has_any(rows) || self.is_at_hand(ops),
+            _ => true,
+        })
+    }
+
+    fn row(&self, id: RowId) -> Row {
+        Row { table: self.exchange.table, id }
+    }
+
+    #[cold]
+    fn needs(&self, row: RowId, need: Need) -> BuildError {
+        BuildError(Obstacle::Needs(Some(self.row(row)), need))
+    }
+
+    #[cold]
+    fn unfit(&self, row: RowId, source: &Source, why: &'static str) -> BuildError {
+        BuildError(Obstacle::Unfit(Some(self.row(row)), self.exchange.input_name(source), why))
+    }
+}

@@ -1,0 +1,159 @@
+//! Finding the message's part for each part of the table, and following links to it.
+
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::{text, uri};
+
+use super::header::Current;
+use super::value::Site;
+use super::{Checker, Detail, Tell};
+use crate::message::{BodyPart, Headers};
+use crate::table::{PartData, Presence};
+use crate::{Scheme, Uri, Verdict};
+
+/// The numbers of the bits that are set.
+fn numbers(mut bits: u32) -> impl Iterator<Item = u8> {
+    core::iter::from_fn(move || {
+        let number = (bits != 0).then(|| bits.trailing_zeros() as u8)?;
+        bits &= bits - 1;
+        Some(number)
+    })
+}
+
+impl<'m> Checker<'_, 'm> {
+    /// The message's parts that pass `test`, as bits.
+    #[inline]
+    fn parts_where(&self, test: impl Fn(&BodyPart<'m>) -> bool) -> u32 {
+        self.body.parts().enumerate().fold(0, |bits, (number, part)| bits | u32::from(test(part)) << number)
+    }
+
+    /// Those within the multipart that the part's parent was assigned.
+    fn parts_in_reach(&self, part: &PartData) -> u32 {
+        match part.parent.map(|parent| self.assigned[usize::from(parent)].get()) {
+            None => self.parts_where(|_| true),
+            Some(Some(parent)) => self.parts_where(|found| found.ancestors >> parent & 1 == 1),
+            Some(None) => 0,
+        }
+    }
+
+    fn media_type(&self, part: &PartData) -> Option<&'static str> {
+        part.types.iter().find(|(row, _)| self.active.has(*row)).map(|(_, media_type)| *media_type)
+    }
+
+    fn parts_linked_for(&self, part: &PartData) -> u32 {
+        let headers = part.links.iter().filter(|(row, _)| self.active.has(*row)).map(|(_, header)| *header);
+        let values = headers.flat_map(|header| self.message.fields().values(header.into()).flatten());
+        values.filter_map(|value| value.uri).fold(0, |bits, url| bits | self.parts_named(&url))
+    }
+
+    fn parts_named(&self, url: &Uri<'_>) -> u32 {
+        if url.scheme() == Scheme::Cid { self.parts_where(|part| part.answers_to(uri::after_scheme(url))) } else { 0 }
+    }
+
+    /// A part is known by its type, and among equals by a link and then by its rows. One of the wrong type is taken
+    /// only when it is left over, so that the report names the type and not a missing part.
+    pub(super) fn assign_parts(&self) {
+        let mut free = u32::MAX;
+        for is_by_type in [true, false] {
+            for (part, assigned) in self.exchange.table.parts.iter().zip(&self.assigned) {
+                let presence = self.presence(part.presence).map(|(_, presence)| presence);
+                if assigned.get().is_some() || matches!(presence, None | Some(Presence::Forbidden)) {
+                    continue;
+                }
+                let mut candidates = free & self.parts_in_reach(part);
+                if is_by_type {
+                    candidates &= self.media_type(part).map_or(0, |wanted| self.parts_where(|found| found.is(wanted)));
+                }
+                if candidates.count_ones() > u32::from(is_by_type) {
+                    match candidates & self.parts_linked_for(part) {
+                        0 if !is_by_type && presence == Some(Presence::Optional) => continue,
+                        0 => {}
+                        linked => candidates = linked,
+                    }
+                }
+                assigned.set(match candidates.count_ones() {
+                    0 | 1 => numbers(candidates).next(),
+                    _ => self.best(numbers(candidates), |number| self.part(part, *number)),
+                });
+                free &= assigned.get().map_or(u32::MAX, |number| !(1 << number));
+            }
+        }
+    }
+
+    pub(super) fn parts(&self) {
+        let table = self.exchange.table;
+        let Some((body_row, presence)) = self.presence(table.body) else { return };
+        let (content, flaw) = (self.message.rest, self.body.flaw);
+        let has_parts = || table.parts.iter().any(|part| self.presence(part.presence).is_some());
+        match (presence, flaw) {
+            (Presence::Forbidden, _) if !content.is_empty() => return self.fail(body_row, content, Detail::Row),
+            (Presence::Forbidden, _) => return,
+            (Presence::Optional, _) if content.is_empty() => return,
+            (Presence::Required, _) if content.is_empty() => return self.fail(body_row, &[], Detail::Absent),
+            (Presence::IfDemanded, _) if !has_parts() => return,
+            (_, Some(flaw)) => self.fail(body_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.cause))),
+            (_, None) => {}
+        }
+        for (part, assigned) in table.parts.iter().zip(&self.assigned) {
+            let Some((row, presence)) = self.presence(part.presence) else { continue };
+            let is_reachable = part.parent.is_none_or(|parent| self.assigned_part(parent).is_some());
+            match (assigned.get(), presence) {
+                (Some(number), _) => self.part(part, number),
+                (None, Presence::Forbidden) => self.forbid(part, row),
+                (None, Presence::Required | Presence::IfDemanded) if is_reachable && flaw.is_none() => {
+                    let media_type = self.media_type(part).unwrap_or("any");
+                    self.fail(row, &[], Detail::Lacking(format_args!("a part of type {media_type}")));
+                }
+                (None, _) => {}
+            }
+        }
+    }
+
+    fn forbid(&self, part: &PartData, row: u16) {
+        let of_its_type = self.parts_where(|found| part.types.iter().any(|(_, media_type)| found.is(media_type)));
+        if let Some(found) = numbers(of_its_type & self.parts_in_reach(part)).find_map(|it| self.body.part(it.into())) {
+            self.fail(row, found.media_type, Detail::Row);
+        }
+    }
+
+    fn part(&self, part: &'static PartData, number: u8) {
+        let Some(found) = self.body.part(number.into()) else { return };
+        let mut current = Current::new();
+        for section in part.sections {
+            if self.body.is_multipart {
+                self.section(section, Headers::Block(found.head), &mut current);
+            } else if section.header != Header::ContentType || !self.has_failed(Header::ContentType) {
+                self.section(section, self.message.fields(), &mut current);
+            }
+        }
+        for row in self.counting(part.content) {
+            self.judge(row, Some(found.content), &Site::bare(Form::Content, found.content));
+        }
+        self.sdp(part, found.content);
+    }
+
+    /// A body of one part shares the message's Content-Type, which is to fail only once.
+    fn has_failed(&self, header: Header) -> bool {
+        let failed = &self.outcome.borrow().failed;
+        let mut sections = self.exchange.table.sections.iter().filter(|section| section.header == header);
+        sections.any(|it| failed.has_any(it.presence) || it.entries.iter().any(|entry| failed.has_any(entry.rows)))
+    }
+
+    pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], tell: Tell<'_>) -> Verdict {
+        let Some(url) = url.filter(|url| url.scheme() == Scheme::Cid) else { return tell.fail(found, Detail::Row) };
+        let wrong = |what: core::fmt::Arguments<'_>| tell.fail(found, Detail::Wrong(what));
+        let presence =
+            self.presence(self.exchange.table.parts[usize::from(part)].presence).map(|(_, presence)| presence);
+        let mut named = numbers(self.parts_named(&url));
+        match (named.next(), named.next(), self.assigned[usize::from(part)].get()) {
+            (Some(_), Some(_), _) => wrong(format_args!("two parts have this Content-ID")),
+            (Some(named), None, Some(assigned)) if named == assigned => Verdict::Pass,
+            (Some(named), ..) => {
+                let media_type = self.body.part(named.into()).map_or(&[][..], |part| part.media_type);
+                wrong(format_args!("it leads to another part, of type {}", text::verbatim(media_type)))
+            }
+            (None, _, None) if presence == Some(Presence::Optional) => Verdict::Pass,
+            (None, ..) => wrong(format_args!("no part has this Content-ID")),
+        }
+    }
+}

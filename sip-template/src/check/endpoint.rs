@@ -1,0 +1,187 @@
+//! Hosts and ports, and texts with inputs in them.
+
+use sip_template_syntax::compare::DEFAULT_PORT;
+use sip_template_syntax::form::Form;
+use sip_template_syntax::host::{self, HostPort};
+use sip_template_syntax::{chars, element, limits, text, uri};
+
+use super::value::{Site, same_text};
+use super::{Checker, Detail, Tell};
+use crate::build::escape::{write_number, write_value};
+use crate::build::sink::Slice;
+use crate::input::Value;
+use crate::report::describe::Named;
+use crate::table::{HostRule, Piece, PortRule, Source, Style};
+use crate::{Host, Sink, Verdict};
+
+impl<'m> Checker<'_, 'm> {
+    /// A Via's sent-by, or a SIP URI.
+    pub(super) fn endpoint(
+        &self,
+        host: &HostRule,
+        port: &PortRule,
+        found: &'m [u8],
+        site: &Site<'_, 'm>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        let parts = match site.form {
+            Form::HostPort => host::take_sent_by(found).ok().map(|(parts, _)| parts),
+            _ => site.uri(found).filter(|uri| uri.is_sip()).map(|uri| uri::host_port(&uri)),
+        };
+        let Some(parts) = parts else { return tell.fail(found, Detail::Row) };
+        self.host(host, parts.host, tell).max(self.port(port, &parts, tell))
+    }
+
+    #[inline]
+    fn host(&self, rule: &HostRule, text: &[u8], tell: Tell<'_>) -> Verdict {
+        let (HostRule::Is(source) | HostRule::Ip(source) | HostRule::IpOrFqdn(source)) = rule else {
+            return Verdict::Pass;
+        };
+        let found = host::view(text);
+        let wanted = match (self.exchange.resolve(source), rule, found) {
+            (_, HostRule::Ip(_), Host::Name(_)) => {
+                return tell.fail(text, Detail::Expected(format_args!("an IP address, not a name")));
+            }
+            (_, HostRule::IpOrFqdn(_), Host::Name(_)) if !host::is_domain_name(text) => {
+                return tell.fail(text, Detail::Expected(format_args!("an IP address or a domain name")));
+            }
+            (Ok(Value::Host(wanted)), ..) => Some(wanted),
+            (Ok(Value::Bytes(wanted)), ..) => host::parse(wanted).ok(),
+            (Ok(_), ..) => None,
+            (Err(need), ..) => return tell.needs(need),
+        };
+        match (rule, found, wanted) {
+            (HostRule::IpOrFqdn(_), Host::Name(_), Some(Host::Ip(_))) => Verdict::Pass,
+            _ if Some(found) == wanted => Verdict::Pass,
+            _ => tell.fail(text, Detail::Expected(format_args!("host {}", Named(self.exchange, source)))),
+        }
+    }
+
+    #[inline]
+    fn port(&self, rule: &PortRule, found: &HostPort<'_>, tell: Tell<'_>) -> Verdict {
+        let source = match rule {
+            PortRule::Optional(source) if found.port.is_some() => source,
+            PortRule::Is(source) => source,
+            PortRule::Any | PortRule::Optional(_) => return Verdict::Pass,
+        };
+        let expected = Named(self.exchange, source);
+        match (self.exchange.resolve(source), found.port) {
+            (Ok(Value::Number(wanted)), port) if wanted == port.unwrap_or(DEFAULT_PORT).into() => Verdict::Pass,
+            (Ok(_), Some(_)) => tell.fail(found.digits, Detail::Expected(format_args!("port {expected}"))),
+            (Ok(_), None) => tell.fail(found.digits, Detail::Lacking(format_args!("port {expected}"))),
+            (Err(need), _) => tell.needs(need),
+        }
+    }
+
+    pub(super) fn pattern(
+        &self,
+        pieces: &'static [Piece],
+        found: &'m [u8],
+        site: &Site<'_, 'm>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        let same = |wanted: &[u8]| same_text(found, wanted, site);
+        self.against_pattern(pieces, found, site.form, tell, same, || tell.fail(found, Detail::Row))
+    }
+
+    /// Fills the inputs in and compares. A host or port that was not given is taken from `found`, so that the rest
+    /// is still checked.
+    pub(super) fn against_pattern(
+        &self,
+        pieces: &'static [Piece],
+        found: &[u8],
+        form: Form,
+        tell: Tell<'_>,
+        same: impl Fn(&[u8]) -> bool,
+        mismatch: impl FnOnce() -> Verdict,
+    ) -> Verdict {
+        let mut buffer = [0; limits::PATTERN_BYTES];
+        if let Ok((Verdict::Pass, wanted)) = self.fill(pieces, None, &mut buffer, Tell::NOBODY)
+            && same(wanted)
+        {
+            return Verdict::Pass;
+        }
+        match self.fill(pieces, address_in(found, form), &mut buffer, tell) {
+            Ok((verdict, wanted)) if same(wanted) => verdict,
+            Err(Verdict::Inconclusive) if has_fixed_ends(pieces, found, form) => Verdict::Inconclusive,
+            Ok(_) | Err(_) => mismatch(),
+        }
+    }
+
+    /// Fails if the text cannot be made at all.
+    fn fill<'b>(
+        &self,
+        pieces: &'static [Piece],
+        found: Option<HostPort<'_>>,
+        buffer: &'b mut [u8],
+        tell: Tell<'_>,
+    ) -> Result<(Verdict, &'b [u8]), Verdict> {
+        let (mut out, mut verdict) = (Slice::new(buffer), Verdict::Pass);
+        let refuse =
+            |source: &Source, why| self.refuse_input(self.exchange.input_name(source).unwrap_or_default(), why);
+        for piece in pieces {
+            let (source, style) = match piece {
+                Piece::Text(text) => {
+                    out.put(text.as_bytes());
+                    continue;
+                }
+                Piece::Hole(source, style) => (source, *style),
+                Piece::Host(source) | Piece::Port(source, _) => (source, Style::Trusted),
+            };
+            let is_portless = found.is_some_and(|found| found.port.is_none());
+            match (piece, self.resolve(source), found) {
+                (Piece::Port(_, true), ..) if is_portless => {}
+                (Piece::Port(..), Ok(Value::Number(port)), _) if is_portless && port == DEFAULT_PORT.into() => {}
+                (Piece::Port(..), Ok(Value::Number(port)), _) => {
+                    out.put(b":");
+                    write_number(&mut out, port);
+                }
+                (_, Ok(value), _) => write_value(&mut out, value, style).map_err(|why| refuse(source, why))?,
+                (Piece::Host(_), Err(need), Some(found)) => {
+                    verdict = tell.needs(need);
+                    out.put(found.host);
+                }
+                (Piece::Port(..), Err(need), Some(found)) => {
+                    verdict = tell.needs(need);
+                    out.put(if is_portless { b"" } else { b":" });
+                    out.put(found.digits);
+                }
+                (_, Err(need), _) => return Err(tell.needs(need)),
+            }
+        }
+        let too_long =
+            || self.refuse_input("of a text", "with it the text is longer than 2048 bytes, which is the limit");
+        Ok((verdict, out.finish().ok_or_else(too_long)?))
+    }
+}
+
+fn address_in(found: &[u8], form: Form) -> Option<HostPort<'_>> {
+    let uri = match form {
+        Form::HostPort => return host::take_sent_by(found).ok().map(|(parts, _)| parts),
+        Form::Uri | Form::RequestUri => uri::parse(found).ok(),
+        Form::Value(grammar) | Form::Sequence(grammar) => element::parse(grammar, found).ok()?.uri,
+        _ => None,
+    };
+    uri.filter(|uri| uri.is_sip()).map(|uri| uri::host_port(&uri))
+}
+
+/// What can still be told when an input is missing: whether the text starts and ends as it must.
+fn has_fixed_ends(pieces: &[Piece], found: &[u8], form: Form) -> bool {
+    let fixed = |piece: Option<&Piece>| match piece {
+        Some(Piece::Text(text)) => text.as_bytes(),
+        _ => &[],
+    };
+    let (start, end) = (fixed(pieces.first()), fixed(pieces.last()));
+    match form {
+        Form::Uri | Form::RequestUri => chars::split_once(start, b':')
+            .is_none_or(|(scheme, _)| matches!(chars::strip_prefix_ignoring_case(found, scheme), Some([b':', ..]))),
+        Form::Token | Form::Method | Form::CallId | Form::Parameter | Form::Quoted | Form::Content => {
+            let lower = |byte: u8| byte.to_ascii_lowercase();
+            let found = text::unquoted(found).bytes().map(lower);
+            let tail = found.clone().count().saturating_sub(end.len());
+            found.clone().take(start.len()).eq(start.iter().copied().map(lower))
+                && found.skip(tail).eq(end.iter().copied().map(lower))
+        }
+        _ => true,
+    }
+}

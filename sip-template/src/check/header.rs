@@ -1,0 +1,343 @@
+//! The rows of the start line and of each header.
+
+use sip_template_syntax::chars::same_ignoring_case;
+use sip_template_syntax::element::{Element, Parameter};
+use sip_template_syntax::flaw::Flaw;
+use sip_template_syntax::form::{self, Form};
+use sip_template_syntax::header::{Count, Grammar, Header};
+use sip_template_syntax::{compare, limits, uri, uri_compare};
+
+use super::value::Site;
+use super::{Checker, Detail, Tell};
+use crate::Verdict;
+use crate::exchange::field_of;
+use crate::message::{Cause, Headers, Name, Stumble, boundary_of};
+use crate::report::describe::Contents;
+use crate::table::{Entry, Expect, Field, Presence, RowId, RowSet, Section};
+
+/// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
+pub(super) struct Current<'m> {
+    element: Element<'m>,
+    parameters: [Parameter<'m>; Current::KEPT],
+    count: usize,
+}
+
+impl<'m> Current<'m> {
+    const KEPT: usize = 12;
+
+    pub fn new() -> Self {
+        Self { element: Element::default(), parameters: [Parameter::default(); Self::KEPT], count: 0 }
+    }
+
+    fn of(element: Element<'m>) -> Self {
+        Self { element, count: usize::MAX, ..Self::new() }
+    }
+
+    /// Fails with a second parameter of that name.
+    #[inline]
+    fn parameter(&self, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
+        #[inline]
+        fn only<'m>(all: impl Iterator<Item = Parameter<'m>>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
+            let mut named = all.filter(|parameter| same_ignoring_case(parameter.name, name));
+            let first = named.next();
+            named.next().map_or(Ok(first), |second| Err(second.name))
+        }
+        match self.parameters.get(..self.count) {
+            Some(kept) => only(kept.iter().copied(), name),
+            None => only(self.element.each_parameter(), name),
+        }
+    }
+}
+
+impl<'m> Checker<'_, 'm> {
+    pub(super) fn headers(&self) {
+        self.start_line();
+        let mut current = Current::new();
+        for section in self.exchange.table.sections {
+            self.section(section, self.message.fields(), &mut current);
+        }
+    }
+
+    fn start_line(&self) {
+        let (table, start) = (self.exchange.table, self.message.start);
+        let Some(line_row) = self.counting(table.start.presence).next() else { return };
+        if table.is_request != self.message.is_request {
+            let wanted = if table.is_request { "a request" } else { "a response" };
+            return self.fail(line_row, start[0], Detail::Expected(format_args!("{wanted}")));
+        }
+        let mut line = Element { raw: start[0], slots: start, ..Element::default() };
+        for row in table.start.entries.iter().flat_map(|entry| self.counting(entry.rows)) {
+            let data = table.row(row);
+            let Field::Slot(slot) = data.field else { continue };
+            let found = start[usize::from(slot)];
+            let read = match data.form {
+                Form::RequestUri => form::request_uri(found).map(|uri| line.uri = Some(uri)),
+                Form::Phrase => data.form.check(found),
+                _ => Ok(()),
+            };
+            match read {
+                Ok(()) => self.judge(row, Some(found), &Site { element: Some(&line), ..Site::bare(data.form, found) }),
+                Err(flaw) => self.fail(row, flaw.at, Detail::Wrong(format_args!("{}", flaw.problem))),
+            }
+        }
+    }
+
+    /// The row that decides whether a header, an entry or a part must be there, and what it says.
+    #[inline]
+    pub(super) fn presence(&self, rows: &'static [RowId]) -> Option<(RowId, Presence)> {
+        let presence = |row| match self.exchange.table.row(row).field {
+            Field::Presence(presence) => Some((row, presence)),
+            _ => None,
+        };
+        self.counting(rows).filter_map(presence).min_by_key(|(_, presence)| *presence as u8)
+    }
+
+    fn rows_of(&self, section: &'static Section) -> impl Iterator<Item = RowId> + Clone {
+        self.counting(section.lists).chain(section.entries.iter().flat_map(|entry| self.counting(entry.rows)))
+    }
+
+    pub(super) fn section(&self, section: &'static Section, headers: Headers<'_, 'm>, current: &mut Current<'m>) {
+        let Some((header_row, presence)) = self.presence(section.presence) else { return };
+        let name = Name { header: section.header, text: section.name };
+        let site = |anchor| Site { headers: Some((headers, name)), ..Site::bare(Form::Content, anchor) };
+        match (headers.values(name).line(), presence) {
+            (None, Presence::Forbidden | Presence::Optional) => {}
+            (Some(line), Presence::Forbidden) => self.fail(header_row, line, Detail::Row),
+            (None, _) => self.absent(section, header_row, presence, &site(&[])),
+            (Some(_), Presence::IfDemanded) if self.rows_of(section).next().is_none() => {}
+            (Some(line), _) => {
+                if let Err(stumble) = self.present(section, header_row, &site(line), current) {
+                    self.fail(header_row, stumble.at, Detail::Wrong(format_args!("{}", stumble.cause)));
+                }
+            }
+        }
+    }
+
+    /// A missing header is one failure, of its own row.
+    fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, site: &Site<'_, 'm>) {
+        let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
+        if presence == Presence::Required
+            || self.rows_of(section).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
+        {
+            let contents = Contents(self.exchange, self.rows_of(section));
+            return self.fail(header_row, &[], Detail::Lacking(format_args!("the header{contents}")));
+        }
+        self.rows_of(section).for_each(|row| self.record(row, verdict(row, self.tell(row))));
+    }
+
+    /// Fails if the header is malformed, before any row under it is judged.
+    #[inline]
+    fn present(
+        &self,
+        section: &'static Section,
+        header_row: RowId,
+        site: &Site<'_, 'm>,
+        current: &mut Current<'m>,
+    ) -> Result<(), Stumble<'m>> {
+        let Some(mut values) = site.values() else { return Ok(()) };
+        let is_member = |row: &RowId| self.exchange.table.row(*row).field != Field::Sequence;
+        let (mut count, mut settled) = (0, RowSet::EMPTY);
+        loop {
+            let Current { element, parameters, .. } = current;
+            let mut kept = 0;
+            let keep = |parameter| {
+                if let Some(slot) = parameters.get_mut(kept) {
+                    *slot = parameter;
+                }
+                kept += 1;
+            };
+            if !values.read(element, keep).map_err(|flaw: Flaw<'m>| Stumble::in_header("", flaw))? {
+                break;
+            }
+            (current.count, count) = (kept, count + 1);
+            if count > 1 {
+                self.allow_another(section, count).map_err(|cause| cause.at(current.element.raw))?;
+            }
+            for row in self.counting(section.lists).filter(is_member) {
+                if !settled.has(row) && self.settles(row, current, site) {
+                    settled.insert(row);
+                }
+            }
+        }
+        if section.header == Header::ContentType {
+            boundary_of(&current.element)?;
+        }
+        for row in self.counting(section.lists) {
+            if !is_member(&row) {
+                self.judge(row, Some(site.anchor), &self.site_of(row, site));
+            } else if !settled.has(row) {
+                self.unsettled(row, site);
+            }
+        }
+        match section.entries {
+            [] => {}
+            [entry] if count == 1 => self.entry(entry, current, site),
+            _ if section.header == Header::Via => self.hops(section, header_row, site),
+            _ => self.entries_in_any_order(section, header_row, site),
+        }
+        Ok(())
+    }
+
+    fn allow_another(&self, section: &Section, count: usize) -> Result<(), Cause> {
+        // Only registrations, redirections and capability queries list several (RFC 3261 8.1.1.8, 12.1.1).
+        let lists_contacts = || {
+            matches!(self.message.status(), Some(300..400 | 485))
+                || self.message.cseq().is_ok_and(|cseq| matches!(cseq.method, "REGISTER" | "OPTIONS"))
+        };
+        if section.header.count() == Count::One || section.header == Header::Contact && !lists_contacts() {
+            Err(Cause::Repeated(section.name))
+        } else if count > limits::HEADER_VALUES {
+            Err(Cause::TooManyValues(section.name))
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    fn site_of<'s>(&self, row: RowId, site: &Site<'s, 'm>) -> Site<'s, 'm> {
+        let data = self.exchange.table.row(row);
+        Site { form: data.form, field: data.field, ..*site }
+    }
+
+    /// Whether this value of a list decides a row about its members, which is then recorded.
+    #[inline]
+    fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
+        let data = self.exchange.table.row(row);
+        let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
+        let is_refused = || {
+            data.form == Form::Value(Grammar::MediaType)
+                && matches!(current.parameter(b"q"), Ok(Some(q)) if compare::is_zero_q(q.value))
+        };
+        let holds = |expect| self.member(expect, current, &site, Tell::NOBODY) == Verdict::Pass && !is_refused();
+        match &data.expect {
+            Expect::Not(banned) if holds(banned) => self.fail(row, current.element.raw, Detail::Row),
+            Expect::Not(_) => return false,
+            expect if holds(expect) => self.capture(data.capture, Some(current.element.raw)),
+            _ => return false,
+        }
+        true
+    }
+
+    /// No value of the list passed the row. One may still have come close, for want of an input.
+    fn unsettled(&self, row: RowId, site: &Site<'_, 'm>) {
+        let (expect, is_banned) = match self.expect(row) {
+            Expect::Not(banned) => (*banned, true),
+            Expect::Optional(_) => return,
+            expect => (expect, false),
+        };
+        let tell = self.tell(row);
+        let is_undecided = site.values().into_iter().flatten().flatten().any(|element| {
+            let site = Site { element: Some(&element), ..self.site_of(row, site) };
+            self.member(expect, &Current::of(element), &site, tell.needs_only()) == Verdict::Inconclusive
+        });
+        match (is_undecided, is_banned) {
+            (true, _) => self.record(row, Verdict::Inconclusive),
+            (false, true) => {}
+            (false, false) => self.fail(row, site.anchor, Detail::Row),
+        }
+    }
+
+    /// A row about one of several things: a value of a list, a feature tag or a URI parameter.
+    #[inline]
+    fn member(&self, expect: &'static Expect, current: &Current<'m>, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        let element = &current.element;
+        let (Field::Feature | Field::UriParameter, Expect::Is(crate::table::Source::Literal(wanted))) =
+            (site.field, expect)
+        else {
+            return match (site.field, expect) {
+                (Field::Feature | Field::UriParameter, Expect::Not(banned)) => {
+                    tell.unless(self.member(banned, current, site, Tell::NOBODY) == Verdict::Fail, element.raw)
+                }
+                (Field::Feature | Field::UriParameter, Expect::Optional(_)) => Verdict::Pass,
+                _ => self.value(expect, Some(element.raw), site, tell),
+            };
+        };
+        let (name, value) = form::feature(wanted.as_bytes());
+        if site.field == Field::UriParameter {
+            let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
+            return tell.unless(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
+        }
+        match current.parameter(name) {
+            Ok(Some(found)) if compare::covers_feature(found.value, value) => Verdict::Pass,
+            Ok(Some(found)) => tell.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row),
+            Ok(None) => tell.fail(end_of(element.raw), Detail::Absent),
+            Err(second) => tell.fail(second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter))),
+        }
+    }
+
+    #[inline]
+    fn entry(&self, entry: &'static Entry, current: &Current<'m>, site: &Site<'_, 'm>) {
+        let element = &current.element;
+        for row in self.counting(entry.rows) {
+            let site = Site { element: Some(element), anchor: end_of(element.raw), ..self.site_of(row, site) };
+            match site.field {
+                Field::Feature | Field::UriParameter => {
+                    self.record(row, self.member(self.expect(row), current, &site, self.tell(row)));
+                }
+                Field::Parameter(name) => match current.parameter(name.as_bytes()) {
+                    Ok(found) => self.judge(row, found.map(|found| found.value), &site),
+                    Err(second) => self.fail(row, second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter))),
+                },
+                field => self.judge(row, field_of(element, field), &site),
+            }
+        }
+    }
+
+    fn counting_entries(&self, section: &'static Section) -> impl Iterator<Item = &'static Entry> {
+        section
+            .entries
+            .iter()
+            .filter(|entry| self.counting(entry.presence).chain(self.counting(entry.rows)).next().is_some())
+    }
+
+    fn missing_entry(&self, entry: &'static Entry, header_row: RowId, site: &Site<'_, 'm>) {
+        let row = self.counting(entry.presence).next().unwrap_or(header_row);
+        let contents = Contents(self.exchange, self.counting(entry.rows));
+        self.fail(row, end_of(site.anchor), Detail::Lacking(format_args!("one more value{contents}")));
+    }
+
+    /// Via's entries are its hops, in order and with none to spare.
+    fn hops(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
+        let mut hops = site.values().into_iter().flatten().flatten();
+        let mut count = 0;
+        for entry in self.counting_entries(section) {
+            count += 1;
+            match hops.next() {
+                Some(hop) => self.entry(entry, &Current::of(hop), site),
+                None => self.missing_entry(entry, header_row, site),
+            }
+        }
+        if let Some(spare) = hops.next().filter(|_| count > 0) {
+            let plural = if count == 1 { "" } else { "s" };
+            self.fail(header_row, spare.raw, Detail::Expected(format_args!("{count} hop{plural}, and no more")));
+        }
+    }
+
+    /// Each entry takes the value that suits it best, and no two take the same.
+    fn entries_in_any_order(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
+        let mut taken = RowSet::EMPTY;
+        for entry in self.counting_entries(section) {
+            let values = site.values().into_iter().flatten().flatten().map(Current::of).zip(0..);
+            if section.header.grammar() == Grammar::Opaque {
+                // Nothing is known about such a header, so no line of it is let off.
+                values.for_each(|(value, _)| self.entry(entry, &value, site));
+                continue;
+            }
+            match self
+                .best(values.filter(|(_, number)| !taken.has(*number)), |(value, _)| self.entry(entry, value, site))
+            {
+                Some((value, number)) => {
+                    taken.insert(number);
+                    self.entry(entry, &value, site);
+                }
+                None => self.missing_entry(entry, header_row, site),
+            }
+        }
+    }
+}
+
+/// Where something that is missing from `text` would go.
+#[inline]
+pub(super) fn end_of(text: &[u8]) -> &[u8] {
+    &text[text.len()..]
+}

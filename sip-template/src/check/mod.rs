@@ -1,0 +1,301 @@
+//! Holding a message against a table.
+//!
+//! A check only decides: it marks rows as failed or unchecked. To explain a row, the report runs it again with a
+//! listener, so a passing check pays nothing for words.
+
+mod body;
+mod endpoint;
+mod header;
+mod sdp;
+mod sequence;
+mod value;
+mod xml;
+
+use core::cell::{Cell, RefCell};
+use core::fmt;
+
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+
+use crate::capture::Spans;
+use crate::case::Choices;
+use crate::exchange::{Exchange, Need};
+use crate::message::{Body, BodyPart};
+use crate::setup::{InputsRef, Mistake};
+use crate::table::{Expect, Fact, RowId, RowSet, Rows};
+use crate::{Message, ParseError, SetupError, Transport, Verdict};
+
+/// Why no row could be checked, or why the check does not count.
+#[derive(Clone, Copy)]
+pub(crate) enum Trouble {
+    Unreadable(ParseError),
+    Setup(SetupError),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Outcome {
+    pub failed: RowSet,
+    pub unchecked: RowSet,
+    pub captured: Spans,
+    pub trouble: Option<Trouble>,
+}
+
+impl Outcome {
+    const CLEAN: Self = Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::NONE, trouble: None };
+
+    #[inline]
+    pub fn is_pass(&self) -> bool {
+        self.trouble.is_none() && self.failed.is_empty() && self.unchecked.is_empty()
+    }
+}
+
+/// What is to be said about a row.
+#[derive(Clone, Copy)]
+pub(crate) enum Detail<'d> {
+    /// The row's own value was expected.
+    Row,
+    /// The row's own value was expected, and nothing is there.
+    Absent,
+    Expected(fmt::Arguments<'d>),
+    /// This was expected, and nothing is there.
+    Lacking(fmt::Arguments<'d>),
+    /// The row's own value was expected, and this is wrong with what is there.
+    Wrong(fmt::Arguments<'d>),
+    Needs(Need),
+}
+
+/// Hears about the one row that is being explained: the bytes at fault, and what to say.
+pub(crate) type Listener<'l> = &'l dyn Fn(&Exchange<'_>, &[u8], Detail<'_>);
+
+/// Where a row's check says what went wrong. Mostly nobody listens.
+#[derive(Clone, Copy)]
+pub(crate) struct Tell<'t> {
+    listener: Option<(Listener<'t>, &'t Exchange<'t>)>,
+    hears_failures: bool,
+}
+
+impl Tell<'_> {
+    pub const NOBODY: Self = Self { listener: None, hears_failures: false };
+
+    /// For a check whose failure is not yet the row's.
+    pub fn needs_only(self) -> Self {
+        Self { hears_failures: false, ..self }
+    }
+
+    #[cold]
+    pub fn fail(self, at: &[u8], detail: Detail<'_>) -> Verdict {
+        if let Some((listener, exchange)) = self.listener.filter(|_| self.hears_failures) {
+            listener(exchange, at, detail);
+        }
+        Verdict::Fail
+    }
+
+    #[cold]
+    pub fn needs(self, need: Need) -> Verdict {
+        if let Some((listener, exchange)) = self.listener {
+            listener(exchange, &[], Detail::Needs(need));
+        }
+        Verdict::Inconclusive
+    }
+
+    /// Passes, or fails with the row's own value.
+    #[inline]
+    pub fn unless(self, holds: bool, at: &[u8]) -> Verdict {
+        if holds { Verdict::Pass } else { self.fail(at, Detail::Row) }
+    }
+}
+
+pub(crate) fn run(choices: &Choices<'_>, own: InputsRef<'_>, message: Result<&Message<'_>, ParseError>) -> Outcome {
+    let outcome = RefCell::new(Outcome::CLEAN);
+    let opened = Exchange::open(choices, own, |exchange| match message {
+        Err(error) => outcome.borrow_mut().trouble = Some(Trouble::Unreadable(error)),
+        Ok(message) if exchange.missing_transport().is_some() => under_both_transports(exchange, message, &outcome),
+        Ok(message) => check(exchange, message, &outcome, None),
+    });
+    if let Err(error) = opened {
+        outcome.borrow_mut().trouble = Some(Trouble::Setup(error));
+    }
+    outcome.into_inner()
+}
+
+/// Without the transport, a field fails only if it fails under each. What fails under one is unchecked.
+#[inline(never)]
+fn under_both_transports(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>) {
+    let [udp, tcp] = [Transport::Udp, Transport::Tcp].map(|transport| {
+        let outcome = RefCell::new(Outcome::CLEAN);
+        check(&exchange.assuming(transport), message, &outcome, None);
+        outcome.into_inner()
+    });
+    let group = |row: RowId| exchange.table.row(row).group;
+    let mut both = Outcome { failed: RowSet::EMPTY, trouble: udp.trouble.or(tcp.trouble), ..udp };
+    both.unchecked.add(&tcp.unchecked);
+    for (ours, theirs) in [(&udp, &tcp), (&tcp, &udp)] {
+        for row in ours.failed.iter() {
+            let fails_anyway = theirs.failed.iter().any(|other| group(other) == group(row));
+            if fails_anyway { &mut both.failed } else { &mut both.unchecked }.insert(row);
+        }
+    }
+    both.captured.fill_from(&tcp.captured);
+    *outcome.borrow_mut() = both;
+}
+
+/// Runs the check again and lets `listener` hear about `row`.
+pub(crate) fn explain(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    message: &Message<'_>,
+    row: RowId,
+    listener: Listener<'_>,
+) {
+    // A set-up that cannot be opened has no row to explain.
+    let _ = Exchange::open(choices, own, |exchange| {
+        let Some(need) = exchange.missing_transport() else {
+            return check(exchange, message, &RefCell::new(Outcome::CLEAN), Some((row, listener)));
+        };
+        for transport in [Transport::Udp, Transport::Tcp] {
+            let (exchange, outcome) = (exchange.assuming(transport), RefCell::new(Outcome::CLEAN));
+            check(&exchange, message, &outcome, Some((row, listener)));
+            if outcome.borrow().failed.has(row) {
+                listener(&exchange, &[], Detail::Needs(need));
+            }
+        }
+    });
+}
+
+fn check(
+    exchange: &Exchange<'_>,
+    message: &Message<'_>,
+    outcome: &RefCell<Outcome>,
+    explaining: Option<(RowId, Listener<'_>)>,
+) {
+    let table = exchange.table;
+    let mut parts;
+    let body = if table.body.is_empty() && table.facts.is_empty() {
+        &Body::EMPTY
+    } else {
+        // A wrong Content-Length fails its own row, so the body's rows get all that there is.
+        parts = Body::EMPTY;
+        parts.read(message, message.rest);
+        &parts
+    };
+    let active = table.active_rows(exchange.state(|fact| match fact {
+        Fact::Request(method) => {
+            matches!(message.fields().only(Header::CSeq), Ok(Some(cseq)) if cseq.slots[1] == method.as_bytes())
+        }
+        Fact::Body => !message.rest.is_empty(),
+        Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
+        Fact::Given(_) => false,
+    }));
+    let assigned = [const { Cell::new(None) }; limits::BODY_PARTS];
+    let checker = Checker { exchange, message, body, active, assigned, outcome, explaining, trial: Cell::new(None) };
+    checker.assign_parts();
+    checker.headers();
+    checker.parts();
+}
+
+pub(crate) struct Checker<'c, 'm> {
+    pub exchange: &'c Exchange<'c>,
+    pub message: &'c Message<'m>,
+    body: &'c Body<'m>,
+    active: RowSet,
+    /// For each part of the table, the part of the message that its rows are held against.
+    assigned: [Cell<Option<u8>>; limits::BODY_PARTS],
+    outcome: &'c RefCell<Outcome>,
+    explaining: Option<(RowId, Listener<'c>)>,
+    /// During a trial: how badly it has gone so far.
+    trial: Cell<Option<u32>>,
+}
+
+impl<'m> Checker<'_, 'm> {
+    /// The penalty of a failed row. An unchecked one costs 1.
+    const FAILURE: u32 = 1 << 16;
+
+    /// Those of `rows` that count.
+    #[inline]
+    fn counting(&self, rows: Rows) -> impl Iterator<Item = RowId> + Clone {
+        rows.iter().copied().filter(|&row| self.active.has(row))
+    }
+
+    #[inline]
+    fn tell(&self, row: RowId) -> Tell<'_> {
+        match self.explaining {
+            Some((explained, listener)) if explained == row && self.trial.get().is_none() => {
+                Tell { listener: Some((listener, self.exchange)), hears_failures: true }
+            }
+            _ => Tell::NOBODY,
+        }
+    }
+
+    #[inline]
+    fn record(&self, row: RowId, verdict: Verdict) {
+        if verdict != Verdict::Pass {
+            self.record_miss(row, verdict);
+        }
+    }
+
+    #[cold]
+    fn record_miss(&self, row: RowId, verdict: Verdict) {
+        match (self.trial.get(), verdict) {
+            (Some(penalty), Verdict::Fail) => self.trial.set(Some(penalty.saturating_add(Self::FAILURE))),
+            (Some(penalty), _) => self.trial.set(Some(penalty.saturating_add(1))),
+            (None, Verdict::Fail) => self.outcome.borrow_mut().failed.insert(row),
+            (None, _) => self.outcome.borrow_mut().unchecked.insert(row),
+        }
+    }
+
+    #[cold]
+    fn fail(&self, row: RowId, at: &[u8], detail: Detail<'_>) {
+        self.record(row, self.tell(row).fail(at, detail));
+    }
+
+    #[inline]
+    fn capture(&self, slot: Option<u8>, found: Option<&'m [u8]>) {
+        if let Some(slot) = slot
+            && self.trial.get().is_none()
+        {
+            self.outcome.borrow_mut().captured.set(slot, self.message.as_bytes(), found);
+        }
+    }
+
+    /// Runs checks without recording them, and returns a penalty: zero if all passed.
+    fn try_out(&self, checks: impl FnOnce()) -> u32 {
+        let outer = self.trial.replace(Some(0));
+        checks();
+        self.trial.replace(outer).unwrap_or(0)
+    }
+
+    /// The verdict of a check whose captures must not count yet.
+    fn preview(&self, check: impl FnOnce() -> Verdict) -> Verdict {
+        let mut verdict = Verdict::Fail;
+        self.try_out(|| verdict = check());
+        verdict
+    }
+
+    /// The candidate that does best; the first of equals.
+    fn best<T>(&self, candidates: impl Iterator<Item = T>, check: impl Fn(&T)) -> Option<T> {
+        let mut best = None;
+        for candidate in candidates {
+            match self.try_out(|| check(&candidate)) {
+                0 => return Some(candidate),
+                penalty if best.as_ref().is_none_or(|(least, _)| penalty < *least) => best = Some((penalty, candidate)),
+                _ => {}
+            }
+        }
+        best.map(|(_, candidate)| candidate)
+    }
+
+    #[cold]
+    pub fn refuse_input(&self, name: &'static str, why: &'static str) -> Verdict {
+        self.outcome.borrow_mut().trouble.get_or_insert(Trouble::Setup(SetupError(Mistake::Unfit(name, why))));
+        Verdict::Inconclusive
+    }
+
+    pub fn assigned_part(&self, part: u8) -> Option<&BodyPart<'m>> {
+        self.body.part(self.assigned[usize::from(part)].get()?.into())
+    }
+
+    #[inline]
+    fn expect(&self, row: RowId) -> &'static Expect {
+        &self.exchange.table.rows[usize::from(row)].expect
+    }
+}

@@ -1,0 +1,286 @@
+//! The rows of a session description.
+
+use core::net::IpAddr;
+
+use sip_template_syntax::form::Form;
+use sip_template_syntax::sdp::{self, MediaLine};
+use sip_template_syntax::{chars, host, limits};
+
+use super::header::end_of;
+use super::value::Site;
+use super::{Checker, Detail, Tell};
+use crate::input::Value;
+use crate::table::{Expect, LinePattern, LineToken, PartData, Presence, RowId, SdpSection};
+use crate::{Host, Verdict};
+
+/// A section's lines, and the description that it is in.
+#[derive(Clone, Copy)]
+struct Lines<'m> {
+    own: &'m [u8],
+    description: &'m [u8],
+}
+
+/// The session's lines, then each media section's.
+fn sections(description: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    let mut rest = Some(description);
+    core::iter::from_fn(move || {
+        let text = rest.take()?;
+        let end = memchr::memchr_iter(b'\n', text).map(|end| end + 1).find(|&next| text[next..].starts_with(b"m="));
+        rest = end.map(|end| &text[end..]);
+        Some(&text[..end.unwrap_or(text.len())])
+    })
+}
+
+/// Lines of these kinds hold for a media section that has none of its own (RFC 8866 5.7, 6.7).
+fn inheritable_kind(line: &[u8]) -> Option<u8> {
+    match line {
+        [b'c', b'=', ..] => Some(b'c'),
+        b"a=sendrecv" | b"a=sendonly" | b"a=recvonly" | b"a=inactive" => Some(b'a'),
+        _ => None,
+    }
+}
+
+fn pattern_of(expect: &'static Expect) -> Option<&'static LinePattern> {
+    match expect {
+        Expect::Line(pattern) => Some(pattern),
+        Expect::Not(inner) | Expect::Optional(inner) => pattern_of(inner),
+        _ => None,
+    }
+}
+
+impl<'m> Checker<'_, 'm> {
+    #[inline]
+    pub(super) fn sdp(&self, part: &'static PartData, description: &'m [u8]) {
+        let mut counting =
+            part.sdp.iter().filter_map(|section| Some((section, self.presence(section.presence)?))).peekable();
+        let Some(&(_, (first_row, _))) = counting.peek() else { return };
+        if let Err(flaw) = sdp::lines(description).try_for_each(sdp::check_line) {
+            return self.fail(first_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.problem)));
+        }
+        if !description.starts_with(b"v=") {
+            return self.fail(first_row, &description[..0], Detail::Wrong(format_args!("SDP starts with a v= line")));
+        }
+        if let Some(spare) = sections(description).nth(1 + limits::MEDIA_SECTIONS) {
+            return self.fail(
+                first_row,
+                spare,
+                Detail::Wrong(format_args!("more than 64 media sections, which is the limit")),
+            );
+        }
+        for (section, (row, presence)) in counting {
+            let of_media = |own: &&[u8]| match section.media {
+                Some(media) => own
+                    .strip_prefix(b"m=")
+                    .and_then(|it| it.strip_prefix(media.as_bytes()))
+                    .is_some_and(|it| it.starts_with(b" ")),
+                None => !own.starts_with(b"m="),
+            };
+            let mut candidates = sections(description).filter(of_media).map(|own| Lines { own, description });
+            let found = match presence {
+                Presence::Forbidden => candidates.next(),
+                _ => self.best(candidates, |lines| self.sdp_section(section, *lines)),
+            };
+            match (found, presence) {
+                (Some(found), Presence::Forbidden) => self.fail(row, &found.own[..2], Detail::Row),
+                (Some(found), _) => self.sdp_section(section, found),
+                (None, Presence::Forbidden | Presence::Optional) => {}
+                (None, _) => self.fail(
+                    row,
+                    &[],
+                    Detail::Lacking(format_args!("an m={} section", section.media.unwrap_or_default())),
+                ),
+            }
+        }
+    }
+
+    fn sdp_section(&self, section: &'static SdpSection, lines: Lines<'m>) {
+        let rows_about = |payload: Option<RowId>| {
+            self.counting(section.lines).filter(move |&row| {
+                let group = |row: RowId| self.exchange.table.row(row).group;
+                pattern_of(self.expect(row)).and_then(|pattern| pattern.payload).map(group) == payload.map(group)
+            })
+        };
+        rows_about(None).for_each(|row| self.sdp_row(row, lines, &[]));
+        let Some(Ok(media)) = sdp::lines(lines.own).next().map(MediaLine::parse) else { return };
+        let mut taken = 0u64;
+        for payload in self.counting(section.payloads) {
+            let check = |&(_, format): &(usize, &'m [u8])| {
+                self.judge(payload, Some(format), &Site::bare(self.exchange.table.row(payload).form, format));
+                rows_about(Some(payload)).for_each(|row| self.sdp_row(row, lines, format));
+            };
+            // A format is first known by its rtpmap, so that a wrong fmtp is reported as just that.
+            let is_rtpmap =
+                |row: &RowId| matches!(self.expect(*row), Expect::Line(it) if it.text.starts_with("a=rtpmap:"));
+            let is_mapped = |&(_, format): &(usize, &'m [u8])| {
+                let rtpmaps =
+                    || rows_about(Some(payload)).filter(is_rtpmap).for_each(|row| self.sdp_row(row, lines, format));
+                self.try_out(rtpmaps) < Self::FAILURE
+            };
+            let free = media.formats().enumerate().filter(|(number, _)| taken >> number & 1 == 0);
+            match self.best(free.filter(is_mapped), check) {
+                Some(format) => {
+                    taken |= 1 << format.0;
+                    check(&format);
+                }
+                None => {
+                    let row = rows_about(Some(payload)).find(is_rtpmap).unwrap_or(payload);
+                    self.fail(row, media.formats().last().map_or(&[][..], end_of), Detail::Absent);
+                }
+            }
+        }
+    }
+
+    fn sdp_row(&self, row: RowId, lines: Lines<'m>, format: &'m [u8]) {
+        let Some(pattern) = pattern_of(self.expect(row)) else { return };
+        let kind = inheritable_kind(pattern.text.as_bytes());
+        let has_kind = |section| sdp::lines(section).any(|line| inheritable_kind(line) == kind);
+        let mut others = sections(lines.description);
+        let session = others.next().unwrap_or_default();
+        if kind.is_none() || has_kind(lines.own) {
+            self.sdp_line(row, pattern, lines.own, format);
+        } else if lines.own.starts_with(b"m=") {
+            self.sdp_line(row, pattern, session, format);
+        } else if others.clone().next().is_some() {
+            others.for_each(|media| self.sdp_line(row, pattern, media, format));
+        } else {
+            self.sdp_line(row, pattern, lines.own, format);
+        }
+    }
+
+    fn sdp_line(&self, row: RowId, pattern: &'static LinePattern, section: &'m [u8], format: &'m [u8]) {
+        let tell = self.tell(row);
+        let verdict = |line| self.preview(|| self.line(pattern, line, format, Tell::NOBODY));
+        let best = sdp::lines(section).map(|line| (verdict(line), line)).min_by_key(|(verdict, _)| *verdict);
+        match (self.expect(row), best.filter(|(verdict, _)| *verdict != Verdict::Fail)) {
+            (Expect::Not(_), Some((Verdict::Pass, line))) => self.fail(row, line, Detail::Row),
+            (Expect::Not(_) | Expect::Optional(_), None) => {}
+            (_, Some((_, line))) => {
+                self.record(row, self.line(pattern, line, format, tell));
+                self.capture(self.exchange.table.row(row).capture, Some(line));
+            }
+            (_, None) => match sdp::lines(section).find(|line| self.is_about_the_same(pattern, line, format)) {
+                Some(line) => self.fail(row, line, Detail::Row),
+                None => self.fail(row, sdp::lines(section).next().map_or(&[][..], end_of), Detail::Absent),
+            },
+        }
+    }
+
+    /// Whether a report should point at this line: it has the pattern's letter, attribute and payload type.
+    fn is_about_the_same(&self, pattern: &LinePattern, line: &[u8], format: &[u8]) -> bool {
+        let text = pattern.text.as_bytes();
+        let name = chars::split_once(text, b':').filter(|_| text.starts_with(b"a=") || text.starts_with(b"b="));
+        match line.strip_prefix(
+            name.map_or(if text.starts_with(b"a=") { text } else { &text[..2] }, |(name, _)| &text[..=name.len()]),
+        ) {
+            Some(rest) => {
+                pattern.payload.is_none() || rest.strip_prefix(format).is_some_and(|rest| rest.starts_with(b" "))
+            }
+            None => false,
+        }
+    }
+
+    fn line(&self, pattern: &'static LinePattern, line: &'m [u8], format: &[u8], tell: Tell<'_>) -> Verdict {
+        let line = line.trim_ascii_end();
+        let is = |prefix: &str| pattern.text.starts_with(prefix);
+        let tokens = |tokens, text, ignores_case| self.tokens(tokens, text, format, ignores_case, tell);
+        let with_items = |head: Verdict, items: &dyn Fn() -> Items<'m>, ignores_case| {
+            pattern.items.iter().fold(head, |verdict, item| {
+                let fits = |found: &&'m [u8]| {
+                    self.preview(|| self.tokens(item, found, format, ignores_case, Tell::NOBODY)) != Verdict::Fail
+                };
+                match verdict {
+                    Verdict::Fail => verdict,
+                    _ => {
+                        items().find(fits).map_or(Verdict::Fail, |found| verdict.max(tokens(item, found, ignores_case)))
+                    }
+                }
+            })
+        };
+        if line.first() != pattern.text.as_bytes().first() {
+            Verdict::Fail
+        } else if is("m=") {
+            let Ok(media) = MediaLine::parse(line) else { return Verdict::Fail };
+            let head = &line[..2 + media.media.len() + 1 + media.port.len() + 1 + media.protocol.len()];
+            with_items(tokens(pattern.head, head, false), &|| Items(&line[head.len()..], b' '), false)
+        } else if is("a=fmtp:") {
+            let (head, parameters) = chars::split_once(line, b' ').unwrap_or((line, &[]));
+            with_items(tokens(pattern.head, head, false), &|| Items(parameters, b';'), true)
+        } else if is("a=rtpmap:") {
+            // One channel may be written or left out (RFC 8866 6.6).
+            let has_channels = line.iter().filter(|&&byte| byte == b'/').count() == 2;
+            tokens(pattern.head, line.strip_suffix(b"/1").filter(|_| has_channels).unwrap_or(line), true)
+        } else {
+            tokens(pattern.head, line, false)
+        }
+    }
+
+    /// A hole reaches to where the next literal starts, or to the end.
+    fn tokens(
+        &self,
+        tokens: &'static [LineToken],
+        mut text: &'m [u8],
+        format: &[u8],
+        ignores_case: bool,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        let mut verdict = Verdict::Pass;
+        for (index, token) in tokens.iter().enumerate() {
+            let stop = match tokens.get(index + 1) {
+                Some(LineToken::Text(next)) => next.as_bytes().first(),
+                _ => None,
+            };
+            let reach = |from: usize| from + text[from..].iter().take_while(|byte| Some(*byte) != stop).count();
+            let length = match token {
+                LineToken::Text(literal) => literal.len().min(text.len()),
+                LineToken::Address(_) => reach("IP4 ".len().min(text.len())),
+                LineToken::Hole(_) | LineToken::Payload => reach(0),
+            };
+            let found;
+            (found, text) = text.split_at(length);
+            verdict = verdict.max(match token {
+                LineToken::Text(literal) if ignores_case => {
+                    Tell::NOBODY.unless(found.eq_ignore_ascii_case(literal.as_bytes()), found)
+                }
+                LineToken::Text(literal) => Tell::NOBODY.unless(found == literal.as_bytes(), found),
+                LineToken::Payload => Tell::NOBODY.unless(found == format, found),
+                LineToken::Hole(_) if found.is_empty() => Verdict::Fail,
+                LineToken::Hole(hole) => {
+                    self.capture(hole.capture, Some(found));
+                    self.value(&hole.expect, Some(found), &Site::bare(Form::Content, found), tell.needs_only())
+                }
+                LineToken::Address(source) => match (address(found), self.exchange.resolve(source)) {
+                    (Some(found), Ok(Value::Host(wanted))) if found == wanted => Verdict::Pass,
+                    (Some(_), Err(need)) => tell.needs(need),
+                    _ => Verdict::Fail,
+                },
+            });
+            if verdict == Verdict::Fail {
+                return verdict;
+            }
+        }
+        if text.is_empty() { verdict } else { Verdict::Fail }
+    }
+}
+
+/// The host of `IP4 192.0.2.1`, if it is of that type.
+fn address(text: &[u8]) -> Option<Host<'_>> {
+    let (kind, address) = chars::split_once(text, b' ').filter(|(_, address)| !address.starts_with(b"["))?;
+    match (kind, host::parse(address).ok()?) {
+        (b"IP4", host @ Host::Ip(IpAddr::V4(_))) | (b"IP6", host @ Host::Ip(IpAddr::V6(_))) => Some(host),
+        (b"IP4" | b"IP6", host @ Host::Name(_)) => Some(host),
+        _ => None,
+    }
+}
+
+/// The pieces between separators, trimmed.
+struct Items<'m>(&'m [u8], u8);
+
+impl<'m> Iterator for Items<'m> {
+    type Item = &'m [u8];
+
+    fn next(&mut self) -> Option<&'m [u8]> {
+        let (item, rest) = chars::split_once(self.0, self.1).or((!self.0.is_empty()).then_some((self.0, &[][..])))?;
+        self.0 = rest;
+        Some(item.trim_ascii())
+    }
+}

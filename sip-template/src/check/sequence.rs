@@ -1,0 +1,144 @@
+//! Ordered lists: entry by entry, with none to spare.
+
+use sip_template_syntax::element::{self, split_list};
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Grammar;
+use sip_template_syntax::{compare, text};
+
+use super::header::end_of;
+use super::value::Site;
+use super::{Checker, Detail, Tell};
+use crate::Verdict;
+use crate::exchange::Need;
+use crate::input::Value;
+use crate::message::Name;
+use crate::report::describe::{Described, Origin};
+use crate::table::{Expect, Place, Source};
+
+/// The entries of a header that has proved well-formed.
+struct Cursor<'m, I> {
+    entries: I,
+    grammar: Grammar,
+    /// How many have been taken.
+    count: usize,
+    last: &'m [u8],
+}
+
+fn cursor<'s, 'm>(site: &Site<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
+    let lines = site.headers.into_iter().flat_map(|(headers, name)| headers.lines(name));
+    let grammar = site.headers.map_or(Grammar::Opaque, |(_, name)| name.header.grammar());
+    Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: site.anchor }
+}
+
+impl<'m, I: Iterator<Item = &'m [u8]>> Cursor<'m, I> {
+    #[inline]
+    fn take(&mut self) -> Option<&'m [u8]> {
+        self.count += 1;
+        self.entries.next().inspect(|entry| self.last = entry)
+    }
+
+    #[cold]
+    fn mismatch(&self, found: Option<&[u8]>, wanted: core::fmt::Arguments<'_>, tell: Tell<'_>) -> Verdict {
+        let count = self.count;
+        match found {
+            Some(found) => tell.fail(found, Detail::Expected(format_args!("entry {count}: {wanted}"))),
+            None => tell.fail(end_of(self.last), Detail::Lacking(format_args!("entry {count}: {wanted}"))),
+        }
+    }
+
+    #[inline]
+    fn finish(mut self, verdict: Verdict, tell: Tell<'_>) -> Verdict {
+        match (self.count, self.take()) {
+            (_, None) => verdict,
+            (0, Some(spare)) => tell.fail(spare, Detail::Expected(format_args!("no entry, so no header"))),
+            (count, Some(spare)) => tell.fail(spare, Detail::Expected(format_args!("nothing after entry {count}"))),
+        }
+    }
+}
+
+#[inline]
+fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bool) -> bool {
+    found == wanted
+        || match (element::parse(grammar, found), element::parse(grammar, wanted)) {
+            (Ok(found), Ok(wanted)) if is_returned_via => compare::returns_via(&found, &wanted),
+            (Ok(found), Ok(wanted)) => compare::equals(grammar, &found, &wanted),
+            _ => false,
+        }
+}
+
+impl<'m> Checker<'_, 'm> {
+    pub(super) fn sequence(&self, items: &'static [Expect], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        let mut found = cursor(site);
+        let (grammar, mut verdict) = (found.grammar, Verdict::Pass);
+        for item in items {
+            let next = match item {
+                Expect::Pattern(pieces) => {
+                    let entry = found.take();
+                    let mismatch = || found.mismatch(entry, format_args!("{}", Described(self.exchange, item)), tell);
+                    entry.map_or_else(mismatch, |entry| {
+                        let same = |wanted: &[u8]| same_entry(grammar, entry, wanted, false);
+                        self.against_pattern(pieces, entry, site.form, tell, same, mismatch)
+                    })
+                }
+                Expect::Is(source) => match self.exchange.resolve(source) {
+                    Ok(Value::Bytes(list)) => self.listed(source, list, &mut found, tell),
+                    Ok(_) => return tell.needs(Need::Argument),
+                    // Only a route set or a list of routes can be empty.
+                    Err(_) if grammar != Grammar::Route && found.take().is_none() => {
+                        return tell.fail(site.anchor, Detail::Absent);
+                    }
+                    Err(need) => return tell.needs(need),
+                },
+                _ => Verdict::Fail,
+            };
+            if next == Verdict::Fail {
+                return next;
+            }
+            verdict = verdict.max(next);
+        }
+        found.finish(verdict, tell)
+    }
+
+    #[inline]
+    fn listed(
+        &self,
+        source: &Source,
+        list: &[u8],
+        found: &mut Cursor<'m, impl Iterator<Item = &'m [u8]>>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        let form = Form::Sequence(found.grammar);
+        if list.is_empty() && found.grammar != Grammar::Route {
+            return self.unfit_input(source, form, list).unwrap_or(Verdict::Pass);
+        }
+        for wanted in split_list(list) {
+            let entry = found.take();
+            if !entry.is_some_and(|entry| same_entry(found.grammar, entry, wanted, false)) {
+                let (wanted, origin) = (text::verbatim(wanted), Origin(self.exchange, source));
+                let mismatch = || found.mismatch(entry, format_args!("{wanted}{origin}"), tell);
+                return self.unfit_input(source, form, list).unwrap_or_else(mismatch);
+            }
+        }
+        Verdict::Pass
+    }
+
+    pub(super) fn echo_sequence(&self, place: &Place, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        let (Some(request), Some((header, text))) = (self.exchange.request, place.header) else {
+            return tell.needs(Need::Request);
+        };
+        let mut found = cursor(site);
+        for original in request.fields().values(Name { header, text }) {
+            let Ok(original) = original else { return tell.needs(Need::ReadableRequest(text)) };
+            let entry = found.take();
+            let is_returned_via = found.grammar == Grammar::Via && found.count == 1 && !self.message.is_request;
+            if !entry.is_some_and(|entry| same_entry(found.grammar, entry, original.raw, is_returned_via)) {
+                return found.mismatch(
+                    entry,
+                    format_args!("{} (as in the request)", text::verbatim(original.raw)),
+                    tell,
+                );
+            }
+        }
+        found.finish(Verdict::Pass, tell)
+    }
+}

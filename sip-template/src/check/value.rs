@@ -1,0 +1,278 @@
+//! One field against one value form.
+
+use sip_template_syntax::chars::{self, same_ignoring_case};
+use sip_template_syntax::element::Element;
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Grammar;
+use sip_template_syntax::{compare, host, text, uri, uri_compare};
+
+use super::{Checker, Detail, Tell};
+use crate::exchange::{Need, field_of};
+use crate::input::Value;
+use crate::message::{Headers, Name, Values};
+use crate::table::{DialogField, Expect, Field, Place, RowId, Source};
+use crate::{Scheme, Uri, Verdict, value_type};
+
+/// Where a field stands.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'s, 'm> {
+    pub form: Form,
+    pub field: Field,
+    pub element: Option<&'s Element<'m>>,
+    pub headers: Option<(Headers<'s, 'm>, Name<'s>)>,
+    /// What a report points at when the field is absent.
+    pub anchor: &'m [u8],
+}
+
+impl<'s, 'm> Site<'s, 'm> {
+    /// A field that is in no header.
+    #[inline]
+    pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
+        Self { form, field: Field::Content, element: None, headers: None, anchor }
+    }
+
+    /// All values of the field's header.
+    #[inline]
+    pub fn values(&self) -> Option<Values<'s, 'm>> {
+        self.headers.map(|(headers, name)| headers.values(name))
+    }
+
+    /// `found` as a URI, without reading it a second time.
+    #[inline]
+    pub fn uri(&self, found: &'m [u8]) -> Option<Uri<'m>> {
+        let parsed = self.element.and_then(|element| element.uri);
+        parsed.filter(|uri| core::ptr::eq(uri::bytes(uri), found)).or_else(|| uri::parse(found).ok())
+    }
+
+    /// `found` without quotes that mean nothing.
+    #[inline]
+    fn plain(&self, found: &'m [u8]) -> &'m [u8] {
+        if matches!(self.field, Field::Parameter(_)) { text::unquoted(found).as_bytes() } else { found }
+    }
+}
+
+impl<'m> Checker<'_, 'm> {
+    /// Checks a row's field, records the verdict and captures.
+    #[inline]
+    pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, site: &Site<'_, 'm>) {
+        let data = self.exchange.table.row(row);
+        let verdict = self.value(&data.expect, found, site, self.tell(row));
+        self.record(row, verdict);
+        if verdict != Verdict::Fail {
+            self.capture(data.capture, found);
+        }
+    }
+
+    pub(super) fn value(
+        &self,
+        expect: &'static Expect,
+        found: Option<&'m [u8]>,
+        site: &Site<'_, 'm>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        let Some(bytes) = found else { return self.nothing(expect, site, tell) };
+        match expect {
+            Expect::Nothing => Verdict::Pass,
+            Expect::Any => tell.unless(!bytes.is_empty() || site.element.is_none() || site.form == Form::Phrase, bytes),
+            Expect::NonEmpty => tell.unless(!bytes.trim_ascii().is_empty(), bytes),
+            Expect::Flag => tell.unless(bytes.is_empty(), bytes),
+            Expect::Absent => tell.fail(bytes, Detail::Row),
+            Expect::Optional(inner) => self.value(inner, found, site, tell),
+            Expect::All(all) => all.iter().map(|one| self.value(one, found, site, tell)).max().unwrap_or(Verdict::Pass),
+            Expect::OneOf(choices) => self.one_of(choices, found, site, tell),
+            Expect::Every(inner) => self.every(inner, site, tell),
+            Expect::Not(banned) => match self.value(banned, found, site, tell.needs_only()) {
+                Verdict::Pass => tell.fail(bytes, Detail::Row),
+                Verdict::Fail => Verdict::Pass,
+                Verdict::Inconclusive => Verdict::Inconclusive,
+            },
+            Expect::Is(source) => self.is(source, bytes, site, tell),
+            Expect::Pattern(pieces) => self.pattern(pieces, bytes, site, tell),
+            Expect::Entries(items) => self.sequence(items, site, tell),
+            Expect::Among(input) => match self.exchange.resolve(&Source::Input(*input)) {
+                Ok(Value::Bytes(list)) => {
+                    let found = site.uri(bytes);
+                    let is_found = |wanted| found.is_some_and(|found| uri_compare::satisfies(&found, &wanted));
+                    tell.unless(uri::list(list).flatten().any(is_found), bytes)
+                }
+                Ok(_) => tell.needs(Need::Argument),
+                Err(need) => tell.needs(need),
+            },
+            Expect::Prefix(prefix, is_exact) => match self.exchange.resolve(prefix) {
+                Ok(Value::Bytes(prefix)) => {
+                    let head = site.plain(bytes).get(..prefix.len());
+                    tell.unless(
+                        head.is_some_and(|head| head == prefix || !is_exact && head.eq_ignore_ascii_case(prefix)),
+                        bytes,
+                    )
+                }
+                Ok(_) => tell.needs(Need::Argument),
+                Err(need) => tell.needs(need),
+            },
+            Expect::Range(least, most) => {
+                tell.unless(chars::decimal(site.plain(bytes)).is_some_and(|it| (*least..=*most).contains(&it)), bytes)
+            }
+            Expect::Echo(place, otherwise) => self.echo(place, otherwise, found, site, tell),
+            Expect::BodyLength => match self.message.rest.len() {
+                length if chars::decimal(bytes).is_some_and(|declared| declared as usize == length) => Verdict::Pass,
+                length => tell.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
+            },
+            Expect::Link(part) => self.link(*part, site.uri(bytes), bytes, tell),
+            Expect::ServiceUrn(service) => {
+                let rest = chars::strip_prefix_ignoring_case(bytes, service.as_bytes());
+                let is_urn = site.uri(bytes).is_some_and(|uri| uri.scheme() == Scheme::Urn);
+                tell.unless(is_urn && matches!(rest, Some([] | [b'.', ..])), bytes)
+            }
+            Expect::Endpoint(host, port) => self.endpoint(host, port, bytes, site, tell),
+            Expect::Custom(custom) => value_type::check(self, custom, site.form, bytes, site.element, tell),
+            Expect::Xml(pattern) => self.xml(pattern, bytes, tell),
+            Expect::Line(_) => tell.fail(bytes, Detail::Row),
+        }
+    }
+
+    /// The verdict on a field that is not there.
+    fn nothing(&self, expect: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        match expect {
+            Expect::Nothing | Expect::Absent | Expect::Optional(_) => Verdict::Pass,
+            Expect::Not(_) if matches!(site.field, Field::Member | Field::Feature | Field::UriParameter) => {
+                Verdict::Pass
+            }
+            Expect::All(all) => all.iter().map(|one| self.nothing(one, site, tell)).max().unwrap_or(Verdict::Pass),
+            Expect::OneOf(choices) => self.one_of(choices, None, site, tell),
+            Expect::Entries(items) => self.sequence(items, site, tell),
+            Expect::Echo(place, otherwise) => self.echo(place, otherwise, None, site, tell),
+            _ => tell.fail(site.anchor, Detail::Absent),
+        }
+    }
+
+    fn one_of(
+        &self,
+        choices: &'static [Expect],
+        found: Option<&'m [u8]>,
+        site: &Site<'_, 'm>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        match (choices.iter().map(|choice| self.value(choice, found, site, tell.needs_only())).min(), found) {
+            (Some(Verdict::Fail) | None, Some(bytes)) => tell.fail(bytes, Detail::Row),
+            (Some(Verdict::Fail) | None, None) => tell.fail(site.anchor, Detail::Absent),
+            (Some(verdict), _) => verdict,
+        }
+    }
+
+    fn every(&self, inner: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        let verdicts = site.values().into_iter().flatten().flatten().map(|element| {
+            let site = Site { element: Some(&element), anchor: element.raw, ..*site };
+            self.value(inner, field_of(&element, site.field), &site, tell)
+        });
+        verdicts.max().unwrap_or(Verdict::Pass)
+    }
+
+    pub(super) fn resolve(&self, source: &Source) -> Result<Value<'_>, Need> {
+        match source {
+            Source::Part(part) if self.assigned_part(*part).is_some_and(|part| !part.id.is_empty()) => {
+                Ok(Value::Bytes(self.assigned_part(*part).map_or(&[][..], |part| part.id)))
+            }
+            _ => self.exchange.resolve(source),
+        }
+    }
+
+    #[inline]
+    fn is(&self, source: &Source, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        if let Source::Literal(wanted) = source {
+            return tell.unless(same_text(found, wanted.as_bytes(), site), found);
+        }
+        let holds = match self.resolve(source) {
+            Ok(Value::Bytes(wanted)) if same_text(found, wanted, site) => true,
+            Ok(Value::Bytes(wanted)) => match self.unfit_input(source, site.form, wanted) {
+                Some(verdict) => return verdict,
+                None => false,
+            },
+            Ok(Value::Number(wanted)) => {
+                let is_free = matches!((source, self.exchange.choices.dialog), (Source::Dialog(field, _), Some(side)) if side.is_first(*field));
+                chars::decimal(site.plain(found)).is_some_and(|found| is_free || found == wanted)
+            }
+            Ok(Value::Host(wanted)) => host::parse(site.plain(found)).is_ok_and(|found| found == wanted),
+            Ok(Value::Transport(wanted)) => site.plain(found).eq_ignore_ascii_case(wanted.token().as_bytes()),
+            Ok(Value::Content(wanted)) => {
+                let mut rest = Some(found);
+                let written =
+                    wanted.write_to(&mut value_type::sink(|piece| rest = rest.and_then(|it| it.strip_prefix(piece))));
+                if let Err(why) = written {
+                    return self.refuse_input(self.exchange.input_name(source).unwrap_or_default(), why);
+                }
+                rest.is_some_and(<[u8]>::is_empty)
+            }
+            Ok(Value::Missing | Value::Hex(_) | Value::Invalid(_)) => return tell.needs(Need::Argument),
+            // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
+            Err(_)
+                if matches!(source, Source::Dialog(DialogField::RemoteTarget | DialogField::LocalTarget, _))
+                    && !site.uri(found).is_some_and(|uri| uri.is_sip()) =>
+            {
+                return tell.fail(found, Detail::Expected(format_args!("the dialog's target, which is a SIP URI")));
+            }
+            Err(need) => return tell.needs(need),
+        };
+        tell.unless(holds, found)
+    }
+
+    /// An input that could match no message is the test's mistake, not the message's.
+    #[cold]
+    pub(super) fn unfit_input(&self, source: &Source, form: Form, text: &[u8]) -> Option<Verdict> {
+        let name = self.exchange.input_name(source)?;
+        form.check(text).err().map(|flaw| self.refuse_input(name, flaw.problem.words()))
+    }
+
+    fn echo(
+        &self,
+        place: &Place,
+        otherwise: &'static Expect,
+        found: Option<&'m [u8]>,
+        site: &Site<'_, 'm>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        if place.field == Field::Sequence {
+            return self.echo_sequence(place, site, tell);
+        }
+        match (self.exchange.resolve(&Source::Request(*place)), found) {
+            (Ok(Value::Bytes(original)), Some(found)) => {
+                tell.unless(compare::echoed(site.form, site.plain_token(found), site.plain_token(original)), found)
+            }
+            (Ok(_), _) => tell.fail(site.anchor, Detail::Absent),
+            (Err(Need::RequestField(_)), _) => self.value(otherwise, found, site, tell),
+            // Whatever the request holds, one of the two readings wants the field.
+            (Err(_), None) if self.nothing(otherwise, site, Tell::NOBODY) == Verdict::Fail => {
+                tell.fail(site.anchor, Detail::Absent)
+            }
+            (Err(need), _) => tell.needs(need),
+        }
+    }
+}
+
+impl Site<'_, '_> {
+    #[inline]
+    fn plain_token<'t>(&self, text: &'t [u8]) -> &'t [u8] {
+        if self.form == Form::Token { text::unquoted(text).as_bytes() } else { text }
+    }
+}
+
+/// [`compare::field`], making use of what has been read already.
+#[inline]
+pub(super) fn same_text<'m>(found: &'m [u8], wanted: &[u8], site: &Site<'_, 'm>) -> bool {
+    match (site.form, site.element) {
+        (Form::Value(grammar), Some(element)) if element.uri.is_none() && grammar != Grammar::Opaque => {
+            let bare = element.slots[0];
+            if found == wanted || bare == wanted {
+                true
+            } else if wanted.len() != bare.len() && grammar == Grammar::Token {
+                false
+            } else if memchr::memchr(b';', wanted).is_none() {
+                compare::same_bare_value(grammar, bare, chars::trim(wanted))
+            } else {
+                let wanted = sip_template_syntax::element::parse(grammar, wanted);
+                wanted.is_ok_and(|wanted| compare::includes(grammar, element, &wanted))
+            }
+        }
+        (Form::Token, _) => same_ignoring_case(site.plain_token(found), wanted),
+        (form, _) => compare::field(form, found, wanted),
+    }
+}

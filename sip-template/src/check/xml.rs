@@ -1,0 +1,279 @@
+//! An XML document against a template, in one pass over the document.
+//!
+//! Each open element of the document keeps, as bits, the template's elements that it may still be. When it closes,
+//! those whose text and children held are passed up to its parent.
+
+use sip_template_syntax::form::Form;
+use sip_template_syntax::limits;
+use sip_template_syntax::xml::{Event, MAX_DEPTH, Name, Reader, XmlError, XmlText};
+
+use super::value::Site;
+use super::{Checker, Detail, Tell};
+use crate::build::sink::Slice;
+use crate::report::describe::{Described, ElementName};
+use crate::table::{Expect, Hole, XmlElement, XmlPattern};
+use crate::{Sink, Verdict};
+
+/// An open element of the document. Each `u64` is a set of the template's elements.
+#[derive(Clone, Copy, Default)]
+struct Frame {
+    named: u64,
+    candidates: u64,
+    /// What its children may be.
+    wanted: u64,
+    matched: u64,
+    missed: u64,
+    seen: u64,
+    repeated: u64,
+    /// Where its start tag lies.
+    tag: (u32, u32),
+    children: u32,
+    has_text: bool,
+}
+
+/// Why an element of the document was not one of the template.
+#[derive(Clone, Copy)]
+enum Miss {
+    Attribute(u8),
+    NoAttribute(u8),
+    Text,
+    StrayText,
+    StrayChild,
+    /// Something else stands where this child should.
+    OtherChild(u8),
+    Child(u8),
+    Repeated(u8),
+}
+
+fn numbers(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(number)
+    })
+}
+
+struct Matcher<'x, 'c, 'm> {
+    checker: &'x Checker<'c, 'm>,
+    pattern: &'static XmlPattern,
+    document: &'m [u8],
+    tell: Tell<'x>,
+    /// The elements that may lie at any depth below their parent.
+    anywhere: u64,
+    /// For each element of the template, its first miss and where in the document that is.
+    misses: [Option<(Miss, (u32, u32))>; limits::XML_TEMPLATE_ELEMENTS],
+    captured: [Option<&'m [u8]>; limits::CAPTURES],
+    verdict: Verdict,
+}
+
+impl<'m> Checker<'_, 'm> {
+    #[inline(never)]
+    pub(super) fn xml(&self, pattern: &'static XmlPattern, document: &'m [u8], tell: Tell<'_>) -> Verdict {
+        let anywhere = pattern.elements.iter().enumerate().fold(0, |bits, (n, it)| bits | u64::from(it.anywhere) << n);
+        let mut matcher = Matcher {
+            checker: self,
+            pattern,
+            document,
+            tell,
+            anywhere,
+            misses: [None; limits::XML_TEMPLATE_ELEMENTS],
+            captured: [None; limits::CAPTURES],
+            verdict: Verdict::Pass,
+        };
+        match matcher.read() {
+            Ok(true) => {
+                let captured = matcher.captured.iter().zip(0..).filter(|(found, _)| found.is_some());
+                captured.for_each(|(found, slot)| self.capture(Some(slot), *found));
+                matcher.verdict
+            }
+            Ok(false) => matcher.explain(0),
+            Err(error) => {
+                let rest = document.get(error.offset()..).unwrap_or_default();
+                tell.fail(&rest[..rest.len().min(1)], Detail::Wrong(format_args!("ill-formed XML: {error}")))
+            }
+        }
+    }
+
+    /// A hole's value against text that may hold references.
+    fn xml_hole(&self, hole: &'static Hole, text: XmlText<'m>, is_content: bool, tell: Tell<'_>) -> Verdict {
+        let raw = if is_content { text.trim() } else { text }.raw().as_bytes();
+        let is_plain = || !raw.iter().any(|byte| b"&<\t\r\n".contains(byte));
+        let judge = |text: &[u8]| self.value(&hole.expect, Some(text), &Site::bare(Form::Content, text), tell);
+        if matches!(hole.expect, Expect::Any) || is_plain() {
+            return judge(raw);
+        }
+        let mut buffer = [0; limits::PATTERN_BYTES];
+        let mut decoded = Slice::new(&mut buffer);
+        text.chars().for_each(|c| decoded.put(c.encode_utf8(&mut [0; 4]).as_bytes()));
+        match decoded.finish() {
+            Some(decoded) => judge(if is_content { decoded.trim_ascii() } else { decoded }),
+            None if matches!(hole.expect, Expect::NonEmpty) => tell.unless(!text.is_blank(), raw),
+            None => Verdict::Fail,
+        }
+    }
+}
+
+impl<'m> Matcher<'_, '_, 'm> {
+    /// Whether the root matched.
+    fn read(&mut self) -> Result<bool, XmlError> {
+        let mut reader = Reader::new(self.document)?;
+        let mut frames = [Frame::default(); MAX_DEPTH + 1];
+        frames[0].wanted = 1;
+        while let Some(event) = reader.read()? {
+            let depth = reader.depth();
+            match event {
+                Event::Start { name, tag } => frames[depth] = self.open(&mut frames[depth - 1], &name, tag, &reader),
+                Event::Text(text) if self.pattern.is_exact => frames[depth].has_text |= !text.is_blank(),
+                Event::End { content } => {
+                    let frame = frames[depth + 1];
+                    self.close(&frame, &mut frames[depth], content);
+                }
+                _ => {}
+            }
+        }
+        Ok(frames[0].matched & 1 == 1)
+    }
+
+    fn span(&self, text: &str) -> (u32, u32) {
+        let start = sip_template_syntax::flaw::offset_in(self.document, text.as_bytes()).unwrap_or(0);
+        (start as u32, (start + text.len()) as u32)
+    }
+
+    fn miss(&mut self, element: usize, miss: Miss, at: (u32, u32)) -> bool {
+        self.misses[element].get_or_insert((miss, at));
+        false
+    }
+
+    fn open(&mut self, parent: &mut Frame, name: &Name<'_>, tag: &str, reader: &Reader<'m>) -> Frame {
+        let elements = self.pattern.elements;
+        let mut frame = Frame { wanted: parent.wanted & self.anywhere, tag: self.span(tag), ..Frame::default() };
+        let mut eligible = parent.wanted;
+        if self.pattern.is_exact {
+            eligible = numbers(eligible).nth(parent.children as usize).map_or(0, |number| 1 << number);
+        }
+        parent.children += 1;
+        for number in numbers(eligible).filter(|&it| name.is(elements[it].namespace, elements[it].local)) {
+            frame.named |= 1 << number;
+            if self.attributes(number, reader, frame.tag) {
+                frame.candidates |= 1 << number;
+                frame.wanted |= elements[number].children;
+            }
+        }
+        if frame.named == 0 && reader.depth() == 1 {
+            self.miss(0, Miss::OtherChild(0), frame.tag);
+        } else if frame.named == 0 && self.pattern.is_exact {
+            for owner in numbers(parent.candidates).filter(|&it| !elements[it].is_open) {
+                let miss = numbers(eligible).next().map_or(Miss::StrayChild, |child| Miss::OtherChild(child as u8));
+                self.miss(owner, miss, frame.tag);
+                parent.candidates &= !(1 << owner);
+            }
+        }
+        frame
+    }
+
+    fn attributes(&mut self, number: usize, reader: &Reader<'m>, tag: (u32, u32)) -> bool {
+        self.pattern.elements[number].attributes.iter().zip(0..).all(|(wanted, index)| {
+            match reader.attributes().find(|found| found.name.is(wanted.namespace, wanted.local)) {
+                Some(found) => {
+                    self.hole(&wanted.value, found.value, false)
+                        || self.miss(number, Miss::Attribute(index), self.span(found.value.raw()))
+                }
+                None => {
+                    matches!(wanted.value.expect, Expect::Optional(_) | Expect::Absent)
+                        || self.miss(number, Miss::NoAttribute(index), tag)
+                }
+            }
+        })
+    }
+
+    fn hole(&mut self, hole: &'static Hole, text: XmlText<'m>, is_content: bool) -> bool {
+        let verdict = self.checker.xml_hole(hole, text, is_content, self.tell.needs_only());
+        if verdict != Verdict::Fail {
+            self.verdict = self.verdict.max(verdict);
+            self.keep(hole, text);
+        }
+        verdict != Verdict::Fail
+    }
+
+    fn keep(&mut self, hole: &Hole, text: XmlText<'m>) {
+        if let Some(slot) = hole.capture {
+            self.captured[usize::from(slot)].get_or_insert(text.raw().as_bytes());
+        }
+    }
+
+    fn close(&mut self, frame: &Frame, parent: &mut Frame, content: XmlText<'m>) {
+        let matched =
+            numbers(frame.candidates).filter(|&it| self.holds(it, frame, content)).fold(0, |bits, it| bits | 1 << it);
+        let missed = frame.named & !matched;
+        numbers(missed).for_each(|number| self.forget_captures(number, frame.tag.0));
+        let seen = frame.named | frame.seen & self.anywhere;
+        parent.repeated |=
+            parent.seen & seen | frame.named & frame.seen & self.anywhere | frame.repeated & self.anywhere;
+        parent.seen |= seen;
+        parent.matched |= matched | frame.matched & self.anywhere;
+        parent.missed |= missed | frame.missed & self.anywhere;
+    }
+
+    fn holds(&mut self, number: usize, frame: &Frame, content: XmlText<'m>) -> bool {
+        let (elements, at) = (self.pattern.elements, self.span(content.trim().raw()));
+        let element = &elements[number];
+        let text_holds = match &element.text {
+            Some(hole @ Hole { expect: Expect::NonEmpty, .. }) if element.is_open && frame.children > 0 => {
+                self.keep(hole, content);
+                true
+            }
+            Some(hole) => self.hole(hole, content, true) || self.miss(number, Miss::Text, at),
+            None => !frame.has_text || self.miss(number, Miss::StrayText, at),
+        };
+        text_holds
+            && numbers(element.children).all(|child| {
+                let has = |set: u64| set >> child & 1 == 1;
+                if !has(frame.matched) || elements[child].every && has(frame.missed) {
+                    self.miss(number, Miss::Child(child as u8), frame.tag)
+                } else {
+                    !(elements[child].once && has(frame.repeated))
+                        || self.miss(number, Miss::Repeated(child as u8), frame.tag)
+                }
+            })
+    }
+
+    /// Drops what was captured within an element that turned out not to match.
+    fn forget_captures(&mut self, number: usize, start: u32) {
+        let element: &XmlElement = &self.pattern.elements[number];
+        let holes = element.attributes.iter().map(|attribute| &attribute.value).chain(&element.text);
+        for slot in holes.filter_map(|hole| hole.capture) {
+            let captured = &mut self.captured[usize::from(slot)];
+            captured.take_if(|text| text.as_ptr() >= self.document[start as usize..].as_ptr());
+        }
+        numbers(element.children).for_each(|child| self.forget_captures(child, start));
+    }
+
+    /// Tells the innermost reason why the element `number` had no match.
+    #[cold]
+    fn explain(&self, number: usize) -> Verdict {
+        let Some((miss, (start, end))) = self.misses[number] else { return self.tell.fail(self.document, Detail::Row) };
+        let (at, elements) = (&self.document[start as usize..end as usize], self.pattern.elements);
+        let (element, exchange) = (&elements[number], self.checker.exchange);
+        let (local, child) = (element.local, |child: u8| ElementName(&elements[usize::from(child)]));
+        let expected = |what: core::fmt::Arguments<'_>| self.tell.fail(at, Detail::Expected(what));
+        match miss {
+            Miss::Child(child) if self.misses[usize::from(child)].is_some() => self.explain(child.into()),
+            Miss::Child(number) => {
+                self.tell.fail(at, Detail::Lacking(format_args!("{} within <{local}>", child(number))))
+            }
+            Miss::OtherChild(number) => expected(format_args!("{}", child(number))),
+            Miss::Repeated(number) => expected(format_args!("just one {} within <{local}>", child(number))),
+            Miss::StrayChild => expected(format_args!("no further element within <{local}>")),
+            Miss::StrayText => expected(format_args!("no text within <{local}>")),
+            Miss::Text => {
+                let expect = element.text.as_ref().map_or(&Expect::Any, |hole| &hole.expect);
+                expected(format_args!("within <{local}>: {}", Described(exchange, expect)))
+            }
+            Miss::Attribute(index) | Miss::NoAttribute(index) => {
+                let attribute = &element.attributes[usize::from(index)];
+                let value = Described(exchange, &attribute.value.expect);
+                expected(format_args!("attribute {} of <{local}>: {value}", attribute.local))
+            }
+        }
+    }
+}

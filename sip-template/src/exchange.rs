@@ -1,0 +1,219 @@
+//! What one build or check knows beside the table: inputs, dialog and request.
+
+use core::fmt;
+
+use sip_template_syntax::element::Element;
+use sip_template_syntax::logic::{self, Bits};
+
+use crate::case::Choices;
+use crate::input::{Kind, Value};
+use crate::message::Name;
+use crate::setup::{InputsRef, Mistake};
+use crate::table::{Fact, Field, Place, Source, TableData};
+use crate::{Message, Release, SetupError, Transport};
+
+/// What a row lacks.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    Input(&'static str),
+    Dialog,
+    DialogField(&'static str),
+    InfoPart(&'static str),
+    Request,
+    /// The request is at hand and has no such field.
+    RequestField(&'static str),
+    ReadableRequest(&'static str),
+    RequestPart(&'static str),
+    Part(&'static str),
+    /// A value type asked for an argument that it did not declare so.
+    Argument,
+}
+
+impl fmt::Display for Need {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Input(name) => f.write_str(name),
+            Self::Dialog => f.write_str("the dialog"),
+            Self::DialogField(name) => write!(f, "dialog.{name}, which no message so far has told"),
+            Self::InfoPart(media_type) => {
+                write!(f, "an earlier INFO with a part of type {media_type} and a Content-ID")
+            }
+            Self::Request => f.write_str("the request"),
+            Self::RequestField(header) => write!(f, "this field in the request's {header}"),
+            Self::ReadableRequest(header) => write!(f, "a request whose {header} is well-formed"),
+            Self::RequestPart(media_type) => write!(f, "a request with a part of type {media_type} and a Content-ID"),
+            Self::Part(name) => write!(f, "the part {name} with a Content-ID"),
+            Self::Argument => f.write_str("an argument that its value type's ARGUMENTS do not declare"),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Exchange<'a> {
+    pub table: &'static TableData,
+    pub choices: &'a Choices<'a>,
+    own: InputsRef<'a>,
+    pub request: Option<&'a Message<'a>>,
+    /// Stands in for a transport that was not given.
+    pub assumed_transport: Option<Transport>,
+}
+
+impl<'a> Exchange<'a> {
+    /// Runs `then` unless the choices are unusable.
+    #[inline]
+    pub fn open<R>(
+        choices: &Choices<'_>,
+        own: InputsRef<'_>,
+        then: impl FnOnce(&Exchange<'_>) -> R,
+    ) -> Result<R, SetupError> {
+        let table = choices.table;
+        let mut exchange = Exchange { table, choices, own, request: None, assumed_transport: None };
+        if choices.release.0 < table.since {
+            let (since, chosen) = (Release(table.since), choices.release);
+            return Err(SetupError(Mistake::TooEarly { table: table.source, since, chosen }));
+        }
+        if own.invalid | choices.shared.invalid != 0 {
+            exchange.refuse_invalid_input()?;
+        }
+        let request;
+        if let Some(bytes) = choices.request.filter(|_| table.uses_request) {
+            request = Message::parse(bytes).map_err(|error| SetupError(Mistake::UnreadableRequest(error)))?;
+            request.method().ok_or(SetupError(Mistake::NotARequest))?;
+            exchange.request = Some(&request);
+        }
+        Ok(then(&exchange))
+    }
+
+    pub fn assuming(&self, transport: Transport) -> Self {
+        Self { assumed_transport: Some(transport), ..*self }
+    }
+
+    #[cold]
+    fn refuse_invalid_input(&self) -> Result<(), SetupError> {
+        self.table.inputs.iter().zip(0..).try_for_each(|(input, index)| match self.input(index) {
+            Value::Invalid(invalid) => Err(SetupError(Mistake::Invalid(input.name, invalid))),
+            _ => Ok(()),
+        })
+    }
+
+    /// The inputs that were set, as bits.
+    #[inline]
+    pub fn given(&self) -> u64 {
+        self.own.given | self.choices.shared.given.checked_shl(self.table.own_inputs as u32).unwrap_or(0)
+    }
+
+    #[inline]
+    pub fn input(&self, index: u8) -> Value<'a> {
+        let at = usize::from(index);
+        let is_set = |value: &&Value<'_>| !matches!(value, Value::Missing);
+        let shared = || self.choices.shared.values.get(at.wrapping_sub(self.table.own_inputs)).filter(is_set);
+        match self.own.values.get(at).filter(is_set).or_else(shared) {
+            Some(value) => *value,
+            None => match self.assumed_transport {
+                Some(transport) if self.table.transport == Some(index) => Value::Transport(transport),
+                _ => self.table.inputs[at].default,
+            },
+        }
+    }
+
+    pub fn kind(&self, source: &Source) -> Kind {
+        match source {
+            Source::Input(index) => self.table.inputs[usize::from(*index)].kind,
+            _ => Kind::Text,
+        }
+    }
+
+    pub fn input_name(&self, source: &Source) -> Option<&'static str> {
+        match source {
+            Source::Input(index) => Some(self.table.inputs[usize::from(*index)].name),
+            _ => None,
+        }
+    }
+
+    /// The transport input, if a row depends on it and it was not given.
+    #[inline]
+    pub fn missing_transport(&self) -> Option<Need> {
+        self.resolve(&Source::Input(self.table.transport?)).err()
+    }
+
+    /// The conditions, the release and the facts. `is_true` decides the facts about the message itself.
+    #[inline]
+    pub fn state(&self, is_true: impl Fn(&Fact) -> bool) -> Bits {
+        let mut state = Bits(self.choices.conditions, 0).or(Bits::up_to_release(self.choices.release.0));
+        match self.table.transport.map(|index| self.input(index)) {
+            Some(Value::Transport(Transport::Udp)) => state = state.or(Bits::one(logic::UDP)),
+            Some(Value::Transport(Transport::Tcp)) => state = state.or(Bits::one(logic::TCP)),
+            _ => {}
+        }
+        for (fact, variable) in self.table.facts.iter().zip(logic::FIRST_TABLE_FACT..) {
+            let holds = match (fact, self.request) {
+                (Fact::Given(index), _) => self.given() >> index & 1 == 1,
+                (Fact::Request(method), Some(request)) => request.start[0] == method.as_bytes(),
+                _ => is_true(fact),
+            };
+            if holds {
+                state = state.or(Bits::one(variable));
+            }
+        }
+        state
+    }
+
+    #[inline]
+    pub fn resolve(&self, source: &Source) -> Result<Value<'a>, Need> {
+        match *source {
+            Source::Literal(text) => Ok(Value::Bytes(text.as_bytes())),
+            Source::Number(number) => Ok(Value::Number(number)),
+            Source::Input(index) => match self.input(index) {
+                Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
+                value => Ok(value),
+            },
+            Source::Dialog(field, name) => {
+                self.choices.dialog.ok_or(Need::Dialog)?.field(field).ok_or(Need::DialogField(name))
+            }
+            _ => self.resolve_from_messages(source).map(Value::Bytes),
+        }
+    }
+
+    fn resolve_from_messages(&self, source: &Source) -> Result<&'a [u8], Need> {
+        match *source {
+            Source::RemoteInfoPart(media_type) => {
+                self.choices.dialog.ok_or(Need::Dialog)?.remote_info_part(media_type).ok_or(Need::InfoPart(media_type))
+            }
+            Source::Request(place) => self.request_field(&place),
+            Source::RequestPart(media_type) => {
+                let parts = self.request.ok_or(Need::Request)?.parts().map_err(|_| Need::ReadableRequest("body"))?;
+                let id = parts.iter().find(|part| part.0.is(media_type) && !part.0.id.is_empty()).map(|part| part.0.id);
+                id.ok_or(Need::RequestPart(media_type))
+            }
+            Source::Part(part) => Err(Need::Part(self.table.parts[usize::from(part)].name)),
+            _ => Err(Need::Argument),
+        }
+    }
+
+    fn request_field(&self, place: &Place) -> Result<&'a [u8], Need> {
+        let request = self.request.ok_or(Need::Request)?;
+        let Some((header, text)) = place.header else {
+            request.request_uri().map_err(|_| Need::ReadableRequest("Request-URI"))?;
+            let line = Element { slots: request.start, ..Element::default() };
+            return field_of(&line, place.field).ok_or(Need::RequestField("Request-Line"));
+        };
+        let mut values = request.fields().values(Name { header, text });
+        let element = values.next().ok_or(Need::RequestField(text))?.map_err(|_| Need::ReadableRequest(text))?;
+        if header.count() == sip_template_syntax::header::Count::One && values.next().is_some() {
+            return Err(Need::ReadableRequest(text));
+        }
+        field_of(&element, place.field).ok_or(Need::RequestField(text))
+    }
+}
+
+/// The text of a field of one header value.
+#[inline]
+pub(crate) fn field_of<'m>(element: &Element<'m>, field: Field) -> Option<&'m [u8]> {
+    let present = |text: &'m [u8]| (!text.is_empty()).then_some(text);
+    match field {
+        Field::Slot(slot) => element.slots.get(usize::from(slot)).copied().and_then(present),
+        Field::Parameter(name) => element.parameter(name.as_bytes()),
+        Field::AllParameters => present(element.parameters),
+        _ => Some(element.raw),
+    }
+}

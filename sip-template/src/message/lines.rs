@@ -1,0 +1,267 @@
+//! Finding header lines, in a message by its index and in a body part by scanning.
+
+use sip_template_syntax::chars::{TOKEN, before, trim};
+use sip_template_syntax::element::{Element, Elements, Parameter};
+use sip_template_syntax::flaw::Flaw;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+
+use super::{Cause, Stumble};
+
+/// A header's name: a known one, or the text of an extension's.
+#[derive(Clone, Copy)]
+pub(crate) struct Name<'n> {
+    pub header: Header,
+    pub text: &'n str,
+}
+
+impl<'n> Name<'n> {
+    pub fn of(text: &'n str) -> Self {
+        Self { header: Header::named(text.as_bytes()), text }
+    }
+}
+
+impl From<Header> for Name<'_> {
+    #[inline]
+    fn from(header: Header) -> Self {
+        Self { header, text: "" }
+    }
+}
+
+pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
+    match bytes {
+        [] => Err(Cause::Empty.at(bytes)),
+        [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Err(Cause::ByteOrderMark.at(bytes)),
+        [b'\r', b'\n', ..] => Err(Cause::LeadingEmptyLine.at(bytes)),
+        _ => take_to_line_end(bytes),
+    }
+}
+
+#[inline]
+fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
+    let end = memchr::memchr(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
+    let line = input[..end].strip_suffix(b"\r").ok_or_else(|| Cause::BareLineFeed.at(&input[end..]))?;
+    Ok((line, &input[end + 1..]))
+}
+
+/// A header line, with its folds.
+pub(crate) struct Line<'a> {
+    pub name: &'a [u8],
+    pub value: &'a [u8],
+}
+
+/// Takes one header line off `rest`, or the empty line that ends them all.
+#[inline]
+pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
+    let (name, mut after) = TOKEN.split(rest);
+    if name.is_empty() {
+        return match *rest {
+            [b'\r', b'\n', body @ ..] => {
+                *rest = body;
+                Ok(None)
+            }
+            [] | [b'\r'] => Err(Cause::NoEmptyLine.at(rest)),
+            [b'\n', ..] => Err(Cause::BareLineFeed.at(rest)),
+            _ => Err(Cause::HeaderName.at(&rest[..1])),
+        };
+    }
+    while let [b' ' | b'\t', more @ ..] = after {
+        after = more;
+    }
+    let value = match after {
+        [b':', value @ ..] => value,
+        [] => return Err(Cause::NoEmptyLine.at(after)),
+        _ => return Err(Cause::HeaderName.at(&after[..1])),
+    };
+    let mut next = take_to_line_end(value)?.1;
+    while let [b' ' | b'\t', ..] = next {
+        next = take_to_line_end(next)?.1;
+    }
+    *rest = next;
+    let value = before(value, next);
+    Ok(Some(Line { name, value: &value[..value.len() - 2] }))
+}
+
+/// Where a line's value lies, with its header's number and the next line of that header in the top bytes.
+#[derive(Clone, Copy)]
+struct Entry {
+    start_and_header: u32,
+    end_and_next: u32,
+}
+
+const OFFSET: u32 = (1 << 24) - 1;
+const HEADERS: usize = Header::KNOWN.len() + 1;
+
+/// The header lines of a message, chained by header so that a look-up scans nothing.
+#[derive(Clone)]
+pub(crate) struct Index {
+    entries: [Entry; limits::HEADER_LINES],
+    /// One more than the number of each header's first line; zero for none.
+    first: [u16; HEADERS],
+    count: u16,
+    start: u32,
+}
+
+impl Index {
+    pub const EMPTY: Self = Self {
+        entries: [Entry { start_and_header: 0, end_and_next: 0 }; limits::HEADER_LINES],
+        first: [0; HEADERS],
+        count: 0,
+        start: 0,
+    };
+
+    /// Indexes the header lines at `rest`, which is a tail of `message`, and returns what follows the empty line.
+    pub fn read<'a>(&mut self, message: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], Stumble<'a>> {
+        let offset = |rest: &[u8]| (message.len() - rest.len()) as u32;
+        let mut last = [0u8; HEADERS];
+        self.start = offset(rest);
+        while let Some(line) = take_line(&mut rest)? {
+            let number = self.count;
+            let entry = self.entries.get_mut(usize::from(number)).ok_or_else(|| Cause::TooManyLines.at(line.name))?;
+            let header = Header::named(line.name) as usize;
+            let end = offset(rest) - 2;
+            *entry =
+                Entry { start_and_header: (end - line.value.len() as u32) | (header as u32) << 24, end_and_next: end };
+            match self.first[header] {
+                0 => self.first[header] = number + 1,
+                _ => self.entries[usize::from(last[header])].end_and_next |= u32::from(number) << 24,
+            }
+            last[header] = number as u8;
+            self.count += 1;
+        }
+        Ok(rest)
+    }
+
+    pub fn start(&self) -> usize {
+        self.start as usize
+    }
+
+    #[inline]
+    fn value<'a>(&self, line: usize, message: &'a [u8]) -> &'a [u8] {
+        let entry = self.entries[line];
+        &message[(entry.start_and_header & OFFSET) as usize..(entry.end_and_next & OFFSET) as usize]
+    }
+
+    fn name<'a>(&self, line: usize, message: &'a [u8]) -> &'a [u8] {
+        let start = line.checked_sub(1).map_or(self.start, |above| (self.entries[above].end_and_next & OFFSET) + 2);
+        TOKEN.split(&message[start as usize..]).0
+    }
+
+    /// Header, name and value of each line.
+    pub fn lines<'a>(&self, message: &'a [u8]) -> impl Iterator<Item = (Header, &'a [u8], &'a [u8])> + use<'a, '_> {
+        (0..usize::from(self.count)).map(move |line| {
+            let header = Header::KNOWN.get((self.entries[line].start_and_header >> 24) as usize);
+            (header.copied().unwrap_or(Header::Extension), self.name(line, message), self.value(line, message))
+        })
+    }
+}
+
+/// The headers of a message or of a body part.
+#[derive(Clone, Copy)]
+pub(crate) enum Headers<'i, 'a> {
+    Indexed(&'i Index, &'a [u8]),
+    Block(&'a [u8]),
+}
+
+impl<'i, 'a> Headers<'i, 'a> {
+    /// The value of each line of a header.
+    #[inline]
+    pub fn lines(self, name: Name<'i>) -> Lines<'i, 'a> {
+        let next = match self {
+            Self::Indexed(index, _) => index.first[name.header as usize],
+            Self::Block(_) => 0,
+        };
+        Lines { headers: self, name, next }
+    }
+
+    /// Each value of a header, over all its lines.
+    #[inline]
+    pub fn values(self, name: Name<'i>) -> Values<'i, 'a> {
+        Values { lines: self.lines(name), elements: Elements::empty() }
+    }
+
+    /// The value of a header that must not have two.
+    pub fn only(self, header: Header) -> Result<Option<Element<'a>>, Stumble<'a>> {
+        let mut values = self.values(header.into());
+        let first = values.next().transpose().map_err(|flaw| Stumble::in_header(header.name(), flaw))?;
+        match values.next() {
+            None => Ok(first),
+            Some(Ok(second)) => Err(Cause::Repeated(header.name()).at(second.raw)),
+            Some(Err(flaw)) => Err(Stumble::in_header(header.name(), flaw)),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Lines<'i, 'a> {
+    headers: Headers<'i, 'a>,
+    name: Name<'i>,
+    next: u16,
+}
+
+impl<'a> Iterator for Lines<'_, 'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let wanted = self.name;
+        let is_named = |name: &[u8]| name.eq_ignore_ascii_case(wanted.text.as_bytes());
+        match &mut self.headers {
+            Headers::Indexed(index, message) => loop {
+                let line = usize::from(self.next.checked_sub(1)?);
+                self.next = match (index.entries[line].end_and_next >> 24) as u16 {
+                    0 => 0,
+                    next => next + 1,
+                };
+                if wanted.header != Header::Extension || is_named(index.name(line, message)) {
+                    return Some(index.value(line, message));
+                }
+            },
+            Headers::Block(rest) => scan(rest, wanted),
+        }
+    }
+}
+
+fn scan<'a>(rest: &mut &'a [u8], wanted: Name<'_>) -> Option<&'a [u8]> {
+    while let Ok(Some(line)) = take_line(rest) {
+        if Header::named(line.name) == wanted.header
+            && (wanted.header != Header::Extension || line.name.eq_ignore_ascii_case(wanted.text.as_bytes()))
+        {
+            return Some(line.value);
+        }
+    }
+    *rest = &[];
+    None
+}
+
+#[derive(Clone)]
+pub(crate) struct Values<'i, 'a> {
+    lines: Lines<'i, 'a>,
+    elements: Elements<'a>,
+}
+
+impl<'a> Values<'_, 'a> {
+    /// Reads the next value into `element`. `Ok(false)` is the end.
+    #[inline]
+    pub fn read(&mut self, element: &mut Element<'a>, parameter: impl FnMut(Parameter<'a>)) -> Result<bool, Flaw<'a>> {
+        while self.elements.is_done() {
+            let Some(line) = self.lines.next() else { return Ok(false) };
+            self.elements = Elements::new(self.lines.name.header, line);
+        }
+        self.elements.read(element, parameter).inspect_err(|_| self.lines.headers = Headers::Block(&[]))
+    }
+
+    /// The first line that is left, for a report to point at.
+    pub fn line(&self) -> Option<&'a [u8]> {
+        self.lines.clone().next().map(trim)
+    }
+}
+
+impl<'a> Iterator for Values<'_, 'a> {
+    type Item = Result<Element<'a>, Flaw<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut element = Element::default();
+        self.read(&mut element, |_| {}).map(|more| more.then_some(element)).transpose()
+    }
+}

@@ -1,0 +1,186 @@
+//! A borrowed view of a message.
+
+mod body;
+mod error;
+mod fields;
+mod lines;
+mod stream;
+mod validate;
+
+use core::fmt;
+
+use sip_template_syntax::chars::{self, TOKEN, ascii, trim};
+use sip_template_syntax::flaw::Problem;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::{form, limits, text};
+
+pub(crate) use self::body::{Body, BodyPart, boundary_of};
+pub use self::body::{Part, Parts};
+pub use self::error::ParseError;
+pub(crate) use self::error::{Cause, Stumble, position};
+pub use self::fields::{CSeq, HeaderValue, Via};
+pub(crate) use self::lines::{Headers, Index, Name, Values};
+use crate::{Text, Uri};
+
+/// A SIP request or response, borrowed from the bytes that it came in.
+///
+/// [`parse`](Self::parse) only finds the start line, the header lines and the body. A header's value is read when
+/// it is asked for, so one malformed header leaves the others usable; [`validate`](Self::validate) reads them all.
+///
+/// ```
+/// # use sip_template::Message;
+/// let message = Message::parse(b"BYE sip:bob@[2001:db8::1] SIP/2.0\r\nf: <tel:+4989123>;tag=7a\r\n\r\n")?;
+/// assert_eq!(message.method(), Some("BYE"));
+/// assert_eq!(message.from()?.param("tag").unwrap(), "7a");
+/// assert_eq!(message.validate().unwrap_err().to_string(), "line 1, column 1: the message has no Via header");
+/// # Ok::<(), sip_template::ParseError>(())
+/// ```
+#[derive(Clone)]
+pub struct Message<'a> {
+    bytes: &'a [u8],
+    pub(crate) start: [&'a [u8]; 3],
+    pub(crate) is_request: bool,
+    index: Index,
+    /// All that follows the empty line, whatever Content-Length says.
+    pub(crate) rest: &'a [u8],
+}
+
+impl<'a> Message<'a> {
+    /// Reads one message: a datagram, or a piece of a stream that [`frame`](Self::frame) has cut.
+    ///
+    /// # Errors
+    /// If the start line or a header line has no recognisable shape, the empty line is missing, or a
+    /// [limit](crate::manual::limits) is passed.
+    #[inline]
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, ParseError> {
+        let mut message = Self::empty(bytes);
+        message.read_in_place().map(|()| message)
+    }
+
+    /// Spares a move of the index, which is the bulk of a message.
+    pub(crate) fn read_in_place(&mut self) -> Result<(), ParseError> {
+        self.read().map_err(|stumble| stumble.locate(self.bytes))
+    }
+
+    #[inline]
+    pub(crate) fn empty(bytes: &'a [u8]) -> Self {
+        Self { bytes, start: [&[]; 3], is_request: false, index: Index::EMPTY, rest: &[] }
+    }
+
+    fn read(&mut self) -> Result<(), Stumble<'a>> {
+        if self.bytes.len() > limits::MESSAGE_BYTES {
+            return Err(Cause::TooLong.at(&self.bytes[..0]));
+        }
+        let (line, headers) = lines::take_start_line(self.bytes)?;
+        (self.start, self.is_request) = split_start_line(line)?;
+        self.rest = self.index.read(self.bytes, headers)?;
+        Ok(())
+    }
+
+    /// The bytes that were parsed.
+    pub fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The method, if this is a request.
+    pub fn method(&self) -> Option<&'a str> {
+        self.is_request.then(|| ascii(self.start[0]))
+    }
+
+    /// The Request-URI.
+    ///
+    /// # Errors
+    /// If it is malformed, or this is a response.
+    pub fn request_uri(&self) -> Result<Uri<'a>, ParseError> {
+        if !self.is_request {
+            return Err(self.error(Cause::NotARequest.at(self.start[0])));
+        }
+        form::request_uri(self.start[1]).map_err(|flaw| self.error(Stumble::in_header("Request-URI", flaw)))
+    }
+
+    /// The status code, if this is a response.
+    pub fn status(&self) -> Option<u16> {
+        (!self.is_request).then(|| chars::decimal(self.start[1])?.try_into().ok())?
+    }
+
+    /// The reason phrase, if this is a response.
+    pub fn reason(&self) -> Option<Text<'a>> {
+        (!self.is_request).then(|| text::verbatim(self.start[2]))
+    }
+
+    /// Every header line in order, as its name is written and its value unread.
+    pub fn headers(&self) -> impl Iterator<Item = (&'a str, Text<'a>)> + use<'a, '_> {
+        self.index.lines(self.bytes).map(|(_, name, value)| (ascii(name), text::verbatim(trim(value))))
+    }
+
+    /// The unread value of the first line of a header. Case and compact names make no difference.
+    pub fn header(&self, name: &str) -> Option<Text<'a>> {
+        self.fields().lines(Name::of(name)).next().map(|value| text::verbatim(trim(value)))
+    }
+
+    /// The values of a header, whether they stand on several lines or in a comma list. An error ends them.
+    pub fn values<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Result<HeaderValue<'a>, ParseError>> + 's {
+        let name = Name::of(name);
+        self.fields().values(name).map(move |value| {
+            value.map(HeaderValue).map_err(|flaw| self.error(Stumble::in_header(name.header.name(), flaw)))
+        })
+    }
+
+    /// The body: as many bytes as Content-Length says, or all that follow where it is absent or unusable.
+    pub fn body(&self) -> &'a [u8] {
+        self.declared_length().ok().flatten().and_then(|length| self.rest.get(..length)).unwrap_or(self.rest)
+    }
+
+    /// The parts of the body, nested ones included. A body that is no multipart is one part.
+    ///
+    /// # Errors
+    /// If Content-Type or a multipart is malformed.
+    pub fn parts(&self) -> Result<Parts<'a>, ParseError> {
+        let mut body = Body::EMPTY;
+        body.read(self, self.body());
+        body.flaw.map_or(Ok(Parts(body)), |stumble| Err(self.error(stumble)))
+    }
+
+    #[inline]
+    pub(crate) fn fields(&self) -> Headers<'_, 'a> {
+        Headers::Indexed(&self.index, self.bytes)
+    }
+
+    /// The header lines, with the empty line that ends them.
+    pub(crate) fn header_block(&self) -> &'a [u8] {
+        let head = chars::before(self.bytes, self.rest);
+        head.get(self.index.start()..).unwrap_or(&[])
+    }
+
+    pub(crate) fn declared_length(&self) -> Result<Option<usize>, Stumble<'a>> {
+        let length = self.fields().only(Header::ContentLength)?;
+        Ok(length.and_then(|length| chars::decimal(length.raw)).map(|length| length as usize))
+    }
+
+    pub(crate) fn error(&self, stumble: Stumble<'_>) -> ParseError {
+        stumble.locate(self.bytes)
+    }
+}
+
+fn split_start_line(line: &[u8]) -> Result<([&[u8]; 3], bool), Stumble<'_>> {
+    let (first, rest) = chars::split_once(line, b' ').ok_or_else(|| Cause::StartLine.at(line))?;
+    let is_request = chars::strip_prefix_ignoring_case(first, b"SIP/").is_none();
+    let space = memchr::memchr(b' ', rest).ok_or_else(|| Cause::StartLine.at(&rest[rest.len()..]))?;
+    let (second, third) = (&rest[..space], &rest[space + 1..]);
+    if !is_request {
+        form::Form::StatusCode.check(second).map_err(|flaw| Stumble::in_header("Status-Line", flaw))?;
+    } else if !TOKEN.spans(first) {
+        return Err(Stumble::in_header("Request-Line", Problem::Token.at(TOKEN.split(first).1)));
+    } else if second.is_empty() {
+        return Err(Cause::StartLine.at(rest));
+    } else if let Some(extra) = third.iter().position(|&byte| byte == b' ') {
+        return Err(Cause::StartLine.at(&third[extra..]));
+    }
+    Ok(([first, second, third], is_request))
+}
+
+impl fmt::Debug for Message<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Message(\"{}\")", self.bytes.escape_ascii())
+    }
+}

@@ -1,0 +1,82 @@
+//! The strict pass over a whole message.
+
+use sip_template_syntax::chars::{self, trim};
+use sip_template_syntax::element::{Element, Elements};
+use sip_template_syntax::flaw::{Flaw, Problem};
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::{Count, Header};
+
+use super::{Cause, Message, ParseError, Stumble};
+
+impl<'a> Message<'a> {
+    /// Holds the whole message against RFC 3261: the start line, every header whose grammar is known, the headers
+    /// that every message needs, the body's length and any multipart.
+    ///
+    /// A template checks only what its rows mention, so call this too where all of a message matters.
+    ///
+    /// # Errors
+    /// The first fault.
+    pub fn validate(&self) -> Result<(), ParseError> {
+        self.validate_start_line()?;
+        for (header, _, value) in self.index.lines(self.bytes) {
+            validate_line(header, value).map_err(|stumble| self.error(stumble))?;
+            if header.count() == Count::One {
+                self.optional(header)?;
+            }
+        }
+        for header in [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq] {
+            self.fields().lines(header.into()).next().ok_or_else(|| self.missing(header))?;
+        }
+        let method = self.required(Header::CSeq)?.slots[1];
+        if self.is_request && method != self.start[0] {
+            return Err(self.error(Cause::CSeqMethod.at(method)));
+        }
+        if let Some(length) = self.optional(Header::ContentLength)?
+            && let Some(declared) = chars::decimal(length.raw).map(|declared| declared as usize)
+            && declared > self.rest.len()
+        {
+            return Err(self.error(Cause::ShortBody { declared, actual: self.rest.len() }.at(length.raw)));
+        }
+        if !self.body().is_empty() {
+            self.required(Header::ContentType)?;
+        }
+        self.parts().map(drop)
+    }
+
+    fn validate_start_line(&self) -> Result<(), ParseError> {
+        let [first, _, third] = self.start;
+        let (name, result) = if self.is_request {
+            self.request_uri()?;
+            ("Request-Line", Form::Version.check(third))
+        } else {
+            ("Status-Line", Form::Version.check(first).and(Form::Phrase.check(third)))
+        };
+        result.map_err(|flaw| self.error(Stumble::in_header(name, flaw)))
+    }
+}
+
+fn validate_line(header: Header, value: &[u8]) -> Result<(), Stumble<'_>> {
+    Elements::new(header, value).try_for_each(|element| {
+        let element = element.and_then(|element| validate_numbers(header, &element).map(|()| element));
+        let element = element.map_err(|flaw| Stumble::in_header(header.name(), flaw))?;
+        for (count, parameter) in element.each_parameter().enumerate() {
+            if element.each_parameter().take(count).any(|earlier| earlier.name.eq_ignore_ascii_case(parameter.name)) {
+                return Err(Cause::RepeatedParameter.at(parameter.name));
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The numbers that a header's general grammar lets through as text.
+fn validate_numbers<'a>(header: Header, element: &Element<'a>) -> Result<(), Flaw<'a>> {
+    let seconds = |digits| chars::decimal(digits).map(drop).ok_or_else(|| Problem::NumberTooLarge.within(digits));
+    let digits = &element.raw[..element.raw.iter().take_while(|byte| byte.is_ascii_digit()).count()];
+    match header {
+        Header::Contact => element.parameter(b"expires").map_or(Ok(()), |expires| seconds(trim(expires))),
+        Header::RetryAfter if digits.is_empty() => Err(Problem::Number.at(element.raw)),
+        Header::RetryAfter => seconds(digits),
+        Header::Warning if digits.len() != 3 => Err(Problem::Warning.within(element.raw)),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,264 @@
+//! What a row expects, in words and with its inputs filled in.
+
+use core::fmt::{self, Display, Formatter, Write};
+
+use sip_template_syntax::text;
+
+use super::excerpt::write_printable;
+use crate::Row;
+use crate::exchange::Exchange;
+use crate::input::{Kind, Value};
+use crate::table::{Expect, Field, HostRule, Piece, PortRule, Presence, RowId, Source, XmlElement};
+
+/// Keeps text from a message or an input from starting a line of the report.
+pub(crate) struct OneLine<T>(pub T);
+
+impl<T: Display> Display for OneLine<T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        struct Printable<'f, 'w>(&'f mut Formatter<'w>);
+
+        impl Write for Printable<'_, '_> {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                write_printable(self.0, text.as_bytes()).map(drop)
+            }
+        }
+        write!(Printable(f), "{}", self.0)
+    }
+}
+
+/// `TS 34.229-1 A.2.1, when A1,A7, from Rel-14; RFC 3261`
+pub(crate) struct Citation(pub Row);
+
+impl Display for Citation {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.source())?;
+        self.0.condition().map_or(Ok(()), |condition| write!(f, ", when {condition}"))?;
+        self.0.release().map_or(Ok(()), |release| write!(f, ", from {release}"))?;
+        self.0.reference().map_or(Ok(()), |reference| write!(f, "; {reference}"))
+    }
+}
+
+/// A value, unless it is a secret.
+pub(crate) struct Shown<'a>(pub Kind, pub Value<'a>);
+
+impl Display for Shown<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (self.0, self.1) {
+            (Kind::Password | Kind::Key, _) | (_, Value::Hex(_)) => f.write_str("<secret>"),
+            (Kind::Bytes, Value::Bytes(bytes)) => write!(f, "{} bytes", bytes.len()),
+            (_, Value::Bytes([])) => f.write_str("nothing"),
+            (_, Value::Bytes(bytes)) => write!(f, "{}", text::verbatim(bytes)),
+            (_, Value::Number(number)) => write!(f, "{number}"),
+            (_, Value::Host(host)) => write!(f, "{host}"),
+            (_, Value::Transport(transport)) => write!(f, "{transport}"),
+            (_, Value::Content(_)) => f.write_str("the given content"),
+            (_, Value::Missing) => f.write_str("<not given>"),
+            (_, Value::Invalid(_)) => f.write_str("<not valid>"),
+        }
+    }
+}
+
+/// Where a value comes from. It is empty for a literal.
+struct Provenance<'a>(&'a Exchange<'a>, &'a Source);
+
+impl Display for Provenance<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.1 {
+            Source::Literal(_) | Source::Number(_) => Ok(()),
+            Source::Input(_) => f.write_str(self.0.input_name(self.1).unwrap_or_default()),
+            Source::Dialog(_, name) => write!(f, "dialog.{name}"),
+            Source::RemoteInfoPart(media_type) => write!(f, "Content-ID of the {media_type} part in the last INFO"),
+            Source::Request(_) => f.write_str("as in the request"),
+            Source::RequestPart(media_type) => write!(f, "Content-ID of the request's {media_type} part"),
+            Source::Part(part) => write!(f, "Content-ID of the part {}", self.0.table.parts[usize::from(*part)].name),
+        }
+    }
+}
+
+/// ` (ue_host)`, or nothing for a literal.
+pub(crate) struct Origin<'a>(pub &'a Exchange<'a>, pub &'a Source);
+
+impl Display for Origin<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.1 {
+            Source::Literal(_) | Source::Number(_) => Ok(()),
+            source => write!(f, " ({})", Provenance(self.0, source)),
+        }
+    }
+}
+
+/// `5064 (ue_protected_port)`, or just the name where there is no value.
+pub(crate) struct Named<'a>(pub &'a Exchange<'a>, pub &'a Source);
+
+impl Display for Named<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.0.resolve(self.1) {
+            Ok(value) => write!(f, "{}{}", Shown(self.0.kind(self.1), value), Origin(self.0, self.1)),
+            Err(_) => Provenance(self.0, self.1).fmt(f),
+        }
+    }
+}
+
+pub(crate) struct ElementName(pub &'static XmlElement);
+
+impl Display for ElementName {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.0.namespace {
+            "" => write!(f, "<{}> of no namespace", self.0.local),
+            namespace => write!(f, "<{}> of {namespace}", self.0.local),
+        }
+    }
+}
+
+pub(crate) struct Described<'a>(pub &'a Exchange<'a>, pub &'a Expect);
+
+impl Described<'_> {
+    fn joined(&self, f: &mut Formatter<'_>, all: &[Expect], separator: &str) -> fmt::Result {
+        all.iter().enumerate().try_for_each(|(count, one)| {
+            write!(f, "{}{}", if count == 0 { "" } else { separator }, Described(self.0, one))
+        })
+    }
+
+    fn pattern(&self, f: &mut Formatter<'_>, pieces: &[Piece]) -> fmt::Result {
+        let exchange = self.0;
+        let source = |piece: &'_ Piece| match *piece {
+            Piece::Text(_) => None,
+            Piece::Hole(source, _) | Piece::Host(source) | Piece::Port(source, _) => Some(source),
+        };
+        let is_assumed =
+            |source: &Source| exchange.assumed_transport.is_some() && exchange.kind(source) == Kind::Transport;
+        let value = |source: &Source| exchange.resolve(source).ok().filter(|_| !is_assumed(source));
+        for piece in pieces {
+            let (open, close) = match piece {
+                Piece::Text(text) => (*text, ""),
+                Piece::Port(_, false) => (":", ""),
+                Piece::Port(_, true) => ("[:", "]"),
+                Piece::Hole(..) | Piece::Host(_) => ("", ""),
+            };
+            f.write_str(open)?;
+            match source(piece).map(|source| (source, value(&source))) {
+                Some((source, Some(value))) => write!(f, "{}{close}", Shown(exchange.kind(&source), value))?,
+                Some((source, None)) => write!(f, "{{{}}}{close}", Provenance(exchange, &source))?,
+                None => {}
+            }
+        }
+        let mut filled = pieces.iter().filter_map(source).filter(|source| value(source).is_some());
+        if let Some(first) = filled.next() {
+            write!(f, " ({}", Provenance(exchange, &first))?;
+            filled.try_for_each(|source| write!(f, ", {}", Provenance(exchange, &source)))?;
+            f.write_str(")")?;
+        }
+        Ok(())
+    }
+
+    fn endpoint(&self, f: &mut Formatter<'_>, host: &HostRule, port: &PortRule) -> fmt::Result {
+        match host {
+            HostRule::Any => f.write_str("any host"),
+            HostRule::Is(source) => write!(f, "host {}", Named(self.0, source)),
+            HostRule::Ip(source) => write!(f, "IP address {}", Named(self.0, source)),
+            HostRule::IpOrFqdn(source) => write!(f, "a domain name or address {}", Named(self.0, source)),
+        }?;
+        match port {
+            PortRule::Any => f.write_str(", any port or none"),
+            PortRule::Is(source) => write!(f, ", port {}", Named(self.0, source)),
+            PortRule::Optional(source) => write!(f, ", no port or port {}", Named(self.0, source)),
+        }
+    }
+}
+
+impl Display for Described<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (exchange, inner) = (self.0, |expect| Described(self.0, expect));
+        match self.1 {
+            Expect::Nothing => f.write_str("not checked"),
+            Expect::Any => f.write_str("any value"),
+            Expect::NonEmpty => f.write_str("any content, but not none"),
+            Expect::Flag => f.write_str("present, with no value"),
+            Expect::Absent => f.write_str("not present"),
+            Expect::Optional(Expect::Any) => f.write_str("any value, or none"),
+            Expect::Optional(expect) => write!(f, "if present, {}", inner(expect)),
+            Expect::All([Expect::Any | Expect::NonEmpty, rest @ ..]) => self.joined(f, rest, ", and "),
+            Expect::All(all) => self.joined(f, all, ", and "),
+            Expect::OneOf(choices) => self.joined(f, choices, " or "),
+            Expect::Every(expect) => write!(f, "in every value of the header, {}", inner(expect)),
+            Expect::Not(expect) => write!(f, "not {}", inner(expect)),
+            Expect::Is(source) => Named(exchange, source).fmt(f),
+            Expect::Pattern(pieces) => self.pattern(f, pieces),
+            Expect::Entries(items) => self.joined(f, items, ", "),
+            Expect::Among(input) => write!(f, "one of {}", Named(exchange, &Source::Input(*input))),
+            Expect::Prefix(prefix, _) => write!(f, "a value that starts with {}", Named(exchange, prefix)),
+            Expect::Range(least, u32::MAX) => write!(f, "a number from {least} up"),
+            Expect::Range(least, most) => write!(f, "a number from {least} to {most}"),
+            Expect::Echo(place, otherwise) => match (exchange.resolve(&Source::Request(*place)), otherwise) {
+                (Ok(_), _) if place.field != Field::Sequence => Named(exchange, &Source::Request(*place)).fmt(f),
+                (Ok(_), _) | (_, Expect::Absent) => f.write_str("the same as in the request"),
+                (Err(_), _) => write!(f, "the same as in the request, or if that has none, {}", inner(otherwise)),
+            },
+            Expect::BodyLength => f.write_str("the length of the body"),
+            Expect::Link(part) => write!(f, "a cid URL of the part {}", exchange.table.parts[usize::from(*part)].name),
+            Expect::ServiceUrn(service) => write!(f, "{service} or a sub-service of it"),
+            Expect::Endpoint(host, port) => self.endpoint(f, host, port),
+            Expect::Custom(custom) => {
+                f.write_str(custom.methods.expected)?;
+                let is_shown = |source: &&Source| {
+                    matches!(source, Source::Input(_))
+                        && !matches!(exchange.kind(source), Kind::Bytes | Kind::Password | Kind::Key)
+                        && exchange.resolve(source).is_ok()
+                };
+                custom
+                    .arguments
+                    .iter()
+                    .filter(is_shown)
+                    .try_for_each(|source| write!(f, "; {}", Named(exchange, source)))
+            }
+            Expect::Xml(pattern) => {
+                pattern.elements.first().map_or(Ok(()), |root| write!(f, "XML with the root {}", ElementName(root)))
+            }
+            Expect::Line(pattern) => f.write_str(pattern.text),
+        }
+    }
+}
+
+/// What one row expects.
+pub(crate) struct RowValue<'a>(pub &'a Exchange<'a>, pub RowId);
+
+impl Display for RowValue<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let row = self.0.table.row(self.1);
+        match (row.field, &row.expect) {
+            (_, Expect::Nothing) => f.write_str("not checked"),
+            (Field::Presence(Presence::Forbidden), _) => f.write_str("not present"),
+            (Field::Presence(Presence::Optional), _) => f.write_str("well-formed, if present"),
+            (Field::Presence(_), _) => f.write_str("present and well-formed"),
+            (Field::Member, Expect::Not(banned)) => write!(f, "a list without {}", Described(self.0, banned)),
+            (Field::Member, expect) => write!(f, "a list with {}", Described(self.0, expect)),
+            (Field::Slot(_), expect @ Expect::Endpoint(..))
+                if row.form != sip_template_syntax::form::Form::HostPort =>
+            {
+                write!(f, "a SIP URI with {}", Described(self.0, expect))
+            }
+            (Field::Parameter(name), expect) if !row.parameter.ends_with(name) => {
+                write!(f, "{name}: {}", Described(self.0, expect))
+            }
+            (_, expect) => Described(self.0, expect).fmt(f),
+        }
+    }
+}
+
+/// `, with option-tag: sec-agree`: what a missing header should have held.
+pub(crate) struct Contents<'a, I>(pub &'a Exchange<'a>, pub I);
+
+impl<I: Iterator<Item = RowId> + Clone> Display for Contents<'_, I> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.1.clone().enumerate().try_for_each(|(count, row)| {
+            let row = self.0.table.row(row);
+            write!(
+                f,
+                "{} {}: {}",
+                if count == 0 { ", with" } else { ";" },
+                row.parameter,
+                Described(self.0, &row.expect)
+            )
+        })
+    }
+}

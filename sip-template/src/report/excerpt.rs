@@ -1,0 +1,60 @@
+//! The line of a message that a finding is about, with the fault underlined.
+
+use core::fmt::{self, Write};
+
+use sip_template_syntax::flaw::offset_in;
+
+use crate::message::position;
+
+/// Prints nothing unless `at` is a slice of `message`.
+pub(super) struct Excerpt<'a> {
+    pub message: &'a [u8],
+    pub at: &'a [u8],
+}
+
+/// How many bytes are shown before, in and after the fault.
+const BEFORE: usize = 60;
+const WITHIN: usize = 120;
+const AFTER: usize = 40;
+
+impl fmt::Display for Excerpt<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(start) = offset_in(self.message, self.at) else { return Ok(()) };
+        let (number, line_start) = position(self.message, start);
+        let rest = &self.message[start..];
+        let rest = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
+        let rest = rest.strip_suffix(b"\r").unwrap_or(rest);
+        let before = &self.message[line_start..start];
+        let (within, after) = rest.split_at(self.at.len().min(rest.len()).min(WITHIN));
+
+        write!(f, "\n  line {number:<4} ")?;
+        let mut indent = "  line 1234 ".len() + (number.max(1000).ilog10() as usize - 3);
+        if before.len() > BEFORE {
+            f.write_char('…')?;
+            indent += 1;
+        }
+        indent += write_printable(f, &before[before.len().saturating_sub(BEFORE)..])?;
+        let width = write_printable(f, within)?.max(1);
+        write_printable(f, &after[..after.len().min(AFTER)])?;
+        write!(f, "{}\n{:indent$}{:^<width$}", if after.len() > AFTER { "…" } else { "" }, "", "")
+    }
+}
+
+/// Writes bytes so that they stay on one line, and returns how many columns they take.
+pub(super) fn write_printable(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> Result<usize, fmt::Error> {
+    let mut columns = 0;
+    for chunk in bytes.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            if c.is_control() && c != '\t' {
+                write!(f, "\\x{:02X}", u32::from(c))?;
+                columns += 4;
+            } else {
+                f.write_char(if c == '\t' { ' ' } else { c })?;
+                columns += 1;
+            }
+        }
+        chunk.invalid().iter().try_for_each(|byte| write!(f, "\\x{byte:02X}"))?;
+        columns += 4 * chunk.invalid().len();
+    }
+    Ok(columns)
+}

@@ -1,0 +1,153 @@
+//! Where the values of inputs are kept, and what can be wrong with them.
+
+use core::fmt;
+
+use crate::input::{Invalid, Kind, Value};
+use crate::report::describe::Shown;
+use crate::selection::{Typed, same_name};
+use crate::table::InputData;
+use crate::{ParseError, Release};
+
+/// What a message travels on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Transport {
+    /// UDP.
+    Udp,
+    /// TCP.
+    Tcp,
+}
+
+impl Transport {
+    #[inline]
+    pub(crate) fn token(self) -> &'static str {
+        match self {
+            Self::Udp => "UDP",
+            Self::Tcp => "TCP",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        [Self::Udp, Self::Tcp].into_iter().find(|transport| same_name(transport.token(), name))
+    }
+}
+
+impl fmt::Display for Transport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.token())
+    }
+}
+
+/// The values of `N` inputs.
+#[derive(Clone, Copy)]
+pub struct Inputs<'a, const N: usize> {
+    values: [Value<'a>; N],
+    given: u64,
+    invalid: u64,
+}
+
+/// [`Inputs`] of any number.
+#[derive(Clone, Copy)]
+pub struct InputsRef<'a> {
+    pub(crate) values: &'a [Value<'a>],
+    pub(crate) given: u64,
+    pub(crate) invalid: u64,
+}
+
+impl InputsRef<'_> {
+    pub(crate) const NONE: Self = Self { values: &[], given: 0, invalid: 0 };
+}
+
+#[allow(missing_docs)]
+impl<'a, const N: usize> Inputs<'a, N> {
+    pub const EMPTY: Self = Self { values: [Value::Missing; N], given: 0, invalid: 0 };
+
+    #[inline]
+    pub fn put(&mut self, index: usize, value: Value<'a>) {
+        self.values[index] = value;
+        self.given |= 1 << index;
+        self.invalid = self.invalid & !(1 << index) | u64::from(matches!(value, Value::Invalid(_))) << index;
+    }
+
+    #[inline]
+    pub fn borrow(&self) -> InputsRef<'_> {
+        InputsRef { values: &self.values, given: self.given, invalid: self.invalid }
+    }
+
+    /// Sets the input of this name from text.
+    pub fn set(&mut self, declared: &[InputData], name: &str, text: &'a str) -> Result<(), SetupError> {
+        let (index, input) = find(declared, name)?;
+        match Value::parse(input.kind, text) {
+            Value::Invalid(invalid) => return Err(SetupError(Mistake::Invalid(input.name, invalid))),
+            value => self.put(index, value),
+        }
+        Ok(())
+    }
+
+    pub(crate) fn set_bytes(&mut self, declared: &[InputData], name: &str, bytes: &'a [u8]) -> Result<(), SetupError> {
+        let (index, input) = find(declared, name)?;
+        if !matches!(input.kind, Kind::Bytes | Kind::Key) {
+            return Err(SetupError(Mistake::NotBytes(input.name)));
+        }
+        self.put(index, Value::Bytes(bytes));
+        Ok(())
+    }
+
+    pub(crate) fn widen<const M: usize>(&self) -> Inputs<'a, M> {
+        let mut wide = Inputs { given: self.given, invalid: self.invalid, ..Inputs::EMPTY };
+        wide.values.iter_mut().zip(self.values).for_each(|(slot, value)| *slot = value);
+        wide
+    }
+
+    /// Adds the inputs that were given to `Debug` output, without the secrets.
+    pub fn debug(&self, declared: &[InputData], fields: &mut fmt::DebugStruct<'_, '_>) {
+        for (input, value) in declared.iter().zip(self.values).filter(|(_, value)| !matches!(value, Value::Missing)) {
+            fields.field(input.name, &format_args!("{}", Shown(input.kind, value)));
+        }
+    }
+}
+
+fn find<'d>(declared: &'d [InputData], name: &str) -> Result<(usize, &'d InputData), SetupError> {
+    let found = declared.iter().enumerate().find(|(_, input)| same_name(input.name, name));
+    found.ok_or_else(|| SetupError(Mistake::UnknownInput(Typed::new(name))))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mistake {
+    UnknownInput(Typed),
+    Invalid(&'static str, Invalid),
+    Unfit(&'static str, &'static str),
+    NotBytes(&'static str),
+    TooEarly { table: &'static str, since: Release, chosen: Release },
+    UnreadableRequest(ParseError),
+    NotARequest,
+}
+
+/// A mistake in the test rather than in a message: a wrong input, release or request.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct SetupError(pub(crate) Mistake);
+
+impl fmt::Display for SetupError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Mistake::UnknownInput(name) => write!(f, "there is no input `{name}`"),
+            Mistake::Invalid(name, invalid) => {
+                write!(f, "input {name} is not valid: ")?;
+                match invalid {
+                    Invalid::Syntax(error) => write!(f, "{error}"),
+                    Invalid::Xml => f.write_str("it is not well-formed XML"),
+                    Invalid::Number => f.write_str("it is not a decimal number that fits its type"),
+                    Invalid::Transport => f.write_str("a transport is udp or tcp"),
+                    Invalid::Hex => f.write_str("a key is written as pairs of hex digits"),
+                }
+            }
+            Mistake::Unfit(name, why) => write!(f, "input {name} is not valid: {why}"),
+            Mistake::NotBytes(name) => write!(f, "input {name} takes text, not bytes"),
+            Mistake::TooEarly { table, since, chosen } => write!(f, "{table} exists since {since}, so not in {chosen}"),
+            Mistake::UnreadableRequest(error) => write!(f, "the request cannot be read: {error}"),
+            Mistake::NotARequest => f.write_str("what was given as the request is a response"),
+        }
+    }
+}
+
+crate::error_traits!(SetupError);

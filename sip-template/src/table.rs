@@ -1,0 +1,441 @@
+//! The constant data that `sip_template!` expands to. None of it is public interface.
+#![allow(missing_docs)]
+
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+use sip_template_syntax::logic::{Bits, Cube, Rule};
+
+use crate::input::{Kind, Value};
+use crate::value_type::Methods;
+
+pub type RowId = u16;
+pub type Rows = &'static [RowId];
+
+pub struct TableData {
+    pub name: &'static str,
+    pub source: &'static str,
+    pub since: u8,
+    pub conditions: &'static [ConditionData],
+    pub voids: &'static [&'static str],
+    pub rules: &'static [Rule],
+    /// For each rule, the relation that it is a piece of, in words.
+    pub relations: &'static [&'static str],
+    pub facts: &'static [Fact],
+    /// The template's own inputs, then those of its shared set.
+    pub inputs: &'static [InputData],
+    pub own_inputs: usize,
+    pub transport: Option<u8>,
+    pub uses_request: bool,
+    pub captures: &'static [&'static str],
+    pub rows: &'static [RowData],
+    /// The rows that need no guard, as the words of a [`RowSet`].
+    pub always: &'static [u64],
+    pub guards: &'static [Guard],
+    pub is_request: bool,
+    /// The rows of the start line.
+    pub start: Section,
+    pub sections: &'static [Section],
+    /// The Message-body rows themselves.
+    pub body: Rows,
+    /// Parents come before their children.
+    pub parts: &'static [PartData],
+    /// `None` for a template that only checks.
+    pub plan: Option<Plan>,
+}
+
+pub struct ConditionData {
+    pub id: &'static str,
+    pub name: &'static str,
+}
+
+pub struct InputData {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub default: Value<'static>,
+    pub is_used: bool,
+}
+
+/// Something about the exchange that a condition cell can name.
+pub enum Fact {
+    Request(&'static str),
+    Body,
+    BodyOf(&'static str),
+    Given(u8),
+}
+
+pub struct Guard {
+    pub row: RowId,
+    pub when: &'static [Cube],
+    pub beaten_by: &'static [u64],
+}
+
+pub struct RowData {
+    pub header: &'static str,
+    pub parameter: &'static str,
+    pub condition: &'static str,
+    /// Zero for none.
+    pub release: u8,
+    pub reference: &'static str,
+    pub source: &'static str,
+    /// Rows that are alternatives share this number.
+    pub group: u16,
+    pub field: Field,
+    pub form: Form,
+    pub expect: Expect,
+    pub capture: Option<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Presence {
+    Required,
+    Forbidden,
+    Optional,
+    /// Required if a row under it needs a value. It is last because any other that counts says more.
+    IfDemanded,
+}
+
+/// What a row speaks of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Field {
+    /// A header, an entry, a part or an SDP section as such.
+    Presence(Presence),
+    Slot(u8),
+    /// A value with its parameters.
+    Whole,
+    Parameter(&'static str),
+    AllParameters,
+    Feature,
+    UriParameter,
+    /// Any one value of an unordered list.
+    Member,
+    Sequence,
+    Content,
+    Line,
+    Payload,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DialogField {
+    CallId,
+    LocalTag,
+    RemoteTag,
+    LocalUri,
+    RemoteUri,
+    LocalTarget,
+    RemoteTarget,
+    RouteSet,
+    NextCSeq,
+    NextRSeq,
+    InviteCSeq,
+    RemoteRSeq,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Literal(&'static str),
+    Number(u32),
+    Input(u8),
+    /// With its name as a table writes it.
+    Dialog(DialogField, &'static str),
+    RemoteInfoPart(&'static str),
+    Request(Place),
+    RequestPart(&'static str),
+    /// The Content-ID of one of this message's parts.
+    Part(u8),
+}
+
+/// A field of the request. No header means the request line.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub header: Option<(Header, &'static str)>,
+    pub field: Field,
+}
+
+/// How a value is made safe for the place that it is written to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// Its type has made it fit already.
+    Trusted,
+    Checked(Form),
+    Range(u32, u32),
+    InQuotes,
+    TokenOrQuoted,
+    Percent,
+    Xml,
+    SdpWord,
+    SdpText,
+    IpAddress,
+    BareHost,
+    SdpAddress,
+}
+
+pub enum Piece {
+    Text(&'static str),
+    Hole(Source, Style),
+    Host(Source),
+    /// With its colon, and whether it may be left out.
+    Port(Source, bool),
+}
+
+pub enum HostRule {
+    Any,
+    Is(Source),
+    Ip(Source),
+    IpOrFqdn(Source),
+}
+
+pub enum PortRule {
+    Any,
+    Is(Source),
+    Optional(Source),
+}
+
+pub enum Expect {
+    /// Nothing is checked: the row only builds, or removes another.
+    Nothing,
+    Any,
+    NonEmpty,
+    Flag,
+    Absent,
+    Optional(&'static Expect),
+    All(&'static [Expect]),
+    OneOf(&'static [Expect]),
+    Every(&'static Expect),
+    Not(&'static Expect),
+    Is(Source),
+    Pattern(&'static [Piece]),
+    /// An ordered list, of which each item gives any number of entries.
+    Entries(&'static [Expect]),
+    Among(u8),
+    /// With whether case matters.
+    Prefix(Source, bool),
+    Range(u32, u32),
+    /// With what holds where the request lacks the field.
+    Echo(Place, &'static Expect),
+    BodyLength,
+    Link(u8),
+    ServiceUrn(&'static str),
+    Endpoint(HostRule, PortRule),
+    Custom(Custom),
+    Xml(XmlPattern),
+    Line(LinePattern),
+}
+
+pub struct Custom {
+    pub methods: Methods,
+    pub arguments: &'static [Source],
+}
+
+/// A place in an XML or SDP template that a value decides.
+pub struct Hole {
+    pub expect: Expect,
+    pub capture: Option<u8>,
+}
+
+pub struct XmlPattern {
+    /// In document order, so the root is first.
+    pub elements: &'static [XmlElement],
+    pub is_exact: bool,
+}
+
+pub struct XmlElement {
+    pub namespace: &'static str,
+    pub local: &'static str,
+    /// As bits by their number.
+    pub children: u64,
+    pub attributes: &'static [XmlAttribute],
+    pub text: Option<Hole>,
+    /// Whether `text` may hold markup.
+    pub is_open: bool,
+    pub anywhere: bool,
+    pub every: bool,
+    pub once: bool,
+}
+
+pub struct XmlAttribute {
+    pub namespace: &'static str,
+    pub local: &'static str,
+    pub value: Hole,
+}
+
+pub struct LinePattern {
+    /// As the table writes it.
+    pub text: &'static str,
+    pub head: &'static [LineToken],
+    /// The formats of an `m=` line or the parameters of an `fmtp` line, in any order.
+    pub items: &'static [&'static [LineToken]],
+    /// The row of the payload type that the line is about.
+    pub payload: Option<RowId>,
+}
+
+pub enum LineToken {
+    Text(&'static str),
+    Hole(Hole),
+    Address(Source),
+    Payload,
+}
+
+/// The checked rows of one header.
+pub struct Section {
+    pub header: Header,
+    pub name: &'static str,
+    pub presence: Rows,
+    /// Rows about the list as a whole, or about any of its values.
+    pub lists: Rows,
+    pub entries: &'static [Entry],
+}
+
+/// Rows that must all hold for one and the same value of a header.
+pub struct Entry {
+    pub presence: Rows,
+    pub rows: Rows,
+}
+
+pub struct PartData {
+    pub name: &'static str,
+    pub parent: Option<u8>,
+    pub presence: Rows,
+    /// The media type that each Content-Type row names.
+    pub types: &'static [(RowId, &'static str)],
+    /// The rows that link to this part, with their headers.
+    pub links: &'static [(RowId, Header)],
+    pub sections: &'static [Section],
+    pub content: Rows,
+    pub sdp: &'static [SdpSection],
+}
+
+pub struct SdpSection {
+    /// `None` for the session.
+    pub media: Option<&'static str>,
+    pub presence: Rows,
+    pub payloads: Rows,
+    pub lines: Rows,
+}
+
+pub struct Plan {
+    /// The start line and all headers but Content-Length.
+    pub head: &'static [Op],
+    pub body: Scope,
+    pub parts: &'static [PartPlan],
+    pub optional: &'static [OptionalRow],
+    /// Parameters that a value type may read back: row, name and unquoted value.
+    pub siblings: &'static [(RowId, &'static str, &'static [Op])],
+}
+
+/// The message, or a part that may be a multipart.
+pub struct Scope {
+    /// Its Content-Type rows.
+    pub typed: Rows,
+    /// Those that name a multipart, with any fixed boundary.
+    pub multiparts: &'static [(RowId, Option<&'static str>)],
+    pub children: &'static [u8],
+}
+
+pub struct PartPlan {
+    pub presence: Rows,
+    pub scope: Scope,
+    pub content_type: &'static [Op],
+    pub headers: &'static [Op],
+    pub id: &'static [Op],
+    pub content: &'static [Op],
+}
+
+/// A row that is written only if its inputs were given or a link leads to it.
+pub struct OptionalRow {
+    pub row: RowId,
+    /// It and the rows under it, each with the inputs that it writes, as bits.
+    pub members: &'static [(RowId, u64)],
+    pub links: Rows,
+}
+
+pub enum Op {
+    Text(&'static str),
+    /// Runs if one of the rows is written.
+    When(Rows, &'static [Op]),
+    /// Runs if none of them is.
+    Unless(Rows, &'static [Op]),
+    /// A header that is left out if it gets no item.
+    List(&'static str, &'static [Op]),
+    Item,
+    /// Any number of items.
+    Items(Source, Style, RowId),
+    Put(Source, Style, RowId),
+    /// The first choice whose values are at hand, or else the last.
+    FirstOf(&'static [&'static [Op]]),
+    Id(u16),
+    /// Of this part, or of the message.
+    Boundary(Option<u8>),
+    Custom(Custom, Style, RowId),
+}
+
+/// A set of a table's rows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct RowSet([u64; limits::ROWS / 64]);
+
+impl RowSet {
+    pub const EMPTY: Self = Self([0; limits::ROWS / 64]);
+
+    #[inline(always)]
+    fn word(row: RowId) -> usize {
+        usize::from(row) / 64 % (limits::ROWS / 64)
+    }
+
+    #[inline(always)]
+    pub fn has(&self, row: RowId) -> bool {
+        self.0[Self::word(row)] & 1 << (row % 64) != 0
+    }
+
+    #[inline(always)]
+    pub fn has_any(&self, rows: &[RowId]) -> bool {
+        rows.iter().any(|&row| self.has(row))
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, row: RowId) {
+        self.0[Self::word(row)] |= 1 << (row % 64);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, row: RowId) {
+        self.0[Self::word(row)] &= !(1 << (row % 64));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::EMPTY
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = RowId> + '_ {
+        (0..limits::ROWS as RowId).filter(|&row| self.has(row))
+    }
+}
+
+impl TableData {
+    /// The rows that count when just the variables in `state` are true.
+    #[inline]
+    pub(crate) fn active_rows(&self, state: Bits) -> RowSet {
+        let mut applying = RowSet::EMPTY;
+        applying.0.iter_mut().zip(self.always).for_each(|(word, always)| *word = *always);
+        for guard in self.guards {
+            if guard.when.iter().any(|cube| cube.holds(state)) {
+                applying.insert(guard.row);
+            }
+        }
+        let mut active = applying;
+        for guard in self.guards {
+            if guard.beaten_by.iter().zip(&applying.0).any(|(beaters, applying)| beaters & applying != 0) {
+                active.remove(guard.row);
+            }
+        }
+        active
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, row: RowId) -> &RowData {
+        &self.rows[usize::from(row)]
+    }
+}

@@ -1,0 +1,191 @@
+//! Character classes of RFC 3261 section 25.1, as one table.
+
+/// A set of bytes.
+#[derive(Clone, Copy)]
+pub struct Class(u16);
+
+const fn alphanumeric_and(extra: &[u8], byte: u8) -> bool {
+    let mut index = 0;
+    while index < extra.len() {
+        if extra[index] == byte {
+            return true;
+        }
+        index += 1;
+    }
+    byte.is_ascii_alphanumeric()
+}
+
+macro_rules! classes {
+    ($($(#[$doc:meta])* $name:ident = $bit:literal, $extra:literal;)*) => {
+        $($(#[$doc])* pub const $name: Class = Class(1 << $bit);)*
+
+        static TABLE: [u16; 256] = {
+            let mut table = [0; 256];
+            let mut byte = 0;
+            while byte < 256 {
+                $(if alphanumeric_and($extra, byte as u8) { table[byte] |= $name.0; })*
+                byte += 1;
+            }
+            table
+        };
+    };
+}
+
+classes! {
+    /// `token`.
+    TOKEN = 0, b"-.!%*_+`'~";
+    /// `word`, of which a Call-ID is made.
+    WORD = 1, b"-.!%*_+`'~()<>:\\\"/[]?{}";
+    /// What a URI never needs to escape.
+    UNRESERVED = 2, b"-_.!~*'()";
+    /// The user part of a SIP URI.
+    USER = 3, b"-_.!~*'()&=+$,;?/";
+    /// The password of a SIP URI.
+    PASSWORD = 4, b"-_.!~*'()&=+$,";
+    /// A URI parameter's name or value.
+    URI_PARAMETER = 5, b"-_.!~*'()[]/:&+$";
+    /// A URI header's name or value.
+    URI_HEADER = 6, b"-_.!~*'()[]/?:+$";
+    /// Any URI.
+    URI = 7, b"-_.!~*'();/?:@&=+$,[]#";
+    /// A host name or an IPv4 address.
+    HOST = 8, b"-.";
+    /// A URI scheme.
+    SCHEME = 9, b"+-.";
+    /// An unquoted header parameter value: a token or a host.
+    PARAMETER_VALUE = 10, b"-.!%*_+`'~[]:";
+    /// A multipart boundary (RFC 2046).
+    BOUNDARY = 11, b"'()+_,-./:=? ";
+    /// What a Content-ID may hold so that it reads the same in a cid URL and in XML.
+    PLAIN_ID = 12, b"-_.!~*+=@";
+    /// The ASCII that a quoted string holds without a backslash.
+    PLAIN_QUOTED = 13, b" \t!#$%&'()*+,-./:;<=>?@[]^_`{|}~";
+}
+
+impl Class {
+    /// Whether `byte` belongs to the class.
+    #[inline(always)]
+    pub fn has(self, byte: u8) -> bool {
+        TABLE[usize::from(byte)] & self.0 != 0
+    }
+
+    /// Splits `bytes` after its leading members.
+    #[inline]
+    pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
+        let mut length = 0;
+        // Four look-ups share one branch.
+        while let Some(&[a, b, c, d]) = bytes[length..].first_chunk() {
+            let classes = |byte: u8| TABLE[usize::from(byte)];
+            if classes(a) & classes(b) & classes(c) & classes(d) & self.0 == 0 {
+                break;
+            }
+            length += 4;
+        }
+        while bytes.get(length).is_some_and(|&byte| self.has(byte)) {
+            length += 1;
+        }
+        bytes.split_at(length)
+    }
+
+    /// Like [`split`](Self::split), with `%` escapes counting as members.
+    #[inline]
+    pub fn split_escaped(self, bytes: &[u8]) -> (&[u8], &[u8]) {
+        let mut rest = self.split(bytes).1;
+        while let [b'%', high, low, after @ ..] = rest
+            && high.is_ascii_hexdigit()
+            && low.is_ascii_hexdigit()
+        {
+            rest = self.split(after).1;
+        }
+        (before(bytes, rest), rest)
+    }
+
+    /// Whether `bytes` is one or more members.
+    #[inline]
+    pub fn spans(self, bytes: &[u8]) -> bool {
+        !bytes.is_empty() && self.split(bytes).1.is_empty()
+    }
+}
+
+/// The part of `whole` that comes before its tail `rest`.
+#[inline(always)]
+pub fn before<'a>(whole: &'a [u8], rest: &[u8]) -> &'a [u8] {
+    &whole[..whole.len().saturating_sub(rest.len())]
+}
+
+/// Skips blanks and folds. A lone CR is neither.
+#[inline(always)]
+pub fn skip_space(mut bytes: &[u8]) -> &[u8] {
+    while let [b' ' | b'\t', rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] = bytes {
+        bytes = rest;
+    }
+    bytes
+}
+
+/// Drops blanks and folds from both ends.
+#[inline]
+pub fn trim(bytes: &[u8]) -> &[u8] {
+    let mut bytes = skip_space(bytes);
+    while let [rest @ .., b'\r', b'\n', b' ' | b'\t'] | [rest @ .., b' ' | b'\t'] = bytes {
+        bytes = rest;
+    }
+    bytes
+}
+
+/// Splits `bytes` around its first `separator`.
+#[inline]
+pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
+    let at = bytes.iter().position(|&byte| byte == separator)?;
+    Some((&bytes[..at], &bytes[at + 1..]))
+}
+
+/// What follows `prefix`, whatever its case.
+#[inline]
+pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<&'a [u8]> {
+    let (head, rest) = bytes.split_at_checked(prefix.len())?;
+    same_ignoring_case(head, prefix).then_some(rest)
+}
+
+/// ASCII case-insensitive equality, quickest where the case is the same too.
+#[inline]
+pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
+    a.len() == b.len() && (a == b || a.eq_ignore_ascii_case(b))
+}
+
+/// A decimal number, with any count of leading zeros.
+#[inline]
+pub fn decimal(digits: &[u8]) -> Option<u32> {
+    if digits.is_empty() {
+        return None;
+    }
+    digits.iter().try_fold(0u32, |value, &digit| {
+        digit.is_ascii_digit().then_some(())?;
+        value.checked_mul(10)?.checked_add(u32::from(digit - b'0'))
+    })
+}
+
+/// The byte that two hex digits spell.
+#[inline]
+pub fn hex_pair(high: u8, low: u8) -> Option<u8> {
+    Some((char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?) as u8)
+}
+
+/// The bytes of percent-encoded text, each with whether it was escaped.
+pub fn unescaped(mut bytes: &[u8]) -> impl Iterator<Item = (u8, bool)> + Clone {
+    core::iter::from_fn(move || {
+        if let [b'%', high, low, rest @ ..] = bytes
+            && let Some(byte) = hex_pair(*high, *low)
+        {
+            bytes = rest;
+            return Some((byte, true));
+        }
+        let (&byte, rest) = bytes.split_first()?;
+        bytes = rest;
+        Some((byte, false))
+    })
+}
+
+/// ASCII as a string. Callers have checked the bytes against a class.
+pub fn ascii(bytes: &[u8]) -> &str {
+    bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())
+}

@@ -1,0 +1,203 @@
+//! When a field that was found means what was wanted.
+
+use crate::chars::{self, same_ignoring_case};
+use crate::element::{self, Element, Parameter};
+use crate::form::Form;
+use crate::header::Grammar;
+use crate::text::{unquoted, verbatim};
+use crate::{host, uri, uri_compare};
+
+/// Whether the field `found`, as the message has it, means `wanted`, as a table or an input has it.
+pub fn field(form: Form, found: &[u8], wanted: &[u8]) -> bool {
+    let is_quoted = || found.starts_with(b"\"");
+    match form {
+        Form::DisplayName | Form::Parameter | Form::Quoted if is_quoted() => {
+            if form == Form::Quoted {
+                unquoted(found).bytes().eq(wanted.iter().copied())
+            } else {
+                lower(unquoted(found).bytes()).eq(lower(wanted.iter().copied()))
+            }
+        }
+        _ if found == wanted => true,
+        Form::Token | Form::Version => found.eq_ignore_ascii_case(wanted),
+        Form::Parameter => found.eq_ignore_ascii_case(wanted) || same_address(found, wanted),
+        Form::Number(_) | Form::StatusCode => same_number(found, wanted),
+        Form::Protocol => same_without_space(found, wanted),
+        Form::HostPort => same_sent_by(found, wanted),
+        Form::Uri | Form::RequestUri => match (uri::parse(found), uri::parse(wanted)) {
+            (Ok(found), Ok(wanted)) => uri_compare::satisfies(&found, &wanted),
+            _ => false,
+        },
+        Form::Phrase | Form::DisplayName => words(found).eq(words(wanted)),
+        Form::Value(grammar) => match (element::parse(grammar, found), element::parse(grammar, wanted)) {
+            (Ok(found), Ok(wanted)) => includes(grammar, &found, &wanted),
+            _ => false,
+        },
+        _ => false,
+    }
+}
+
+/// Whether two fields, both as messages have them, mean the same.
+pub fn echoed(form: Form, found: &[u8], original: &[u8]) -> bool {
+    match form {
+        Form::Quoted => unquoted(found) == unquoted(original),
+        Form::DisplayName | Form::Parameter if original.starts_with(b"\"") => same_parameter_value(found, original),
+        _ => field(form, found, original),
+    }
+}
+
+/// Whether `found` has the value of `wanted` and at least its parameters.
+pub fn includes(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
+    same_slots(grammar, found, wanted) && wanted.each_parameter().all(|parameter| has_parameter(found, parameter))
+}
+
+/// Whether `found` has the value of `wanted` and just its parameters.
+pub fn equals(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
+    found.raw == wanted.raw
+        || includes(grammar, found, wanted) && found.each_parameter().all(|parameter| has_parameter(wanted, parameter))
+}
+
+/// Whether `found` is the top Via `sent`, as a server may return it: with `received` set and `rport` filled in
+/// (RFC 3261 18.2.1, RFC 3581).
+pub fn returns_via(found: &Element<'_>, sent: &Element<'_>) -> bool {
+    let asks_for_port = sent.parameter(b"rport").is_some_and(<[u8]>::is_empty);
+    let is_servers = |parameter: Parameter<'_>| {
+        parameter.name.eq_ignore_ascii_case(b"received")
+            && matches!(host::parse(parameter.value), Ok(host::Host::Ip(_)))
+            || asks_for_port
+                && parameter.name.eq_ignore_ascii_case(b"rport")
+                && matches!(host::take_port(parameter.value), Ok((_, [])))
+    };
+    let is_replaced =
+        |name: &[u8]| found.each_parameter().any(|it| it.name.eq_ignore_ascii_case(name) && is_servers(it));
+    same_slots(Grammar::Via, found, sent)
+        && sent.each_parameter().all(|parameter| has_parameter(found, parameter) || is_replaced(parameter.name))
+        && found.each_parameter().all(|parameter| has_parameter(sent, parameter) || is_servers(parameter))
+}
+
+/// Whether what stands before the parameters means the same. A display name does not count.
+#[inline]
+pub fn same_slots(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
+    let ([a, a_second, a_third], [b, b_second, b_third]) = (found.slots, wanted.slots);
+    match (grammar, &found.uri, &wanted.uri) {
+        (_, Some(found), Some(wanted)) => uri_compare::satisfies(found, wanted),
+        (Grammar::Via, ..) => same_without_space(a, b) && same_sent_by(a_second, b_second),
+        (Grammar::CSeq, ..) => same_number(a, b) && a_second == b_second,
+        (Grammar::RAck, ..) => same_number(a, b) && same_number(a_second, b_second) && a_third == b_third,
+        _ => same_bare_value(grammar, a, b),
+    }
+}
+
+/// Compares values of a grammar that has one slot and no URI.
+#[inline]
+pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
+    match grammar {
+        Grammar::Method | Grammar::Package | Grammar::CallId | Grammar::ContentId => a == b,
+        Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => same_number(a, b),
+        Grammar::MediaType => same_without_space(a, b),
+        Grammar::Opaque => same_text(a, b),
+        _ => same_ignoring_case(a, b),
+    }
+}
+
+/// Whether `element` has the parameter, each time with this value. A boundary's value carries no meaning.
+fn has_parameter(element: &Element<'_>, wanted: Parameter<'_>) -> bool {
+    let mut named = element.each_parameter().filter(|found| found.name.eq_ignore_ascii_case(wanted.name)).peekable();
+    let is = |name: &[u8]| wanted.name.eq_ignore_ascii_case(name);
+    let same_q = |value: &[u8]| is(b"q") && without_trailing_zeros(value) == without_trailing_zeros(wanted.value);
+    named.peek().is_some()
+        && named.all(|found| is(b"boundary") || same_parameter_value(found.value, wanted.value) || same_q(found.value))
+}
+
+/// Whether a `q` parameter's value says "not acceptable".
+pub fn is_zero_q(value: &[u8]) -> bool {
+    without_trailing_zeros(value) == b"0"
+}
+
+fn without_trailing_zeros(mut number: &[u8]) -> &[u8] {
+    if number.contains(&b'.') {
+        while let [rest @ .., b'0'] = number {
+            number = rest;
+        }
+    }
+    number.strip_suffix(b".").unwrap_or(number)
+}
+
+/// Case matters only between two quoted strings (RFC 3261 7.3.1).
+fn same_parameter_value(a: &[u8], b: &[u8]) -> bool {
+    if a.starts_with(b"\"") && b.starts_with(b"\"") {
+        return unquoted(a) == unquoted(b);
+    }
+    a == b || lower(unquoted(a).bytes()).eq(lower(unquoted(b).bytes())) || same_address(a, b)
+}
+
+/// Whether a feature tag's value `found` covers all that `wanted` lists (RFC 3840). No value means `TRUE`.
+pub fn covers_feature(found: &[u8], wanted: &[u8]) -> bool {
+    fn listed(value: &[u8]) -> impl Iterator<Item = &[u8]> {
+        let value = if value.is_empty() { b"TRUE" } else { unquoted(value).as_bytes() };
+        value.split(|&byte| byte == b',').map(chars::trim)
+    }
+    if found == wanted {
+        return true;
+    }
+    if wanted.starts_with(b"\"<") {
+        return unquoted(found) == unquoted(wanted);
+    }
+    listed(wanted).all(|wanted| {
+        let is_wanted = |found: &[u8]| uri_compare::same_escaped_ignoring_case(found, wanted);
+        listed(found).any(is_wanted)
+    })
+}
+
+fn same_address(a: &[u8], b: &[u8]) -> bool {
+    a.contains(&b':') && matches!((host::parse(a), host::parse(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+fn same_number(a: &[u8], b: &[u8]) -> bool {
+    chars::decimal(a).is_some_and(|a| chars::decimal(b) == Some(a))
+}
+
+/// The port that a sent-by or a SIP URI without one stands for.
+pub const DEFAULT_PORT: u16 = 5060;
+
+fn same_sent_by(a: &[u8], b: &[u8]) -> bool {
+    let (Ok((a, _)), Ok((b, _))) = (host::take_sent_by(a), host::take_sent_by(b)) else { return false };
+    host::view(a.host) == host::view(b.host) && a.port.unwrap_or(DEFAULT_PORT) == b.port.unwrap_or(DEFAULT_PORT)
+}
+
+/// Compares slashed tokens, which may have white space around each slash.
+#[inline]
+fn same_without_space(a: &[u8], b: &[u8]) -> bool {
+    fn solid(text: &[u8]) -> impl Iterator<Item = u8> {
+        lower(text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()))
+    }
+    a == b || solid(a).eq(solid(b))
+}
+
+fn lower(bytes: impl Iterator<Item = u8>) -> impl Iterator<Item = u8> {
+    bytes.map(|byte| byte.to_ascii_lowercase())
+}
+
+/// The text in lower case, with each run of white space as one space.
+fn words(text: &[u8]) -> impl Iterator<Item = u8> {
+    let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    lower(words.flat_map(|word| word.iter().copied().chain(*b" ")))
+}
+
+/// Compares text of unknown grammar by RFC 3261 7.3.1: as a token with parameters if it is one, or else as words,
+/// where case and runs of white space count only within quotes.
+fn same_text(a: &[u8], b: &[u8]) -> bool {
+    fn quotations(text: &[u8]) -> impl Iterator<Item = u8> {
+        let (mut inside, mut escaped) = (false, false);
+        verbatim(text).bytes().filter(move |&byte| {
+            inside ^= byte == b'"' && !escaped;
+            escaped = inside && byte == b'\\' && !escaped;
+            inside
+        })
+    }
+    let as_parameters = |text| element::parse(Grammar::TokenWithParameters, text);
+    if let (Ok(a), Ok(b)) = (as_parameters(a), as_parameters(b)) {
+        return equals(Grammar::TokenWithParameters, &a, &b);
+    }
+    words(a).eq(words(b)) && quotations(a).eq(quotations(b))
+}

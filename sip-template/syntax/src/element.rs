@@ -1,0 +1,385 @@
+//! One value of a header, read in a single pass.
+
+use crate::chars::{self, PARAMETER_VALUE, TOKEN, WORD, before, skip_space, trim};
+use crate::flaw::{Flaw, Problem};
+use crate::header::{Count, Grammar, Header};
+use crate::uri::{self, Uri};
+use crate::{host, limits};
+
+/// One value of a header: an entry of its list, or all of it.
+#[derive(Clone, Copy, Default)]
+pub struct Element<'a> {
+    /// All of it, without white space at the ends.
+    pub raw: &'a [u8],
+    /// What stands before the parameters, by grammar: URI and display name; protocol and sent-by; numbers and
+    /// method; or just the one value. A piece that is absent is empty.
+    pub slots: [&'a [u8]; 3],
+    /// The URI, where the grammar has one.
+    pub uri: Option<Uri<'a>>,
+    /// The parameters' text.
+    pub parameters: &'a [u8],
+}
+
+/// A header parameter.
+#[derive(Clone, Copy, Default)]
+pub struct Parameter<'a> {
+    /// The name.
+    pub name: &'a [u8],
+    /// The value with any quotes; empty for a flag.
+    pub value: &'a [u8],
+}
+
+type Taken<'a, T> = Result<(T, &'a [u8]), Flaw<'a>>;
+
+/// Reads the values of one header line.
+#[derive(Clone)]
+pub struct Elements<'a> {
+    rest: Option<&'a [u8]>,
+    grammar: Grammar,
+    is_list: bool,
+}
+
+impl<'a> Elements<'a> {
+    /// Reads `value`, which is what follows the colon.
+    #[inline]
+    pub fn new(header: Header, value: &'a [u8]) -> Self {
+        let value = skip_space(value);
+        let is_empty_list = value.is_empty() && header.count() == Count::ListOrEmpty;
+        Self { rest: (!is_empty_list).then_some(value), grammar: header.grammar(), is_list: header.count().is_list() }
+    }
+
+    /// Reads `value` as a list of `grammar`.
+    pub fn list(grammar: Grammar, value: &'a [u8]) -> Self {
+        Self { rest: Some(skip_space(value)), grammar, is_list: true }
+    }
+
+    /// A reader with nothing to read.
+    pub const fn empty() -> Self {
+        Self { rest: None, grammar: Grammar::Opaque, is_list: false }
+    }
+
+    /// Whether the last value has been read.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.rest.is_none()
+    }
+
+    /// Reads the next value into `element` and hands over each parameter. `Ok(false)` is the end.
+    #[inline]
+    pub fn read(&mut self, element: &mut Element<'a>, parameter: impl FnMut(Parameter<'a>)) -> Result<bool, Flaw<'a>> {
+        let Some(input) = self.rest.take() else { return Ok(false) };
+        match skip_space(take(self.grammar, input, element, parameter)?) {
+            [] => {}
+            rest @ [b',', ..] if !self.is_list => return Err(Problem::SecondValue.at(rest)),
+            rest @ [b',', next @ ..] => match skip_space(next) {
+                [] | [b',', ..] => return Err(Problem::EmptyItem.at(rest)),
+                next => self.rest = Some(next),
+            },
+            rest => return Err(Problem::Stray.at(rest)),
+        }
+        Ok(true)
+    }
+}
+
+impl<'a> Iterator for Elements<'a> {
+    type Item = Result<Element<'a>, Flaw<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut element = Element::default();
+        self.read(&mut element, |_| {}).map(|more| more.then_some(element)).transpose()
+    }
+}
+
+/// All of `text` as one value.
+pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, Flaw<'_>> {
+    let mut element = Element::default();
+    Elements { rest: Some(skip_space(text)), grammar, is_list: false }.read(&mut element, |_| {})?;
+    Ok(element)
+}
+
+impl<'a> Element<'a> {
+    /// The parameters in order.
+    pub fn each_parameter(&self) -> impl Iterator<Item = Parameter<'a>> + Clone + use<'a> {
+        let mut rest = self.parameters;
+        core::iter::from_fn(move || {
+            let next = match skip_space(rest) {
+                [b';' | b',', next @ ..] | next => next,
+            };
+            let (parameter, after) = take_parameter(next).ok()?;
+            rest = after;
+            Some(parameter)
+        })
+    }
+
+    /// The value of the first parameter of this name.
+    pub fn parameter(&self, name: &[u8]) -> Option<&'a [u8]> {
+        self.each_parameter().find(|parameter| parameter.name.eq_ignore_ascii_case(name)).map(|found| found.value)
+    }
+}
+
+#[inline]
+fn take<'a>(
+    grammar: Grammar,
+    input: &'a [u8],
+    element: &mut Element<'a>,
+    mut on_parameter: impl FnMut(Parameter<'a>),
+) -> Result<&'a [u8], Flaw<'a>> {
+    let mut rest = take_slots(grammar, input, element)?;
+    let parameters = rest;
+    let mut count = 0;
+    loop {
+        let next = match (grammar, skip_space(rest)) {
+            (Grammar::Credentials, next) if count == 0 => next,
+            (Grammar::Credentials, [b',', next @ ..]) => next,
+            (_, [b';', next @ ..]) if grammar != Grammar::Credentials && has_parameters(grammar) => next,
+            _ => break,
+        };
+        let (parameter, after) = take_parameter(next)?;
+        count += 1;
+        if count > limits::PARAMETERS {
+            return Err(Problem::TooManyParameters.within(parameter.name));
+        }
+        on_parameter(parameter);
+        rest = after;
+    }
+    element.parameters = before(parameters, rest);
+    element.raw = before(input, rest);
+    Ok(rest)
+}
+
+/// Whether a value of this grammar may have parameters.
+#[inline]
+pub fn has_parameters(grammar: Grammar) -> bool {
+    use Grammar::*;
+    !matches!(grammar, Identity | Token | Method | Number | Hops | CSeq | RAck | CallId | ContentId | Service | Opaque)
+}
+
+fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
+    use Grammar::*;
+    element.slots = [&input[..0]; 3];
+    element.uri = None;
+    if input.is_empty() && grammar != Opaque {
+        return Err(Problem::EmptyValue.within(input));
+    }
+    let mut rest;
+    (element.slots[0], rest) = match grammar {
+        Contact if trim(input) == b"*" => input.split_at(1),
+        Address | Contact | Route | Identity | Link => return take_address(grammar, input, element),
+        Via => take_protocol(input)?,
+        Token | Method | TokenWithParameters | Package | Credentials => take_token(input)?,
+        MediaType => take_slashed(input, 2).ok_or_else(|| Problem::MediaType.at(input))?,
+        Number | NumberWithParameters | RAck => take_number(input, u32::MAX, Problem::NumberTooLarge)?,
+        CSeq => take_number(input, i32::MAX.cast_unsigned(), Problem::NumberTooLarge)?,
+        Hops => take_number(input, 255, Problem::MaxForwards)?,
+        CallId => take_call_id(input)?,
+        ContentId => take_content_id(input)?,
+        Preference if input.starts_with(b"*") => input.split_at(1),
+        Preference => return Err(Problem::Star.at(input)),
+        Service => take_service(input)?,
+        Opaque => {
+            let text = trim(input);
+            check_text(text)?;
+            input.split_at(text.len())
+        }
+    };
+    match grammar {
+        Via => {
+            let sent_by = take_space(rest)?;
+            rest = host::take_sent_by(sent_by)?.1;
+            element.slots[1] = before(sent_by, rest);
+        }
+        CSeq => (element.slots[1], rest) = take_token(take_space(rest)?)?,
+        RAck => {
+            (element.slots[1], rest) = take_number(take_space(rest)?, u32::MAX, Problem::NumberTooLarge)?;
+            (element.slots[2], rest) = take_token(take_space(rest)?)?;
+        }
+        _ => {}
+    }
+    Ok(rest)
+}
+
+fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
+    let mut rest = input;
+    if grammar != Grammar::Link && !rest.starts_with(b"<") {
+        if rest.starts_with(b"\"") {
+            rest = skip_space(take_quoted(rest)?.1);
+        } else {
+            while let ([_, ..], after) = TOKEN.split(rest) {
+                rest = skip_space(after);
+            }
+        }
+    }
+    let text;
+    if let [b'<', inside @ ..] = rest {
+        element.slots[1] = trim(before(input, rest));
+        let end = memchr::memchr(b'>', inside).ok_or_else(|| Problem::UnclosedBracket.at(rest))?;
+        (text, rest) = (&inside[..end], &inside[end + 1..]);
+    } else if matches!(grammar, Grammar::Route | Grammar::Link) {
+        return Err(Problem::BracketsNeeded.at(input));
+    } else if !rest.starts_with(b":") && (input.starts_with(b"\"") || rest.contains(&b'<')) {
+        return Err(Problem::DisplayName.at(rest));
+    } else {
+        // An identity has no parameters of its own, so a semicolon there still belongs to the URI.
+        let ends = |byte: &u8| b", \t\r?".contains(byte) || *byte == b';' && grammar != Grammar::Identity;
+        (text, rest) = input.split_at(input.iter().position(ends).unwrap_or(input.len()));
+        if rest.starts_with(b"?") {
+            return Err(Problem::BracketsNeeded.at(rest));
+        }
+    }
+    element.slots[0] = text;
+    element.uri = Some(uri::parse(text)?);
+    Ok(rest)
+}
+
+#[inline]
+fn take_space(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
+    let rest = skip_space(input);
+    if rest.len() < input.len() { Ok(rest) } else { Err(Problem::Space.at(input)) }
+}
+
+#[inline]
+fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
+    match TOKEN.split(input) {
+        ([], _) => Err(Problem::Token.at(input)),
+        taken => Ok(taken),
+    }
+}
+
+/// `count` tokens with slashes between them.
+#[inline]
+fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
+    let mut rest = take_token(input).ok()?.1;
+    for _ in 1..count {
+        rest = take_token(skip_space(skip_space(rest).strip_prefix(b"/")?)).ok()?.1;
+    }
+    Some((before(input, rest), rest))
+}
+
+/// Splits a Via's `sent-protocol` off the front of `input`.
+pub fn take_protocol(input: &[u8]) -> Taken<'_, &[u8]> {
+    take_slashed(input, 3).ok_or_else(|| Problem::Protocol.at(input))
+}
+
+#[inline]
+fn take_number(input: &[u8], most: u32, too_large: Problem) -> Taken<'_, &[u8]> {
+    let (digits, rest) = input.split_at(input.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    match chars::decimal(digits) {
+        Some(number) if number <= most => Ok((digits, rest)),
+        _ if digits.is_empty() => Err(Problem::Number.at(input)),
+        _ => Err(too_large.within(digits)),
+    }
+}
+
+fn take_call_id(input: &[u8]) -> Taken<'_, &[u8]> {
+    let (word, mut rest) = WORD.split(input);
+    if let [b'@', host @ ..] = rest
+        && let ([_, ..], after) = WORD.split(host)
+    {
+        rest = after;
+    }
+    if word.is_empty() { Err(Problem::CallId.at(input)) } else { Ok((before(input, rest), rest)) }
+}
+
+/// The slot is the identifier without its brackets.
+fn take_content_id(input: &[u8]) -> Taken<'_, &[u8]> {
+    input
+        .strip_prefix(b"<")
+        .and_then(|inside| chars::split_once(inside, b'>'))
+        .filter(|(id, _)| !id.is_empty() && id.iter().all(|&byte| byte.is_ascii_graphic() && byte != b'<'))
+        .ok_or_else(|| Problem::ContentId.within(trim(input)))
+}
+
+fn take_service(input: &[u8]) -> Taken<'_, &[u8]> {
+    match chars::strip_prefix_ignoring_case(input, b"urn:urn-7:").map(|name| chars::HOST.split(name)) {
+        Some(([_, ..], rest)) => Ok((before(input, rest), rest)),
+        _ => Err(Problem::ServiceId.at(input)),
+    }
+}
+
+#[inline]
+fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
+    let input = skip_space(input);
+    let (name, rest) = TOKEN.split(input);
+    if name.is_empty() {
+        return Err(Problem::ParameterName.at(input));
+    }
+    let [b'=', value @ ..] = skip_space(rest) else { return Ok((Parameter { name, value: &rest[..0] }, rest)) };
+    let (value, rest) = take_parameter_value(skip_space(value))?;
+    Ok((Parameter { name, value }, rest))
+}
+
+/// Splits a token, a host or a quoted string off the front of `input`.
+#[inline]
+pub fn take_parameter_value(input: &[u8]) -> Taken<'_, &[u8]> {
+    match TOKEN.split(input) {
+        ([], [b'"', ..]) => take_quoted(input),
+        (_, [b':' | b'[', ..]) => {
+            let (address, rest) = PARAMETER_VALUE.split(input);
+            host::parse(address).map_err(|_| Problem::ParameterValue.within(address))?;
+            Ok((address, rest))
+        }
+        ([], _) => Err(Problem::ParameterValue.at(input)),
+        taken => Ok(taken),
+    }
+}
+
+/// Splits a quoted string, quotes included, off `input`, which starts with its quote.
+fn take_quoted(input: &[u8]) -> Taken<'_, &[u8]> {
+    let mut rest = &input[1..];
+    let mut is_ascii = true;
+    loop {
+        rest = match chars::PLAIN_QUOTED.split(rest).1 {
+            [b'"', rest @ ..] => {
+                let quoted = before(input, rest);
+                if !is_ascii && core::str::from_utf8(quoted).is_err() {
+                    return Err(Problem::NotUtf8.within(quoted));
+                }
+                return Ok((quoted, rest));
+            }
+            [] | [b'\\'] => return Err(Problem::UnclosedQuote.at(input)),
+            [b'\\', 0..=9 | 11 | 12 | 14..=127, rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] => rest,
+            [128..=255, rest @ ..] => {
+                is_ascii = false;
+                rest
+            }
+            rest => return Err(Problem::Stray.at(rest)),
+        };
+    }
+}
+
+/// Accepts UTF-8 text that has no control characters but tabs and folds.
+pub fn check_text(text: &[u8]) -> Result<(), Flaw<'_>> {
+    let mut rest = text;
+    while let Some(at) = rest.iter().position(u8::is_ascii_control) {
+        let after = skip_space(&rest[at..]);
+        if after.len() == rest.len() - at {
+            return Err(Problem::Control.at(after));
+        }
+        rest = after;
+    }
+    core::str::from_utf8(text).map(drop).map_err(|error| Problem::NotUtf8.at(&text[error.valid_up_to()..]))
+}
+
+/// The trimmed items of a comma list, of any grammar. Commas within quotes or `<>` do not separate.
+pub fn split_list(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    let mut rest = Some(trim(text)).filter(|text| !text.is_empty());
+    core::iter::from_fn(move || {
+        let text = rest.take()?;
+        let mut closer = None;
+        let mut bytes = text.iter().enumerate();
+        while let Some((at, &byte)) = bytes.next() {
+            match (closer, byte) {
+                (None, b',') => {
+                    rest = Some(&text[at + 1..]);
+                    return Some(trim(&text[..at]));
+                }
+                (None, b'"') => closer = Some(b'"'),
+                (None, b'<') => closer = Some(b'>'),
+                (Some(b'"'), b'\\') => drop(bytes.next()),
+                _ if closer == Some(byte) => closer = None,
+                _ => {}
+            }
+        }
+        Some(trim(text))
+    })
+}

@@ -1,0 +1,135 @@
+//! What can be wrong with a piece of SIP.
+
+use core::fmt;
+
+macro_rules! problems {
+    ($($name:ident: $text:literal,)*) => {
+        /// A breach of the grammar.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Problem { $(#[doc = concat!("`", $text, "`")] $name,)* }
+
+        impl Problem {
+            /// The breach in words.
+            pub const fn words(self) -> &'static str {
+                match self { $(Self::$name => $text,)* }
+            }
+        }
+    };
+}
+
+problems! {
+    EmptyValue: "the value is empty",
+    EmptyItem: "a list has an empty item",
+    SecondValue: "this header takes one value, not a list",
+    Stray: "this character cannot stand here",
+    Control: "a CR, an LF or another control character cannot stand here",
+    NotUtf8: "the text is not UTF-8",
+    Token: "a token is expected: letters, digits and -.!%*_+'~",
+    Number: "a decimal number is expected",
+    NumberTooLarge: "the number is too large for this field",
+    MaxForwards: "Max-Forwards is at most 255",
+    StatusCode: "a status code is three digits, 100 to 699",
+    Version: "the version must be SIP/2.0",
+    Protocol: "a protocol such as SIP/2.0/UDP is expected",
+    MediaType: "a media type such as application/sdp is expected",
+    CallId: "a Call-ID is a word, or two joined by @",
+    ContentId: "a Content-ID is an identifier within < and >",
+    Star: "the value must start with *",
+    ServiceId: "a service such as urn:urn-7:3gpp-service is expected",
+    Space: "white space is expected here",
+    UnclosedQuote: "the quote is never closed",
+    UnclosedBracket: "the < is never closed",
+    BracketsNeeded: "the URI must stand within < and >",
+    DisplayName: "a display name with such characters must be quoted and followed by <",
+    ParameterName: "a parameter has no name",
+    ParameterValue: "a parameter's value must be a token, a host or a quoted string",
+    TooManyParameters: "more than 64 parameters, which is the limit",
+    Scheme: "a URI starts with a scheme such as sip: or urn:",
+    UriCharacter: "this character must be percent-escaped in a URI",
+    EmptyUri: "the URI has nothing after its scheme",
+    EmptyUser: "the URI has an @ but no user",
+    UriHeaders: "a Request-URI cannot carry ?headers",
+    Host: "a host name, an IPv4 address or an IPv6 address in brackets is expected",
+    Ipv4: "the IPv4 address is not four numbers from 0 to 255",
+    Ipv6: "the IPv6 address is malformed",
+    Port: "a port is a number up to 65535, and an IPv6 address needs brackets",
+    TelNumber: "a tel URI holds digits, with + in front if the number is global",
+    Urn: "a URN is urn:NAMESPACE:NAME",
+    ServiceUrn: "a service URN has letters, digits and hyphens, with dots between its labels (urn:service:sos.fire)",
+    Boundary: "a boundary is 1 to 70 letters, digits or '()+_,-./:=? and does not end in a space",
+    Warning: "a warning starts with a three-digit code",
+    SdpLine: "an SDP line is a lower-case letter, = and a value",
+    SdpMedia: "an m= line holds a media type, a port, a protocol and formats",
+    TooManyFormats: "more than 64 formats on an m= line, which is the limit",
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.words())
+    }
+}
+
+/// A problem and the bytes that have it.
+#[derive(Clone, Copy, Debug)]
+pub struct Flaw<'a> {
+    /// A slice of the text that was read.
+    pub at: &'a [u8],
+    /// What is wrong there.
+    pub problem: Problem,
+}
+
+impl Problem {
+    /// This problem, in all of `at`.
+    #[cold]
+    pub fn within(self, at: &[u8]) -> Flaw<'_> {
+        Flaw { at, problem: self }
+    }
+
+    /// This problem, at the first byte of `rest`.
+    #[cold]
+    pub fn at(self, rest: &[u8]) -> Flaw<'_> {
+        let is_control = rest.first().is_some_and(|byte| byte.is_ascii_control() && *byte != b'\t');
+        Flaw { at: &rest[..rest.len().min(1)], problem: if is_control { Self::Control } else { self } }
+    }
+}
+
+/// Where `part` starts in `whole`, if it is a slice of it.
+pub fn offset_in(whole: &[u8], part: &[u8]) -> Option<usize> {
+    let offset = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
+    (offset + part.len() <= whole.len()).then_some(offset)
+}
+
+/// Text that breaks SIP's grammar.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct SyntaxError {
+    offset: usize,
+    problem: Problem,
+}
+
+impl SyntaxError {
+    /// How many bytes into the text the fault lies.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+}
+
+impl Flaw<'_> {
+    /// The flaw as an error that no longer borrows the `text` that it is in.
+    pub fn locate(self, text: &[u8]) -> SyntaxError {
+        SyntaxError { offset: offset_in(text, self.at).unwrap_or(0), problem: self.problem }
+    }
+}
+
+impl fmt::Display for SyntaxError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} (at character {})", self.problem, self.offset + 1)
+    }
+}
+
+impl fmt::Debug for SyntaxError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl core::error::Error for SyntaxError {}

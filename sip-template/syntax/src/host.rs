@@ -1,0 +1,183 @@
+//! Host names, addresses and ports.
+
+use core::fmt;
+use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use crate::chars::{self, HOST, ascii, before, skip_space};
+use crate::flaw::{Flaw, Problem, SyntaxError};
+
+/// A domain name or an IP address. Names are equal whatever their case, and addresses however they are spelled.
+#[derive(Clone, Copy, Debug, Eq)]
+pub enum Host<'a> {
+    /// A domain name.
+    Name(&'a str),
+    /// An IPv4 or IPv6 address.
+    Ip(IpAddr),
+}
+
+impl<'a> Host<'a> {
+    /// Reads a name or an address. An IPv6 address may come with or without brackets.
+    ///
+    /// # Errors
+    /// If `text` is none of these.
+    pub fn parse(text: &'a str) -> Result<Self, SyntaxError> {
+        parse(text.as_bytes()).map_err(|flaw| flaw.locate(text.as_bytes()))
+    }
+}
+
+impl PartialEq for Host<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Name(a), Self::Name(b)) => a.eq_ignore_ascii_case(b),
+            (Self::Ip(a), Self::Ip(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+/// As SIP writes it: an IPv6 address in brackets.
+impl fmt::Display for Host<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => f.write_str(name),
+            Self::Ip(IpAddr::V4(address)) => write!(f, "{address}"),
+            Self::Ip(IpAddr::V6(address)) => write!(f, "[{address}]"),
+        }
+    }
+}
+
+/// All of `text` as a host, IPv6 with or without brackets.
+pub fn parse(text: &[u8]) -> Result<Host<'_>, Flaw<'_>> {
+    if let Some(address) = ipv6(text) {
+        return Ok(Host::Ip(address.into()));
+    }
+    match take(text)? {
+        (host, []) => Ok(view(host)),
+        (_, rest) => Err(Problem::Host.at(rest)),
+    }
+}
+
+/// The host that [`take`] has accepted.
+#[inline]
+pub fn view(host: &[u8]) -> Host<'_> {
+    let address = match host {
+        [b'[', inside @ .., b']'] => ipv6(inside).map(IpAddr::V6),
+        _ => ipv4(host).map(IpAddr::V4),
+    };
+    address.map_or_else(|| Host::Name(ascii(host)), Host::Ip)
+}
+
+/// Splits a valid host off the front of `input`.
+#[inline]
+pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), Flaw<'_>> {
+    if let [b'[', inside @ ..] = input {
+        let (address, rest) = chars::split_once(inside, b']').ok_or_else(|| Problem::Ipv6.at(input))?;
+        ipv6(address).ok_or_else(|| Problem::Ipv6.within(address))?;
+        return Ok((before(input, rest), rest));
+    }
+    let (host, rest) = HOST.split(input);
+    if host.is_empty() {
+        return Err(Problem::Host.at(input));
+    }
+    // Phones put a bare number where the domain belongs, and the peers that answer them must echo it.
+    let is_number = || host.iter().all(u8::is_ascii_digit);
+    if ipv4(host).is_some() || is_domain_name(host) || is_number() {
+        return Ok((host, rest));
+    }
+    let looks_like_address = host.iter().all(|&byte| byte.is_ascii_digit() || byte == b'.');
+    Err(if looks_like_address { Problem::Ipv4 } else { Problem::Host }.within(host))
+}
+
+/// Whether `name`, made of letters, digits, hyphens and dots, is a `hostname` of RFC 3261.
+#[inline]
+pub fn is_domain_name(name: &[u8]) -> bool {
+    let name = name.strip_suffix(b".").unwrap_or(name);
+    let (Some(first), Some(last)) = (name.first(), name.last()) else { return false };
+    // Of these characters only hyphen and dot sort below the digits. No early exit, so that the loop vectorises.
+    let dot_beside_mark = name
+        .iter()
+        .zip(&name[1..])
+        .fold(false, |seen, (&a, &b)| seen | ((a < b'0') & (b < b'0') & ((a == b'.') | (b == b'.'))));
+    let top_label = name.iter().rposition(|&byte| byte == b'.').map_or(0, |dot| dot + 1);
+    first.is_ascii_alphanumeric()
+        && last.is_ascii_alphanumeric()
+        && !dot_beside_mark
+        && name.get(top_label).is_some_and(u8::is_ascii_alphabetic)
+}
+
+/// RFC 5954 leaves no room for leading zeros.
+#[inline]
+fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
+    let mut rest = text;
+    let mut octets = [0; 4];
+    for (index, octet) in octets.iter_mut().enumerate() {
+        if index > 0 {
+            rest = rest.strip_prefix(b".")?;
+        }
+        let digit = |byte: &u8| u16::from(byte - b'0');
+        let value;
+        (value, rest) = match rest {
+            [a @ b'1'..=b'9', b @ b'0'..=b'9', c @ b'0'..=b'9', rest @ ..] => {
+                (digit(a) * 100 + digit(b) * 10 + digit(c), rest)
+            }
+            [a @ b'1'..=b'9', b @ b'0'..=b'9', rest @ ..] => (digit(a) * 10 + digit(b), rest),
+            [a @ b'0'..=b'9', rest @ ..] => (digit(a), rest),
+            _ => return None,
+        };
+        *octet = u8::try_from(value).ok()?;
+    }
+    rest.is_empty().then(|| octets.into())
+}
+
+/// An IPv6 address without brackets.
+pub fn ipv6(text: &[u8]) -> Option<Ipv6Addr> {
+    const LONGEST: usize = "ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255".len();
+    if text.len() > LONGEST {
+        return None;
+    }
+    let text = core::str::from_utf8(text).ok()?;
+    text.parse().ok().or_else(|| {
+        // RFC 3261's grammar puts a third colon before an IPv4 tail, and RFC 5118 4.10 says to bear with it.
+        let (head, tail) = text.split_once(":::")?;
+        ipv4(tail.as_bytes())?;
+        let mut mended = [b':'; LONGEST];
+        let length = text.len() - 1;
+        mended[..head.len()].copy_from_slice(head.as_bytes());
+        mended[head.len() + 2..length].copy_from_slice(tail.as_bytes());
+        ascii(&mended[..length]).parse().ok()
+    })
+}
+
+/// Splits a port off the front of `input`.
+#[inline]
+pub fn take_port(input: &[u8]) -> Result<(u16, &[u8]), Flaw<'_>> {
+    let (digits, rest) = input.split_at(input.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    match chars::decimal(digits).map(u16::try_from) {
+        Some(Ok(port)) => Ok((port, rest)),
+        _ if digits.is_empty() => Err(Problem::Port.at(input)),
+        _ => Err(Problem::Port.within(digits)),
+    }
+}
+
+/// A host and perhaps a port, as they stand in a message.
+#[derive(Clone, Copy)]
+pub struct HostPort<'a> {
+    /// The host's text.
+    pub host: &'a [u8],
+    /// The port's digits: empty, and just after the host, where there is none.
+    pub digits: &'a [u8],
+    /// The port.
+    pub port: Option<u16>,
+}
+
+/// Splits a Via's `sent-by` off the front of `input`. Its colon may have white space around it.
+#[inline]
+pub fn take_sent_by(input: &[u8]) -> Result<(HostPort<'_>, &[u8]), Flaw<'_>> {
+    let (host, rest) = take(input)?;
+    let [b':', after @ ..] = skip_space(rest) else {
+        return Ok((HostPort { host, digits: &rest[..0], port: None }, rest));
+    };
+    let after = skip_space(after);
+    let (port, rest) = take_port(after)?;
+    Ok((HostPort { host, digits: before(after, rest), port: Some(port) }, rest))
+}

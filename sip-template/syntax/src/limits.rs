@@ -1,0 +1,32 @@
+//! The bounds that keep time linear and storage on the stack.
+
+/// Bytes in one message.
+pub const MESSAGE_BYTES: usize = 1 << 20;
+/// Header lines in a message or a body part. A folded header is one line.
+pub const HEADER_LINES: usize = 256;
+/// Values of one header, over all its lines.
+pub const HEADER_VALUES: usize = 256;
+/// Parameters of one header value, one URI or one `fmtp` line.
+pub const PARAMETERS: usize = 64;
+/// Body parts in a message, nested ones included.
+pub const BODY_PARTS: usize = 32;
+/// Multiparts within one another.
+pub const MULTIPART_DEPTH: usize = 4;
+/// Media sections of a session description.
+pub const MEDIA_SECTIONS: usize = 64;
+/// Formats on one SDP `m=` line.
+pub const MEDIA_FORMATS: usize = 64;
+/// Bytes that a text with inputs in it may grow to when it is compared.
+pub const PATTERN_BYTES: usize = 2048;
+/// Bytes that a dialog keeps: identifiers, targets and route sets.
+pub const DIALOG_BYTES: usize = 4096;
+/// Conditions of a template.
+pub const CONDITIONS: usize = 128;
+/// Rows of a template.
+pub const ROWS: usize = 1024;
+/// Inputs of a template, shared ones included.
+pub const INPUTS: usize = 64;
+/// Captures of a template.
+pub const CAPTURES: usize = 32;
+/// Elements in one XML template.
+pub const XML_TEMPLATE_ELEMENTS: usize = 64;
