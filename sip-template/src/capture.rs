@@ -4,7 +4,8 @@ use sip_template_syntax::flaw::offset_in;
 use sip_template_syntax::xml::XmlText;
 use sip_template_syntax::{chars, limits, text, uri};
 
-use crate::{Text, Uri};
+use crate::message::{Headers, Name};
+use crate::{HeaderValues, Text, Uri};
 
 /// Where in the message each capture lies. Nothing that is captured ends at zero.
 #[derive(Clone, Copy)]
@@ -55,6 +56,12 @@ impl<'m> Captured<'_, 'm> {
     #[inline]
     pub fn number(self, slot: usize) -> Option<u32> {
         chars::decimal(self.unquoted(slot)?.as_bytes())
+    }
+
+    pub fn values(self, slot: usize, header: &'static str) -> Option<HeaderValues<'m>> {
+        self.bytes(slot)?;
+        let (_, headers) = chars::split_once(self.1, b'\n')?;
+        Some(HeaderValues(Headers::Block(headers).values(Name::of(header))))
     }
 
     pub fn xml_attribute(self, slot: usize) -> Option<XmlText<'m>> {

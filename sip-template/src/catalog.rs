@@ -23,10 +23,10 @@ impl Table {
         self.0.source
     }
 
-    /// Whether `name` is the template's name, its source, or the last word of its source (`A.2.1`).
+    /// Whether `name` is the template's name, or its source with or without the first words (`A.2.1`).
     pub fn is_named(&self, name: &str) -> bool {
-        let clause = self.0.source.rsplit(' ').next().unwrap_or_default();
-        [self.0.name, self.0.source, clause].iter().any(|known| same_name(known, name))
+        let endings = self.0.source.match_indices(' ').map(|(at, _)| &self.0.source[at..]);
+        endings.chain([self.0.name, self.0.source]).any(|known| same_name(known, name))
     }
 
     /// The first release that has the table.

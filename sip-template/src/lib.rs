@@ -36,7 +36,7 @@ pub use self::case::{AsMessage, Case};
 pub use self::catalog::{Row, Table};
 pub use self::dialog::{Dialog, DialogError, Party, Side};
 use self::macros::error_traits;
-pub use self::message::{CSeq, HeaderValue, Message, ParseError, Part, Parts, Via};
+pub use self::message::{CSeq, HeaderValue, HeaderValues, Message, ParseError, Part, Parts, Via};
 #[cfg(feature = "alloc")]
 pub use self::report::Failure;
 pub use self::report::{Finding, Report, Verdict};

@@ -1,5 +1,7 @@
 //! What the tests share.
 
+pub mod lab;
+
 use std::path::PathBuf;
 
 /// A path in the outside test data, which lies beside the checkout or where `SIP_TEMPLATE_SHARED` says.

@@ -1,6 +1,6 @@
 //! The rows of the start line and of each header.
 
-use sip_template_syntax::chars::same_ignoring_case;
+use sip_template_syntax::chars::{ascii, same_ignoring_case};
 use sip_template_syntax::element::{Element, Parameter};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::form::{self, Form};
@@ -13,7 +13,7 @@ use crate::Verdict;
 use crate::exchange::field_of;
 use crate::message::{Cause, Headers, Name, Stumble, boundary_of};
 use crate::report::describe::Contents;
-use crate::table::{Entry, Expect, Field, Presence, RowId, RowSet, Section};
+use crate::table::{Entry, Expect, Field, Presence, RowId, RowSet, Section, Source};
 
 /// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
 pub(super) struct Current<'m> {
@@ -119,7 +119,7 @@ impl<'m> Checker<'_, 'm> {
         if presence == Presence::Required
             || self.rows_of(section).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
         {
-            let contents = Contents(self.exchange, self.rows_of(section));
+            let contents = Contents(self.exchange, header_row, self.rows_of(section));
             return self.fail(header_row, &[], Detail::Lacking(format_args!("the header{contents}")));
         }
         self.rows_of(section).for_each(|row| self.record(row, verdict(row, self.tell(row))));
@@ -212,6 +212,7 @@ impl<'m> Checker<'_, 'm> {
         match &data.expect {
             Expect::Not(banned) if holds(banned) => self.fail(row, current.element.raw, Detail::Row),
             Expect::Not(_) => return false,
+            expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &current.element),
             expect if holds(expect) => self.capture(data.capture, Some(current.element.raw)),
             _ => return false,
         }
@@ -241,9 +242,7 @@ impl<'m> Checker<'_, 'm> {
     #[inline]
     fn member(&self, expect: &'static Expect, current: &Current<'m>, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         let element = &current.element;
-        let (Field::Feature | Field::UriParameter, Expect::Is(crate::table::Source::Literal(wanted))) =
-            (site.field, expect)
-        else {
+        let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (site.field, expect) else {
             return match (site.field, expect) {
                 (Field::Feature | Field::UriParameter, Expect::Not(banned)) => {
                     tell.unless(self.member(banned, current, site, Tell::NOBODY) == Verdict::Fail, element.raw)
@@ -273,6 +272,7 @@ impl<'m> Checker<'_, 'm> {
             match site.field {
                 Field::Feature | Field::UriParameter => {
                     self.record(row, self.member(self.expect(row), current, &site, self.tell(row)));
+                    self.capture_parameter(row, element);
                 }
                 Field::Parameter(name) => match current.parameter(name.as_bytes()) {
                     Ok(found) => self.judge(row, found.map(|found| found.value), &site),
@@ -280,6 +280,23 @@ impl<'m> Checker<'_, 'm> {
                 },
                 field => self.judge(row, field_of(element, field), &site),
             }
+        }
+    }
+
+    /// A feature tag or a URI parameter gives its value.
+    #[inline]
+    fn capture_parameter(&self, row: RowId, element: &Element<'m>) {
+        let data = self.exchange.table.row(row);
+        if data.capture.is_some()
+            && let Expect::Is(Source::Literal(wanted)) | Expect::Optional(Expect::Is(Source::Literal(wanted))) =
+                &data.expect
+        {
+            let name = form::feature(wanted.as_bytes()).0;
+            let found = match data.field {
+                Field::Feature => element.parameter(name),
+                _ => element.uri.and_then(|uri| uri.param(ascii(name))).map(str::as_bytes),
+            };
+            self.capture(data.capture, found);
         }
     }
 
@@ -291,12 +308,16 @@ impl<'m> Checker<'_, 'm> {
     }
 
     fn missing_entry(&self, entry: &'static Entry, header_row: RowId, site: &Site<'_, 'm>) {
-        let row = self.counting(entry.presence).next().unwrap_or(header_row);
-        let contents = Contents(self.exchange, self.counting(entry.rows));
+        let row = match self.presence(entry.presence) {
+            Some((_, Presence::Optional)) => return,
+            Some((row, _)) => row,
+            None => header_row,
+        };
+        let contents = Contents(self.exchange, row, self.counting(entry.rows));
         self.fail(row, end_of(site.anchor), Detail::Lacking(format_args!("one more value{contents}")));
     }
 
-    /// Via's entries are its hops, in order and with none to spare.
+    /// Via's entries are its hops, in order and with none to spare unless a row about the whole list allows it.
     fn hops(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
         let mut hops = site.values().into_iter().flatten().flatten();
         let mut count = 0;
@@ -307,7 +328,7 @@ impl<'m> Checker<'_, 'm> {
                 None => self.missing_entry(entry, header_row, site),
             }
         }
-        if let Some(spare) = hops.next().filter(|_| count > 0) {
+        if let Some(spare) = hops.next().filter(|_| count > 0 && self.counting(section.lists).next().is_none()) {
             let plural = if count == 1 { "" } else { "s" };
             self.fail(header_row, spare.raw, Detail::Expected(format_args!("{count} hop{plural}, and no more")));
         }

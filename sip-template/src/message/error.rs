@@ -50,7 +50,9 @@ impl fmt::Display for Cause {
             Self::ByteOrderMark => {
                 "the text starts with a byte-order mark (sip_template::saved reads text saved that way)"
             }
-            Self::LeadingEmptyLine => "an empty line stands before the start line",
+            Self::LeadingEmptyLine => {
+                "an empty line stands before the start line (sip_template::saved reads text saved that way)"
+            }
             Self::StartLine => "a start line has three parts with one space between them",
             Self::HeaderName => "a header line starts with a name and a colon",
             Self::NoEmptyLine => "the headers are not ended by an empty line",

@@ -7,7 +7,7 @@ use sip_template_syntax::element::Element;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{host, text};
 
-use super::{Cause, Message, ParseError, Stumble};
+use super::{Cause, Message, ParseError, Stumble, Values};
 use crate::{Host, Text, Uri};
 
 /// One value of a header: an address, a token or a media type, with its parameters.
@@ -49,6 +49,25 @@ impl<'a> HeaderValue<'a> {
 impl fmt::Debug for HeaderValue<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.text().fmt(f)
+    }
+}
+
+/// The values of an ordered header such as Route, as a row captured them.
+#[derive(Clone)]
+pub struct HeaderValues<'a>(pub(crate) Values<'a, 'a>);
+
+impl<'a> Iterator for HeaderValues<'a> {
+    type Item = HeaderValue<'a>;
+
+    fn next(&mut self) -> Option<HeaderValue<'a>> {
+        // The check that captured them has found them well-formed.
+        self.0.next()?.ok().map(HeaderValue)
+    }
+}
+
+impl fmt::Debug for HeaderValues<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
     }
 }
 

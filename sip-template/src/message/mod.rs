@@ -18,7 +18,7 @@ pub(crate) use self::body::{Body, BodyPart, boundary_of};
 pub use self::body::{Part, Parts};
 pub use self::error::ParseError;
 pub(crate) use self::error::{Cause, Stumble, position};
-pub use self::fields::{CSeq, HeaderValue, Via};
+pub use self::fields::{CSeq, HeaderValue, HeaderValues, Via};
 pub(crate) use self::lines::{Headers, Index, Name, Values};
 use crate::{Text, Uri};
 

@@ -245,20 +245,16 @@ impl Display for RowValue<'_> {
     }
 }
 
-/// `, with option-tag: sec-agree`: what a missing header should have held.
-pub(crate) struct Contents<'a, I>(pub &'a Exchange<'a>, pub I);
+/// `, with option-tag: sec-agree`: what the rows under a row demand of something that is missing.
+pub(crate) struct Contents<'a, I>(pub &'a Exchange<'a>, pub RowId, pub I);
 
 impl<I: Iterator<Item = RowId> + Clone> Display for Contents<'_, I> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.1.clone().enumerate().try_for_each(|(count, row)| {
-            let row = self.0.table.row(row);
-            write!(
-                f,
-                "{} {}: {}",
-                if count == 0 { ", with" } else { ";" },
-                row.parameter,
-                Described(self.0, &row.expect)
-            )
+        let cited = self.0.table.row(self.1).condition;
+        self.2.clone().enumerate().try_for_each(|(count, row)| {
+            let (row, lead) = (self.0.table.row(row), if count == 0 { ", with" } else { ";" });
+            write!(f, "{lead} {}: {}", row.parameter, Described(self.0, &row.expect))?;
+            if row.condition == cited { Ok(()) } else { write!(f, " (when {})", row.condition) }
         })
     }
 }

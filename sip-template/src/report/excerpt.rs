@@ -13,7 +13,7 @@ pub(super) struct Excerpt<'a> {
 }
 
 /// How many bytes are shown before, in and after the fault.
-const BEFORE: usize = 60;
+const BEFORE: usize = 100;
 const WITHIN: usize = 120;
 const AFTER: usize = 40;
 

@@ -88,6 +88,12 @@ impl<'a> Uri<'a> {
         uri_compare::find(parameters(self), b';', name.as_bytes()).map(ascii)
     }
 
+    /// Whether this equals `wanted` and lacks none of its parameters, which is how a row compares. `==` ignores most
+    /// parameters that only one side has.
+    pub fn satisfies(&self, wanted: &Uri<'_>) -> bool {
+        uri_compare::satisfies(self, wanted)
+    }
+
     pub(crate) fn slice(&self, from: u32, to: u32) -> &'a [u8] {
         self.raw.get(from as usize..to as usize).unwrap_or(&[])
     }

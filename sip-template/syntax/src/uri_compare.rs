@@ -56,7 +56,7 @@ fn normalised(text: &[u8]) -> impl Iterator<Item = (u8, bool)> {
 /// Names and values of a list in which a separator leads each pair.
 fn pairs(list: &[u8], separator: u8) -> impl Iterator<Item = (&[u8], &[u8])> {
     let items = list.get(1..).into_iter().flat_map(move |items| items.split(move |&byte| byte == separator));
-    items.map(|pair| chars::split_once(pair, b'=').unwrap_or((pair, &[])))
+    items.map(|pair| chars::split_once(pair, b'=').unwrap_or(pair.split_at(pair.len())))
 }
 
 pub(crate) fn find<'a>(list: &'a [u8], separator: u8, name: &[u8]) -> Option<&'a [u8]> {

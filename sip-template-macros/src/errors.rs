@@ -1,0 +1,94 @@
+//! Collecting errors, so that one compile reports them all.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+
+/// The tokens that an error underlines, by their first and last.
+#[derive(Clone, Copy, Debug)]
+pub struct Spot(pub Span, pub Span);
+
+impl Spot {
+    pub fn of(tokens: &[TokenTree]) -> Option<Self> {
+        Some(Self(tokens.first()?.span(), tokens.last()?.span()))
+    }
+}
+
+impl From<Span> for Spot {
+    fn from(span: Span) -> Self {
+        Self(span, span)
+    }
+}
+
+impl From<&Ident> for Spot {
+    fn from(ident: &Ident) -> Self {
+        ident.span().into()
+    }
+}
+
+/// An error has been reported, so whatever depends on the faulty piece keeps quiet.
+#[derive(Clone, Copy, Debug)]
+pub struct Reported;
+
+pub type Checked<T> = Result<T, Reported>;
+
+#[derive(Default)]
+pub struct Errors(RefCell<Vec<(Spot, String)>>);
+
+impl Errors {
+    pub fn add(&self, spot: impl Into<Spot>, message: impl Display) -> Reported {
+        self.0.borrow_mut().push((spot.into(), message.to_string()));
+        Reported
+    }
+
+    pub fn fail<T>(&self, spot: impl Into<Spot>, message: impl Display) -> Checked<T> {
+        Err(self.add(spot, message))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.borrow().is_empty()
+    }
+
+    #[cfg(test)]
+    pub fn messages(&self) -> Vec<String> {
+        self.0.borrow().iter().map(|(_, message)| message.clone()).collect()
+    }
+
+    /// The errors in the order of their lines.
+    pub fn into_tokens(self) -> TokenStream {
+        let mut errors = self.0.into_inner();
+        errors.sort_by_key(|(spot, _)| line_of(spot.0));
+        errors.dedup_by(|a, b| a.1 == b.1 && line_of(a.0.0) == line_of(b.0.0));
+        let compile_error = |(Spot(first, last), message): (Spot, String)| {
+            let end = |span| {
+                let mut token = Group::new(proc_macro2::Delimiter::Parenthesis, TokenStream::new());
+                token.set_span(span);
+                TokenTree::Group(token)
+            };
+            syn::Error::new_spanned(TokenStream::from_iter([end(first), end(last)]), message).into_compile_error()
+        };
+        errors.into_iter().flat_map(compile_error).collect()
+    }
+}
+
+/// The line of a token. It is zero where lines are unknown, as in unit tests.
+pub fn line_of(span: Span) -> usize {
+    if proc_macro::is_available() { span.unwrap().line() } else { 0 }
+}
+
+/// `; did you mean `x`?`, or nothing if no name is close.
+pub fn did_you_mean<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> Option<String> {
+    let distance = |name: &str| strsim::osa_distance(&wrong.to_lowercase(), &name.to_lowercase());
+    let (distance, best) =
+        known.into_iter().map(|name| (distance(name), name)).min_by_key(|(distance, _)| *distance)?;
+    (distance <= (wrong.len() / 3).max(1)).then(|| format!("; did you mean `{best}`?"))
+}
+
+/// A suggestion, or else all the names.
+pub fn suggest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str> + Clone) -> String {
+    did_you_mean(wrong, known.clone()).unwrap_or_else(|| {
+        let names: Vec<String> = known.into_iter().map(|name| format!("`{name}`")).collect();
+        if names.is_empty() { String::new() } else { format!("; write one of {}", names.join(", ")) }
+    })
+}

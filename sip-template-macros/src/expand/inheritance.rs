@@ -1,0 +1,92 @@
+//! How a derived template gets at its base.
+//!
+//! A macro cannot read other items. So beside each type stands a `macro_rules!` of the same name that carries its
+//! declaration and those of its bases; a derived template calls it, and it calls this macro again with them all.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use proc_macro2::{Punct, Spacing, TokenStream};
+use quote::{format_ident, quote};
+
+use crate::model::Model;
+use crate::model::inputs::Kind;
+use crate::parse::{Base, Declaration};
+
+pub fn ask_base(runtime: &TokenStream, base: &Base, own: &Declaration) -> TokenStream {
+    let (path, tokens) = (&base.path, &own.tokens);
+    quote!(#path! { [#runtime] #tokens })
+}
+
+pub(super) fn carrier(model: &Model<'_>, is_sound: bool) -> TokenStream {
+    let Declaration { name, visibility, tokens, .. } = model.own();
+    // Exported macros share the crate's root, so two templates of one name need two names for them.
+    let mut hasher = DefaultHasher::new();
+    tokens.to_string().hash(&mut hasher);
+    if proc_macro::is_available() {
+        let span = name.span().unwrap();
+        (span.file(), span.line(), span.column()).hash(&mut hasher);
+    }
+    let carrier = format_ident!("__sip_template_{}_{:x}", name, hasher.finish());
+    let export = (visibility.to_string() == "pub").then(|| quote!(#[macro_export]));
+    let (state, levels) =
+        (if is_sound { quote!(sound) } else { quote!(broken) }, model.levels.iter().map(|level| &level.tokens));
+    let dollar = Punct::new('$', Spacing::Alone);
+    quote! {
+        #[doc(hidden)]
+        #[allow(unused_macros, non_local_definitions, clippy::crate_in_macro_def)]
+        #export
+        macro_rules! #carrier {
+            ([#dollar(#dollar runtime:tt)*] #dollar(#dollar derived:tt)*) => {
+                #dollar(#dollar runtime)*::__private::expand! { [#dollar(#dollar runtime)*] @#state #({ #levels })* #dollar(#dollar derived)* }
+            };
+        }
+        #[doc(hidden)]
+        #[allow(unused_imports)]
+        #visibility use #carrier as #name;
+    }
+}
+
+fn base_template<'m>(model: &'m Model<'_>) -> Option<&'m TokenStream> {
+    let below = model.levels.len().checked_sub(2).map(|below| &model.levels[below]);
+    model.own().base.as_ref().filter(|_| below.is_some_and(|below| !below.is_input_set)).map(|base| &base.path)
+}
+
+/// The set of inputs that the template uses, with the lifetime `'a`.
+pub(super) fn shared_type(runtime: &TokenStream, model: &Model<'_>) -> TokenStream {
+    match (base_template(model), &model.own().base) {
+        (Some(base), _) => quote!(<#base<'static> as #runtime::__private::Base>::Shared<'a>),
+        (None, Some(Base { path, .. })) => quote!(#path<'a>),
+        (None, None) => quote!(()),
+    }
+}
+
+/// The Rust type of an input that has one of a user's own.
+pub(super) fn input_type(runtime: &TokenStream, model: &Model<'_>, index: usize) -> TokenStream {
+    let input = &model.inputs.all[index];
+    match base_template(model).filter(|_| input.level < model.own_level()) {
+        Some(base) => quote!(<#base<'static> as #runtime::__private::BaseInput<#index>>::Type),
+        None => input.declared.type_path.iter().cloned().collect(),
+    }
+}
+
+pub(super) fn base_impls(runtime: &TokenStream, model: &Model<'_>) -> TokenStream {
+    let (name, shared) = (&model.own().name, shared_type(runtime, model));
+    let value_types = model.value_types.iter().enumerate().map(|(index, (level, path))| {
+        match base_template(model).filter(|_| *level < model.own_level()) {
+            Some(base) => quote!(<#base<'static> as __p::Base>::VALUE_TYPES[#index]),
+            None => quote!(__p::Methods::of::<#path>()),
+        }
+    });
+    let own_types =
+        (0..model.inputs.own_count).filter(|&index| model.inputs.all[index].kind == Kind::Own).map(|index| {
+            let own = input_type(runtime, model, index);
+            quote!(impl __p::BaseInput<#index> for #name<'static> { type Type = #own; })
+        });
+    quote! {
+        impl __p::Base for #name<'static> {
+            type Shared<'a> = #shared;
+            const VALUE_TYPES: &'static [__p::Methods] = &[#(#value_types),*];
+        }
+        #(#own_types)*
+    }
+}

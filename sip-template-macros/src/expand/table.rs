@@ -1,0 +1,266 @@
+//! The constant data that the matcher runs on.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use sip_template_syntax::header::{Grammar, Header};
+use sip_template_syntax::host::{self, Host};
+use sip_template_syntax::logic::{Bits, Cube, Rule};
+
+use super::plan::Planner;
+use crate::lower::Values;
+use crate::lower::ops::{form_tokens, option_tokens, rows_tokens, variant};
+use crate::model::conditions::Fact;
+use crate::model::inputs::{Input, Kind};
+use crate::model::{Field, Model, NodeId, NodeKind, Presence, Row, RowId, Subject};
+use crate::parse::ValueKind;
+use crate::prove::Proofs;
+
+pub fn field_tokens(field: &Field) -> TokenStream {
+    let variant = match field {
+        Field::Slot(slot) => quote!(Slot(#slot)),
+        Field::Parameter(name) => quote!(Parameter(#name)),
+        Field::MediaLine => quote!(Line),
+        Field::Payload(_) => quote!(Payload),
+        plain => variant(plain),
+    };
+    quote!(__p::Field::#variant)
+}
+
+fn bits_tokens(Bits(conditions, facts): Bits) -> TokenStream {
+    quote!(__p::Bits(#conditions, #facts))
+}
+
+fn cube_tokens(cube: &Cube) -> TokenStream {
+    let (yes, no) = (bits_tokens(cube.yes), bits_tokens(cube.no));
+    quote!(__p::Cube { yes: #yes, no: #no })
+}
+
+/// A set of rows as the words of a bit set.
+fn words(rows: &[RowId]) -> TokenStream {
+    let mut words = vec![0u64; rows.iter().max().map_or(0, |last| last / 64 + 1)];
+    rows.iter().for_each(|row| words[row / 64] |= 1 << (row % 64));
+    quote!(&[#(#words),*])
+}
+
+pub(super) fn input_tokens(runtime: &TokenStream, input: &Input<'_>, is_used: bool) -> TokenStream {
+    let default = match (input.kind, input.default.map(|default| &default.kind)) {
+        (_, Some(ValueKind::Number(number))) => quote!(Number(#number)),
+        (_, Some(ValueKind::Word(word, _))) if word == "udp" => quote!(Transport(#runtime::Transport::Udp)),
+        (_, Some(ValueKind::Word(..))) => quote!(Transport(#runtime::Transport::Tcp)),
+        (Kind::Host, Some(ValueKind::Text(text))) => match host::parse(text.as_bytes()) {
+            Ok(Host::Ip(std::net::IpAddr::V4(address))) => {
+                let bits = address.to_bits();
+                quote!(Host(#runtime::Host::Ip(::core::net::IpAddr::V4(::core::net::Ipv4Addr::from_bits(#bits)))))
+            }
+            Ok(Host::Ip(std::net::IpAddr::V6(address))) => {
+                let bits = address.to_bits();
+                quote!(Host(#runtime::Host::Ip(::core::net::IpAddr::V6(::core::net::Ipv6Addr::from_bits(#bits)))))
+            }
+            _ => quote!(Host(#runtime::Host::Name(#text))),
+        },
+        (_, Some(ValueKind::Text(text))) => quote!(Bytes(#text.as_bytes())),
+        _ => quote!(Missing),
+    };
+    let (name, kind) = (&input.name, variant(if input.kind == Kind::Own { Kind::Bytes } else { input.kind }));
+    quote!(__p::InputData { name: #name, kind: __p::Kind::#kind, default: __p::Value::#default, is_used: #is_used })
+}
+
+struct Tabler<'t, 'd> {
+    model: &'t Model<'d>,
+    values: &'t Values,
+    /// The rows that are emitted: none, if the declaration has errors.
+    count: usize,
+}
+
+pub(super) fn tokens(
+    runtime: &TokenStream,
+    model: &Model<'_>,
+    values: &Values,
+    proofs: Option<&Proofs>,
+) -> TokenStream {
+    let tabler = Tabler { model, values, count: proofs.map_or(0, |_| model.rows.len()) };
+    let (name, source, since) = (model.own().name.to_string(), model.source(model.own_level()), model.since);
+    let conditions = model.conditions.all.iter().map(|condition| {
+        let (id, name) = (condition.id.to_string(), condition.name.as_ref().unwrap_or(&condition.id).to_string());
+        quote!(__p::ConditionData { id: #id, name: #name })
+    });
+    let voids = &model.conditions.voids;
+    let laws = model.conditions.laws.iter().filter(|_| proofs.is_some());
+    let relations = laws.clone().flat_map(|law| law.rules.iter().map(|_| &law.words));
+    let rules = laws.flat_map(|law| &law.rules).map(|rule| {
+        let (name, inner) = match rule {
+            Rule::Never(cube) => (quote!(Never), cube_tokens(cube)),
+            Rule::AtMostOne(set) => (quote!(AtMostOne), bits_tokens(*set)),
+        };
+        quote!(__p::Rule::#name(#inner))
+    });
+    let facts = model.conditions.facts.iter().map(|fact| match fact {
+        Fact::Request(method) => quote!(Request(#method)),
+        Fact::Body => quote!(Body),
+        Fact::BodyOf(media_type) => quote!(BodyOf(#media_type)),
+        Fact::Given(input, _) => quote!(Given(#input)),
+    });
+    let uses_request =
+        values.shared.uses_request.get() || model.conditions.facts.iter().any(|fact| matches!(fact, Fact::Request(_)));
+    let transport = model.inputs.transport().filter(|&input| values.uses_input(input.into()));
+    let inputs = model
+        .inputs
+        .all
+        .iter()
+        .enumerate()
+        .map(|(index, input)| input_tokens(runtime, input, values.uses_input(index)));
+    let (own_inputs, transport) = (model.inputs.own_count, option_tokens(transport));
+    let captures: Vec<String> =
+        values.shared.captures.borrow().iter().map(|capture| capture.name.to_string()).collect();
+
+    let rows = (0..tabler.count).map(|row| tabler.row(row));
+    let (always, guarded): (Vec<RowId>, Vec<RowId>) =
+        (0..tabler.count).partition(|&row| proofs.is_some_and(|it| it.always_wins(row)));
+    let guards = proofs.into_iter().flat_map(|proofs| {
+        guarded.iter().map(|&row| {
+            let (when, beaten_by, row) =
+                (proofs.applies[row].cubes().iter().map(cube_tokens), words(&proofs.beaten_by[row]), row as u16);
+            quote!(__p::Guard { row: #row, when: &[#(#when),*], beaten_by: #beaten_by })
+        })
+    });
+    let always = words(&always);
+    let request_line = model.child(None, &NodeKind::RequestLine);
+    let (is_request, start) =
+        (request_line.is_some(), tabler.section(request_line.or(model.child(None, &NodeKind::StatusLine))));
+    let sections = tabler.sections(None);
+    let body = tabler.checked(model.child(None, &NodeKind::Body), |row| row.presence().is_some());
+    let parts = model.parts().into_iter().filter(|_| proofs.is_some()).map(|part| tabler.part(part));
+    let plan =
+        option_tokens(proofs.filter(|_| !model.is_check_only).map(|proofs| Planner { model, values, proofs }.tokens()));
+    quote!(__p::TableData {
+        name: #name, source: #source, since: #since, conditions: &[#(#conditions),*], voids: &[#(#voids),*],
+        rules: &[#(#rules),*], relations: &[#(#relations),*], facts: &[#(__p::Fact::#facts),*],
+        inputs: &[#(#inputs),*], own_inputs: #own_inputs, transport: #transport, uses_request: #uses_request,
+        captures: &[#(#captures),*], rows: &[#(#rows),*], always: #always, guards: &[#(#guards),*],
+        is_request: #is_request, start: #start, sections: #sections, body: #body, parts: &[#(#parts),*], plan: #plan,
+    })
+}
+
+impl Tabler<'_, '_> {
+    fn is_checked(&self, id: RowId) -> bool {
+        let row = &self.model.rows[id];
+        id < self.count && !row.is_removal && !row.is_build_only
+    }
+
+    /// The field as the matcher treats it.
+    fn field(&self, id: RowId) -> Option<Field> {
+        let is_list = self.values.rows[id].as_ref().is_some_and(|lowered| lowered.traits.is_list);
+        self.model.rows[id].field().map(|spec| if is_list { Field::Sequence } else { spec.field.clone() })
+    }
+
+    fn row(&self, id: RowId) -> TokenStream {
+        let (model, row, lowered) = (self.model, &self.model.rows[id], self.values.rows[id].as_ref());
+        let (header, parameter) = model.label(row.node, row.field());
+        let (condition, release, reference) = (&row.citation.condition, row.citation.release, &row.citation.reference);
+        let group =
+            model.rows.iter().position(|other| other.node == row.node && other.key == row.key).unwrap_or(id) as u16;
+        let field = match &row.subject {
+            Subject::Node(presence) => {
+                let presence = variant(presence);
+                quote!(__p::Field::Presence(__p::Presence::#presence))
+            }
+            Subject::Field(spec) => field_tokens(&self.field(id).unwrap_or(spec.field.clone())),
+        };
+        let expect = match lowered {
+            _ if !self.is_checked(id) => quote!(__p::Expect::Nothing),
+            Some(lowered) => lowered.meaning.expect.clone(),
+            None if row.presence() == Some(Presence::Forbidden) => quote!(__p::Expect::Absent),
+            None => quote!(__p::Expect::Any),
+        };
+        let (source, form, capture) =
+            (model.source(row.level), form_tokens(row.form()), option_tokens(lowered.and_then(|it| it.capture)));
+        quote!(__p::RowData {
+            header: #header, parameter: #parameter, condition: #condition, release: #release, reference: #reference,
+            source: #source, group: #group, field: #field, form: #form, expect: #expect, capture: #capture,
+        })
+    }
+
+    fn checked_rows(&self, node: Option<NodeId>, test: impl Fn(RowId, &Row<'_>) -> bool) -> Vec<RowId> {
+        let rows = self.model.rows_where(|row| Some(row.node) == node);
+        rows.into_iter().filter(|&id| self.is_checked(id) && test(id, &self.model.rows[id])).collect()
+    }
+
+    fn checked(&self, node: Option<NodeId>, test: impl Fn(&Row<'_>) -> bool) -> TokenStream {
+        rows_tokens(&self.checked_rows(node, |_, row| test(row)))
+    }
+
+    fn sections(&self, scope: Option<NodeId>) -> TokenStream {
+        let is_checked_header = |&node: &NodeId| {
+            matches!(self.model.nodes[node].kind, NodeKind::Header(_))
+                && !self.checked_rows(Some(node), |_, _| true).is_empty()
+        };
+        let sections = self.model.children(scope).filter(is_checked_header).map(|node| self.section(Some(node)));
+        quote!(&[#(#sections),*])
+    }
+
+    fn section(&self, node: Option<NodeId>) -> TokenStream {
+        let model = self.model;
+        let (header, name) = node.and_then(|node| model.header(node)).unwrap_or((Header::Extension, ""));
+        let is_list = |id: RowId| {
+            matches!(self.field(id), Some(Field::Member | Field::Sequence))
+                || header.grammar() == Grammar::Preference && self.field(id).is_some()
+        };
+        let mut numbered: Vec<NodeId> = model.children(node).filter(|_| node.is_some()).collect();
+        numbered.sort_by_key(|&entry| if let NodeKind::Entry(number) = model.nodes[entry].kind { number } else { 0 });
+        let entries = node.into_iter().chain(numbered).filter_map(|entry| {
+            let rows = self.checked_rows(Some(entry), |id, row| row.field().is_some() && !is_list(id));
+            // A hop that is only built still has its place in the order.
+            let presence = model.rows_where(|row| {
+                Some(entry) != node && row.node == entry && row.presence().is_some() && !row.is_negative()
+            });
+            let is_empty = rows.is_empty() && presence.is_empty() || self.count == 0;
+            let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
+            (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
+        });
+        let (presence, lists) = (
+            self.checked(node, |row| row.presence().is_some()),
+            rows_tokens(&self.checked_rows(node, |id, _| is_list(id))),
+        );
+        let header = variant(header);
+        quote!(__p::Section { header: __p::Header::#header, name: #name, presence: #presence, lists: #lists, entries: &[#(#entries),*] })
+    }
+
+    fn part(&self, part: NodeId) -> TokenStream {
+        let model = self.model;
+        let name = &model.nodes[part].name;
+        let parent = option_tokens(
+            model.nodes[part].parent.and_then(|above| model.enclosing_part(above)).map(|it| model.part_number(it)),
+        );
+        let types = model.header_rows(Some(part), Header::ContentType).into_iter().filter_map(|row| {
+            let (media_type, row) = (self.values.rows[row].as_ref()?.traits.media_type.as_ref()?, row as u16);
+            Some(quote!((#row, #media_type)))
+        });
+        let links = self.values.rows.iter().enumerate().filter_map(|(row, lowered)| {
+            (lowered.as_ref()?.traits.link == Some(part)).then_some(())?;
+            let (header, row) = (variant(model.header(model.rows[row].node)?.0), row as u16);
+            Some(quote!((#row, __p::Header::#header)))
+        });
+        let sdp = model
+            .children(Some(part))
+            .filter(|&node| matches!(model.nodes[node].kind, NodeKind::Session | NodeKind::Media))
+            .map(|node| {
+                let media =
+                    option_tokens((model.nodes[node].kind == NodeKind::Media).then_some(&model.nodes[node].name));
+                let is_payload =
+                    |row: &Row<'_>| row.field().is_some_and(|spec| matches!(spec.field, Field::Payload(_)));
+                let (presence, payloads) =
+                    (self.checked(Some(node), |row| row.presence().is_some()), self.checked(Some(node), is_payload));
+                let lines = self.checked(Some(node), |row| row.field().is_some() && !is_payload(row));
+                quote!(__p::SdpSection { media: #media, presence: #presence, payloads: #payloads, lines: #lines })
+            });
+        let (presence, content) = (
+            self.checked(Some(part), |row| row.presence().is_some()),
+            self.checked(Some(part), |row| row.field().is_some()),
+        );
+        let sections = self.sections(Some(part));
+        quote!(__p::PartData {
+            name: #name, parent: #parent, presence: #presence, types: &[#(#types),*], links: &[#(#links),*],
+            sections: #sections, content: #content, sdp: &[#(#sdp),*],
+        })
+    }
+}

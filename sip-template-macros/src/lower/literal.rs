@@ -1,0 +1,179 @@
+//! Literals, held against their field's grammar.
+
+use quote::quote;
+use sip_template_syntax::chars::{self, TOKEN, ascii};
+use sip_template_syntax::element::{self, split_list};
+use sip_template_syntax::flaw::{Problem, offset_in};
+use sip_template_syntax::form::{self, Form};
+use sip_template_syntax::header::{Grammar, Header};
+use sip_template_syntax::text::unquoted;
+
+use super::ops::{Op, text};
+use super::pattern::{Segment, segments};
+use super::{Lowerer, Meaning, Within};
+use crate::errors::{Checked, Reported, Spot};
+use crate::model::Field;
+
+impl Lowerer<'_, '_> {
+    /// A string, with or without holes.
+    pub(super) fn text(&self, written: &str, spot: Spot) -> Checked<Meaning> {
+        match self.form {
+            Form::SdpLine => self.sdp_line(written, spot),
+            Form::Sequence(grammar) => self.list(written, grammar, spot),
+            _ => match &segments(written, spot, self.errors)?[..] {
+                [] => self.literal("", spot),
+                [Segment::Text(literal)] => self.literal(literal, spot),
+                segments => self.pattern(segments, spot),
+            },
+        }
+    }
+
+    fn list(&self, written: &str, grammar: Grammar, spot: Spot) -> Checked<Meaning> {
+        let entry = self.piece(Form::Value(grammar), Within::Field);
+        let (mut expects, mut ops) = (Vec::new(), Vec::new());
+        for item in split_list(written.as_bytes()).map(String::from_utf8_lossy) {
+            if let [Segment::Hole(hole)] = &segments(&item, spot, self.errors)?[..] {
+                let (source, found) = self.source(&hole.cell.value)?;
+                let style = self.style(found).ok_or_else(|| {
+                    self.wrong_type(&hole.cell.value, found, |kind| {
+                        self.style(super::source::Type::Input(kind)).is_some()
+                    })
+                })?;
+                expects.push(quote!(__p::Expect::Is(#source)));
+                ops.push(Op::Items(source, style, self.row));
+            } else {
+                let Meaning { expect, write } = entry.text(&item, spot)?;
+                expects.push(expect);
+                ops.push(Op::Item);
+                ops.extend(if let super::Write::Ops(written) = write { written } else { Vec::new() });
+            }
+        }
+        if expects.is_empty() {
+            return self.errors.fail(spot, "an empty list is no header; write `not_present`");
+        }
+        Ok(Meaning::new(quote!(Entries(&[#(#expects),*])), ops))
+    }
+
+    pub(super) fn number(&self, number: u32, spot: Spot) -> Checked<Meaning> {
+        if !self.takes_numbers() {
+            return self.errors.fail(spot, format!("{} takes no number; write text in quotes", self.title()));
+        }
+        self.check_literal(&number.to_string(), spot)?;
+        if !(self.range.0..=self.range.1).contains(&number) {
+            return self.errors.fail(spot, format!("{number} is outside the range that this row demands"));
+        }
+        Ok(Meaning::new(quote!(Is(__p::Source::Number(#number))), vec![text(number.to_string())]))
+    }
+
+    pub(super) fn check_literal(&self, literal: &str, spot: Spot) -> Checked<()> {
+        self.form.check(literal.as_bytes()).map_err(|flaw| {
+            let start = offset_in(literal.as_bytes(), flaw.at).unwrap_or(0);
+            let place = match String::from_utf8_lossy(&literal.as_bytes()[start..]) {
+                _ if start == 0 => String::new(),
+                rest if rest.is_empty() => " (at its end)".to_string(),
+                rest => format!(" (at `{}`)", printable(&rest.chars().take(24).collect::<String>())),
+            };
+            let advice = match flaw.problem {
+                Problem::SecondValue if self.field == Field::Member => "; give each member a row of its own",
+                Problem::Scheme if literal.starts_with('<') => "; the builder adds the < and >",
+                Problem::Scheme if self.header() == Some(Header::CallInfo) => "; `cid(part)` links to a body part",
+                _ => "",
+            };
+            let problem = if advice.contains("member") { "it is a list" } else { flaw.problem.words() };
+            self.errors.add(
+                spot,
+                format!("`{}` is not valid for {}: {problem}{place}{advice}", printable(literal), self.title()),
+            )
+        })
+    }
+
+    pub(super) fn literal(&self, literal: &str, spot: Spot) -> Checked<Meaning> {
+        let bracketed = literal.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+        let is_link = self.header().is_some_and(|header| header.grammar() == Grammar::Link);
+        let literal = match (self.form, bracketed) {
+            (Form::ContentId, Some(id)) => {
+                // Which identifier the sender chose carries no meaning.
+                self.check_literal(id, spot)?;
+                return Ok(Meaning::new(quote!(Any), vec![text(id)]));
+            }
+            (Form::ContentId, None) => {
+                return self
+                    .errors
+                    .fail(spot, format!("a Content-ID stands within < and >; write \"<{}>\"", printable(literal)));
+            }
+            (Form::Uri, Some(uri)) if is_link => uri,
+            (Form::Parameter, _)
+                if self.field == Field::Parameter(literal.to_lowercase()) && literal.eq_ignore_ascii_case("rport") =>
+            {
+                return Ok(Meaning::new(quote!(Flag), Vec::new()));
+            }
+            _ => literal,
+        };
+        self.check_literal(literal, spot)?;
+        if matches!(self.form, Form::Number(_) | Form::StatusCode) {
+            return self.number(chars::decimal(literal.as_bytes()).ok_or(Reported)?, spot);
+        }
+        if let (Form::Uri, Some(id)) = (self.form, chars::strip_prefix_ignoring_case(literal.as_bytes(), b"cid:")) {
+            return self.literal_link(literal, id, spot);
+        }
+        let ops = match self.header() {
+            Some(Header::ContentType) if self.field == Field::Whole => self.media_type(literal, spot)?,
+            _ if self.form == Form::Parameter && self.within == Within::Field && !TOKEN.spans(literal.as_bytes()) => {
+                vec![text(format!("\"{}\"", self.piece(Form::Quoted, Within::Field).escaped(literal)))]
+            }
+            _ => self.in_quotes(vec![text(self.escaped(literal))]),
+        };
+        Ok(Meaning::new(quote!(Is(__p::Source::Literal(#literal))), ops))
+    }
+
+    /// A literal as it is written where it stands.
+    pub(super) fn escaped(&self, literal: &str) -> String {
+        match (self.form, self.within) {
+            (Form::Quoted | Form::DisplayName, Within::Field) => literal.replace('\\', "\\\\").replace('"', "\\\""),
+            (_, Within::XmlAttribute | Within::XmlContent) => {
+                let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
+                entities.iter().fold(literal.to_string(), |text, (plain, entity)| text.replace(plain, entity))
+            }
+            _ => literal.to_string(),
+        }
+    }
+
+    fn literal_link(&self, url: &str, id: &[u8], spot: Spot) -> Checked<Meaning> {
+        let id: Vec<u8> = chars::unescaped(id).map(|(byte, _)| byte).collect();
+        let content_id = format!("<{}>", String::from_utf8_lossy(&id));
+        let has_it = |&part: &usize| {
+            let rows = self.model.header_rows(Some(part), Header::ContentId);
+            rows.iter().any(|&row| self.model.rows[row].value().and_then(|value| value.literal()) == Some(&content_id))
+        };
+        match self.model.parts().into_iter().find(has_it) {
+            Some(part) => Ok(self.link(part)),
+            None if self.model.has_lost_rows => Err(Reported),
+            None => self.errors.fail(
+                spot,
+                format!("`{url}` leads to no part; give a part the Content-ID \"{content_id}\", or write `cid(part)`"),
+            ),
+        }
+    }
+
+    /// A multipart's boundary is the builder's business, whether the table fixes it or not.
+    fn media_type(&self, literal: &str, spot: Spot) -> Checked<Vec<Op>> {
+        let parsed = element::parse(Grammar::MediaType, literal.as_bytes()).map_err(|_| Reported)?;
+        let media_type = ascii(parsed.slots[0]).replace(' ', "");
+        let is_multipart = media_type.to_lowercase().starts_with("multipart/");
+        self.traits.borrow_mut().media_type = Some(media_type.clone());
+        if !is_multipart {
+            return Ok(vec![text(literal)]);
+        }
+        let boundary = parsed.parameter(b"boundary").map(|boundary| unquoted(boundary).as_bytes());
+        boundary.map_or(Ok(()), form::check_boundary).map_err(|flaw| self.errors.add(spot, flaw.problem))?;
+        self.traits.borrow_mut().multipart = Some(boundary.map(|boundary| ascii(boundary).to_string()));
+        let others = parsed.each_parameter().filter(|parameter| !parameter.name.eq_ignore_ascii_case(b"boundary"));
+        let others: String = others.map(|it| format!(";{}={}", ascii(it.name), ascii(it.value))).collect();
+        let scope = self.model.enclosing_part(self.node()).map(|part| self.model.part_number(part));
+        Ok(vec![text(format!("{media_type}{others};boundary=")), Op::Boundary(scope)])
+    }
+}
+
+fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+}

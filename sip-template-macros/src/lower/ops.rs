@@ -1,0 +1,180 @@
+//! The steps that write a value.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, format_ident, quote};
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Grammar;
+
+use crate::model::RowId;
+
+#[derive(Clone)]
+pub enum Op {
+    Text(String),
+    When(Vec<RowId>, Vec<Op>),
+    Unless(Vec<RowId>, Vec<Op>),
+    List(String, Vec<Op>),
+    Item,
+    Items(Source, Style, RowId),
+    Put(Source, Style, RowId),
+    FirstOf(Vec<Vec<Op>>),
+    Id(RowId),
+    Boundary(Option<u8>),
+    /// With the inputs that it is given, as bits.
+    Custom(TokenStream, u64, Style, RowId),
+}
+
+/// Where a value comes from at run time.
+#[derive(Clone)]
+pub struct Source {
+    pub tokens: TokenStream,
+    pub input: Option<u8>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Trusted,
+    Checked(Form),
+    Range(u32, u32),
+    InQuotes,
+    TokenOrQuoted,
+    Percent,
+    Xml,
+    SdpWord,
+    SdpText,
+    IpAddress,
+    BareHost,
+    SdpAddress,
+}
+
+pub fn text(text: impl Into<String>) -> Op {
+    Op::Text(text.into())
+}
+
+/// Puts text around what `ops` write. A choice that writes nothing gets none.
+pub fn around(before: &[Op], ops: Vec<Op>, after: &str) -> Vec<Op> {
+    match &ops[..] {
+        [Op::FirstOf(choices)] => {
+            let wrap =
+                |choice: &Vec<Op>| if choice.is_empty() { Vec::new() } else { around(before, choice.clone(), after) };
+            vec![Op::FirstOf(choices.iter().map(wrap).collect())]
+        }
+        _ => before.iter().cloned().chain(ops).chain([text(after)]).collect(),
+    }
+}
+
+/// The inputs that `ops` may write, as bits. Of a choice, the first counts.
+pub fn inputs_of(ops: &[Op]) -> u64 {
+    let inputs = |op: &Op| match op {
+        Op::Put(source, ..) | Op::Items(source, ..) => source.input.map_or(0, |input| 1 << input),
+        Op::When(_, ops) | Op::Unless(_, ops) | Op::List(_, ops) => inputs_of(ops),
+        Op::FirstOf(choices) => choices.first().map_or(0, |ops| inputs_of(ops)),
+        Op::Custom(_, inputs, ..) => *inputs,
+        Op::Text(_) | Op::Item | Op::Id(_) | Op::Boundary(_) => 0,
+    };
+    ops.iter().map(inputs).fold(0, |all, next| all | next)
+}
+
+pub fn rows_tokens(rows: &[RowId]) -> TokenStream {
+    let rows = rows.iter().map(|&row| row as u16);
+    quote!(&[#(#rows),*])
+}
+
+pub fn option_tokens(value: Option<impl ToTokens>) -> TokenStream {
+    value.map_or(quote!(::core::option::Option::None), |value| quote!(::core::option::Option::Some(#value)))
+}
+
+/// `ops` as a constant, with neighbouring texts merged.
+pub fn ops_tokens(ops: &[Op]) -> TokenStream {
+    let mut merged: Vec<Op> = Vec::new();
+    for op in ops {
+        match (merged.last_mut(), op) {
+            (Some(Op::Text(before)), Op::Text(next)) => before.push_str(next),
+            (_, Op::Text(next)) if next.is_empty() => {}
+            _ => merged.push(op.clone()),
+        }
+    }
+    quote!(&[#(#merged),*])
+}
+
+impl ToTokens for Op {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let row = |row: &RowId| *row as u16;
+        let guarded = |rows: &[RowId], ops: &[Op]| (rows_tokens(rows), ops_tokens(ops));
+        let variant = match self {
+            Self::Text(text) => quote!(Text(#text)),
+            Self::When(rows, ops) => {
+                let (rows, ops) = guarded(rows, ops);
+                quote!(When(#rows, #ops))
+            }
+            Self::Unless(rows, ops) => {
+                let (rows, ops) = guarded(rows, ops);
+                quote!(Unless(#rows, #ops))
+            }
+            Self::List(start, ops) => {
+                let ops = ops_tokens(ops);
+                quote!(List(#start, #ops))
+            }
+            Self::Item => quote!(Item),
+            Self::Items(source, style, id) | Self::Put(source, style, id) => {
+                let (name, id) = (if matches!(self, Self::Put(..)) { quote!(Put) } else { quote!(Items) }, row(id));
+                quote!(#name(#source, #style, #id))
+            }
+            Self::FirstOf(choices) => {
+                let choices = choices.iter().map(|ops| ops_tokens(ops));
+                quote!(FirstOf(&[#(#choices),*]))
+            }
+            Self::Id(slot) => {
+                let slot = row(slot);
+                quote!(Id(#slot))
+            }
+            Self::Boundary(part) => {
+                let part = option_tokens(*part);
+                quote!(Boundary(#part))
+            }
+            Self::Custom(custom, _, style, id) => {
+                let id = row(id);
+                quote!(Custom(#custom, #style, #id))
+            }
+        };
+        tokens.extend(quote!(__p::Op::#variant));
+    }
+}
+
+impl ToTokens for Source {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        self.tokens.to_tokens(tokens);
+    }
+}
+
+impl ToTokens for Style {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let variant = match *self {
+            Self::Checked(form) => {
+                let form = form_tokens(form);
+                quote!(Checked(#form))
+            }
+            Self::Range(least, most) => quote!(Range(#least, #most)),
+            plain => variant(plain),
+        };
+        tokens.extend(quote!(__p::Style::#variant));
+    }
+}
+
+/// The name of a variant that holds nothing.
+pub fn variant(value: impl std::fmt::Debug) -> TokenStream {
+    format_ident!("{}", format!("{value:?}")).into_token_stream()
+}
+
+pub fn form_tokens(form: Form) -> TokenStream {
+    let of = |name: TokenStream, grammar: Grammar| {
+        let grammar = variant(grammar);
+        quote!(#name(__p::Grammar::#grammar))
+    };
+    let variant = match form {
+        Form::Number(grammar) => of(quote!(Number), grammar),
+        Form::Value(grammar) => of(quote!(Value), grammar),
+        Form::Sequence(grammar) => of(quote!(Sequence), grammar),
+        plain => variant(plain),
+    };
+    quote!(__p::Form::#variant)
+}

@@ -1,0 +1,269 @@
+//! XML templates: text with holes, read by the same reader as a message's XML.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+use sip_template_syntax::flaw::offset_in;
+use sip_template_syntax::form::Form;
+use sip_template_syntax::limits;
+use sip_template_syntax::xml::{Event, Reader, XmlError, XmlText};
+
+use super::ops::{Op, option_tokens, text};
+use super::pattern::{Hole, Segment, segments};
+use super::source::Type;
+use super::{CaptureType, Lowerer, Meaning, Within, Write};
+use crate::errors::{Checked, Spot, suggest};
+use crate::model::inputs::Kind;
+
+/// Stands for a hole while the template is read. No XML name may hold it, and it is legal in any text.
+const HOLE: char = '\u{E000}';
+/// The attribute by which `xml_contains` is told how to look for an element.
+const MARKS: &str = "_match";
+
+#[derive(Default)]
+struct Element {
+    namespace: String,
+    local: String,
+    children: u64,
+    attributes: Vec<TokenStream>,
+    /// The attributes that have no hole.
+    fixed: Vec<(String, String)>,
+    text: Option<TokenStream>,
+    is_open: bool,
+    marks: Vec<String>,
+}
+
+struct Template<'t, 'l, 'd> {
+    lowerer: &'t Lowerer<'l, 'd>,
+    source: &'t str,
+    spot: Spot,
+    is_exact: bool,
+    holes: Vec<Hole>,
+    /// The stretches of `source` that are not written as they stand, with what is written instead.
+    replaced: Vec<(usize, usize, Write)>,
+    elements: Vec<Element>,
+}
+
+impl Lowerer<'_, '_> {
+    pub(super) fn xml(&self, written: &str, spot: Spot, is_exact: bool) -> Checked<Meaning> {
+        if written.contains(HOLE) {
+            return self.errors.fail(spot, "write U+E000 as a character reference");
+        }
+        let (mut source, mut holes) = (String::new(), Vec::new());
+        for segment in segments(&dedent(written), spot, self.errors)? {
+            match segment {
+                Segment::Text(text) => source += &text,
+                Segment::Hole(hole) => {
+                    source.push(HOLE);
+                    holes.push(hole);
+                }
+            }
+        }
+        let mut template = Template {
+            lowerer: self,
+            source: &source,
+            spot,
+            is_exact,
+            holes,
+            replaced: Vec::new(),
+            elements: Vec::new(),
+        };
+        template.read()?;
+        let elements = template.elements.iter().map(Element::tokens);
+        Ok(Meaning {
+            write: template.write(),
+            ..Meaning::checking(quote!(Xml(__p::XmlPattern { elements: &[#(#elements),*], is_exact: #is_exact })))
+        })
+    }
+}
+
+/// Takes off the indentation that a string has from standing in a table.
+fn dedent(written: &str) -> String {
+    let indentation = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let common = written.lines().skip(1).filter(|line| !line.trim().is_empty()).map(indentation).min().unwrap_or(0);
+    let lines: Vec<&str> = written.trim().lines().map(|line| &line[common.min(indentation(line))..]).collect();
+    lines.join("\r\n")
+}
+
+impl Template<'_, '_, '_> {
+    fn fail<T>(&self, message: impl std::fmt::Display) -> Checked<T> {
+        self.lowerer.errors.fail(self.spot, message)
+    }
+
+    fn ill_formed<T>(&self, error: XmlError) -> Checked<T> {
+        let rest = self.source.get(error.offset()..).unwrap_or_default();
+        let near: String = rest.lines().next().unwrap_or_default().chars().take(40).collect();
+        let place =
+            if near.is_empty() { "at its end".to_string() } else { format!("at `{}`", near.replace(HOLE, "{…}")) };
+        self.fail(format!("this XML is not well-formed: {error} ({place})"))
+    }
+
+    fn read(&mut self) -> Checked<()> {
+        let mut reader = Reader::new(self.source.as_bytes()).or_else(|error| self.ill_formed(error))?;
+        let mut open: Vec<(usize, bool)> = Vec::new();
+        while let Some(event) = reader.read().or_else(|error| self.ill_formed(error))? {
+            match event {
+                Event::Start { name, .. } => {
+                    let number = self.elements.len();
+                    if number == limits::XML_TEMPLATE_ELEMENTS {
+                        return self.fail(format!("an XML template has at most {number} elements"));
+                    }
+                    let mut element = Element {
+                        namespace: name.namespace.to_string(),
+                        local: name.local.to_string(),
+                        ..Element::default()
+                    };
+                    self.attributes(&mut element, &reader)?;
+                    if let Some(&(parent, _)) = open.last() {
+                        self.refuse_twin(parent, &element)?;
+                        self.elements[parent].children |= 1 << number;
+                    }
+                    self.elements.push(element);
+                    open.push((number, false));
+                }
+                Event::Text(text) => {
+                    open.iter_mut().last().into_iter().for_each(|(_, has_text)| *has_text |= !text.is_blank())
+                }
+                Event::End { content } => match open.pop() {
+                    Some((number, true)) if self.elements[number].children != 0 => {
+                        return self.fail(format!(
+                            "<{}> has both text and elements, which a template cannot match",
+                            self.elements[number].local
+                        ));
+                    }
+                    Some((number, true)) => self.content(number, content.trim())?,
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        let is_replaced = |at: usize| self.replaced.iter().any(|(start, end, _)| (*start..*end).contains(&at));
+        if self.source.match_indices(HOLE).all(|(at, _)| is_replaced(at)) {
+            return Ok(());
+        }
+        self.fail("a hole can stand only in an attribute's value or in an element's text")
+    }
+
+    /// One element of a document could pass for both of two that look alike.
+    fn refuse_twin(&self, parent: usize, new: &Element) -> Checked<()> {
+        let differs = |old: &Element| {
+            old.fixed.iter().any(|(name, value)| new.fixed.iter().any(|it| it.0 == *name && it.1 != *value))
+        };
+        let mut siblings =
+            self.elements.iter().enumerate().filter(|(number, _)| self.elements[parent].children >> number & 1 == 1);
+        if !self.is_exact
+            && siblings.any(|(_, old)| (&old.namespace, &old.local) == (&new.namespace, &new.local) && !differs(old))
+        {
+            return self.fail(format!(
+                "`xml_contains` cannot tell two <{}> apart unless a fixed attribute differs",
+                new.local
+            ));
+        }
+        Ok(())
+    }
+
+    fn attributes(&mut self, element: &mut Element, reader: &Reader<'_>) -> Checked<()> {
+        const KNOWN: [&str; 3] = ["anywhere", "every", "once"];
+        for attribute in reader.attributes() {
+            let (namespace, local) = (attribute.name.namespace.to_string(), attribute.name.local);
+            if attribute.name.is("", MARKS) {
+                element.marks = attribute.value.to_string().split_whitespace().map(String::from).collect();
+                if self.is_exact || self.elements.is_empty() {
+                    return self.fail(format!("`{MARKS}` stands only below the root of an `xml_contains`"));
+                } else if let Some(wrong) = element.marks.iter().find(|mark| !KNOWN.contains(&mark.as_str())) {
+                    return self.fail(format!("`{MARKS}` has no `{wrong}`{}", suggest(wrong, KNOWN)));
+                }
+                self.replaced.push((0, 0, Write::Unknown));
+                continue;
+            }
+            if !attribute.value.raw().contains(HOLE) {
+                element.fixed.push((format!("{namespace} {local}"), attribute.value.to_string()));
+            }
+            let value = self.place(attribute.value, Within::XmlAttribute)?;
+            element.attributes.push(quote!(__p::XmlAttribute { namespace: #namespace, local: #local, value: #value }));
+        }
+        Ok(())
+    }
+
+    fn content(&mut self, number: usize, content: XmlText<'_>) -> Checked<()> {
+        if content.raw().contains(HOLE) && content.raw().contains('<') {
+            return self.fail("a hole cannot share an element with a comment or a CDATA section");
+        }
+        let mut takes_markup = false;
+        if let Some(hole) = self.holes.get(self.holes_before(content)).filter(|_| content.raw().contains(HOLE)) {
+            hole.cell
+                .value
+                .visit(&mut |value| takes_markup |= self.lowerer.source_type(value) == Some(Type::Input(Kind::Markup)));
+            if takes_markup && (hole.cell.value.inside("any").is_none() || content.raw() != HOLE.to_string()) {
+                return self
+                    .fail("markup is written and not compared, so it is all of its element, as in `{any(params)}`");
+            }
+        }
+        self.elements[number].text = Some(self.place(content, Within::XmlContent)?);
+        self.elements[number].is_open = takes_markup || !self.is_exact;
+        Ok(())
+    }
+
+    fn start_of(&self, text: XmlText<'_>) -> usize {
+        offset_in(self.source.as_bytes(), text.raw().as_bytes()).unwrap_or(0)
+    }
+
+    fn holes_before(&self, text: XmlText<'_>) -> usize {
+        self.source[..self.start_of(text)].matches(HOLE).count()
+    }
+
+    /// An attribute's value or an element's text: a literal, one hole, or text with inputs in it.
+    fn place(&mut self, place: XmlText<'_>, within: Within) -> Checked<TokenStream> {
+        let (lowerer, decoded) = (self.lowerer.piece(Form::Content, within), place.to_string());
+        if !place.raw().contains(HOLE) {
+            return Ok(
+                quote!(__p::Hole { expect: __p::Expect::Is(__p::Source::Literal(#decoded)), capture: ::core::option::Option::None }),
+            );
+        }
+        let mut holes = self.holes[self.holes_before(place)..].iter().cloned().map(Segment::Hole);
+        let mut pieces = Vec::new();
+        for (count, literal) in decoded.split(HOLE).enumerate() {
+            pieces.extend(if count > 0 { holes.next() } else { None });
+            pieces.extend((!literal.is_empty()).then(|| Segment::Text(literal.to_string())));
+        }
+        let (Meaning { expect, write }, capture) = match &pieces[..] {
+            [Segment::Hole(Hole { cell, is_optional: false })] => {
+                let kind =
+                    if within == Within::XmlAttribute { CaptureType::XmlAttribute } else { CaptureType::XmlContent };
+                (
+                    lowerer.value(&cell.value)?,
+                    cell.capture.as_ref().map(|name| lowerer.capture(name, kind)).transpose()?,
+                )
+            }
+            _ => (lowerer.pattern(&pieces, self.spot)?, None),
+        };
+        let (start, capture) = (self.start_of(place), option_tokens(capture));
+        self.replaced.push((start, start + place.raw().len(), write));
+        Ok(quote!(__p::Hole { expect: #expect, capture: #capture }))
+    }
+
+    fn write(&self) -> Write {
+        let mut replaced: Vec<_> = self.replaced.iter().collect();
+        replaced.sort_by_key(|(start, ..)| *start);
+        let (mut ops, mut done): (Vec<Op>, _) = (Vec::new(), 0);
+        for (start, end, write) in replaced {
+            let Write::Ops(written) = write else { return Write::Unknown };
+            ops.push(text(&self.source[done..*start]));
+            ops.extend(written.iter().cloned());
+            done = *end;
+        }
+        ops.push(text(&self.source[done..]));
+        Write::Ops(ops)
+    }
+}
+
+impl Element {
+    fn tokens(&self) -> TokenStream {
+        let Self { namespace, local, children, attributes, text, is_open, marks, .. } = self;
+        let [anywhere, every, once] = ["anywhere", "every", "once"].map(|mark| marks.iter().any(|it| it == mark));
+        let text = option_tokens(text.as_ref());
+        quote!(__p::XmlElement {
+            namespace: #namespace, local: #local, children: #children, attributes: &[#(#attributes),*], text: #text,
+            is_open: #is_open, anywhere: #anywhere, every: #every, once: #once,
+        })
+    }
+}

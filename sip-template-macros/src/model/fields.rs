@@ -1,0 +1,270 @@
+//! The fields that each header has, by the names that 3GPP and the RFCs give them.
+
+use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::element::has_parameters;
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::{Count, Grammar, Header};
+
+use super::{Model, NodeId, NodeKind};
+use crate::errors::{Checked, Errors, did_you_mean, suggest};
+use crate::parse::NameCell;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Field {
+    Slot(u8),
+    Whole,
+    Parameter(String),
+    AllParameters,
+    Feature,
+    UriParameter,
+    Member,
+    Sequence,
+    Content,
+    MediaLine,
+    Line,
+    Payload(String),
+}
+
+impl Field {
+    /// Whether rows about it add up, as against being alternatives.
+    pub fn is_additive(&self) -> bool {
+        matches!(self, Self::Feature | Self::UriParameter | Self::Member | Self::Line)
+    }
+}
+
+#[derive(Clone)]
+pub struct FieldSpec {
+    pub name: String,
+    pub field: Field,
+    pub form: Form,
+    /// Whether a value on the header's own line is a value of this field.
+    pub is_main: bool,
+}
+
+/// The fields of a node, each under all its names. The first is the main one where there is such.
+struct Catalog {
+    fields: Vec<(&'static [&'static str], Field, Form)>,
+    has_main: bool,
+    takes_parameters: bool,
+}
+
+fn catalog(model: &Model<'_>, node: NodeId) -> Catalog {
+    let plain = |fields, has_main| Catalog { fields, has_main, takes_parameters: false };
+    let line: (&[&str], _, _) = (&["line"], Field::Line, Form::SdpLine);
+    match (&model.nodes[node].kind, model.header(node)) {
+        (NodeKind::RequestLine, _) => plain(
+            vec![
+                (&["Method"], Field::Slot(0), Form::Method),
+                (&["Request-URI"], Field::Slot(1), Form::RequestUri),
+                (&["SIP-Version"], Field::Slot(2), Form::Version),
+            ],
+            false,
+        ),
+        (NodeKind::StatusLine, _) => plain(
+            vec![
+                (&["SIP-Version"], Field::Slot(0), Form::Version),
+                (&["Status-Code"], Field::Slot(1), Form::StatusCode),
+                (&["Reason-Phrase"], Field::Slot(2), Form::Phrase),
+            ],
+            false,
+        ),
+        (NodeKind::Part, _) => plain(vec![(&["content"], Field::Content, Form::Content)], true),
+        (NodeKind::Session, _) => plain(vec![line], false),
+        (NodeKind::Media, _) => plain(vec![(&["m"], Field::MediaLine, Form::SdpLine), line], true),
+        (NodeKind::Header(_), Some((header, _))) => header_catalog(header, false),
+        (NodeKind::Entry(_), Some((header, _))) => header_catalog(header, true),
+        _ => plain(Vec::new(), false),
+    }
+}
+
+/// Whether the header is a list whose values are told apart by what they say, so that rows add up.
+pub fn has_members(header: Header) -> bool {
+    use Grammar::*;
+    matches!(header.count(), Count::List | Count::ListOrEmpty)
+        && matches!(header.grammar(), Token | Method | MediaType | Package | Service | TokenWithParameters)
+        && header != Header::PAccessNetworkInfo
+}
+
+fn header_catalog(header: Header, is_entry: bool) -> Catalog {
+    use Field::*;
+    let grammar = header.grammar();
+    let parameter = |name: &str| Parameter(name.to_string());
+    let mut fields: Vec<(&'static [&'static str], Field, Form)> = Vec::new();
+    let is_listed = header.count() == Count::Sequence || has_members(header);
+    let names: &[&str] = match header {
+        Header::Via => &["via-parm", "value"],
+        Header::Route => &["route-param", "value"],
+        Header::RecordRoute => &["rec-route", "value"],
+        Header::SecurityClient | Header::SecurityServer | Header::SecurityVerify => &["sec-mechanism", "value"],
+        Header::Supported | Header::Require | Header::ProxyRequire | Header::Unsupported => &["option-tag", "value"],
+        Header::Accept => &["media-range", "value"],
+        Header::Allow => &["method", "value"],
+        Header::RecvInfo => &["Info-package-type", "value"],
+        Header::InfoPackage => &["name", "Info-package-type", "value"],
+        Header::PEarlyMedia => &["em-param", "value"],
+        Header::PPreferredService | Header::PAssertedService => &["Service-ID", "value"],
+        Header::PAccessNetworkInfo => &["access-net-spec", "value"],
+        Header::ContentType => &["media-type", "value"],
+        Header::ContentDisposition => &["disp-type", "value"],
+        Header::Event => &["event-type", "value"],
+        Header::CallId => &["callid", "value"],
+        Header::CallInfo => &["cid-URL", "info", "addr-spec", "value"],
+        Header::Geolocation => &["locationURI", "addr-spec", "value"],
+        Header::PPreferredIdentity => &["addr-spec", "PPreferredID-value", "value"],
+        Header::PAssertedIdentity => &["addr-spec", "PAssertedID-value", "value"],
+        Header::SessionExpires | Header::MinSe | Header::Expires | Header::MinExpires => &["value", "delta-seconds"],
+        Header::RSeq => &["value", "response-num"],
+        _ if matches!(grammar, Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Link) => {
+            &["addr-spec", "value"]
+        }
+        _ => &["value"],
+    };
+    match grammar {
+        _ if is_listed && is_entry => {}
+        _ if has_members(header) => fields.push((names, Member, Form::Value(grammar))),
+        _ if is_listed => fields.push((names, Sequence, Form::Sequence(grammar))),
+        Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Identity | Grammar::Link => {
+            fields.push((names, Slot(0), Form::Uri));
+            fields.push((&["uri-parameter"], UriParameter, Form::UriParameter));
+            if grammar != Grammar::Link {
+                fields.push((&["display-name"], Slot(1), Form::DisplayName));
+            }
+        }
+        Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => {
+            fields.push((names, Slot(0), Form::Number(grammar)))
+        }
+        Grammar::CSeq => fields.extend([(names, Slot(0), Form::Number(grammar)), (&["method"], Slot(1), Form::Method)]),
+        Grammar::RAck => fields.extend([
+            (&["response-num"][..], Slot(0), Form::Number(grammar)),
+            (&["cseq-num"], Slot(1), Form::Number(Grammar::CSeq)),
+            (&["method"], Slot(2), Form::Method),
+        ]),
+        Grammar::CallId => fields.push((names, Slot(0), Form::CallId)),
+        Grammar::ContentId => fields.push((names, Slot(0), Form::ContentId)),
+        Grammar::Preference => {
+            fields.push((&["ac-value", "rc-value", "fc-value", "feature-param"], Feature, Form::Feature))
+        }
+        Grammar::Credentials => fields.extend([
+            (&["auth-scheme"][..], Slot(0), Form::Token),
+            (&["username"], parameter("username"), Form::Quoted),
+            (&["realm"], parameter("realm"), Form::Quoted),
+            (&["nonce"], parameter("nonce"), Form::Quoted),
+            (&["digest-uri", "uri"], parameter("uri"), Form::Quoted),
+            (&["qop-value", "qop"], parameter("qop"), Form::Token),
+            (&["qop-options"], parameter("qop"), Form::Quoted),
+            (&["cnonce-value", "cnonce"], parameter("cnonce"), Form::Quoted),
+            (&["nonce-count", "nc"], parameter("nc"), Form::Token),
+            (&["response"], parameter("response"), Form::Quoted),
+            (&["algorithm"], parameter("algorithm"), Form::Token),
+            (&["opaque"], parameter("opaque"), Form::Quoted),
+        ]),
+        _ => fields.push((names, Whole, Form::Value(grammar))),
+    }
+    match header {
+        Header::Via => fields.extend([
+            (&["sent-protocol"][..], Slot(0), Form::Protocol),
+            (&["sent-by"], Slot(1), Form::HostPort),
+            (&["via-branch", "branch"], parameter("branch"), Form::Token),
+            (&["response-port", "rport"], parameter("rport"), Form::Parameter),
+            (&["further-hops"], Sequence, Form::Sequence(grammar)),
+            (&["via-received", "received"], parameter("received"), Form::Parameter),
+        ]),
+        Header::From | Header::To => fields.push((&["tag"], parameter("tag"), Form::Token)),
+        Header::Contact => fields.extend([
+            (&["feature-param"][..], Feature, Form::Feature),
+            (&["c-p-instance"], parameter("+sip.instance"), Form::Quoted),
+            (&["expires"], parameter("expires"), Form::Parameter),
+        ]),
+        Header::CallInfo => fields.push((&["purpose"], parameter("purpose"), Form::Token)),
+        Header::ContentDisposition => fields.push((&["handling"], parameter("handling"), Form::Token)),
+        Header::SessionExpires => fields.push((&["refresher"], parameter("refresher"), Form::Token)),
+        _ => {}
+    }
+    let takes_parameters =
+        has_parameters(grammar) && grammar != Grammar::Preference && (!is_listed || header == Header::Via);
+    if takes_parameters {
+        fields.push((&["params"], AllParameters, Form::Phrase));
+    }
+    let has_main = !(is_listed && is_entry || matches!(grammar, Grammar::CSeq | Grammar::RAck | Grammar::Credentials));
+    Catalog { fields, has_main, takes_parameters }
+}
+
+/// Whether `.entry(n)` can stand under the header.
+pub fn has_entries(header: Header) -> bool {
+    header == Header::Via
+        || header.count() != Count::One
+            && header.count() != Count::Sequence
+            && !has_members(header)
+            && !matches!(header.grammar(), Grammar::Preference | Grammar::Opaque)
+}
+
+pub fn same_name(a: &str, b: &str) -> bool {
+    a.replace(' ', "-").eq_ignore_ascii_case(&b.replace(' ', "-"))
+}
+
+/// The field that a value on the node's own line is about.
+pub fn main_field(model: &Model<'_>, node: NodeId) -> Option<FieldSpec> {
+    let catalog = catalog(model, node);
+    let (names, field, form) = catalog.fields.into_iter().next().filter(|_| catalog.has_main)?;
+    Some(FieldSpec { name: names[0].to_string(), field, form, is_main: true })
+}
+
+/// A field that a valid message needs, by its place.
+pub fn spec(model: &Model<'_>, node: NodeId, wanted: &Field) -> Option<FieldSpec> {
+    let (names, field, form) = catalog(model, node).fields.into_iter().find(|(_, field, _)| field == wanted)?;
+    Some(FieldSpec { name: names[0].to_string(), field, form, is_main: false })
+}
+
+pub fn knows(model: &Model<'_>, node: NodeId, name: &NameCell) -> bool {
+    !name.is_quoted
+        && catalog(model, node).fields.iter().any(|(names, ..)| names.iter().any(|it| same_name(it, &name.text)))
+}
+
+pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) -> Checked<FieldSpec> {
+    let (catalog, title, text) = (catalog(model, node), model.title(node, None), &name.text);
+    if let (NodeKind::Media, "payload", Some(payload)) = (&model.nodes[node].kind, text.as_str(), &name.argument) {
+        let (name, form) = (format!("payload({payload})"), Form::Number(Grammar::Number));
+        return Ok(FieldSpec { name, field: Field::Payload(payload.clone()), form, is_main: false });
+    }
+    let found = catalog.fields.iter().enumerate().find(|(_, (names, field, _))| match name.is_quoted {
+        true => matches!(field, Field::Parameter(known) if known.eq_ignore_ascii_case(text)),
+        false => name.argument.is_none() && names.iter().any(|known| same_name(known, text)),
+    });
+    if let Some((position, (_, field, form))) = found {
+        return Ok(FieldSpec {
+            name: text.replace(' ', "-"),
+            field: field.clone(),
+            form: *form,
+            is_main: position == 0 && catalog.has_main,
+        });
+    }
+    let mut known: Vec<&str> = catalog.fields.iter().flat_map(|(names, ..)| names.iter().copied()).collect();
+    match (name.is_quoted, catalog.takes_parameters) {
+        (true, true) if TOKEN.spans(text.as_bytes()) => Ok(FieldSpec {
+            name: text.clone(),
+            field: Field::Parameter(text.clone()),
+            form: Form::Parameter,
+            is_main: false,
+        }),
+        (true, true) => errors.fail(name.spot, format!("`{text}` is no token, so no parameter can have this name")),
+        (true, false) => errors.fail(
+            name.spot,
+            format!("{title} has no rows for single parameters; write them in its value, if it takes any"),
+        ),
+        (false, takes_parameters) => {
+            known.extend(match model.nodes[node].kind {
+                NodeKind::Body => &["part(name)"][..],
+                NodeKind::Part => {
+                    &["Content-Type", "Content-ID", "Content-Disposition", "part(name)", "session", "media(audio)"]
+                }
+                NodeKind::Media => &["payload(name)"],
+                _ => &[],
+            });
+            let is_far = takes_parameters && did_you_mean(text, known.iter().copied()).is_none();
+            let extension =
+                if is_far { format!(", or `.\"{text}\"` for an extension parameter") } else { String::new() };
+            errors
+                .fail(name.spot, format!("{title} has no `{text}`{}{extension}", suggest(text, known.iter().copied())))
+        }
+    }
+}

@@ -1,0 +1,312 @@
+//! From the cells of a template and its bases to one tree of rows.
+
+pub mod conditions;
+pub mod fields;
+pub mod inputs;
+mod tree;
+
+use proc_macro2::TokenStream;
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+use sip_template_syntax::logic::OLDEST_RELEASE;
+
+pub use self::conditions::Conditions;
+pub use self::fields::{Field, FieldSpec};
+pub use self::inputs::Inputs;
+use crate::errors::{Errors, Spot};
+use crate::parse::{Declaration, RowDeclaration, ValueCell, ValueKind};
+use crate::prove::Dnf;
+
+pub type NodeId = usize;
+pub type RowId = usize;
+
+pub struct Model<'d> {
+    /// The set of inputs if there is one, the bases, and last the declaration itself.
+    pub levels: &'d [Declaration],
+    pub since: u8,
+    pub is_check_only: bool,
+    pub conditions: Conditions,
+    pub inputs: Inputs<'d>,
+    /// The path of each value type, with the level that names it.
+    pub value_types: Vec<(usize, TokenStream)>,
+    pub nodes: Vec<Node>,
+    pub rows: Vec<Row<'d>>,
+    /// Whether a row was lost to an error, so that a gap proves nothing.
+    pub has_lost_rows: bool,
+}
+
+/// Something that rows stand under.
+pub struct Node {
+    pub kind: NodeKind,
+    pub parent: Option<NodeId>,
+    /// As a report names it.
+    pub name: String,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum NodeKind {
+    RequestLine,
+    StatusLine,
+    Header(Header),
+    /// One value of a header, counted from 1.
+    Entry(u8),
+    Body,
+    Part,
+    Session,
+    Media,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Presence {
+    Required,
+    IfDemanded,
+    Optional,
+    Forbidden,
+}
+
+#[derive(Clone)]
+pub enum Subject {
+    /// The node as such.
+    Node(Presence),
+    Field(FieldSpec),
+}
+
+/// How a row came to be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    Written,
+    /// The header row that a value on the header's own line stands for, or a second reading of a written one.
+    Implied,
+    /// One that every table has unless it says otherwise.
+    Default,
+}
+
+#[derive(Clone)]
+pub struct Row<'d> {
+    pub node: NodeId,
+    pub subject: Subject,
+    /// Rows of one node with the same key compete.
+    pub key: String,
+    pub level: usize,
+    pub origin: Origin,
+    pub written: Option<&'d RowDeclaration>,
+    pub value: Option<ValueCell>,
+    /// Whether this is the `(o)` part of a field's row.
+    pub is_optional: bool,
+    pub is_removal: bool,
+    pub is_build_only: bool,
+    /// Whether a cell had an error, so that nothing can be proved about its group.
+    pub is_faulty: bool,
+    /// The Cond and Rel cells alone.
+    pub own: Dnf,
+    /// The rows that it stands under.
+    pub owners: Vec<RowId>,
+    pub citation: Citation,
+    pub spot: Spot,
+}
+
+/// What a report cites. A blank cell takes its text from the rows above.
+#[derive(Clone, Default)]
+pub struct Citation {
+    pub condition: String,
+    pub release: u8,
+    pub reference: String,
+}
+
+impl Row<'_> {
+    pub fn field(&self) -> Option<&FieldSpec> {
+        if let Subject::Field(field) = &self.subject { Some(field) } else { None }
+    }
+
+    pub fn presence(&self) -> Option<Presence> {
+        if let Subject::Node(presence) = self.subject { Some(presence) } else { None }
+    }
+
+    pub fn value(&self) -> Option<&crate::parse::Value> {
+        self.value.as_ref().map(|cell| &cell.value)
+    }
+
+    pub fn is_override(&self) -> bool {
+        self.written.is_some_and(|written| written.is_override)
+    }
+
+    /// Whether it takes something away: `not_present`, `without(…)` or `removed`.
+    pub fn is_negative(&self) -> bool {
+        self.is_removal
+            || self.presence() == Some(Presence::Forbidden)
+            || self.value().is_some_and(|value| value.is("not_present") || value.inside("without").is_some())
+    }
+
+    /// Whether a message may lack what it speaks of.
+    pub fn allows_absence(&self) -> bool {
+        self.is_negative()
+            || self.is_optional
+            || self.presence() == Some(Presence::Optional)
+            || self.value().is_some_and(|value| value.is("optional") || value.inside("optional").is_some())
+    }
+
+    pub fn has(&self, field: &Field) -> bool {
+        self.field().is_some_and(|spec| spec.field == *field)
+    }
+
+    pub fn form(&self) -> Form {
+        self.field().map_or(Form::Content, |field| field.form)
+    }
+}
+
+impl<'d> Model<'d> {
+    pub fn own(&self) -> &'d Declaration {
+        &self.levels[self.own_level()]
+    }
+
+    pub fn own_level(&self) -> usize {
+        self.levels.len() - 1
+    }
+
+    pub fn source(&self, level: usize) -> String {
+        self.levels[level].source.clone().unwrap_or_else(|| self.levels[level].name.to_string())
+    }
+
+    pub fn children(&self, parent: Option<NodeId>) -> impl Iterator<Item = NodeId> + Clone {
+        (0..self.nodes.len()).filter(move |&node| self.nodes[node].parent == parent)
+    }
+
+    pub fn child(&self, parent: Option<NodeId>, kind: &NodeKind) -> Option<NodeId> {
+        self.children(parent).find(|&node| self.nodes[node].kind == *kind)
+    }
+
+    pub fn rows_where(&self, test: impl Fn(&Row<'d>) -> bool) -> Vec<RowId> {
+        (0..self.rows.len()).filter(|&row| test(&self.rows[row])).collect()
+    }
+
+    pub fn presence_rows(&self, node: NodeId) -> Vec<RowId> {
+        self.rows_where(|row| row.node == node && row.presence().is_some())
+    }
+
+    pub fn field_rows(&self, node: NodeId, field: &Field) -> Vec<RowId> {
+        self.rows_where(|row| row.node == node && row.has(field))
+    }
+
+    /// The value rows of the Content-Type or Content-ID of a part, or of the message.
+    pub fn header_rows(&self, scope: Option<NodeId>, header: Header) -> Vec<RowId> {
+        let node = self.child(scope, &NodeKind::Header(header));
+        self.rows_where(|row| Some(row.node) == node && (row.has(&Field::Whole) || row.has(&Field::Slot(0))))
+    }
+
+    /// The node and all above it, innermost first.
+    pub fn lineage(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| self.nodes[node].parent)
+    }
+
+    /// The header that a node is, or is an entry of.
+    pub fn header(&self, node: NodeId) -> Option<(Header, &str)> {
+        self.lineage(node).take(2).find_map(|node| match self.nodes[node].kind {
+            NodeKind::Header(header) => Some((header, self.nodes[node].name.as_str())),
+            _ => None,
+        })
+    }
+
+    pub fn enclosing_part(&self, node: NodeId) -> Option<NodeId> {
+        self.lineage(node).find(|&node| self.nodes[node].kind == NodeKind::Part)
+    }
+
+    /// The parts, in the order of their numbers.
+    pub fn parts(&self) -> Vec<NodeId> {
+        (0..self.nodes.len()).filter(|&node| self.nodes[node].kind == NodeKind::Part).collect()
+    }
+
+    pub fn part_number(&self, part: NodeId) -> u8 {
+        self.parts().iter().position(|&node| node == part).unwrap_or(0) as u8
+    }
+
+    /// A report's `Header` and `param`.
+    pub fn label(&self, node: NodeId, field: Option<&FieldSpec>) -> (String, String) {
+        let mut names: Vec<&str> = self.lineage(node).map(|node| self.nodes[node].name.as_str()).collect();
+        names.reverse();
+        let is_part_header_value = names.len() > 1
+            && field.is_some_and(|field| field.is_main)
+            && matches!(self.nodes[node].kind, NodeKind::Header(_));
+        names.extend(field.map(|field| if is_part_header_value { "value" } else { field.name.as_str() }));
+        (names[0].to_string(), names[1..].join("."))
+    }
+
+    /// `Header/param`.
+    pub fn title(&self, node: NodeId, field: Option<&FieldSpec>) -> String {
+        match self.label(node, field) {
+            (header, parameter) if parameter.is_empty() => header,
+            (header, parameter) => format!("{header}/{parameter}"),
+        }
+    }
+
+    /// What to underline for a row. An inherited one may lie in another crate.
+    pub fn spot(&self, row: RowId) -> Spot {
+        let row = &self.rows[row];
+        if row.level == self.own_level() && row.origin != Origin::Default {
+            row.spot
+        } else {
+            (&self.own().name).into()
+        }
+    }
+
+    /// Keeps just these rows, in this order.
+    pub fn keep_rows(&mut self, order: &[RowId]) -> Vec<Option<RowId>> {
+        let mut renumbered = vec![None; self.rows.len()];
+        order.iter().enumerate().for_each(|(new, &old)| renumbered[old] = Some(new));
+        self.rows = order.iter().map(|&old| self.rows[old].clone()).collect();
+        for row in &mut self.rows {
+            row.owners = row.owners.iter().filter_map(|&owner| renumbered[owner]).collect();
+        }
+        renumbered
+    }
+}
+
+pub fn build<'d>(levels: &'d [Declaration], errors: &Errors) -> Model<'d> {
+    let own = &levels[levels.len() - 1];
+    if let (Some(base), [.., below, _]) = (&own.base, levels)
+        && base.is_template == below.is_input_set
+    {
+        let (kind, word) = if below.is_input_set { ("a set of inputs", "uses") } else { ("a template", "modifies") };
+        errors.add(base.spot, format!("`{0}` is {kind}; write `{word} {0}`", below.name));
+    }
+    let since =
+        levels.iter().filter_map(|level| level.since).map(|(release, _)| release).max().unwrap_or(OLDEST_RELEASE);
+    let mut model = Model {
+        levels,
+        since,
+        is_check_only: levels.iter().any(|level| level.is_check_only),
+        conditions: Conditions::declare(levels, since, errors),
+        inputs: Inputs::declare(levels, errors),
+        value_types: value_types(levels),
+        nodes: Vec::new(),
+        rows: Vec::new(),
+        has_lost_rows: levels.iter().any(|level| level.has_lost_pieces),
+    };
+    tree::grow(&mut model, errors);
+    for (count, most, what) in
+        [(model.rows.len(), limits::ROWS, "rows"), (model.parts().len(), limits::BODY_PARTS, "body parts")]
+    {
+        if count > most {
+            errors.add(&own.name, format!("a template has at most {most} {what}, and this has {count}"));
+            (model.rows, model.has_lost_rows) = (Vec::new(), true);
+        }
+    }
+    model
+}
+
+/// Those of every row, kept or not, so that a derived template counts them as its base did.
+fn value_types(levels: &[Declaration]) -> Vec<(usize, TokenStream)> {
+    let mut types: Vec<(usize, TokenStream)> = Vec::new();
+    for (level, declaration) in levels.iter().enumerate() {
+        for cell in declaration.rows.iter().filter_map(|row| row.value.as_ref().ok()?.as_ref()) {
+            cell.value.visit(&mut |value| {
+                if let ValueKind::Type(path, _) = &value.kind
+                    && !types.iter().any(|(at, known)| *at == level && known.to_string() == path.to_string())
+                {
+                    types.push((level, path.clone()));
+                }
+            });
+        }
+    }
+    types
+}

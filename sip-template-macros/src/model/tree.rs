@@ -1,0 +1,457 @@
+//! Placing each row under its header, and merging a derived template into its base.
+
+use proc_macro2::Span;
+use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+
+use super::conditions::Fact;
+use super::{Citation, Field, FieldSpec, Model, Node, NodeId, NodeKind, Origin, Presence, Row, RowId, Subject, fields};
+use crate::errors::{Checked, Errors, Reported, did_you_mean};
+use crate::parse::{NameCell, RowDeclaration, Value, ValueCell, ValueKind};
+use crate::prove::{Dnf, TooComplex};
+
+/// What a row's name stands for.
+#[derive(Clone)]
+enum Target {
+    Node(NodeId),
+    Field(NodeId, FieldSpec),
+}
+
+/// At one depth: the latest name, and the run of rows about it that deeper rows stand under.
+struct Open {
+    target: Checked<Target>,
+    run: Vec<RowId>,
+}
+
+struct Grower<'g, 'd> {
+    model: &'g mut Model<'d>,
+    errors: &'g Errors,
+    level: usize,
+    open: Vec<Open>,
+    removed: Vec<RowId>,
+}
+
+pub(super) fn grow(model: &mut Model<'_>, errors: &Errors) {
+    let mut grower = Grower { model, errors, level: 0, open: Vec::new(), removed: Vec::new() };
+    for (level, declaration) in grower.model.levels.iter().enumerate() {
+        (grower.level, grower.open) = (level, Vec::new());
+        for written in &declaration.rows {
+            grower.model.has_lost_rows |= grower.place(written).is_err();
+        }
+        grower.adopt_inherited_rows();
+    }
+    grower.add_defaults();
+    let Grower { model, removed, .. } = grower;
+    let mut order: Vec<RowId> = (0..model.rows.len()).filter(|row| !removed.contains(row)).collect();
+    order.sort_by_cached_key(|&row| {
+        let row = &model.rows[row];
+        let mut path: Vec<NodeId> = model.lineage(row.node).collect();
+        path.reverse();
+        path.extend(row.has(&Field::Content).then_some(NodeId::MAX));
+        (model.nodes[path[0]].kind == NodeKind::Body, path)
+    });
+    model.keep_rows(&order);
+}
+
+impl<'d> Grower<'_, 'd> {
+    fn place(&mut self, written: &'d RowDeclaration) -> Checked<()> {
+        if let Some(name) = &written.name {
+            self.open_name(name)?;
+        }
+        let Some(open) = self.open.last() else { return self.errors.fail(written.spot, "the first row needs a name") };
+        let (target, depth) = (open.target.clone()?, self.open.len() - 1);
+        let owners = depth.checked_sub(1).map_or(Vec::new(), |above| self.open[above].run.clone());
+        let (Target::Node(node) | Target::Field(node, _)) = target;
+        let readings = self.readings(written, node);
+        let is_faulty = readings.is_err() || written.value.is_err() || written.release.is_err();
+        for (own, is_optional) in readings.unwrap_or_else(|_| vec![(Dnf::always(), false)]) {
+            let row = Row {
+                node,
+                subject: Subject::Node(Presence::Required),
+                key: String::new(),
+                level: self.level,
+                origin: Origin::Written,
+                written: Some(written),
+                value: written.value.clone().ok().flatten(),
+                is_optional,
+                is_removal: false,
+                is_build_only: false,
+                is_faulty,
+                own,
+                owners: owners.clone(),
+                citation: self.citation(written, &owners, depth),
+                spot: written.spot,
+            };
+            match &target {
+                Target::Node(_) => self.add_node_row(row, depth)?,
+                Target::Field(_, field) => self.add_field_row(row, field.clone())?,
+            }
+        }
+        Ok(())
+    }
+
+    fn citation(&self, written: &RowDeclaration, owners: &[RowId], depth: usize) -> Citation {
+        let rows = &self.model.rows;
+        let above: Vec<&Citation> =
+            owners.iter().filter(|&&it| !rows[it].is_negative()).map(|&it| &rows[it].citation).collect();
+        let mut conditions: Vec<&str> = above.iter().map(|citation| citation.condition.as_str()).collect();
+        conditions.dedup();
+        let own = written.condition.as_ref().ok().and_then(Option::as_ref).map(|cell| cell.text.clone());
+        let earlier = self.open[depth].run.first().map(|&row| &rows[row].citation);
+        Citation {
+            condition: own
+                .unwrap_or_else(|| if conditions.contains(&"") { String::new() } else { conditions.join(",") }),
+            release: written
+                .release
+                .ok()
+                .flatten()
+                .unwrap_or(0)
+                .max(above.iter().map(|it| it.release).min().unwrap_or(0)),
+            reference: written
+                .reference
+                .clone()
+                .or(earlier.or(above.first().copied()).map(|it| it.reference.clone()))
+                .unwrap_or_default(),
+        }
+    }
+
+    /// When the row applies: first as a demand, then as an option where its cell has `(o)`.
+    fn readings(&mut self, written: &RowDeclaration, node: NodeId) -> Checked<Vec<(Dnf, bool)>> {
+        let Model { conditions, inputs, .. } = &mut *self.model;
+        let release = written.release.ok().flatten().map_or(Dnf::always(), |number| conditions.release(number));
+        let Some(cell) = written.condition.as_ref().map_err(|reported| *reported)? else {
+            return Ok(vec![(release, false)]);
+        };
+        let terms: Vec<_> =
+            cell.terms.iter().map(|(term, _)| conditions.resolve(term, written.spot, inputs, self.errors)).collect();
+        let terms = terms.into_iter().collect::<Checked<Vec<_>>>()?;
+        let union = |wanted: bool| {
+            let chosen = terms.iter().zip(&cell.terms).filter(|(_, (_, is_optional))| *is_optional == wanted);
+            chosen.map(|(term, _)| term.clone()).reduce(|all, term| all.or(&term))
+        };
+        let about_body = conditions.facts_where(|fact| matches!(fact, Fact::Body | Fact::BodyOf(_)));
+        let is_in_body = self.model.lineage(node).any(|node| self.model.nodes[node].kind == NodeKind::Body);
+        if is_in_body && terms.iter().any(|term| term.variables().meets(about_body)) {
+            return self.errors.fail(written.spot, "a row of the body cannot depend on `body`, which such rows decide");
+        }
+        let (demand, option) = (union(false), union(true));
+        let option = option.map(|option| demand.as_ref().map_or(Ok(option.clone()), |demand| option.without(demand)));
+        let readings = demand.map(|demand| (Ok(demand), false)).into_iter().chain(option.map(|option| (option, true)));
+        let with_release =
+            |(when, is_optional): (Result<Dnf, TooComplex>, bool)| Ok((when?.and(&release)?, is_optional));
+        readings
+            .map(with_release)
+            .collect::<Result<_, TooComplex>>()
+            .map_err(|error| self.errors.add(written.spot, error))
+    }
+
+    fn open_name(&mut self, name: &NameCell) -> Checked<()> {
+        let target = match name.depth.checked_sub(1).map(|above| self.open.get(above).map(|open| open.target.clone())) {
+            None => self.top_node(name).map(Target::Node),
+            Some(Some(Ok(Target::Node(parent)))) => self.inner_target(parent, name),
+            Some(Some(Err(reported))) => Err(reported),
+            Some(Some(Ok(Target::Field(..))) | None) => self.errors.fail(
+                name.spot,
+                "nothing above has rows under it at this depth; take a dot off, or add the header's row",
+            ),
+        };
+        let is_same_node =
+            |open: &Open| matches!((&open.target, &target), (Ok(Target::Node(a)), Ok(Target::Node(b))) if a == b);
+        if self.open.len() == name.depth + 1 && self.open.last().is_some_and(is_same_node) {
+            return Ok(());
+        }
+        self.open.resize_with(name.depth, || Open { target: Err(Reported), run: Vec::new() });
+        self.open.push(Open { target: target.clone(), run: Vec::new() });
+        target.map(drop)
+    }
+
+    fn node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {
+        let nodes = &mut self.model.nodes;
+        let is_same = |node: &Node| {
+            node.parent == parent
+                && node.kind == kind
+                && (matches!(kind, NodeKind::Entry(_)) || node.name.eq_ignore_ascii_case(name))
+        };
+        nodes.iter().position(is_same).unwrap_or_else(|| {
+            nodes.push(Node { kind, parent, name: name.to_string() });
+            nodes.len() - 1
+        })
+    }
+
+    fn top_node(&mut self, name: &NameCell) -> Checked<NodeId> {
+        let lines = [
+            ("Request-Line", NodeKind::RequestLine),
+            ("Status-Line", NodeKind::StatusLine),
+            ("Message-body", NodeKind::Body),
+        ];
+        let Some((title, kind)) =
+            lines.into_iter().find(|(title, _)| !name.is_quoted && fields::same_name(title, &name.text))
+        else {
+            return self.header_node(None, name);
+        };
+        let rival = if kind == NodeKind::RequestLine { NodeKind::StatusLine } else { NodeKind::RequestLine };
+        if kind != NodeKind::Body && self.model.child(None, &rival).is_some() {
+            return self.errors.fail(name.spot, "a message has a Request-Line or a Status-Line, not both");
+        }
+        Ok(self.node(None, kind, title))
+    }
+
+    fn header_node(&mut self, parent: Option<NodeId>, name: &NameCell) -> Checked<NodeId> {
+        let text = &name.text;
+        match Header::named(text.as_bytes()) {
+            _ if name.argument.is_some() => self.errors.fail(
+                name.spot,
+                format!("`{text}(…)` cannot stand here; a body part goes under `Message-body` as `.part(name)`"),
+            ),
+            Header::ContentLength if parent.is_some() => {
+                self.errors.fail(name.spot, "a body part has no Content-Length")
+            }
+            Header::Extension if name.is_quoted && TOKEN.spans(text.as_bytes()) => {
+                Ok(self.node(parent, NodeKind::Header(Header::Extension), text))
+            }
+            Header::Extension if name.is_quoted => self
+                .errors
+                .fail(name.spot, format!("`{}` is no token, so no header can have this name", text.escape_debug())),
+            Header::Extension => {
+                let known = Header::KNOWN.iter().map(|header| header.name()).chain([
+                    "Request-Line",
+                    "Status-Line",
+                    "Message-body",
+                ]);
+                let advice = did_you_mean(text, known).map_or(";".to_string(), |guess| guess + " If not,");
+                self.errors.fail(
+                    name.spot,
+                    format!("`{text}` is no known header{advice} write an extension header in quotes: \"{text}\""),
+                )
+            }
+            header => Ok(self.node(parent, NodeKind::Header(header), header.name())),
+        }
+    }
+
+    fn inner_target(&mut self, parent: NodeId, name: &NameCell) -> Checked<Target> {
+        let word = if name.is_quoted { "" } else { name.text.as_str() };
+        let hop = word.strip_prefix("via-parm").and_then(|number| number.parse::<u8>().ok());
+        let is_label = |label: &&str| TOKEN.spans(label.as_bytes());
+        let (kind, title) = match (&self.model.nodes[parent].kind, word, name.argument.as_deref().filter(is_label)) {
+            (NodeKind::Header(Header::Via), _, None) if hop.is_some_and(|hop| hop > 0) => {
+                (NodeKind::Entry(hop.unwrap_or(1)), word.to_string())
+            }
+            (NodeKind::Header(header), "entry", Some(number)) if fields::has_entries(*header) => match number.parse() {
+                Ok(number @ 1..) => (NodeKind::Entry(number), format!("entry{number}")),
+                _ => return self.errors.fail(name.spot, "entries are numbered from 1, as in `.entry(2)`"),
+            },
+            (NodeKind::Body | NodeKind::Part, "part", Some(label)) => {
+                let is_elsewhere = |&part: &NodeId| {
+                    self.model.nodes[part].name.eq_ignore_ascii_case(label)
+                        && self.model.nodes[part].parent != Some(parent)
+                };
+                if self.model.parts().iter().any(is_elsewhere) {
+                    return self
+                        .errors
+                        .fail(name.spot, format!("a part in another multipart is called `{label}` already"));
+                } else if self.model.lineage(parent).count() > limits::MULTIPART_DEPTH {
+                    return self
+                        .errors
+                        .fail(name.spot, format!("multiparts nest at most {} deep", limits::MULTIPART_DEPTH));
+                }
+                (NodeKind::Part, label.to_string())
+            }
+            (NodeKind::Part, "session", None) => (NodeKind::Session, word.to_string()),
+            (NodeKind::Part, "media", Some(media)) => (NodeKind::Media, media.to_string()),
+            (NodeKind::Part, ..)
+                if name.is_quoted
+                    || Header::named(word.as_bytes()) != Header::Extension
+                        && !fields::knows(self.model, parent, name) =>
+            {
+                return self.header_node(Some(parent), name).map(Target::Node);
+            }
+            _ => return fields::field(self.model, parent, name, self.errors).map(|field| Target::Field(parent, field)),
+        };
+        Ok(Target::Node(self.node(Some(parent), kind, &title)))
+    }
+
+    fn add_node_row(&mut self, mut row: Row<'d>, depth: usize) -> Checked<()> {
+        let cell = row.value.take();
+        let is_blank = row.written.is_some_and(|written| matches!(written.condition, Ok(None)));
+        let is = |word| cell.as_ref().is_some_and(|cell| cell.capture.is_none() && cell.value.is(word));
+        (row.is_removal, row.is_build_only) = (is("removed"), is("build_only"));
+        let is_optional = std::mem::take(&mut row.is_optional) || is("optional");
+        let is_forbidden = is("not_present");
+        let value = cell.clone().filter(|_| !(row.is_removal || row.is_build_only || is_forbidden || is("optional")));
+        row.subject = Subject::Node(match () {
+            () if is_forbidden => Presence::Forbidden,
+            () if is_optional => Presence::Optional,
+            () if is_blank || value.is_some() => Presence::IfDemanded,
+            () => Presence::Required,
+        });
+        if is_forbidden && self.model.nodes[row.node].kind == NodeKind::Header(Header::ContentLength) {
+            return self
+                .errors
+                .fail(row.spot, "Content-Length is always written; `optional` lets a message go without it");
+        }
+        if is_forbidden
+            && matches!(
+                self.model.nodes[row.node].kind,
+                NodeKind::Entry(_) | NodeKind::RequestLine | NodeKind::StatusLine | NodeKind::Session
+            )
+        {
+            return self.errors.fail(
+                row.spot,
+                "`not_present` is for a header, a field, a part or a media section; give this row a condition instead",
+            );
+        }
+        if row.is_removal && self.remove(&row, |model, old| model.lineage(old.node).any(|node| node == row.node))? {
+            return Ok(());
+        }
+        self.open[depth].run.push(self.model.rows.len());
+        let Some(cell) = value else {
+            self.model.rows.push(row);
+            return Ok(());
+        };
+        let main = fields::main_field(self.model, row.node);
+        let owners = vec![self.model.rows.len()];
+        self.model.rows.push(Row { origin: Origin::Implied, ..row.clone() });
+        let Some(field) = main else {
+            let title = self.model.title(row.node, None);
+            return self.errors.fail(cell.value.spot, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
+        };
+        self.add_field_row(Row { value: Some(cell), own: Dnf::always(), owners, ..row }, field)
+    }
+
+    fn add_field_row(&mut self, mut row: Row<'d>, field: FieldSpec) -> Checked<()> {
+        if row.value.is_none() && !row.is_faulty {
+            self.errors.add(
+                row.spot,
+                format!("{} needs a value; `any` accepts every one", self.model.title(row.node, Some(&field))),
+            );
+            row.is_faulty = true;
+        }
+        if let Some(cell) = &mut row.value
+            && let Some(inner) = cell.value.inside("build_only").cloned()
+        {
+            (cell.value, row.is_build_only) = (inner, true);
+        }
+        row.is_build_only |=
+            !row.owners.is_empty() && row.owners.iter().all(|&owner| self.model.rows[owner].is_build_only);
+        let removes_all = row.value().is_some_and(|value| value.is("removed"));
+        row.is_removal = removes_all || row.value().is_some_and(|value| value.inside("removed").is_some());
+        row.key = format!("{:?}", field.field).to_lowercase();
+        if field.field.is_additive() {
+            row.key += &row.value().map(|value| member_key(&field.field, value)).unwrap_or_default();
+        }
+        let is_its_target = |_: &Model<'_>, old: &Row<'_>| {
+            old.node == row.node && old.has(&field.field) && (removes_all || old.key == row.key)
+        };
+        if row.is_removal && self.remove(&row, is_its_target)? {
+            return Ok(());
+        }
+        if removes_all && field.field.is_additive() {
+            return self
+                .errors
+                .fail(row.spot, "under a condition, members are removed one by one: `removed(\"name\")`");
+        }
+        self.model.rows.push(Row { subject: Subject::Field(field), ..row });
+        Ok(())
+    }
+
+    /// Drops the inherited rows that a `removed` row names, and says whether that is all there is to do. Under a
+    /// condition they stay, and the row beats them where it applies.
+    fn remove(&mut self, row: &Row<'_>, is_its_target: impl Fn(&Model<'_>, &Row<'_>) -> bool) -> Checked<bool> {
+        let mut targets = self.model.rows_where(|old| old.level < row.level && is_its_target(self.model, old));
+        targets.retain(|target| !self.removed.contains(target));
+        if targets.is_empty() {
+            return self.errors.fail(
+                row.value().map_or(row.spot, |value| value.spot),
+                "there is no inherited row here to remove; `not_present` forbids a header or a field",
+            );
+        }
+        let mut above =
+            std::iter::successors(Some(row), |row| row.owners.first().map(|&owner| &self.model.rows[owner]));
+        let is_unconditional = above.all(|row| row.own == Dnf::always());
+        if is_unconditional {
+            self.removed.extend(targets);
+        }
+        Ok(is_unconditional)
+    }
+
+    /// A derived header row with no rows under it takes over those that it inherits.
+    fn adopt_inherited_rows(&mut self) {
+        let (model, level) = (&mut *self.model, self.level);
+        for bare in model.rows_where(|row| row.level == level && row.presence().is_some() && !row.is_negative()) {
+            if model.rows.iter().any(|row| row.owners.contains(&bare)) {
+                continue;
+            }
+            let node = model.rows[bare].node;
+            for row in model
+                .rows_where(|row| row.level < level && row.owners.iter().any(|&owner| model.rows[owner].node == node))
+            {
+                model.rows[row].owners.push(bare);
+            }
+        }
+    }
+
+    /// What holds for every message, unless a row says more: the version, and a Content-Length that is right.
+    fn add_defaults(&mut self) {
+        if self.model.own().is_input_set {
+            return;
+        }
+        let spot = Span::call_site().into();
+        let cell =
+            |kind, text: &str| Some(ValueCell { value: Value { kind, spot, text: text.to_string() }, capture: None });
+        let length = self.node(None, NodeKind::Header(Header::ContentLength), Header::ContentLength.name());
+        let header = Row {
+            node: length,
+            subject: Subject::Node(Presence::Optional),
+            key: String::new(),
+            level: self.model.levels.iter().position(|level| !level.is_input_set).unwrap_or(0),
+            origin: Origin::Default,
+            written: None,
+            value: None,
+            is_optional: false,
+            is_removal: false,
+            is_build_only: false,
+            is_faulty: false,
+            own: Dnf::always(),
+            owners: Vec::new(),
+            citation: Citation { reference: "RFC 3261".to_string(), ..Citation::default() },
+            spot,
+        };
+        self.model.rows.push(header.clone());
+        let mut defaults =
+            vec![(length, Field::Slot(0), cell(ValueKind::Word("body_length".to_string(), None), "body_length"))];
+        for (kind, slot) in [(NodeKind::RequestLine, 2), (NodeKind::StatusLine, 0)] {
+            let version = cell(ValueKind::Text("SIP/2.0".to_string()), "\"SIP/2.0\"");
+            defaults.extend(self.model.child(None, &kind).map(|line| (line, Field::Slot(slot), version)));
+        }
+        for (node, field, value) in defaults {
+            let row = Row { node, value, owners: self.model.presence_rows(node), ..header.clone() };
+            // A default row has a value and removes nothing, so adding it cannot fail.
+            let _ = fields::spec(self.model, node, &field).map(|field| self.add_field_row(row, field));
+        }
+    }
+}
+
+/// What tells one member of a list from another. Rows about the same member can clash.
+fn member_key(field: &Field, value: &Value) -> String {
+    let inner = ["without", "optional", "removed"].iter().find_map(|word| value.inside(word)).unwrap_or(value);
+    let Some(text) = inner.literal() else { return inner.text.clone() };
+    let name = match field {
+        Field::Feature | Field::UriParameter => text.split('=').next().unwrap_or(text).trim(),
+        Field::Line => line_key(text),
+        _ => text,
+    };
+    name.to_lowercase()
+}
+
+/// A section has one line of most kinds, so rows about that kind are alternatives.
+fn line_key(line: &str) -> &str {
+    let up_to = |mark: char| line.split(mark).next().unwrap_or(line);
+    match line {
+        "a=sendrecv" | "a=sendonly" | "a=recvonly" | "a=inactive" => "direction",
+        _ if line.starts_with("a=rtpmap:") || line.starts_with("a=fmtp:") => up_to(' '),
+        _ if ["b=", "a=ptime:", "a=maxptime:"].iter().any(|start| line.starts_with(start)) => up_to(':'),
+        _ if line.starts_with(['v', 'o', 's', 'i', 'u', 'c', 't']) => up_to('='),
+        _ => line,
+    }
+}

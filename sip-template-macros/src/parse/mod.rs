@@ -1,0 +1,208 @@
+//! From tokens to declarations. Nothing here knows SIP.
+
+mod condition;
+mod rows;
+pub mod tokens;
+mod value;
+
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+
+pub use self::condition::{Expr, Relation, RelationKind};
+pub use self::rows::{NameCell, RowDeclaration};
+use self::tokens::{Attributes, Cursor, flatten, is_punct, is_word, split_commas};
+pub use self::value::{Value, ValueCell, ValueKind, value_cell};
+use crate::errors::{Checked, Errors, Spot, suggest};
+
+pub struct Invocation {
+    /// The path of the `sip-template` crate.
+    pub runtime: TokenStream,
+    /// The declarations that the one declaration here builds on, the oldest first.
+    pub bases: Vec<TokenStream>,
+    pub has_broken_base: bool,
+    pub declarations: Vec<TokenStream>,
+}
+
+/// `[runtime] (@sound | @broken) {base}…`, where a base's macro has put that in, and then the declarations.
+pub fn invocation(input: TokenStream, errors: &Errors) -> Invocation {
+    let tokens: Vec<TokenTree> = input.into_iter().collect();
+    let mut cursor = Cursor::new(&tokens, Span::call_site());
+    let runtime = cursor.group(Delimiter::Bracket).map(Group::stream).unwrap_or_default();
+    let has_broken_base = cursor.punct('@') && cursor.ident().is_some_and(|state| state == "broken");
+    let bases = std::iter::from_fn(|| cursor.group(Delimiter::Brace).map(Group::stream)).collect();
+    let is_body = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+    let declarations: Vec<TokenStream> =
+        cursor.rest.split_inclusive(is_body).map(|it| it.iter().cloned().collect()).collect();
+    if declarations.is_empty() {
+        errors.add(Span::call_site(), "expected `template Name { … }` or `inputs Name { … }`");
+    }
+    Invocation { runtime, bases, has_broken_base, declarations }
+}
+
+pub struct Declaration {
+    pub tokens: TokenStream,
+    pub attributes: Attributes,
+    pub visibility: TokenStream,
+    pub name: Ident,
+    /// Whether this is a set of inputs and no template.
+    pub is_input_set: bool,
+    pub base: Option<Base>,
+    pub source: Option<String>,
+    pub since: Option<(u8, Spot)>,
+    pub is_check_only: bool,
+    pub conditions: Vec<ConditionDeclaration>,
+    pub voids: Vec<Ident>,
+    pub relations: Vec<Relation>,
+    pub inputs: Vec<InputDeclaration>,
+    pub rows: Vec<RowDeclaration>,
+    /// Whether something could not be read, so that what seems to be missing may only be unreadable.
+    pub has_lost_pieces: bool,
+}
+
+pub struct Base {
+    pub path: TokenStream,
+    pub spot: Spot,
+    /// `modifies` a template, as against `uses` a set of inputs.
+    pub is_template: bool,
+}
+
+pub struct ConditionDeclaration {
+    pub doc: String,
+    pub id: Ident,
+    pub name: Option<Ident>,
+}
+
+pub struct InputDeclaration {
+    pub doc: String,
+    pub name: Ident,
+    pub type_path: Vec<TokenTree>,
+    pub default: Option<Value>,
+}
+
+pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> {
+    let tokens = flatten(stream.clone());
+    let mut cursor = Cursor::new(&tokens, Span::call_site());
+    let attributes = cursor.attributes();
+    let start = cursor.rest;
+    if cursor.word("pub") {
+        cursor.group(Delimiter::Parenthesis);
+    }
+    let visibility = start[..start.len() - cursor.rest.len()].iter().cloned().collect();
+    let is_input_set = cursor.word("inputs");
+    let name = (is_input_set || cursor.word("template")).then(|| cursor.ident()).flatten();
+    let base = base(&mut cursor).filter(|_| !is_input_set);
+    let (Some(name), Some(body)) = (name, cursor.group(Delimiter::Brace)) else {
+        errors.add(cursor.span(), "expected `template Name { … }`, with `uses Inputs` or `modifies Base` after the name if need be, or `inputs Name { … }`");
+        return None;
+    };
+    let mut declaration = Declaration {
+        tokens: stream,
+        attributes,
+        visibility,
+        name: name.clone(),
+        is_input_set,
+        base,
+        source: None,
+        since: None,
+        is_check_only: false,
+        conditions: Vec::new(),
+        voids: Vec::new(),
+        relations: Vec::new(),
+        inputs: Vec::new(),
+        rows: Vec::new(),
+        has_lost_pieces: false,
+    };
+    if is_input_set {
+        declaration.read_inputs(body, errors);
+    } else {
+        declaration.read_body(body, errors);
+    }
+    Some(declaration)
+}
+
+fn base(cursor: &mut Cursor<'_>) -> Option<Base> {
+    let is_template = cursor.word("modifies");
+    (is_template || cursor.word("uses")).then_some(())?;
+    let path = cursor.until(|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, ':'));
+    Some(Base { path: path.iter().cloned().collect(), spot: Spot::of(path)?, is_template })
+}
+
+impl Declaration {
+    fn read_body(&mut self, body: &Group, errors: &Errors) {
+        let tokens = flatten(body.stream());
+        let mut cursor = Cursor::new(&tokens, body.span());
+        while let Some(key) = cursor.ident() {
+            if self.read_setting(key, &mut cursor, errors).is_err() {
+                self.has_lost_pieces = true;
+                cursor.until(|token| {
+                    is_punct(token, ',') || is_punct(token, '|') || matches!(token, TokenTree::Group(_))
+                });
+                cursor.group(Delimiter::Brace);
+            }
+            cursor.punct(',');
+        }
+        let is_whole;
+        (self.rows, is_whole) = rows::rows(cursor.rest, errors);
+        self.has_lost_pieces |= !is_whole;
+    }
+
+    fn read_setting(&mut self, key: &Ident, cursor: &mut Cursor<'_>, errors: &Errors) -> Checked<()> {
+        let mut block =
+            || cursor.group(Delimiter::Brace).ok_or_else(|| errors.add(key, format!("expected `{key} {{ … }}`")));
+        match key.to_string().as_str() {
+            "conditions" => self.read_conditions(block()?, errors),
+            "inputs" => self.read_inputs(block()?, errors),
+            "check_only" => self.is_check_only = true,
+            "source" => {
+                self.source = cursor.punct(':').then(|| cursor.string()).flatten();
+                self.source.as_ref().ok_or_else(|| errors.add(key, "expected `source: \"the document\",`"))?;
+            }
+            "since" => {
+                cursor.punct(':');
+                let release = cursor.until(|token| is_punct(token, ',') || is_punct(token, '|'));
+                let spot = Spot::of(release).unwrap_or(key.into());
+                self.since = tokens::release(release, spot, errors).ok().map(|number| (number, spot));
+            }
+            other => {
+                let known = ["source", "since", "check_only", "conditions", "inputs"];
+                return errors.fail(key, format!("`{other}` is no part of a template{}", suggest(other, known)));
+            }
+        }
+        Ok(())
+    }
+
+    fn read_conditions(&mut self, block: &Group, errors: &Errors) {
+        let tokens = flatten(block.stream());
+        for item in split_commas(&tokens) {
+            let mut cursor = Cursor::new(item, block.span());
+            let doc = cursor.attributes().doc();
+            match cursor.rest {
+                [TokenTree::Ident(id)] => {
+                    self.conditions.push(ConditionDeclaration { doc, id: id.clone(), name: None })
+                }
+                [TokenTree::Ident(id), word, TokenTree::Ident(name)] if is_word(word, "as") => {
+                    self.conditions.push(ConditionDeclaration { doc, id: id.clone(), name: Some(name.clone()) });
+                }
+                [TokenTree::Ident(id), word] if is_word(word, "void") => self.voids.push(id.clone()),
+                relation => match condition::relation(relation, cursor.span(), errors) {
+                    Ok(relation) => self.relations.push(relation),
+                    Err(_) => self.has_lost_pieces = true,
+                },
+            }
+        }
+    }
+
+    fn read_inputs(&mut self, block: &Group, errors: &Errors) {
+        let tokens = flatten(block.stream());
+        for item in split_commas(&tokens) {
+            let mut cursor = Cursor::new(item, block.span());
+            let (doc, span) = (cursor.attributes().doc(), cursor.span());
+            let name = cursor.ident().filter(|_| cursor.punct(':'));
+            let type_path = cursor.until(|token| is_punct(token, '=')).to_vec();
+            let default = cursor.punct('=').then(|| value::value(cursor.rest, cursor.span(), errors).ok()).flatten();
+            match name.filter(|_| !type_path.is_empty()) {
+                Some(name) => self.inputs.push(InputDeclaration { doc, name: name.clone(), type_path, default }),
+                None => drop(errors.add(span, "expected an input: `name: Type` or `name: Type = default`")),
+            }
+        }
+    }
+}

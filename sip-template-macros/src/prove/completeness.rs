@@ -1,0 +1,338 @@
+//! That every legal selection gives a valid message: nothing is missing, and the rows agree with one another.
+
+use sip_template_syntax::header::{Count, Grammar, Header};
+use sip_template_syntax::logic::Bits;
+
+use super::{Dnf, Proofs};
+use crate::errors::{Errors, Spot};
+use crate::lower::Values;
+use crate::model::{Field, Model, NodeId, NodeKind, Origin, Presence, RowId, fields};
+
+struct Auditor<'a, 'd> {
+    model: &'a Model<'d>,
+    proofs: &'a Proofs,
+    values: &'a Values,
+    errors: &'a Errors,
+}
+
+/// Where something is needed.
+#[derive(Clone, Copy)]
+enum Context<'c> {
+    Always,
+    /// Wherever one of these rows counts.
+    Under(&'c [RowId]),
+}
+
+pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors: &Errors) {
+    if model.own().is_input_set || model.conditions.is_faulty {
+        return;
+    }
+    let auditor = Auditor { model, proofs, values, errors };
+    auditor.methods_agree();
+    auditor.entries_are_numbered();
+    if model.has_lost_rows {
+        return;
+    }
+    auditor.links_lead_to_parts();
+    if !model.is_check_only {
+        let reported = auditor.message();
+        (0..model.nodes.len()).filter(|node| !reported.contains(node)).for_each(|node| auditor.node(node));
+        [None].into_iter().chain(model.parts().into_iter().map(Some)).for_each(|scope| auditor.body(scope));
+    }
+}
+
+impl Auditor<'_, '_> {
+    fn is_faulty(&self, row: RowId) -> bool {
+        let data = &self.model.rows[row];
+        data.is_faulty || data.field().is_some() && !data.is_removal && self.values.rows[row].is_none()
+    }
+
+    fn literal(&self, row: RowId) -> Option<&str> {
+        self.model.rows[row].value()?.literal().filter(|_| !self.is_faulty(row))
+    }
+
+    fn selection(&self, state: Bits, rows: &[RowId]) -> String {
+        let about = rows.iter().fold(Bits::NONE, |all, &row| all.or(self.proofs.applies[row].variables()));
+        self.model.conditions.describe(state, about)
+    }
+
+    /// The header's own row, if this template has one.
+    fn spot_of(&self, node: NodeId) -> Spot {
+        let own = self
+            .model
+            .rows
+            .iter()
+            .find(|row| row.node == node && row.level == self.model.own_level() && row.origin != Origin::Default);
+        own.and_then(|row| Some(row.written?.name.as_ref()?.spot)).unwrap_or((&self.model.own().name).into())
+    }
+
+    /// A selection in `context` under which none of `rows` supplies anything, in words.
+    fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
+        let under = if let Context::Under(under) = context { under } else { &[] };
+        if rows.iter().chain(under).any(|&row| self.is_faulty(row)) {
+            return None;
+        }
+        let (suppliers, others): (Vec<RowId>, Vec<RowId>) = rows.iter().partition(|&&row| supplies(row));
+        let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).collect::<Vec<_>>();
+        let find = |also: &Dnf, nor: &[&Dnf]| match context {
+            Context::Always => self.proofs.solver.find(&[also], nor),
+            Context::Under(under) => under.iter().find_map(|&row| self.proofs.where_wins(row, also, nor)),
+        };
+        // Either no supplier applies, or a row that supplies nothing wins and each supplier there is beaten by it.
+        let state = find(&Dnf::always(), &applies(&suppliers)).or_else(|| {
+            others.iter().find_map(|&other| {
+                let unbeaten: Vec<RowId> =
+                    suppliers.iter().copied().filter(|&row| !self.proofs.beaten_by[row].contains(&other)).collect();
+                find(
+                    &self.proofs.applies[other],
+                    &[applies(&self.proofs.beaten_by[other]), applies(&unbeaten)].concat(),
+                )
+            })
+        })?;
+        Some(self.selection(state, &[rows, under].concat()))
+    }
+
+    /// Reports a gap in the rows of a field, and says whether there was one.
+    fn need(&self, context: Context<'_>, node: NodeId, field: &Field, instead: &[RowId]) -> bool {
+        let rows = [self.model.field_rows(node, field), instead.to_vec()].concat();
+        let Some(selection) = self.gap(context, &rows, |row| !self.model.rows[row].allows_absence()) else {
+            return false;
+        };
+        let title = self.model.title(node, fields::spec(self.model, node, field).as_ref());
+        self.errors.add(self.spot_of(node), format!("no row gives {title}{selection}, and a valid message needs it. Add a row for that case, or a relation that rules it out"));
+        true
+    }
+
+    fn header(&self, header: Header) -> Option<NodeId> {
+        self.model.child(None, &NodeKind::Header(header)).filter(|&node| !self.model.presence_rows(node).is_empty())
+    }
+
+    fn methods(&self) -> Vec<RowId> {
+        self.model
+            .child(None, &NodeKind::RequestLine)
+            .map_or(Vec::new(), |line| self.model.field_rows(line, &Field::Slot(0)))
+    }
+
+    /// What every message needs. Returns the nodes that it has dealt with.
+    fn message(&self) -> Vec<NodeId> {
+        let (request, status) =
+            (self.model.child(None, &NodeKind::RequestLine), self.model.child(None, &NodeKind::StatusLine));
+        let invites: Vec<RowId> =
+            self.methods().into_iter().filter(|&row| self.literal(row) == Some("INVITE")).collect();
+        let mut needs = vec![("Request-Line or Status-Line", request.or(status), Context::Always)];
+        let headers = [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq]
+            .into_iter()
+            .chain(request.map(|_| Header::MaxForwards));
+        needs.extend(headers.map(|header| (header.name(), self.header(header), Context::Always)));
+        needs
+            .extend((!invites.is_empty()).then(|| ("Contact", self.header(Header::Contact), Context::Under(&invites))));
+
+        let missing: Vec<&str> = needs.iter().filter(|(_, node, _)| node.is_none()).map(|(name, ..)| *name).collect();
+        if !missing.is_empty() {
+            self.errors.add(&self.model.own().name, format!(
+                "a valid message needs {}, for which this template has no row. Add the rows (`build_only(…)` writes a value without testing it), or declare the template `check_only`",
+                missing.join(", ")
+            ));
+        }
+        let mut reported = Vec::new();
+        for (node, context) in needs.into_iter().filter_map(|(_, node, context)| Some((node?, context))) {
+            let is_demanded = |row: RowId| !self.model.rows[row].allows_absence();
+            if self.fields(node, context) {
+                reported.push(node);
+            } else if let Some(selection) = self.gap(context, &self.model.presence_rows(node), is_demanded) {
+                let title = self.model.title(node, None);
+                self.errors
+                    .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it"));
+            }
+        }
+        reported
+    }
+
+    /// What a header or a part needs wherever it is demanded or something of it is written.
+    fn node(&self, node: NodeId) {
+        let is_part = self.model.nodes[node].kind == NodeKind::Part;
+        let under = self.model.rows_where(|row| {
+            row.node == node
+                && !row.is_negative()
+                && (is_part && row.presence().is_some()
+                    || !row.allows_absence() && row.presence() != Some(Presence::IfDemanded))
+        });
+        if is_part {
+            self.part(node, &under);
+        } else {
+            self.fields(node, Context::Under(&under));
+        }
+    }
+
+    /// Whether a field that the node cannot do without has a gap.
+    fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
+        let parameter = |name: &str| Field::Parameter(name.to_string());
+        let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
+        let mut instead = self.model.rows_where(|row| entries.contains(&row.node) && row.presence().is_some());
+        let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
+            (NodeKind::RequestLine, _) => vec![Field::Slot(0), Field::Slot(1)],
+            (NodeKind::StatusLine, _) => vec![Field::Slot(1), Field::Slot(2)],
+            (_, None | Some(Header::ContentLength)) => Vec::new(),
+            (_, Some(Header::Via)) => {
+                instead.extend(
+                    self.model
+                        .field_rows(node, &Field::Sequence)
+                        .into_iter()
+                        .filter(|&row| !self.model.rows[row].allows_absence()),
+                );
+                vec![Field::Slot(0), Field::Slot(1), parameter("branch")]
+            }
+            (_, Some(Header::From)) => vec![Field::Slot(0), parameter("tag")],
+            (_, Some(header)) => match header.grammar() {
+                Grammar::CSeq => vec![Field::Slot(0), Field::Slot(1)],
+                Grammar::RAck => vec![Field::Slot(0), Field::Slot(1), Field::Slot(2)],
+                Grammar::Credentials => vec![Field::Slot(0), parameter("realm")],
+                _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().collect(),
+            },
+        };
+        needed.iter().any(|field| self.need(context, node, field, &instead))
+    }
+
+    fn part(&self, part: NodeId, under: &[RowId]) {
+        let types = self.model.header_rows(Some(part), Header::ContentType);
+        if let Some(selection) = self.gap(Context::Under(under), &types, |row| !self.model.rows[row].allows_absence()) {
+            self.errors.add(
+                self.spot_of(part),
+                format!(
+                    "no row gives the Content-Type of {}{selection}. Add `..Content-Type`",
+                    self.model.title(part, None)
+                ),
+            );
+        } else if !crate::expand::has_whole_sdp(self.model, self.values, part)
+            && !types.iter().any(|&row| self.is_faulty(row))
+        {
+            let is_within = |row: &crate::model::Row<'_>| self.model.lineage(row.node).any(|node| node == part);
+            if !self.model.rows_where(is_within).into_iter().any(|row| self.is_faulty(row)) {
+                self.need(Context::Under(under), part, &Field::Content, &self.multiparts(Some(part)));
+            }
+        }
+    }
+
+    fn multiparts(&self, scope: Option<NodeId>) -> Vec<RowId> {
+        let is_multipart =
+            |&row: &RowId| self.values.rows[row].as_ref().is_some_and(|it| it.traits.multipart.is_some());
+        self.model.header_rows(scope, Header::ContentType).into_iter().filter(is_multipart).collect()
+    }
+
+    /// A multipart has a part, and any other type is that of the one part.
+    fn body(&self, scope: Option<NodeId>) {
+        let holder = scope.or(self.model.child(None, &NodeKind::Body));
+        let parts: Vec<NodeId> = self
+            .model
+            .parts()
+            .into_iter()
+            .filter(|&part| holder.is_some() && self.model.nodes[part].parent == holder)
+            .collect();
+        let presence = self.model.rows_where(|row| parts.contains(&row.node) && row.presence().is_some());
+        let media_type =
+            |row: RowId| self.values.rows[row].as_ref()?.traits.media_type.as_ref().map(|it| it.to_lowercase());
+        let multiparts = self.multiparts(scope);
+        for row in self.model.header_rows(scope, Header::ContentType) {
+            if multiparts.contains(&row) {
+                if let Some(selection) =
+                    self.gap(Context::Under(&[row]), &presence, |it| !self.model.rows[it].is_negative())
+                {
+                    self.errors.add(
+                        self.model.spot(row),
+                        format!("this multipart has no part{selection}. Add a `.part(…)` under `Message-body`"),
+                    );
+                }
+                continue;
+            }
+            let is_demanded = |part: NodeId| {
+                self.model.presence_rows(part).into_iter().filter(|&it| !self.model.rows[it].allows_absence())
+            };
+            let clash = parts.iter().find_map(|&part| {
+                let mut other_types =
+                    self.model.header_rows(Some(part), Header::ContentType).into_iter().filter(|&it| {
+                        media_type(row).is_some() && media_type(it).is_some() && media_type(it) != media_type(row)
+                    });
+                other_types.find_map(|other| {
+                    let state =
+                        is_demanded(part).find_map(|demand| self.proofs.where_all_win(&[row, other, demand]))?;
+                    Some((part, self.selection(state, &[row, other])))
+                })
+            });
+            if let Some((part, selection)) = clash.filter(|_| !self.is_faulty(row)) {
+                let part = &self.model.nodes[part].name;
+                self.errors.add(self.model.spot(row), format!("the part `{part}` is of another type and applies too{selection}. Write \"multipart/mixed\" for that case"));
+            }
+        }
+    }
+
+    fn links_lead_to_parts(&self) {
+        for (row, lowered) in self.values.rows.iter().enumerate().filter_map(|(row, it)| Some((row, it.as_ref()?))) {
+            for &part in &lowered.traits.named_parts {
+                let (name, context) = (&self.model.nodes[part].name, Context::Under(&[row]));
+                let is_there = |row: RowId| !self.model.rows[row].is_negative();
+                let ids = self.model.header_rows(Some(part), Header::ContentId);
+                if let Some(selection) = self.gap(context, &self.model.presence_rows(part), is_there) {
+                    self.errors.add(self.model.spot(row), format!("this row refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release"));
+                } else if let Some(selection) = self
+                    .gap(context, &ids, |row| !self.model.rows[row].allows_absence())
+                    .filter(|_| !self.model.is_check_only)
+                {
+                    self.errors.add(self.model.spot(row), format!("this row refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`"));
+                }
+            }
+        }
+    }
+
+    fn methods_agree(&self) {
+        let stated = self.header(Header::CSeq).map_or(Vec::new(), |cseq| self.model.field_rows(cseq, &Field::Slot(1)));
+        for row in stated {
+            let clash = self.methods().into_iter().find_map(|method| {
+                let (wanted, found) = (self.literal(method)?, self.literal(row)?);
+                (wanted != found)
+                    .then(|| self.proofs.where_all_win(&[row, method]).map(|state| (method, wanted, state)))?
+            });
+            if let Some((method, wanted, state)) = clash {
+                let is_own = self.model.rows[row].level == self.model.own_level();
+                let spot =
+                    self.model.rows[row].value().filter(|_| is_own).map_or(self.model.spot(method), |value| value.spot);
+                let selection = self.selection(state, &[row, method]);
+                self.errors.add(spot, format!("the CSeq method must be the request's, which is {wanted}{selection}; write \"{wanted}\" for CSeq/method"));
+            }
+        }
+    }
+
+    /// The fields of a header stand either right under it or under numbered entries.
+    fn entries_are_numbered(&self) {
+        for node in (0..self.model.nodes.len()).filter(
+            |&node| matches!(self.model.nodes[node].kind, NodeKind::Header(header) if header.count() != Count::One),
+        ) {
+            let entries = self.model.rows_where(|row| self.model.nodes[row.node].parent == Some(node));
+            let fields = self
+                .model
+                .rows_where(|row| row.node == node && row.field().is_some_and(|it| it.field != Field::Sequence));
+            if let (Some(&entry), Some(&field)) = (entries.first(), fields.first()) {
+                let later = if self.model.rows[entry].level > self.model.rows[field].level { entry } else { field };
+                let (title, first) =
+                    (self.model.title(node, None), &self.model.nodes[self.model.rows[entry].node].name);
+                self.errors.add(self.model.spot(later), format!("{title} has rows under entries such as `.{first}` and rows right under it; put them all under entries"));
+                continue;
+            }
+            let lists = self.model.field_rows(node, &Field::Sequence);
+            let lists: Vec<RowId> = lists.into_iter().filter(|&row| self.values.ops(row).is_some()).collect();
+            let mut pairs =
+                lists.iter().flat_map(|&list| entries.iter().chain(&fields).map(move |&other| [list, other]));
+            if let Some((list, state)) = pairs
+                .find_map(|pair| Some((pair[0], self.proofs.where_all_win(&pair)?)))
+                .filter(|_| !self.model.is_check_only)
+            {
+                let selection = self.selection(state, &[list]);
+                self.errors.add(
+                    self.model.spot(list),
+                    format!(
+                        "this row gives all of Via, and other rows give single fields of it{selection}; keep one kind"
+                    ),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,353 @@
+//! When each row applies, which row beats which, and that no two tie.
+
+use std::collections::BTreeMap;
+
+use sip_template_syntax::header::Header;
+use sip_template_syntax::logic::{Bits, Cube};
+
+use super::{Dnf, Proofs, Solver, TooComplex};
+use crate::errors::Errors;
+use crate::model::{Model, NodeKind, Origin, Presence, Row, RowId, Subject};
+
+/// Also drops the inherited and default rows that can no longer win.
+pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
+    settle_blank_headers(model);
+    let solvers: Vec<Solver> =
+        (0..model.levels.len()).map(|level| Solver::new(&model.conditions.rules(level))).collect();
+    let count = model.rows.len();
+    let mut prover = Prover {
+        model,
+        errors,
+        solvers: &solvers,
+        applies: vec![Dnf::never(); count],
+        declared: vec![Dnf::never(); count],
+        beaten_by: vec![Vec::new(); count],
+        is_dead: vec![false; count],
+        is_unsound: vec![false; count],
+    };
+    for group in groups(prover.model) {
+        prover.group(&group);
+    }
+    let Prover { applies, beaten_by, is_dead, is_unsound, .. } = prover;
+    model.rows.iter_mut().zip(is_unsound).for_each(|(row, is_unsound)| row.is_faulty |= is_unsound);
+
+    let kept: Vec<RowId> = (0..count).filter(|&row| !is_dead[row] || model.rows[row].is_faulty).collect();
+    let renumbered = model.keep_rows(&kept);
+    Proofs {
+        solver: Solver::new(&model.conditions.rules(model.own_level())),
+        applies: kept.iter().map(|&row| applies[row].clone()).collect(),
+        beaten_by: kept
+            .iter()
+            .map(|&row| beaten_by[row].iter().filter_map(|&beater| renumbered[beater]).collect())
+            .collect(),
+    }
+}
+
+/// The sets of rows that compete, each after those that it stands under.
+fn groups(model: &Model<'_>) -> Vec<Vec<RowId>> {
+    let mut groups: BTreeMap<_, Vec<RowId>> = BTreeMap::new();
+    for (id, row) in model.rows.iter().enumerate() {
+        groups.entry((row.node, &row.key)).or_default().push(id);
+    }
+    groups.into_values().collect()
+}
+
+/// A header that every message has is required wherever its row applies. Any other blank header row applies where
+/// a row under it does; where only rows that ask for nothing do, it gives way to the inherited rows about
+/// the header, so one that has both kinds is split in two.
+fn settle_blank_headers(model: &mut Model<'_>) {
+    use Header::{CSeq, CallId, From, To, Via};
+    for id in model.rows_where(|row| row.presence() == Some(Presence::IfDemanded)) {
+        let (row, node) = (&model.rows[id], &model.nodes[model.rows[id].node]);
+        let is_in_every_message = matches!(node.kind, NodeKind::RequestLine | NodeKind::StatusLine)
+            || node.parent.is_none() && matches!(node.kind, NodeKind::Header(Via | From | To | CallId | CSeq));
+        let under = model.rows_where(|other| other.owners.contains(&id));
+        let is_bare = under.iter().all(|&other| model.rows[other].level < row.level) && !row.is_removal;
+        let only_builds = !under.is_empty() && under.iter().all(|&other| model.rows[other].is_build_only);
+        if is_in_every_message || is_bare {
+            model.rows[id].subject = Subject::Node(Presence::Required);
+        }
+        model.rows[id].is_build_only |= only_builds;
+        let (lenient, demanding): (Vec<RowId>, Vec<RowId>) =
+            under.iter().partition(|&&it| model.rows[it].allows_absence());
+        let row = &model.rows[id];
+        let overrules = model.rows.iter().any(|other| {
+            other.node == row.node && other.level < row.level && other.presence().is_some() && other.allows_absence()
+        });
+        if overrules && row.presence() == Some(Presence::IfDemanded) && !lenient.is_empty() && !demanding.is_empty() {
+            let twin = model.rows.len();
+            model.rows.push(Row { origin: Origin::Implied, ..row.clone() });
+            for other in lenient {
+                model.rows[other].owners.iter_mut().filter(|owner| **owner == id).for_each(|owner| *owner = twin);
+            }
+        }
+    }
+}
+
+struct Prover<'p, 'd> {
+    model: &'p Model<'d>,
+    errors: &'p Errors,
+    /// By level. A derived template's relations do not reorder the rows of its base.
+    solvers: &'p [Solver],
+    applies: Vec<Dnf>,
+    /// `applies`, before a blank header row is narrowed to the rows under it.
+    declared: Vec<Dnf>,
+    beaten_by: Vec<Vec<RowId>>,
+    is_dead: Vec<bool>,
+    is_unsound: Vec<bool>,
+}
+
+/// What answers most questions about a pair of rows without the solver.
+struct Sketch {
+    /// Each of its cubes with what that forces.
+    closed: Vec<Cube>,
+    example: Option<Bits>,
+}
+
+impl Sketch {
+    fn new(solver: &Solver, when: &Dnf) -> Self {
+        Self {
+            closed: when.cubes().iter().filter_map(|cube| solver.consequences(*cube)).collect(),
+            example: solver.find(&[when], &[]),
+        }
+    }
+
+    fn excludes(&self, other: &Self) -> bool {
+        self.closed.iter().all(|ours| other.closed.iter().all(|theirs| ours.contradicts(theirs)))
+    }
+
+    fn implies(&self, own: &Dnf, other: &Dnf, solver: &Solver) -> bool {
+        self.example.is_none_or(|example| other.holds(example))
+            && (self.closed.iter().all(|ours| other.cubes().iter().any(|theirs| theirs.within(ours)))
+                || solver.find(&[own], &[other]).is_none())
+    }
+}
+
+impl Prover<'_, '_> {
+    fn solver(&self) -> &Solver {
+        &self.solvers[self.model.own_level()]
+    }
+
+    fn is_doubtful(&self, row: RowId) -> bool {
+        self.model.rows[row].is_faulty || self.is_unsound[row]
+    }
+
+    fn is_own(&self, row: RowId) -> bool {
+        self.model.rows[row].level == self.model.own_level() && self.model.rows[row].origin != Origin::Default
+    }
+
+    fn group(&mut self, group: &[RowId]) {
+        for &row in group {
+            if let Err(error) = self.work_out_when(row) {
+                self.errors.add(self.model.spot(row), error);
+                self.is_unsound[row] = true;
+            }
+            self.is_unsound[row] |= self.model.rows[row].owners.iter().any(|&owner| self.is_doubtful(owner));
+        }
+        let sketches: Vec<Sketch> = group.iter().map(|&row| Sketch::new(self.solver(), &self.applies[row])).collect();
+        for (&row, sketch) in group.iter().zip(&sketches) {
+            self.is_dead[row] = sketch.example.is_none();
+            if self.is_dead[row] && self.is_own(row) && !self.is_doubtful(row) {
+                self.never_applies(row);
+            }
+        }
+        let rivals = self.rank(group, &sketches);
+        if group.iter().any(|&row| self.is_doubtful(row)) || self.model.conditions.is_faulty {
+            return;
+        }
+        for (&row, sketch) in group.iter().zip(&sketches) {
+            let beaters = self.beaters(row);
+            let wins_in_example = sketch.example.is_some_and(|state| !beaters.iter().any(|beater| beater.holds(state)));
+            if !self.is_dead[row] && !wins_in_example && self.solver().find(&[&self.applies[row]], &beaters).is_none() {
+                self.is_dead[row] = true;
+                self.never_wins(row);
+            }
+        }
+        for (a, b) in rivals {
+            self.refuse_tie(a, b);
+        }
+    }
+
+    fn beaters(&self, row: RowId) -> Vec<&Dnf> {
+        self.beaten_by[row].iter().map(|&beater| &self.applies[beater]).collect()
+    }
+
+    /// A row applies where one of its header rows does and has not been beaten by one that takes the header away.
+    fn work_out_when(&mut self, id: RowId) -> Result<(), TooComplex> {
+        let (rows, row) = (&self.model.rows, &self.model.rows[id]);
+        let mut context =
+            if row.owners.is_empty() && self.model.nodes[row.node].parent.is_none() && row.field().is_none() {
+                Dnf::always()
+            } else {
+                Dnf::never()
+            };
+        for &owner in row.owners.iter().filter(|&&owner| !rows[owner].is_negative()) {
+            let mut takers = self.beaten_by[owner].iter().filter(|&&beater| rows[beater].is_negative());
+            context = context
+                .or(&takers
+                    .try_fold(self.declared[owner].clone(), |rest, &taker| rest.without(&self.applies[taker]))?);
+        }
+        self.declared[id] = context.and(&row.own)?;
+        self.applies[id] = context.and(&self.narrowed(id, false)?)?;
+        Ok(())
+    }
+
+    /// The row's own cells, and for a blank header row also those of the rows under it.
+    fn narrowed(&self, id: RowId, only_demands: bool) -> Result<Dnf, TooComplex> {
+        let row = &self.model.rows[id];
+        if row.presence() != Some(Presence::IfDemanded) || row.is_removal {
+            return Ok(row.own.clone());
+        }
+        let under =
+            self.model.rows_where(|other| other.owners.contains(&id) && !(only_demands && other.allows_absence()));
+        row.own.and(
+            &under.into_iter().try_fold(Dnf::never(), |all, other| Ok(all.or(&self.narrowed(other, only_demands)?)))?,
+        )
+    }
+
+    /// Orders every two rows that can apply together, and returns the pairs that have no order.
+    fn rank(&mut self, group: &[RowId], sketches: &[Sketch]) -> Vec<(RowId, RowId)> {
+        let rows = &self.model.rows;
+        let mut shapes: BTreeMap<RowId, (Dnf, Sketch)> = BTreeMap::new();
+        let mut unordered = Vec::new();
+        for (position, &b) in group.iter().enumerate() {
+            for (&a, sketch) in group[..position].iter().zip(sketches) {
+                let (older, newer) = if rows[a].level <= rows[b].level { (a, b) } else { (b, a) };
+                if sketch.excludes(&sketches[position]) || self.agree(older, newer) {
+                    continue;
+                }
+                let standing =
+                    |row: RowId| (rows[row].origin != Origin::Default, rows[row].level, rows[row].is_override());
+                let order = standing(a).cmp(&standing(b)).then_with(|| {
+                    let solver = &self.solvers[rows[a].level];
+                    for row in [a, b] {
+                        shapes.entry(row).or_insert_with(|| {
+                            let shape = self.declared[row].in_newest_release();
+                            let sketch = Sketch::new(solver, &shape);
+                            (shape, sketch)
+                        });
+                    }
+                    let implies = |a: RowId, b: RowId| shapes[&a].1.implies(&shapes[&a].0, &shapes[&b].0, solver);
+                    implies(a, b).cmp(&implies(b, a))
+                });
+                match order {
+                    std::cmp::Ordering::Greater => self.beaten_by[b].push(a),
+                    std::cmp::Ordering::Less => self.beaten_by[a].push(b),
+                    std::cmp::Ordering::Equal => unordered.push((a, b)),
+                }
+            }
+        }
+        unordered
+    }
+
+    /// Whether both rows can count at once. `a` is not of a later level than `b`.
+    fn agree(&self, a: RowId, b: RowId) -> bool {
+        let (first, second) = (&self.model.rows[a], &self.model.rows[b]);
+        if first.origin == Origin::Default || second.origin == Origin::Default {
+            return false;
+        }
+        if first.is_removal || second.is_removal {
+            return first.is_removal && second.is_removal;
+        }
+        match (&first.subject, &second.subject) {
+            (
+                Subject::Node(Presence::Required | Presence::IfDemanded),
+                Subject::Node(Presence::Required | Presence::IfDemanded),
+            ) => true,
+            (Subject::Node(ours), Subject::Node(theirs)) => {
+                ours == theirs || first.level < second.level && self.asks_nothing(b)
+            }
+            (Subject::Field(spec), _) if spec.field.is_additive() => {
+                let member = |row: &Row<'_>| {
+                    let value = row.value()?;
+                    Some(
+                        ["without", "optional"]
+                            .iter()
+                            .find_map(|word| value.inside(word))
+                            .unwrap_or(value)
+                            .text
+                            .to_lowercase(),
+                    )
+                };
+                let is_same = member(first) == member(second);
+                if first.is_negative() == second.is_negative() { first.is_negative() || is_same } else { !is_same }
+            }
+            _ => false,
+        }
+    }
+
+    fn asks_nothing(&self, row: RowId) -> bool {
+        self.model.rows[row].presence() == Some(Presence::IfDemanded)
+            && self.narrowed(row, true).is_ok_and(|when| when == Dnf::never())
+    }
+
+    fn title(&self, row: RowId) -> String {
+        self.model.title(self.model.rows[row].node, self.model.rows[row].field())
+    }
+
+    /// `the row for A1,A7`.
+    fn mention(&self, row: RowId) -> String {
+        let cell = self.model.rows[row].written.and_then(|written| written.condition.as_ref().ok()?.as_ref());
+        cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{}`", cell.text))
+    }
+
+    fn never_applies(&mut self, id: RowId) {
+        let (model, row) = (self.model, &self.model.rows[id]);
+        // A blank header row is dead only through the rows under it, which say so themselves.
+        if self.solver().find(&[&self.declared[id]], &[]).is_some() {
+            return;
+        }
+        self.is_unsound[id] = true;
+        let why = if row.own == Dnf::never() {
+            "its condition contradicts itself".to_string()
+        } else if self.solver().find(&[&row.own], &[]).is_some() {
+            "the row that it stands under rules it out".to_string()
+        } else {
+            let mut laws: Vec<_> = model.conditions.laws.iter().collect();
+            let basic = model.conditions.basic_rules();
+            for index in (0..laws.len()).rev() {
+                let law = laws.remove(index);
+                let rules: Vec<_> = laws.iter().flat_map(|law| &law.rules).chain(&basic).copied().collect();
+                if Solver::new(&rules).find(&[&row.own], &[]).is_some() {
+                    laws.insert(index, law);
+                }
+            }
+            let words: Vec<&str> = laws.iter().map(|law| law.words.as_str()).collect();
+            if words.is_empty() { "its facts exclude each other".to_string() } else { words.join("; ") }
+        };
+        self.errors.add(row.spot, format!("this row can never apply: {why}. Mend its condition, or remove it"));
+    }
+
+    fn never_wins(&mut self, row: RowId) {
+        if self.is_own(row) {
+            let is_met =
+                |beater: &&RowId| self.solver().find(&[&self.applies[row], &self.applies[**beater]], &[]).is_some();
+            let beaters: Vec<String> =
+                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).collect();
+            self.errors.add(self.model.spot(row), format!("this row can never win: wherever it applies, it is beaten by {}. Remove it, or narrow a row that beats it", beaters.join(" or ")));
+            self.is_unsound[row] = true;
+        }
+    }
+
+    fn refuse_tie(&mut self, a: RowId, b: RowId) {
+        // One tie a row is enough to act on, and a large group could have thousands.
+        if !self.is_own(a) || self.is_unsound[a] && self.is_unsound[b] {
+            return;
+        }
+        let beaters = [self.beaters(a), self.beaters(b)].concat();
+        let Some(state) = self.solver().find(&[&self.applies[a], &self.applies[b]], &beaters) else { return };
+        let about = beaters
+            .iter()
+            .chain([&&self.applies[a], &&self.applies[b]])
+            .fold(Bits::NONE, |all, it| all.or(it.variables()));
+        let selection = self.model.conditions.describe(state, about);
+        for (this, other) in [(a, b), (b, a)] {
+            if !std::mem::replace(&mut self.is_unsound[this], true) {
+                self.errors.add(self.model.spot(this), format!(
+                    "this row of {} ties with {}: both apply{selection}, and neither condition is narrower. Narrow one, or write `override` before the condition of the one that wins",
+                    self.title(this), self.mention(other)
+                ));
+            }
+        }
+    }
+}

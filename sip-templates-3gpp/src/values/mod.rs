@@ -1,0 +1,18 @@
+//! The value types of the tables: the rules that are logic rather than text.
+//!
+//! They use only [`ValueType`](sip_template::ValueType), so your own tables can use them too, and their source shows
+//! how to write one.
+
+mod access_info;
+mod digest;
+mod identities;
+mod imei;
+mod location;
+mod valid_msd;
+
+pub use self::access_info::{AccessInfo, NrAccessInfo};
+pub use self::digest::{DigestResponse, NonceCount};
+pub use self::identities::{CalleeUri, EmergencyNumber, RegisteredIdentity};
+pub use self::imei::ImeiUrn;
+pub use self::location::{Location, LocationError};
+pub use self::valid_msd::ValidMsd;
