@@ -19,6 +19,7 @@ pub mod input;
 mod macros;
 mod message;
 mod report;
+pub mod saved;
 mod selection;
 mod setup;
 mod table;
