@@ -16,6 +16,7 @@ mod check;
 mod dialog;
 mod exchange;
 pub mod input;
+mod interop;
 mod macros;
 mod message;
 mod report;
@@ -36,6 +37,8 @@ pub use self::build::{BuildError, Ids, Sink};
 pub use self::case::{AsMessage, Case};
 pub use self::catalog::{Row, Table};
 pub use self::dialog::{Dialog, DialogError, Party, Side};
+#[cfg(feature = "rsip")]
+pub use self::interop::rsip::{RsipError, RsipMessage};
 use self::macros::error_traits;
 pub use self::message::{CSeq, HeaderValue, HeaderValues, Message, ParseError, Part, Parts, Via};
 #[cfg(feature = "alloc")]
