@@ -102,7 +102,7 @@ impl<'a> Exchange<'a> {
         self.own.given | self.choices.shared.given.checked_shl(self.table.own_inputs as u32).unwrap_or(0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn input(&self, index: u8) -> Value<'a> {
         let at = usize::from(index);
         let is_set = |value: &&Value<'_>| !matches!(value, Value::Missing);
@@ -116,6 +116,7 @@ impl<'a> Exchange<'a> {
         }
     }
 
+    #[inline]
     pub fn kind(&self, source: &Source) -> Kind {
         match source {
             Source::Input(index) => self.table.inputs[usize::from(*index)].kind,
@@ -158,7 +159,7 @@ impl<'a> Exchange<'a> {
         state
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&self, source: &Source) -> Result<Value<'a>, Need> {
         match *source {
             Source::Literal(text) => Ok(Value::Bytes(text.as_bytes())),

@@ -86,7 +86,7 @@ pub struct RowData {
     pub capture: Option<u8>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Presence {
     Required,
     Forbidden,

@@ -82,6 +82,16 @@ impl Sink for Slice<'_> {
     }
 }
 
+/// Compares instead of writing: what is left of a text, as long as it went on as what was put.
+pub(crate) struct Remainder<'t>(pub Option<&'t [u8]>);
+
+impl Sink for Remainder<'_> {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.0 = self.0.and_then(|rest| rest.strip_prefix(bytes));
+    }
+}
+
 /// Counts bytes and looks for a delimiter among them, across the pieces that they come in.
 pub(crate) struct Scanner<'d> {
     delimiter: &'d [u8],

@@ -8,7 +8,7 @@ use sip_template_syntax::{chars, element, limits, text, uri};
 use super::value::{Site, same_text};
 use super::{Checker, Detail, Tell};
 use crate::build::escape::{write_number, write_value};
-use crate::build::sink::Slice;
+use crate::build::sink::{Remainder, Slice};
 use crate::input::Value;
 use crate::report::describe::Named;
 use crate::table::{HostRule, Piece, PortRule, Source, Style};
@@ -95,17 +95,33 @@ impl<'m> Checker<'_, 'm> {
         same: impl Fn(&[u8]) -> bool,
         mismatch: impl FnOnce() -> Verdict,
     ) -> Verdict {
-        let mut buffer = [0; limits::PATTERN_BYTES];
-        if let Ok((Verdict::Pass, wanted)) = self.fill(pieces, None, &mut buffer, Tell::NOBODY)
-            && same(wanted)
-        {
+        if self.after_pattern(pieces, found).is_some_and(<[u8]>::is_empty) && !matches!(form, Form::Quoted | Form::DisplayName) {
             return Verdict::Pass;
         }
+        let mut buffer = [0; limits::PATTERN_BYTES];
         match self.fill(pieces, address_in(found, form), &mut buffer, tell) {
             Ok((verdict, wanted)) if same(wanted) => verdict,
             Err(Verdict::Inconclusive) if has_fixed_ends(pieces, found, form) => Verdict::Inconclusive,
             Ok(_) | Err(_) => mismatch(),
         }
+    }
+
+    /// What follows, if `text` starts byte for byte with what the pattern writes.
+    pub(super) fn after_pattern<'t>(&self, pieces: &'static [Piece], text: &'t [u8]) -> Option<&'t [u8]> {
+        let mut rest = Remainder(Some(text));
+        for piece in pieces {
+            let (source, style) = match piece {
+                Piece::Text(literal) => (&Source::Literal(literal), Style::Trusted),
+                Piece::Hole(source, style) => (source, *style),
+                Piece::Host(source) => (source, Style::Trusted),
+                Piece::Port(source, _) => {
+                    rest.put(b":");
+                    (source, Style::Trusted)
+                }
+            };
+            write_value(&mut rest, self.exchange.resolve(source).ok()?, style).ok()?;
+        }
+        rest.0
     }
 
     /// Fails if the text cannot be made at all.

@@ -1,7 +1,7 @@
 //! The rows of the start line and of each header.
 
-use sip_template_syntax::chars::{ascii, same_ignoring_case};
-use sip_template_syntax::element::{Element, Parameter};
+use sip_template_syntax::chars::{ascii, same_ignoring_case, skip_space};
+use sip_template_syntax::element::{Element, Elements, Parameter};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Count, Grammar, Header};
@@ -11,7 +11,7 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::Verdict;
 use crate::exchange::field_of;
-use crate::message::{Cause, Headers, Name, Stumble, boundary_of};
+use crate::message::{Cause, Headers, Lines, Name, Stumble, boundary_of};
 use crate::report::describe::Contents;
 use crate::table::{Entry, Expect, Field, Presence, RowId, RowSet, Section, Source};
 
@@ -20,17 +20,31 @@ pub(super) struct Current<'m> {
     element: Element<'m>,
     parameters: [Parameter<'m>; Current::KEPT],
     count: usize,
+    /// The rows about members of a list that a value so far has decided.
+    settled: RowSet,
 }
 
 impl<'m> Current<'m> {
     const KEPT: usize = 12;
 
     pub fn new() -> Self {
-        Self { element: Element::default(), parameters: [Parameter::default(); Self::KEPT], count: 0 }
+        Self { element: Element::default(), parameters: [Parameter::default(); Self::KEPT], count: 0, settled: RowSet::EMPTY }
     }
 
     fn of(element: Element<'m>) -> Self {
         Self { element, count: usize::MAX, ..Self::new() }
+    }
+
+    fn read(&mut self, elements: &mut Elements<'m>) -> Result<(), Flaw<'m>> {
+        let Self { element, parameters, count, .. } = self;
+        *count = 0;
+        let keep = |parameter| {
+            if let Some(slot) = parameters.get_mut(*count) {
+                *slot = parameter;
+            }
+            *count += 1;
+        };
+        elements.read(element, keep).map(drop)
     }
 
     /// Fails with a second parameter of that name.
@@ -83,38 +97,53 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// The row that decides whether a header, an entry or a part must be there, and what it says.
-    #[inline]
+    #[inline(always)]
     pub(super) fn presence(&self, rows: &'static [RowId]) -> Option<(RowId, Presence)> {
-        let presence = |row| match self.exchange.table.row(row).field {
-            Field::Presence(presence) => Some((row, presence)),
-            _ => None,
-        };
-        self.counting(rows).filter_map(presence).min_by_key(|(_, presence)| *presence as u8)
+        let mut strongest = None;
+        for row in self.counting(rows) {
+            if let Field::Presence(presence) = self.exchange.table.row(row).field
+                && strongest.is_none_or(|(_, known)| presence < known)
+            {
+                strongest = Some((row, presence));
+            }
+        }
+        strongest
     }
 
     fn rows_of(&self, section: &'static Section) -> impl Iterator<Item = RowId> + Clone {
         self.counting(section.lists).chain(section.entries.iter().flat_map(|entry| self.counting(entry.rows)))
     }
 
+    #[inline]
     pub(super) fn section(&self, section: &'static Section, headers: Headers<'_, 'm>, current: &mut Current<'m>) {
         let Some((header_row, presence)) = self.presence(section.presence) else { return };
-        let name = Name { header: section.header, text: section.name };
-        let site = |anchor| Site { headers: Some((headers, name)), ..Site::bare(Form::Content, anchor) };
-        match (headers.values(name).line(), presence) {
+        let lines = headers.lines(Name { header: section.header, text: section.name });
+        let mut rest = lines.clone();
+        let first = rest.next();
+        let site = Site { lines: Some(&lines), ..Site::bare(Form::Content, first.map_or(&[], skip_space)) };
+        match (first, presence) {
             (None, Presence::Forbidden | Presence::Optional) => {}
-            (Some(line), Presence::Forbidden) => self.fail(header_row, line, Detail::Row),
-            (None, _) => self.absent(section, header_row, presence, &site(&[])),
-            (Some(_), Presence::IfDemanded) if self.rows_of(section).next().is_none() => {}
-            (Some(line), _) => {
-                if let Err(stumble) = self.present(section, header_row, &site(line), current) {
+            (None, _) => self.absent(section, header_row, presence, &site),
+            (Some(_), Presence::Forbidden) => self.fail(header_row, site.anchor, Detail::Row),
+            (Some(_), Presence::IfDemanded) if !self.has_rows(section) => {}
+            (Some(first), _) => {
+                if let Err(stumble) = self.present(section, header_row, (first, rest), &site, current) {
                     self.fail(header_row, stumble.at, Detail::Wrong(format_args!("{}", stumble.cause)));
                 }
             }
         }
     }
 
+    #[inline(always)]
+    fn has_rows(&self, section: &Section) -> bool {
+        self.active.has_any(section.lists) || section.entries.iter().any(|entry| self.active.has_any(entry.rows))
+    }
+
     /// A missing header is one failure, of its own row.
     fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, site: &Site<'_, 'm>) {
+        if presence == Presence::IfDemanded && !self.has_rows(section) {
+            return;
+        }
         let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
         if presence == Presence::Required
             || self.rows_of(section).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
@@ -126,38 +155,35 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Fails if the header is malformed, before any row under it is judged.
-    #[inline]
+    #[inline(always)]
     fn present(
         &self,
         section: &'static Section,
         header_row: RowId,
+        (first, mut rest): (&'m [u8], Lines<'_, 'm>),
         site: &Site<'_, 'm>,
         current: &mut Current<'m>,
     ) -> Result<(), Stumble<'m>> {
-        let Some(mut values) = site.values() else { return Ok(()) };
-        let is_member = |row: &RowId| self.exchange.table.row(*row).field != Field::Sequence;
-        let (mut count, mut settled) = (0, RowSet::EMPTY);
-        loop {
-            let Current { element, parameters, .. } = current;
-            let mut kept = 0;
-            let keep = |parameter| {
-                if let Some(slot) = parameters.get_mut(kept) {
-                    *slot = parameter;
+        if section.header.grammar() == Grammar::Route && self.is_route_as_written(section, site) {
+            return Ok(());
+        }
+        let is_member = |row: &RowId| !matches!(self.exchange.table.row(*row).field, Field::Sequence);
+        let (mut count, mut line) = (0, Some(first));
+        while let Some(text) = line {
+            let mut elements = Elements::new(section.header, text);
+            while !elements.is_done() {
+                current.read(&mut elements).map_err(|flaw| Stumble::in_header("", flaw))?;
+                count += 1;
+                if count > 1 {
+                    self.allow_another(section, count).map_err(|cause| cause.at(current.element.raw))?;
                 }
-                kept += 1;
-            };
-            if !values.read(element, keep).map_err(|flaw: Flaw<'m>| Stumble::in_header("", flaw))? {
-                break;
-            }
-            (current.count, count) = (kept, count + 1);
-            if count > 1 {
-                self.allow_another(section, count).map_err(|cause| cause.at(current.element.raw))?;
-            }
-            for row in self.counting(section.lists).filter(is_member) {
-                if !settled.has(row) && self.settles(row, current, site) {
-                    settled.insert(row);
+                for row in self.counting(section.lists).filter(is_member) {
+                    if !current.settled.has(row) && self.settles(row, current, site) {
+                        current.settled.insert(row);
+                    }
                 }
             }
+            line = rest.next();
         }
         if section.header == Header::ContentType {
             boundary_of(&current.element)?;
@@ -165,7 +191,7 @@ impl<'m> Checker<'_, 'm> {
         for row in self.counting(section.lists) {
             if !is_member(&row) {
                 self.judge(row, Some(site.anchor), &self.site_of(row, site));
-            } else if !settled.has(row) {
+            } else if !current.settled.has(row) {
                 self.unsettled(row, site);
             }
         }
@@ -196,13 +222,23 @@ impl<'m> Checker<'_, 'm> {
     #[inline]
     fn site_of<'s>(&self, row: RowId, site: &Site<'s, 'm>) -> Site<'s, 'm> {
         let data = self.exchange.table.row(row);
-        Site { form: data.form, field: data.field, ..*site }
+        Site { form: data.form, field: &data.field, ..*site }
     }
 
     /// Whether this value of a list decides a row about its members, which is then recorded.
     #[inline]
     fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
         let data = self.exchange.table.row(row);
+        if let (Field::Member, Expect::Is(Source::Literal(wanted)), None) = (&data.field, &data.expect, data.capture) {
+            // Most values of a list are just the member, or end in another letter.
+            let (found, wanted) = (current.element.raw, wanted.as_bytes());
+            let last = |text: &[u8]| text.last().map(u8::to_ascii_lowercase);
+            if found == wanted {
+                return true;
+            } else if current.count == 0 && last(found) != last(wanted) && last(wanted) > Some(b' ') {
+                return false;
+            }
+        }
         let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
         let is_refused = || {
             data.form == Form::Value(Grammar::MediaType)
@@ -252,7 +288,7 @@ impl<'m> Checker<'_, 'm> {
             };
         };
         let (name, value) = form::feature(wanted.as_bytes());
-        if site.field == Field::UriParameter {
+        if *site.field == Field::UriParameter {
             let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
             return tell.unless(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
         }
@@ -264,12 +300,12 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&self, entry: &'static Entry, current: &Current<'m>, site: &Site<'_, 'm>) {
         let element = &current.element;
         for row in self.counting(entry.rows) {
             let site = Site { element: Some(element), anchor: end_of(element.raw), ..self.site_of(row, site) };
-            match site.field {
+            match *site.field {
                 Field::Feature | Field::UriParameter => {
                     self.record(row, self.member(self.expect(row), current, &site, self.tell(row)));
                     self.capture_parameter(row, element);

@@ -1,5 +1,6 @@
 //! Ordered lists: entry by entry, with none to spare.
 
+use sip_template_syntax::chars::skip_space;
 use sip_template_syntax::element::{self, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
@@ -10,10 +11,10 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::Verdict;
 use crate::exchange::Need;
-use crate::input::Value;
+use crate::input::{Kind, Value};
 use crate::message::Name;
 use crate::report::describe::{Described, Origin};
-use crate::table::{Expect, Place, Source};
+use crate::table::{Expect, Piece, Place, Section, Source};
 
 /// The entries of a header that has proved well-formed.
 struct Cursor<'m, I> {
@@ -25,8 +26,8 @@ struct Cursor<'m, I> {
 }
 
 fn cursor<'s, 'm>(site: &Site<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
-    let lines = site.headers.into_iter().flat_map(|(headers, name)| headers.lines(name));
-    let grammar = site.headers.map_or(Grammar::Opaque, |(_, name)| name.header.grammar());
+    let lines = site.lines.cloned().into_iter().flatten();
+    let grammar = site.lines.map_or(Grammar::Opaque, |lines| lines.header().grammar());
     Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: site.anchor }
 }
 
@@ -67,7 +68,49 @@ fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bo
 }
 
 impl<'m> Checker<'_, 'm> {
+    /// Whether a route is byte for byte what its one row writes. That is valid, so it need not be read.
+    #[inline]
+    pub(super) fn is_route_as_written(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
+        let is_valid = |item: &Expect| match item {
+            Expect::Pattern(pieces) => !pieces.iter().any(|piece| matches!(piece, Piece::Hole(..))),
+            Expect::Is(source) => self.exchange.kind(source) != Kind::HeaderValue,
+            _ => false,
+        };
+        self.counting(section.lists).next().map(|row| self.exchange.table.row(row)).is_some_and(|row| {
+            matches!(row.expect, Expect::Entries(items) if row.capture.is_none() && items.iter().all(is_valid) && self.is_spelled_alike(items, site))
+        })
+    }
+
+    /// Whether the header's lines hold just the text of `items`, with a comma or a new line between them.
+    fn is_spelled_alike(&self, items: &'static [Expect], site: &Site<'_, 'm>) -> bool {
+        let Some(mut lines) = site.lines.cloned() else { return false };
+        let mut rest: Option<&[u8]> = None;
+        for item in items {
+            let Some(text) = rest.or_else(|| lines.next()).map(skip_space) else { return false };
+            let after = match item {
+                Expect::Pattern(pieces) => self.after_pattern(pieces, text),
+                Expect::Is(source) => match self.exchange.resolve(source) {
+                    // An input that nothing has checked may end within quotes, where a comma is text.
+                    Ok(Value::Bytes(list)) if self.exchange.kind(source) == Kind::HeaderValue => (text == list).then_some(&[][..]),
+                    Ok(Value::Bytes(list)) => text.strip_prefix(list),
+                    _ => None,
+                },
+                _ => None,
+            };
+            rest = match after {
+                Some(after) if after.len() == text.len() => return false,
+                Some([]) => None,
+                Some([b',', more @ ..]) => Some(more),
+                _ => return false,
+            };
+        }
+        rest.is_none() && lines.next().is_none()
+    }
+
     pub(super) fn sequence(&self, items: &'static [Expect], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        if self.is_spelled_alike(items, site) {
+            return Verdict::Pass;
+        }
         let mut found = cursor(site);
         let (grammar, mut verdict) = (found.grammar, Verdict::Pass);
         for item in items {

@@ -7,9 +7,10 @@ use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{compare, host, text, uri, uri_compare};
 
 use super::{Checker, Detail, Tell};
+use crate::build::sink::Remainder;
 use crate::exchange::{Need, field_of};
 use crate::input::Value;
-use crate::message::{Headers, Name, Values};
+use crate::message::{Lines, Values};
 use crate::table::{DialogField, Expect, Field, Place, RowId, Source};
 use crate::{Scheme, Uri, Verdict, value_type};
 
@@ -17,9 +18,10 @@ use crate::{Scheme, Uri, Verdict, value_type};
 #[derive(Clone, Copy)]
 pub(super) struct Site<'s, 'm> {
     pub form: Form,
-    pub field: Field,
+    pub field: &'static Field,
     pub element: Option<&'s Element<'m>>,
-    pub headers: Option<(Headers<'s, 'm>, Name<'s>)>,
+    /// All lines of the field's header.
+    pub lines: Option<&'s Lines<'s, 'm>>,
     /// What a report points at when the field is absent.
     pub anchor: &'m [u8],
 }
@@ -28,13 +30,13 @@ impl<'s, 'm> Site<'s, 'm> {
     /// A field that is in no header.
     #[inline]
     pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
-        Self { form, field: Field::Content, element: None, headers: None, anchor }
+        Self { form, field: &Field::Content, element: None, lines: None, anchor }
     }
 
     /// All values of the field's header.
     #[inline]
     pub fn values(&self) -> Option<Values<'s, 'm>> {
-        self.headers.map(|(headers, name)| headers.values(name))
+        self.lines.cloned().map(Lines::values)
     }
 
     /// `found` as a URI, without reading it a second time.
@@ -53,10 +55,14 @@ impl<'s, 'm> Site<'s, 'm> {
 
 impl<'m> Checker<'_, 'm> {
     /// Checks a row's field, records the verdict and captures.
-    #[inline]
+    #[inline(always)]
     pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, site: &Site<'_, 'm>) {
         let data = self.exchange.table.row(row);
-        let verdict = self.value(&data.expect, found, site, self.tell(row));
+        let verdict = match (&data.expect, found) {
+            (Expect::Is(Source::Literal(wanted)), Some(found)) if found == wanted.as_bytes() => Verdict::Pass,
+            (Expect::Any, Some([_, ..])) | (Expect::Absent, None) => Verdict::Pass,
+            (expect, _) => self.value(expect, found, site, self.tell(row)),
+        };
         self.record(row, verdict);
         if verdict != Verdict::Fail {
             self.capture(data.capture, found);
@@ -162,7 +168,7 @@ impl<'m> Checker<'_, 'm> {
     fn every(&self, inner: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         let verdicts = site.values().into_iter().flatten().flatten().map(|element| {
             let site = Site { element: Some(&element), anchor: element.raw, ..*site };
-            self.value(inner, field_of(&element, site.field), &site, tell)
+            self.value(inner, field_of(&element, *site.field), &site, tell)
         });
         verdicts.max().unwrap_or(Verdict::Pass)
     }
@@ -194,13 +200,11 @@ impl<'m> Checker<'_, 'm> {
             Ok(Value::Host(wanted)) => host::parse(site.plain(found)).is_ok_and(|found| found == wanted),
             Ok(Value::Transport(wanted)) => site.plain(found).eq_ignore_ascii_case(wanted.token().as_bytes()),
             Ok(Value::Content(wanted)) => {
-                let mut rest = Some(found);
-                let written =
-                    wanted.write_to(&mut value_type::sink(|piece| rest = rest.and_then(|it| it.strip_prefix(piece))));
-                if let Err(why) = written {
+                let mut rest = Remainder(Some(found));
+                if let Err(why) = wanted.write_to(&mut rest) {
                     return self.refuse_input(self.exchange.input_name(source).unwrap_or_default(), why);
                 }
-                rest.is_some_and(<[u8]>::is_empty)
+                rest.0.is_some_and(<[u8]>::is_empty)
             }
             Ok(Value::Missing | Value::Hex(_) | Value::Invalid(_)) => return tell.needs(Need::Argument),
             // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
@@ -265,7 +269,7 @@ pub(super) fn same_text<'m>(found: &'m [u8], wanted: &[u8], site: &Site<'_, 'm>)
                 true
             } else if wanted.len() != bare.len() && grammar == Grammar::Token {
                 false
-            } else if memchr::memchr(b';', wanted).is_none() {
+            } else if chars::find(b';', wanted).is_none() {
                 compare::same_bare_value(grammar, bare, chars::trim(wanted))
             } else {
                 let wanted = sip_template_syntax::element::parse(grammar, wanted);

@@ -96,7 +96,7 @@ impl<'a> Body<'a> {
             && let Some(line) = take_line(&mut rest)?
         {
             lines += 1;
-            match Header::named(line.name) {
+            match line.header {
                 _ if lines > limits::HEADER_LINES => return Err(Cause::TooManyLines.at(line.name)),
                 Header::ContentType => media_type = media_type.or(Some(line.value)),
                 Header::ContentId => id = id.or(Some(line.value)),

@@ -1,6 +1,6 @@
 //! Finding header lines, in a message by its index and in a body part by scanning.
 
-use sip_template_syntax::chars::{TOKEN, before, trim};
+use sip_template_syntax::chars::{self, TOKEN};
 use sip_template_syntax::element::{Element, Elements, Parameter};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::header::Header;
@@ -37,22 +37,48 @@ pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_
     }
 }
 
-#[inline]
+#[inline(always)]
 fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
-    let end = memchr::memchr(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
+    let end = chars::find(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
     let line = input[..end].strip_suffix(b"\r").ok_or_else(|| Cause::BareLineFeed.at(&input[end..]))?;
     Ok((line, &input[end + 1..]))
 }
 
 /// A header line, with its folds.
 pub(crate) struct Line<'a> {
+    pub header: Header,
     pub name: &'a [u8],
     pub value: &'a [u8],
 }
 
 /// Takes one header line off `rest`, or the empty line that ends them all.
-#[inline]
+#[inline(always)]
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
+    const LONGEST_KNOWN_NAME: usize = 31;
+    // A name that is known needs no look at each of its characters.
+    let name = chars::find(b':', &rest[..rest.len().min(LONGEST_KNOWN_NAME + 1)]).map_or(&[][..], |colon| &rest[..colon]);
+    let (header, name, value) = match Header::named(name) {
+        Header::Extension => match take_name(rest)? {
+            Some((name, value)) => (Header::named(name), name, value),
+            None => return Ok(None),
+        },
+        known => (known, name, &rest[name.len() + 1..]),
+    };
+    let mut next = value;
+    loop {
+        next = take_to_line_end(next)?.1;
+        if !matches!(next, [b' ' | b'\t', ..]) {
+            break;
+        }
+    }
+    *rest = next;
+    Ok(Some(Line { header, name, value: &value[..value.len() - next.len() - 2] }))
+}
+
+/// Any name, and what follows its colon.
+type NameAndRest<'a> = (&'a [u8], &'a [u8]);
+
+fn take_name<'a>(rest: &mut &'a [u8]) -> Result<Option<NameAndRest<'a>>, Stumble<'a>> {
     let (name, mut after) = TOKEN.split(rest);
     if name.is_empty() {
         return match *rest {
@@ -68,18 +94,11 @@ pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stu
     while let [b' ' | b'\t', more @ ..] = after {
         after = more;
     }
-    let value = match after {
-        [b':', value @ ..] => value,
-        [] => return Err(Cause::NoEmptyLine.at(after)),
-        _ => return Err(Cause::HeaderName.at(&after[..1])),
-    };
-    let mut next = take_to_line_end(value)?.1;
-    while let [b' ' | b'\t', ..] = next {
-        next = take_to_line_end(next)?.1;
+    match after {
+        [b':', value @ ..] => Ok(Some((name, value))),
+        [] => Err(Cause::NoEmptyLine.at(after)),
+        _ => Err(Cause::HeaderName.at(&after[..1])),
     }
-    *rest = next;
-    let value = before(value, next);
-    Ok(Some(Line { name, value: &value[..value.len() - 2] }))
 }
 
 /// Where a line's value lies, with its header's number and the next line of that header in the top bytes.
@@ -118,7 +137,7 @@ impl Index {
         while let Some(line) = take_line(&mut rest)? {
             let number = self.count;
             let entry = self.entries.get_mut(usize::from(number)).ok_or_else(|| Cause::TooManyLines.at(line.name))?;
-            let header = Header::named(line.name) as usize;
+            let header = line.header as usize;
             let end = offset(rest) - 2;
             *entry =
                 Entry { start_and_header: (end - line.value.len() as u32) | (header as u32) << 24, end_and_next: end };
@@ -136,21 +155,21 @@ impl Index {
         self.start as usize
     }
 
-    #[inline]
-    fn value<'a>(&self, line: usize, message: &'a [u8]) -> &'a [u8] {
-        let entry = self.entries[line];
+    #[inline(always)]
+    fn value<'a>(&self, line: u8, message: &'a [u8]) -> &'a [u8] {
+        let entry = self.entries[usize::from(line)];
         &message[(entry.start_and_header & OFFSET) as usize..(entry.end_and_next & OFFSET) as usize]
     }
 
-    fn name<'a>(&self, line: usize, message: &'a [u8]) -> &'a [u8] {
-        let start = line.checked_sub(1).map_or(self.start, |above| (self.entries[above].end_and_next & OFFSET) + 2);
-        TOKEN.split(&message[start as usize..]).0
+    fn name<'a>(&self, line: u8, message: &'a [u8]) -> &'a [u8] {
+        let after = |above: u8| (self.entries[usize::from(above)].end_and_next & OFFSET) + 2;
+        TOKEN.split(&message[line.checked_sub(1).map_or(self.start, after) as usize..]).0
     }
 
     /// Header, name and value of each line.
     pub fn lines<'a>(&self, message: &'a [u8]) -> impl Iterator<Item = (Header, &'a [u8], &'a [u8])> + use<'a, '_> {
-        (0..usize::from(self.count)).map(move |line| {
-            let header = Header::KNOWN.get((self.entries[line].start_and_header >> 24) as usize);
+        (0..=u8::MAX).take(self.count.into()).map(move |line| {
+            let header = Header::KNOWN.get((self.entries[usize::from(line)].start_and_header >> 24) as usize);
             (header.copied().unwrap_or(Header::Extension), self.name(line, message), self.value(line, message))
         })
     }
@@ -177,7 +196,7 @@ impl<'i, 'a> Headers<'i, 'a> {
     /// Each value of a header, over all its lines.
     #[inline]
     pub fn values(self, name: Name<'i>) -> Values<'i, 'a> {
-        Values { lines: self.lines(name), elements: Elements::empty() }
+        self.lines(name).values()
     }
 
     /// The value of a header that must not have two.
@@ -202,36 +221,59 @@ pub(crate) struct Lines<'i, 'a> {
 impl<'a> Iterator for Lines<'_, 'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
-        let wanted = self.name;
-        let is_named = |name: &[u8]| name.eq_ignore_ascii_case(wanted.text.as_bytes());
-        match &mut self.headers {
-            Headers::Indexed(index, message) => loop {
-                let line = usize::from(self.next.checked_sub(1)?);
-                self.next = match (index.entries[line].end_and_next >> 24) as u16 {
-                    0 => 0,
-                    next => next + 1,
-                };
-                if wanted.header != Header::Extension || is_named(index.name(line, message)) {
-                    return Some(index.value(line, message));
-                }
-            },
-            Headers::Block(rest) => scan(rest, wanted),
+        match self.headers {
+            Headers::Indexed(index, message) if self.name.header != Header::Extension => {
+                self.advance(index).map(|line| index.value(line, message))
+            }
+            _ => self.search(),
         }
     }
 }
 
-fn scan<'a>(rest: &mut &'a [u8], wanted: Name<'_>) -> Option<&'a [u8]> {
-    while let Ok(Some(line)) = take_line(rest) {
-        if Header::named(line.name) == wanted.header
-            && (wanted.header != Header::Extension || line.name.eq_ignore_ascii_case(wanted.text.as_bytes()))
-        {
-            return Some(line.value);
+impl<'i, 'a> Lines<'i, 'a> {
+    #[inline]
+    pub fn values(self) -> Values<'i, 'a> {
+        Values { lines: self, elements: Elements::empty() }
+    }
+
+    pub fn header(&self) -> Header {
+        self.name.header
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, index: &Index) -> Option<u8> {
+        let line = self.next.checked_sub(1)? as u8;
+        self.next = match (index.entries[usize::from(line)].end_and_next >> 24) as u16 {
+            0 => 0,
+            next => next + 1,
+        };
+        Some(line)
+    }
+
+    #[inline(never)]
+    fn search(&mut self) -> Option<&'a [u8]> {
+        let wanted = self.name;
+        let is_named = |name: &[u8]| wanted.header != Header::Extension || name.eq_ignore_ascii_case(wanted.text.as_bytes());
+        match &mut self.headers {
+            &mut Headers::Indexed(index, message) => {
+                let line = core::iter::from_fn(|| self.advance(index)).find(|&line| is_named(index.name(line, message)))?;
+                Some(index.value(line, message))
+            }
+            Headers::Block(rest) => {
+                while !matches!(rest, [] | [b'\r', ..])
+                    && let Ok(Some(line)) = take_line(rest)
+                {
+                    if line.header == wanted.header && is_named(line.name) {
+                        return Some(line.value);
+                    }
+                }
+                *rest = &[];
+                None
+            }
         }
     }
-    *rest = &[];
-    None
 }
 
 #[derive(Clone)]
@@ -249,11 +291,6 @@ impl<'a> Values<'_, 'a> {
             self.elements = Elements::new(self.lines.name.header, line);
         }
         self.elements.read(element, parameter).inspect_err(|_| self.lines.headers = Headers::Block(&[]))
-    }
-
-    /// The first line that is left, for a report to point at.
-    pub fn line(&self) -> Option<&'a [u8]> {
-        self.lines.clone().next().map(trim)
     }
 }
 

@@ -19,7 +19,7 @@ pub use self::body::{Part, Parts};
 pub use self::error::ParseError;
 pub(crate) use self::error::{Cause, Stumble, position};
 pub use self::fields::{CSeq, HeaderValue, HeaderValues, Via};
-pub(crate) use self::lines::{Headers, Index, Name, Values};
+pub(crate) use self::lines::{Headers, Index, Lines, Name, Values};
 use crate::{Text, Uri};
 
 /// A SIP request or response, borrowed from the bytes that it came in.
@@ -165,7 +165,7 @@ impl<'a> Message<'a> {
 fn split_start_line(line: &[u8]) -> Result<([&[u8]; 3], bool), Stumble<'_>> {
     let (first, rest) = chars::split_once(line, b' ').ok_or_else(|| Cause::StartLine.at(line))?;
     let is_request = chars::strip_prefix_ignoring_case(first, b"SIP/").is_none();
-    let space = memchr::memchr(b' ', rest).ok_or_else(|| Cause::StartLine.at(&rest[rest.len()..]))?;
+    let space = chars::find(b' ', rest).ok_or_else(|| Cause::StartLine.at(&rest[rest.len()..]))?;
     let (second, third) = (&rest[..space], &rest[space + 1..]);
     if !is_request {
         form::Form::StatusCode.check(second).map_err(|flaw| Stumble::in_header("Status-Line", flaw))?;

@@ -70,21 +70,22 @@ impl Class {
     }
 
     /// Splits `bytes` after its leading members.
-    #[inline]
+    #[inline(always)]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
-        let mut length = 0;
-        // Four look-ups share one branch.
-        while let Some(&[a, b, c, d]) = bytes[length..].first_chunk() {
-            let classes = |byte: u8| TABLE[usize::from(byte)];
-            if classes(a) & classes(b) & classes(c) & classes(d) & self.0 == 0 {
-                break;
+        let mut rest = bytes;
+        // Unrolled, so that eight bytes share one test of the length.
+        while let Some((chunk, after)) = rest.split_first_chunk::<8>() {
+            if let Some(stranger) = chunk.iter().position(|&byte| !self.has(byte)) {
+                return bytes.split_at(bytes.len() - rest.len() + stranger);
             }
-            length += 4;
+            rest = after;
         }
-        while bytes.get(length).is_some_and(|&byte| self.has(byte)) {
-            length += 1;
+        while let [byte, after @ ..] = rest
+            && self.has(*byte)
+        {
+            rest = after;
         }
-        bytes.split_at(length)
+        (before(bytes, rest), rest)
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
@@ -132,10 +133,21 @@ pub fn trim(bytes: &[u8]) -> &[u8] {
     bytes
 }
 
+/// The position of `needle`. SIP's texts are short, so choosing the widest instructions on each call costs more than
+/// it saves.
+#[inline(always)]
+pub fn find(needle: u8, bytes: &[u8]) -> Option<usize> {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(finder) = memchr::arch::x86_64::sse2::memchr::One::new(needle) {
+        return finder.find(bytes);
+    }
+    memchr::memchr(needle, bytes)
+}
+
 /// Splits `bytes` around its first `separator`.
 #[inline]
 pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    let at = bytes.iter().position(|&byte| byte == separator)?;
+    let at = find(separator, bytes)?;
     Some((&bytes[..at], &bytes[at + 1..]))
 }
 

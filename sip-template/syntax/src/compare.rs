@@ -168,8 +168,9 @@ fn same_sent_by(a: &[u8], b: &[u8]) -> bool {
 /// Compares slashed tokens, which may have white space around each slash.
 #[inline]
 fn same_without_space(a: &[u8], b: &[u8]) -> bool {
+    // From the end, since media types tend to start alike.
     fn solid(text: &[u8]) -> impl Iterator<Item = u8> {
-        lower(text.iter().copied().filter(|byte| !byte.is_ascii_whitespace()))
+        lower(text.iter().rev().copied().filter(|byte| *byte > b' '))
     }
     a == b || solid(a).eq(solid(b))
 }

@@ -212,7 +212,7 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
     let text;
     if let [b'<', inside @ ..] = rest {
         element.slots[1] = trim(before(input, rest));
-        let end = memchr::memchr(b'>', inside).ok_or_else(|| Problem::UnclosedBracket.at(rest))?;
+        let end = chars::find(b'>', inside).ok_or_else(|| Problem::UnclosedBracket.at(rest))?;
         (text, rest) = (&inside[..end], &inside[end + 1..]);
     } else if matches!(grammar, Grammar::Route | Grammar::Link) {
         return Err(Problem::BracketsNeeded.at(input));
