@@ -16,6 +16,7 @@ use crate::build::{Builder, Obstacle};
 use crate::check::{Checker, Detail, Tell};
 use crate::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
+use crate::message::Body;
 use crate::table::{Custom, Op, RowId, Source, Style};
 use crate::{BuildError, HeaderValue, Host, Message, Part, Sink, Text, Uri, Verdict};
 
@@ -202,6 +203,16 @@ impl Draft<'_> {
         write_value(self.out, self.arguments.value(index)?, Style::Trusted).map_err(|why| self.refuse(index, why))
     }
 
+    /// Appends a text argument, escaped for XML content or an attribute.
+    pub fn put_xml_text(&mut self, index: usize) -> Result<(), BuildError> {
+        write_value(self.out, self.arguments.value(index)?, Style::Xml).map_err(|why| self.refuse(index, why))
+    }
+
+    /// Appends the Content-ID of a part argument, without brackets. It needs no escaping.
+    pub fn put_part_id(&mut self, index: usize) -> Result<(), BuildError> {
+        self.builder.part_id(self.arguments.part(index)?, self.out)
+    }
+
     /// Streams a text argument into `sink`, escaped for XML content or an attribute.
     pub fn xml_text(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
         write_value(sink, self.arguments.value(index)?, Style::Xml).map_err(|why| self.refuse(index, why))
@@ -305,6 +316,14 @@ impl<'a> Found<'a> {
     /// The part of the message that the rows of a part argument were checked against, if it has one.
     pub fn part(&self, index: usize) -> Option<Part<'a>> {
         self.checker.assigned_part(self.arguments.part(index).ok()?).copied().map(Part)
+    }
+
+    /// Every part of the body, as the rows see them. Unlike [`Message::parts`], this does not depend on
+    /// Content-Length or on the multipart's end being right, since those fail rows of their own.
+    pub fn parts(&self) -> impl Iterator<Item = Part<'a>> + Clone + use<'a> {
+        let mut body = Body::EMPTY;
+        body.read(self.message(), self.message().rest);
+        (0..).map_while(move |number| body.part(number).copied().map(Part))
     }
 
     /// Fails the row with [`ValueType::EXPECTED`].
