@@ -8,7 +8,7 @@ use sip_template::{BuildError, Sink, ValueType};
 /// `DigestResponse("METHOD", password)`: the `response` of a header of credentials.
 ///
 /// It is computed from the password and from the header's own other parameters, so a wrong realm or nonce fails its
-/// own row and not this one.
+/// own row and not this one. The formula is always that of `qop=auth` and MD5, so give those two rows of their own.
 pub struct DigestResponse;
 
 /// Streams a parameter of the header into a sink.
@@ -43,6 +43,18 @@ fn response<E>(method: &str, password: &str, parameter: Parameter<'_, E>) -> Res
     )
 }
 
+/// The field's digits, if it has `count` of them and they are `LHEX` (RFC 3261 25.1).
+fn hex_digits<'a>(found: &Found<'a>, count: usize) -> Result<impl Iterator<Item = u8> + use<'a>, Fault> {
+    let digits = found.text().bytes();
+    if digits.clone().count() != count || !digits.clone().all(|digit| digit.is_ascii_hexdigit()) {
+        Err(found.mismatch())
+    } else if digits.clone().any(|digit| digit.is_ascii_uppercase()) {
+        Err(found.wrong(found.bytes(), format_args!("upper-case hex digits, which RFC 3261 25.1 does not allow")))
+    } else {
+        Ok(digits)
+    }
+}
+
 impl ValueType for DigestResponse {
     const ARGUMENTS: &'static [Kind] = &[Kind::Text, Kind::Password];
     const EXPECTED: &'static str = "the 32 hex digits that the password and the other parameters give";
@@ -54,10 +66,7 @@ impl ValueType for DigestResponse {
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let digits = found.text().bytes();
-        if digits.clone().count() != 32 || !digits.clone().all(|digit| matches!(digit, b'0'..=b'9' | b'a'..=b'f')) {
-            return Err(found.mismatch());
-        }
+        let digits = hex_digits(found, 32)?;
         let wanted = response(arguments.text(0)?, arguments.text(1)?, &|name, sink| {
             let value = found.header_value().and_then(|credentials| credentials.param(name));
             let value =
@@ -69,7 +78,7 @@ impl ValueType for DigestResponse {
     }
 }
 
-/// `NonceCount(count)`: the count as eight hex digits.
+/// `NonceCount(count)`: the count as eight lower-case hex digits.
 pub struct NonceCount;
 
 impl ValueType for NonceCount {
@@ -82,9 +91,8 @@ impl ValueType for NonceCount {
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let digits =
-            found.text().as_str().filter(|it| it.len() == 8 && it.bytes().all(|digit| digit.is_ascii_hexdigit()));
-        let count = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok()).ok_or_else(|| found.mismatch())?;
+        let values = hex_digits(found, 8)?.filter_map(|digit| char::from(digit).to_digit(16));
+        let count = values.fold(0, |count, value| count << 4 | value);
         if count == arguments.number(0)? { Ok(()) } else { Err(found.mismatch()) }
     }
 }
