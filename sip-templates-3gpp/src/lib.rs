@@ -16,6 +16,7 @@ pub use self::tables::a_2_1::{MoInvite, MoInviteCaptures};
 pub use self::tables::a_2_19::{MoEcallInfo, MoEcallInfoCaptures};
 pub use self::tables::a_2_20::{MtEcallInfo, MtEcallInfoCaptures};
 pub use self::tables::a_3_1::{Ok200, Ok200Captures};
+pub use self::tables::t_5_5_2_4_1::{McInfo, McInfoCaptures};
 
 /// Every template of this crate: 3GPP's tables, then the eCall procedure's messages and the plain RFC ones.
 pub static TABLES: &[&sip_template::Table] = &[
@@ -23,6 +24,7 @@ pub static TABLES: &[&sip_template::Table] = &[
     MoEcallInfo::TABLE,
     MtEcallInfo::TABLE,
     Ok200::TABLE,
+    McInfo::TABLE,
     ecall::EcallInvite::TABLE,
     ecall::EcallOk::TABLE,
     rfc::Request::TABLE,

@@ -8,6 +8,8 @@ mod digest;
 mod identities;
 mod imei;
 mod location;
+mod message_id;
+mod signatures;
 mod valid_msd;
 
 pub use self::access_info::{AccessInfo, NrAccessInfo};
@@ -15,4 +17,6 @@ pub use self::digest::{DigestResponse, NonceCount};
 pub use self::identities::{CalleeUri, EmergencyNumber, RegisteredIdentity};
 pub use self::imei::ImeiUrn;
 pub use self::location::{Location, LocationError};
+pub use self::message_id::MessageId;
+pub use self::signatures::Signatures;
 pub use self::valid_msd::ValidMsd;
