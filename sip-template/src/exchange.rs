@@ -208,7 +208,7 @@ impl<'a> Exchange<'a> {
 }
 
 /// The text of a field of one header value.
-#[inline]
+#[inline(always)]
 pub(crate) fn field_of<'m>(element: &Element<'m>, field: Field) -> Option<&'m [u8]> {
     let present = |text: &'m [u8]| (!text.is_empty()).then_some(text);
     match field {

@@ -4,7 +4,7 @@
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
-use sip_template_syntax::logic::{Bits, Cube, Rule};
+use sip_template_syntax::logic::{Bits, Rule};
 
 use crate::input::{Kind, Value};
 use crate::value_type::Methods;
@@ -29,9 +29,7 @@ pub struct TableData {
     pub uses_request: bool,
     pub captures: &'static [&'static str],
     pub rows: &'static [RowData],
-    /// The rows that need no guard, as the words of a [`RowSet`].
-    pub always: &'static [u64],
-    pub guards: &'static [Guard],
+    pub guards: Guards,
     pub is_request: bool,
     /// The rows of the start line.
     pub start: Section,
@@ -64,10 +62,20 @@ pub enum Fact {
     Given(u8),
 }
 
-pub struct Guard {
-    pub row: RowId,
-    pub when: &'static [Cube],
-    pub beaten_by: &'static [u64],
+/// When each row counts. A set of rows is given as the words of a [`RowSet`].
+pub struct Guards {
+    /// The rows that always apply.
+    pub always: &'static [u64],
+    pub blocks: &'static [Block],
+    /// Each row that can be beaten, with the rows that beat it.
+    pub contests: &'static [(RowId, &'static [u64])],
+}
+
+/// Up to 64 conjunctions, of which each makes a row apply.
+pub struct Block {
+    /// For each variable, the conjunctions that can still hold if it is false and if it is true.
+    pub tests: &'static [(u8, [u64; 2])],
+    pub rows: Rows,
 }
 
 pub struct RowData {
@@ -401,8 +409,9 @@ impl RowSet {
         self.0[Self::word(row)] &= !(1 << (row % 64));
     }
 
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        *self == Self::EMPTY
+        self.0.iter().fold(0, |all, word| all | word) == 0
     }
 
     pub fn add(&mut self, other: &Self) {
@@ -414,21 +423,33 @@ impl RowSet {
     }
 }
 
+/// The numbers of the bits that are set.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(number)
+    })
+}
+
 impl TableData {
     /// The rows that count when just the variables in `state` are true.
     #[inline]
     pub(crate) fn active_rows(&self, state: Bits) -> RowSet {
         let mut applying = RowSet::EMPTY;
-        applying.0.iter_mut().zip(self.always).for_each(|(word, always)| *word = *always);
-        for guard in self.guards {
-            if guard.when.iter().any(|cube| cube.holds(state)) {
-                applying.insert(guard.row);
-            }
+        applying.0.iter_mut().zip(self.guards.always).for_each(|(word, always)| *word = *always);
+        let state = [state.0 as u64, (state.0 >> 64) as u64, state.1, 0];
+        for block in self.guards.blocks {
+            let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
+            let holding =
+                block.tests.iter().fold(u64::MAX, |holding, (variable, left)| holding & left[value(*variable)]);
+            set_bits(holding).for_each(|conjunction| applying.insert(block.rows[conjunction]));
         }
         let mut active = applying;
-        for guard in self.guards {
-            if guard.beaten_by.iter().zip(&applying.0).any(|(beaters, applying)| beaters & applying != 0) {
-                active.remove(guard.row);
+        for &(row, beaters) in self.guards.contests {
+            if applying.has(row) && beaters.iter().zip(&applying.0).any(|(beaters, applying)| beaters & applying != 0) {
+                active.remove(row);
             }
         }
         active

@@ -2,6 +2,7 @@
 //! that uses them adds no errors of its own.
 
 mod docs;
+mod guards;
 mod inheritance;
 mod plan;
 mod table;

@@ -35,13 +35,6 @@ fn cube_tokens(cube: &Cube) -> TokenStream {
     quote!(__p::Cube { yes: #yes, no: #no })
 }
 
-/// A set of rows as the words of a bit set.
-fn words(rows: &[RowId]) -> TokenStream {
-    let mut words = vec![0u64; rows.iter().max().map_or(0, |last| last / 64 + 1)];
-    rows.iter().for_each(|row| words[row / 64] |= 1 << (row % 64));
-    quote!(&[#(#words),*])
-}
-
 pub(super) fn input_tokens(runtime: &TokenStream, input: &Input<'_>, is_used: bool) -> TokenStream {
     let default = match (input.kind, input.default.map(|default| &default.kind)) {
         (_, Some(ValueKind::Number(number))) => quote!(Number(#number)),
@@ -114,16 +107,7 @@ pub(super) fn tokens(
         values.shared.captures.borrow().iter().map(|capture| capture.name.to_string()).collect();
 
     let rows = (0..tabler.count).map(|row| tabler.row(row));
-    let (always, guarded): (Vec<RowId>, Vec<RowId>) =
-        (0..tabler.count).partition(|&row| proofs.is_some_and(|it| it.always_wins(row)));
-    let guards = proofs.into_iter().flat_map(|proofs| {
-        guarded.iter().map(|&row| {
-            let (when, beaten_by, row) =
-                (proofs.applies[row].cubes().iter().map(cube_tokens), words(&proofs.beaten_by[row]), row as u16);
-            quote!(__p::Guard { row: #row, when: &[#(#when),*], beaten_by: #beaten_by })
-        })
-    });
-    let always = words(&always);
+    let guards = super::guards::tokens(proofs);
     let request_line = model.child(None, &NodeKind::RequestLine);
     let (is_request, start) =
         (request_line.is_some(), tabler.section(request_line.or(model.child(None, &NodeKind::StatusLine))));
@@ -136,7 +120,7 @@ pub(super) fn tokens(
         name: #name, source: #source, since: #since, conditions: &[#(#conditions),*], voids: &[#(#voids),*],
         rules: &[#(#rules),*], relations: &[#(#relations),*], facts: &[#(__p::Fact::#facts),*],
         inputs: &[#(#inputs),*], own_inputs: #own_inputs, transport: #transport, uses_request: #uses_request,
-        captures: &[#(#captures),*], rows: &[#(#rows),*], always: #always, guards: &[#(#guards),*],
+        captures: &[#(#captures),*], rows: &[#(#rows),*], guards: #guards,
         is_request: #is_request, start: #start, sections: #sections, body: #body, parts: &[#(#parts),*], plan: #plan,
     })
 }

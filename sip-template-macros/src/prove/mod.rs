@@ -35,10 +35,6 @@ impl Proofs {
             rows.iter().flat_map(|&row| &self.beaten_by[row]).map(|&it| &self.applies[it]).collect();
         self.solver.find(&rows.iter().map(|&row| &self.applies[row]).collect::<Vec<_>>(), &beaters)
     }
-
-    pub fn always_wins(&self, row: RowId) -> bool {
-        self.beaten_by[row].is_empty() && self.solver.find(&[], &[&self.applies[row]]).is_none()
-    }
 }
 
 /// The rules that bear on `variables`, directly or through one another, and all variables that they name.

@@ -75,28 +75,41 @@ impl Builder<'_> {
     }
 
     #[inline]
+    fn fixed_boundary(&self, part: Option<u8>) -> Option<&'static [u8]> {
+        self.scope(part).multiparts.iter().find(|(row, _)| self.written.has(*row))?.1.map(str::as_bytes)
+    }
+
+    #[inline]
+    fn fresh_boundary(&self, part: Option<u8>) -> [u8; 16] {
+        self.ids.hex(FIRST_BOUNDARY_SLOT + part.map_or(0, |part| u16::from(part) + 1))
+    }
+
+    #[inline(always)]
     fn delimiter(&self, part: Option<u8>) -> Delimiter {
-        let fixed = self.scope(part).multiparts.iter().find(|(row, _)| self.written.has(*row)).and_then(|row| row.1);
         let mut bytes = [b'-'; 72];
         let mut out = Slice::new(&mut bytes[2..]);
-        match fixed {
-            Some(boundary) => out.put(boundary.as_bytes()),
-            None => out.put(&self.ids.hex(FIRST_BOUNDARY_SLOT + part.map_or(0, |part| u16::from(part) + 1))),
+        match self.fixed_boundary(part) {
+            Some(boundary) => out.put(boundary),
+            None => out.put(&self.fresh_boundary(part)),
         }
         Delimiter { length: 2 + out.length, bytes }
     }
 
     pub(super) fn boundary_parameter<S: Sink + ?Sized>(&self, part: Option<u8>, out: &mut S) {
-        let delimiter = self.delimiter(part);
-        match &delimiter.whole()[2..] {
-            boundary if TOKEN.spans(boundary) => out.put(boundary),
-            boundary => [b"\"", boundary, b"\""].iter().for_each(|piece| out.put(piece)),
+        match self.fixed_boundary(part) {
+            None => out.put(&self.fresh_boundary(part)),
+            Some(boundary) if TOKEN.spans(boundary) => out.put(boundary),
+            Some(boundary) => [b"\"", boundary, b"\""].iter().for_each(|piece| out.put(piece)),
         }
     }
 
     /// Writes the last headers, the empty line and the body.
     #[inline]
-    pub(super) fn body<S: Sink + ?Sized>(&self, out: &mut S) -> Result<(), BuildError> {
+    pub(super) fn body<S: Sink + ?Sized>(
+        &self,
+        out: &mut S,
+        multipart: impl FnOnce(&Self, &mut S) -> Result<(), BuildError>,
+    ) -> Result<(), BuildError> {
         let is_typed = self.written.has_any(self.plan.body.typed);
         let mut children = self.children(None);
         let (first, has_several) = (children.next(), children.next().is_some());
@@ -106,9 +119,7 @@ impl Builder<'_> {
                 self.boundary_parameter(None, out);
                 out.put(b"\r\n");
             }
-            let delimiter = self.delimiter(None);
-            end_head(out, self.measure(None, &delimiter)?);
-            return self.multipart(None, &delimiter, out);
+            return multipart(self, out);
         }
         let Some(only) = first else {
             end_head(out, 0);
@@ -125,6 +136,37 @@ impl Builder<'_> {
         self.content(only, &mut counter)?;
         end_head(out, counter.length);
         self.content(only, out)
+    }
+
+    /// Ends the head and writes the message's multipart, after a dry run for its length.
+    pub(super) fn multipart_measured<S: Sink + ?Sized>(&self, out: &mut S) -> Result<(), BuildError> {
+        let delimiter = self.delimiter(None);
+        end_head(out, self.measure(None, &delimiter)?);
+        self.multipart(None, &delimiter, out)
+    }
+
+    /// The same with no dry run, where a look at what was written shows that none was needed.
+    #[inline]
+    pub(super) fn multipart_in_place(&self, out: &mut Slice<'_>) -> Result<(), BuildError> {
+        const LIKELY_LENGTH: usize = 999;
+        let head_end = out.length;
+        end_head(out, LIKELY_LENGTH);
+        let start = out.length;
+        self.multipart(None, &self.delimiter(None), out)?;
+        let (length, parts) = (out.length - start, self.children(None).count());
+        let actual_start = start + length.max(1).ilog10() as usize - LIKELY_LENGTH.ilog10() as usize;
+        // Each delimiter has its two dashes, and the last two more. With no others, no part holds the boundary.
+        let is_clean = parts > 0 && out.buffer.get(start..out.length).is_some_and(|body| dash_pairs(body) == parts + 2);
+        out.length = head_end;
+        if !is_clean || actual_start + length > out.buffer.len() {
+            return self.multipart_measured(out);
+        }
+        if actual_start != start {
+            out.buffer.copy_within(start..start + length, actual_start);
+        }
+        end_head(out, length);
+        out.length += length;
+        Ok(())
     }
 
     /// The length of a multipart, once no part proves to hold its boundary.
@@ -176,6 +218,16 @@ impl Builder<'_> {
         self.measure(Some(part), &delimiter)?;
         self.multipart(Some(part), &delimiter, out)
     }
+}
+
+#[inline]
+fn dash_pairs(bytes: &[u8]) -> usize {
+    // Summed as bytes, in runs too short to overflow, so that the loop vectorises.
+    let runs = bytes.chunks(128).zip(bytes.get(1..).unwrap_or_default().chunks(128));
+    let pairs = |(these, next): (&[u8], &[u8])| {
+        these.iter().zip(next).map(|(&a, &b)| u8::from(a == b'-') & u8::from(b == b'-')).sum::<u8>()
+    };
+    runs.map(pairs).map(usize::from).sum()
 }
 
 #[inline]

@@ -11,7 +11,7 @@ use crate::input::Value;
 use crate::table::Style;
 
 /// Fails with why the value cannot stand in its place.
-#[inline]
+#[inline(always)]
 pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: Value<'_>, style: Style) -> Result<(), &'static str> {
     match (value, style) {
         (Value::Bytes(bytes), Style::Trusted) => out.put(bytes),
@@ -77,6 +77,7 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: Host<'_>, style: Style) -> Re
     Ok(())
 }
 
+#[inline(never)]
 fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Style) -> Result<(), &'static str> {
     let check = |form: Form| form.check(text).map_err(|flaw| flaw.problem.words());
     match style {

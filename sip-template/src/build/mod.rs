@@ -23,7 +23,7 @@ use crate::exchange::{Exchange, Need};
 use crate::input::Value;
 use crate::message::Name;
 use crate::setup::InputsRef;
-use crate::table::{Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Style};
+use crate::table::{DialogField, Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Style};
 use crate::value_type;
 
 pub(crate) fn into_slice<'b>(
@@ -35,7 +35,8 @@ pub(crate) fn into_slice<'b>(
     let available = buffer.len();
     let mut out = Slice::new(buffer);
     with_builder(choices, own, ids, |builder| {
-        builder.message(&mut out)?;
+        builder.run(builder.plan.head, &mut out)?;
+        builder.body(&mut out, Builder::multipart_in_place)?;
         fits(out.length, available)
     })?;
     Ok(out.finish().unwrap_or_default())
@@ -137,37 +138,58 @@ impl Builder<'_> {
     #[inline]
     fn message<S: Sink + ?Sized>(&self, out: &mut S) -> Result<(), BuildError> {
         self.run(self.plan.head, out)?;
-        self.body(out)
+        self.body(out, Self::multipart_measured)
     }
 
+    /// The common steps, in a loop that stays small.
     pub fn run<S: Sink + ?Sized>(&self, ops: &'static [Op], out: &mut S) -> Result<(), BuildError> {
         for op in ops {
             match op {
                 Op::Text(text) => out.put(text.as_bytes()),
-                Op::When(rows, ops) if self.written.has_any(rows) => self.run(ops, out)?,
-                Op::Unless(rows, ops) if !self.written.has_any(rows) => self.run(ops, out)?,
-                Op::When(..) | Op::Unless(..) => {}
-                Op::Put(source, style, row) => self.put(source, *style, *row, out)?,
                 Op::Id(slot) => out.put(&self.ids.hex(*slot)),
-                Op::List(start, ops) => {
-                    self.list.set(Some(start));
-                    self.run(ops, out)?;
-                    if self.list.take().is_none() {
-                        out.put(b"\r\n");
-                    }
-                }
-                Op::Item => self.item(out),
-                Op::Items(source, style, row) => self.items(source, *style, *row, out)?,
-                Op::FirstOf(choices) => {
-                    let at_hand = choices.iter().find(|ops| self.is_at_hand(ops));
-                    at_hand.or(choices.last()).map_or(Ok(()), |ops| self.run(ops, out))?;
-                }
-                Op::Boundary(part) => self.boundary_parameter(*part, out),
-                Op::Custom(custom, style, row) => {
-                    value_type::write(self, custom, *style, *row, &mut sink::from_fn(|bytes| out.put(bytes)))
-                        .map_err(|error| error.in_row(self.row(*row)))?;
+                Op::When(rows, _) if !self.written.has_any(rows) => {}
+                Op::When(_, [Op::Text(text)]) => out.put(text.as_bytes()),
+                Op::When(_, ops) => self.run(ops, out)?,
+                Op::Put(Source::Dialog(field, _), Style::Trusted, _) => match self.dialog_text(*field) {
+                    Some(text) => out.put(text),
+                    None => self.step(op, out)?,
+                },
+                _ => self.step(op, out)?,
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn dialog_text(&self, field: DialogField) -> Option<&[u8]> {
+        self.exchange.choices.dialog?.text_field(field)
+    }
+
+    #[inline(never)]
+    fn step<S: Sink + ?Sized>(&self, op: &'static Op, out: &mut S) -> Result<(), BuildError> {
+        match op {
+            Op::Put(source, style, row) => return self.put(source, *style, *row, out),
+            Op::Items(source, style, row) => return self.items(source, *style, *row, out),
+            Op::Unless(rows, _) if self.written.has_any(rows) => {}
+            Op::Unless(_, ops) => return self.run(ops, out),
+            Op::List(start, ops) => {
+                self.list.set(Some(start));
+                self.run(ops, out)?;
+                if self.list.take().is_none() {
+                    out.put(b"\r\n");
                 }
             }
+            Op::Item => self.item(out),
+            Op::FirstOf(choices) => {
+                let at_hand = choices.iter().find(|ops| self.is_at_hand(ops));
+                return at_hand.or(choices.last()).map_or(Ok(()), |ops| self.run(ops, out));
+            }
+            Op::Boundary(part) => self.boundary_parameter(*part, out),
+            Op::Custom(custom, style, row) => {
+                return value_type::write(self, custom, *style, *row, &mut sink::from_fn(|bytes| out.put(bytes)))
+                    .map_err(|error| error.in_row(self.row(*row)));
+            }
+            Op::Text(_) | Op::Id(_) | Op::When(..) => return self.run(core::slice::from_ref(op), out),
         }
         Ok(())
     }

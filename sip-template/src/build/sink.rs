@@ -54,7 +54,7 @@ pub(crate) fn put_formatted<S: Sink + ?Sized>(sink: &mut S, text: fmt::Arguments
 
 /// Fills a buffer and goes on counting past its end, so that the size needed is known.
 pub(crate) struct Slice<'b> {
-    buffer: &'b mut [u8],
+    pub buffer: &'b mut [u8],
     pub length: usize,
 }
 

@@ -8,16 +8,12 @@ use super::header::Current;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::message::{BodyPart, Headers};
-use crate::table::{PartData, Presence};
+use crate::table::{PartData, Presence, set_bits};
 use crate::{Scheme, Uri, Verdict};
 
-/// The numbers of the bits that are set.
-fn numbers(mut bits: u32) -> impl Iterator<Item = u8> {
-    core::iter::from_fn(move || {
-        let number = (bits != 0).then(|| bits.trailing_zeros() as u8)?;
-        bits &= bits - 1;
-        Some(number)
-    })
+/// The parts of a set.
+fn numbers(parts: u32) -> impl Iterator<Item = u8> {
+    set_bits(parts.into()).map(|number| number as u8)
 }
 
 impl<'m> Checker<'_, 'm> {
@@ -119,11 +115,11 @@ impl<'m> Checker<'_, 'm> {
     fn part(&self, part: &'static PartData, number: u8) {
         let Some(found) = self.body.part(number.into()) else { return };
         let mut current = Current::new();
+        let headers = if self.body.is_multipart { Headers::Block(found.head) } else { self.message.fields() };
         for section in part.sections {
-            if self.body.is_multipart {
-                self.section(section, Headers::Block(found.head), &mut current);
-            } else if section.header != Header::ContentType || !self.has_failed(Header::ContentType) {
-                self.section(section, self.message.fields(), &mut current);
+            if self.body.is_multipart || section.header != Header::ContentType || !self.has_failed(Header::ContentType)
+            {
+                self.section(section, &headers, &mut current);
             }
         }
         for row in self.counting(part.content) {
@@ -136,7 +132,9 @@ impl<'m> Checker<'_, 'm> {
     fn has_failed(&self, header: Header) -> bool {
         let failed = &self.outcome.borrow().failed;
         let mut sections = self.exchange.table.sections.iter().filter(|section| section.header == header);
-        sections.any(|it| failed.has_any(it.presence) || it.entries.iter().any(|entry| failed.has_any(entry.rows)))
+        !failed.is_empty()
+            && sections
+                .any(|it| failed.has_any(it.presence) || it.entries.iter().any(|entry| failed.has_any(entry.rows)))
     }
 
     pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], tell: Tell<'_>) -> Verdict {

@@ -95,7 +95,9 @@ impl<'m> Checker<'_, 'm> {
         same: impl Fn(&[u8]) -> bool,
         mismatch: impl FnOnce() -> Verdict,
     ) -> Verdict {
-        if self.after_pattern(pieces, found).is_some_and(<[u8]>::is_empty) && !matches!(form, Form::Quoted | Form::DisplayName) {
+        if self.after_pattern(pieces, found).is_some_and(<[u8]>::is_empty)
+            && !matches!(form, Form::Quoted | Form::DisplayName)
+        {
             return Verdict::Pass;
         }
         let mut buffer = [0; limits::PATTERN_BYTES];

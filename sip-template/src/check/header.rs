@@ -1,6 +1,6 @@
 //! The rows of the start line and of each header.
 
-use sip_template_syntax::chars::{ascii, same_ignoring_case, skip_space};
+use sip_template_syntax::chars::{ascii, same, same_ignoring_case, skip_space};
 use sip_template_syntax::element::{Element, Elements, Parameter};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::form::{self, Form};
@@ -11,9 +11,9 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::Verdict;
 use crate::exchange::field_of;
-use crate::message::{Cause, Headers, Lines, Name, Stumble, boundary_of};
+use crate::message::{Cause, Headers, Stumble, boundary_of};
 use crate::report::describe::Contents;
-use crate::table::{Entry, Expect, Field, Presence, RowId, RowSet, Section, Source};
+use crate::table::{Entry, Expect, Field, Presence, RowData, RowId, RowSet, Section, Source};
 
 /// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
 pub(super) struct Current<'m> {
@@ -28,7 +28,12 @@ impl<'m> Current<'m> {
     const KEPT: usize = 12;
 
     pub fn new() -> Self {
-        Self { element: Element::default(), parameters: [Parameter::default(); Self::KEPT], count: 0, settled: RowSet::EMPTY }
+        Self {
+            element: Element::default(),
+            parameters: [Parameter::default(); Self::KEPT],
+            count: 0,
+            settled: RowSet::EMPTY,
+        }
     }
 
     fn of(element: Element<'m>) -> Self {
@@ -66,9 +71,9 @@ impl<'m> Current<'m> {
 impl<'m> Checker<'_, 'm> {
     pub(super) fn headers(&self) {
         self.start_line();
-        let mut current = Current::new();
+        let (headers, mut current) = (self.message.fields(), Current::new());
         for section in self.exchange.table.sections {
-            self.section(section, self.message.fields(), &mut current);
+            self.section(section, &headers, &mut current);
         }
     }
 
@@ -101,7 +106,7 @@ impl<'m> Checker<'_, 'm> {
     pub(super) fn presence(&self, rows: &'static [RowId]) -> Option<(RowId, Presence)> {
         let mut strongest = None;
         for row in self.counting(rows) {
-            if let Field::Presence(presence) = self.exchange.table.row(row).field
+            if let Field::Presence(presence) = self.row(row).field
                 && strongest.is_none_or(|(_, known)| presence < known)
             {
                 strongest = Some((row, presence));
@@ -114,24 +119,41 @@ impl<'m> Checker<'_, 'm> {
         self.counting(section.lists).chain(section.entries.iter().flat_map(|entry| self.counting(entry.rows)))
     }
 
-    #[inline]
-    pub(super) fn section(&self, section: &'static Section, headers: Headers<'_, 'm>, current: &mut Current<'m>) {
+    /// Inlined, so that a header which has no row or stands as written costs no call.
+    #[inline(always)]
+    pub(super) fn section(&self, section: &'static Section, headers: &Headers<'_, 'm>, current: &mut Current<'m>) {
         let Some((header_row, presence)) = self.presence(section.presence) else { return };
-        let lines = headers.lines(Name { header: section.header, text: section.name });
-        let mut rest = lines.clone();
-        let first = rest.next();
-        let site = Site { lines: Some(&lines), ..Site::bare(Form::Content, first.map_or(&[], skip_space)) };
+        let mut cursor = headers.cursor(section.header);
+        let first = headers.next_line(section.header, section.name, &mut cursor).map(skip_space);
         match (first, presence) {
             (None, Presence::Forbidden | Presence::Optional) => {}
-            (None, _) => self.absent(section, header_row, presence, &site),
-            (Some(_), Presence::Forbidden) => self.fail(header_row, site.anchor, Detail::Row),
-            (Some(_), Presence::IfDemanded) if !self.has_rows(section) => {}
+            (_, Presence::IfDemanded) if !self.has_rows(section) => {}
+            (None, _) => self.absent(section, header_row, presence, &Site::in_header(headers, section, &[])),
+            (Some(first), Presence::Forbidden) => self.fail(header_row, first, Detail::Row),
+            (Some(first), _)
+                if self.is_sole_literal(section, first)
+                    && is_last(headers, section, cursor)
+                    && !may_be_multipart(section, first) => {}
             (Some(first), _) => {
-                if let Err(stumble) = self.present(section, header_row, (first, rest), &site, current) {
+                if let Err(stumble) = self.present(section, header_row, headers, first, cursor, current) {
                     self.fail(header_row, stumble.at, Detail::Wrong(format_args!("{}", stumble.cause)));
                 }
             }
         }
+    }
+
+    /// Whether one row counts and `line` is its literal, which the compiler has proved valid.
+    #[inline(always)]
+    fn is_sole_literal(&self, section: &'static Section, line: &[u8]) -> bool {
+        let rows = match (section.lists, section.entries) {
+            (rows, []) | ([], &[Entry { presence: [], rows }]) => rows,
+            _ => return false,
+        };
+        let mut rows = self.counting(rows);
+        let Some(row) = rows.next().map(|row| self.row(row)) else { return false };
+        matches!(row, RowData { field: Field::Member | Field::Whole, expect: Expect::Is(Source::Literal(literal)), capture: None, .. }
+            if same(line, literal.as_bytes()))
+            && rows.next().is_none()
     }
 
     #[inline(always)]
@@ -140,10 +162,8 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// A missing header is one failure, of its own row.
+    #[inline(never)]
     fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, site: &Site<'_, 'm>) {
-        if presence == Presence::IfDemanded && !self.has_rows(section) {
-            return;
-        }
         let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
         if presence == Presence::Required
             || self.rows_of(section).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
@@ -155,19 +175,20 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Fails if the header is malformed, before any row under it is judged.
-    #[inline(always)]
     fn present(
         &self,
         section: &'static Section,
         header_row: RowId,
-        (first, mut rest): (&'m [u8], Lines<'_, 'm>),
-        site: &Site<'_, 'm>,
+        headers: &Headers<'_, 'm>,
+        first: &'m [u8],
+        mut cursor: usize,
         current: &mut Current<'m>,
     ) -> Result<(), Stumble<'m>> {
+        let site = &Site::in_header(headers, section, first);
         if section.header.grammar() == Grammar::Route && self.is_route_as_written(section, site) {
             return Ok(());
         }
-        let is_member = |row: &RowId| !matches!(self.exchange.table.row(*row).field, Field::Sequence);
+        let is_member = |row: &RowId| !matches!(self.row(*row).field, Field::Sequence);
         let (mut count, mut line) = (0, Some(first));
         while let Some(text) = line {
             let mut elements = Elements::new(section.header, text);
@@ -183,7 +204,7 @@ impl<'m> Checker<'_, 'm> {
                     }
                 }
             }
-            line = rest.next();
+            line = headers.next_line(section.header, section.name, &mut cursor);
         }
         if section.header == Header::ContentType {
             boundary_of(&current.element)?;
@@ -221,19 +242,19 @@ impl<'m> Checker<'_, 'm> {
 
     #[inline]
     fn site_of<'s>(&self, row: RowId, site: &Site<'s, 'm>) -> Site<'s, 'm> {
-        let data = self.exchange.table.row(row);
+        let data = self.row(row);
         Site { form: data.form, field: &data.field, ..*site }
     }
 
     /// Whether this value of a list decides a row about its members, which is then recorded.
     #[inline]
     fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
-        let data = self.exchange.table.row(row);
+        let data = self.row(row);
         if let (Field::Member, Expect::Is(Source::Literal(wanted)), None) = (&data.field, &data.expect, data.capture) {
             // Most values of a list are just the member, or end in another letter.
             let (found, wanted) = (current.element.raw, wanted.as_bytes());
             let last = |text: &[u8]| text.last().map(u8::to_ascii_lowercase);
-            if found == wanted {
+            if same(found, wanted) {
                 return true;
             } else if current.count == 0 && last(found) != last(wanted) && last(wanted) > Some(b' ') {
                 return false;
@@ -256,6 +277,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// No value of the list passed the row. One may still have come close, for want of an input.
+    #[cold]
     fn unsettled(&self, row: RowId, site: &Site<'_, 'm>) {
         let (expect, is_banned) = match self.expect(row) {
             Expect::Not(banned) => (*banned, true),
@@ -322,7 +344,7 @@ impl<'m> Checker<'_, 'm> {
     /// A feature tag or a URI parameter gives its value.
     #[inline]
     fn capture_parameter(&self, row: RowId, element: &Element<'m>) {
-        let data = self.exchange.table.row(row);
+        let data = self.row(row);
         if data.capture.is_some()
             && let Expect::Is(Source::Literal(wanted)) | Expect::Optional(Expect::Is(Source::Literal(wanted))) =
                 &data.expect
@@ -354,6 +376,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Via's entries are its hops, in order and with none to spare unless a row about the whole list allows it.
+    #[inline(never)]
     fn hops(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
         let mut hops = site.values().into_iter().flatten().flatten();
         let mut count = 0;
@@ -371,6 +394,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Each entry takes the value that suits it best, and no two take the same.
+    #[inline(never)]
     fn entries_in_any_order(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
         let mut taken = RowSet::EMPTY;
         for entry in self.counting_entries(section) {
@@ -391,6 +415,17 @@ impl<'m> Checker<'_, 'm> {
             }
         }
     }
+}
+
+#[inline(always)]
+fn is_last(headers: &Headers<'_, '_>, section: &Section, mut cursor: usize) -> bool {
+    headers.next_line(section.header, section.name, &mut cursor).is_none()
+}
+
+/// A multipart needs a boundary, which its row may leave out.
+#[inline(always)]
+fn may_be_multipart(section: &Section, value: &[u8]) -> bool {
+    section.header == Header::ContentType && matches!(value, [b'm' | b'M', ..])
 }
 
 /// Where something that is missing from `text` would go.

@@ -22,7 +22,7 @@ use crate::case::Choices;
 use crate::exchange::{Exchange, Need};
 use crate::message::{Body, BodyPart};
 use crate::setup::{InputsRef, Mistake};
-use crate::table::{Expect, Fact, RowId, RowSet, Rows};
+use crate::table::{Expect, Fact, RowData, RowId, RowSet, Rows};
 use crate::{Message, ParseError, SetupError, Transport, Verdict};
 
 /// Why no row could be checked, or why the check does not count.
@@ -187,7 +187,17 @@ fn check(
         Fact::Given(_) => false,
     }));
     let assigned = [const { Cell::new(None) }; limits::BODY_PARTS];
-    let checker = Checker { exchange, message, body, active, assigned, outcome, explaining, trial: Cell::new(None) };
+    let checker = Checker {
+        exchange,
+        message,
+        body,
+        rows: table.rows,
+        active,
+        assigned,
+        outcome,
+        explaining,
+        trial: Cell::new(None),
+    };
     checker.assign_parts();
     checker.headers();
     checker.parts();
@@ -197,6 +207,8 @@ pub(crate) struct Checker<'c, 'm> {
     pub exchange: &'c Exchange<'c>,
     pub message: &'c Message<'m>,
     body: &'c Body<'m>,
+    /// The table's, one step nearer.
+    rows: &'static [RowData],
     active: RowSet,
     /// For each part of the table, the part of the message that its rows are held against.
     assigned: [Cell<Option<u8>>; limits::BODY_PARTS],
@@ -248,7 +260,7 @@ impl<'m> Checker<'_, 'm> {
         self.record(row, self.tell(row).fail(at, detail));
     }
 
-    #[inline]
+    #[inline(always)]
     fn capture(&self, slot: Option<u8>, found: Option<&'m [u8]>) {
         if let Some(slot) = slot
             && self.trial.get().is_none()
@@ -296,6 +308,11 @@ impl<'m> Checker<'_, 'm> {
 
     #[inline]
     fn expect(&self, row: RowId) -> &'static Expect {
-        &self.exchange.table.rows[usize::from(row)].expect
+        &self.row(row).expect
+    }
+
+    #[inline(always)]
+    fn row(&self, row: RowId) -> &'static RowData {
+        &self.rows[usize::from(row)]
     }
 }

@@ -26,8 +26,8 @@ struct Cursor<'m, I> {
 }
 
 fn cursor<'s, 'm>(site: &Site<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
-    let lines = site.lines.cloned().into_iter().flatten();
-    let grammar = site.lines.map_or(Grammar::Opaque, |lines| lines.header().grammar());
+    let lines = site.lines().into_iter().flatten();
+    let grammar = site.header.map_or(Grammar::Opaque, |(_, section)| section.header.grammar());
     Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: site.anchor }
 }
 
@@ -83,7 +83,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// Whether the header's lines hold just the text of `items`, with a comma or a new line between them.
     fn is_spelled_alike(&self, items: &'static [Expect], site: &Site<'_, 'm>) -> bool {
-        let Some(mut lines) = site.lines.cloned() else { return false };
+        let Some(mut lines) = site.lines() else { return false };
         let mut rest: Option<&[u8]> = None;
         for item in items {
             let Some(text) = rest.or_else(|| lines.next()).map(skip_space) else { return false };
@@ -91,7 +91,9 @@ impl<'m> Checker<'_, 'm> {
                 Expect::Pattern(pieces) => self.after_pattern(pieces, text),
                 Expect::Is(source) => match self.exchange.resolve(source) {
                     // An input that nothing has checked may end within quotes, where a comma is text.
-                    Ok(Value::Bytes(list)) if self.exchange.kind(source) == Kind::HeaderValue => (text == list).then_some(&[][..]),
+                    Ok(Value::Bytes(list)) if self.exchange.kind(source) == Kind::HeaderValue => {
+                        (text == list).then_some(&[][..])
+                    }
                     Ok(Value::Bytes(list)) => text.strip_prefix(list),
                     _ => None,
                 },

@@ -10,8 +10,8 @@ use super::{Checker, Detail, Tell};
 use crate::build::sink::Remainder;
 use crate::exchange::{Need, field_of};
 use crate::input::Value;
-use crate::message::{Lines, Values};
-use crate::table::{DialogField, Expect, Field, Place, RowId, Source};
+use crate::message::{Headers, Lines, Name, Values};
+use crate::table::{DialogField, Expect, Field, Place, RowId, Section, Source};
 use crate::{Scheme, Uri, Verdict, value_type};
 
 /// Where a field stands.
@@ -20,8 +20,7 @@ pub(super) struct Site<'s, 'm> {
     pub form: Form,
     pub field: &'static Field,
     pub element: Option<&'s Element<'m>>,
-    /// All lines of the field's header.
-    pub lines: Option<&'s Lines<'s, 'm>>,
+    pub header: Option<(&'s Headers<'s, 'm>, &'static Section)>,
     /// What a report points at when the field is absent.
     pub anchor: &'m [u8],
 }
@@ -30,13 +29,24 @@ impl<'s, 'm> Site<'s, 'm> {
     /// A field that is in no header.
     #[inline]
     pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
-        Self { form, field: &Field::Content, element: None, lines: None, anchor }
+        Self { form, field: &Field::Content, element: None, header: None, anchor }
+    }
+
+    #[inline(always)]
+    pub fn in_header(headers: &'s Headers<'s, 'm>, section: &'static Section, anchor: &'m [u8]) -> Self {
+        Self { header: Some((headers, section)), ..Self::bare(Form::Content, anchor) }
+    }
+
+    /// All lines of the field's header.
+    #[inline]
+    pub fn lines(&self) -> Option<Lines<'s, 'm>> {
+        self.header.map(|(headers, section)| headers.lines(Name { header: section.header, text: section.name }))
     }
 
     /// All values of the field's header.
     #[inline]
     pub fn values(&self) -> Option<Values<'s, 'm>> {
-        self.lines.cloned().map(Lines::values)
+        self.lines().map(Lines::values)
     }
 
     /// `found` as a URI, without reading it a second time.
@@ -57,10 +67,12 @@ impl<'m> Checker<'_, 'm> {
     /// Checks a row's field, records the verdict and captures.
     #[inline(always)]
     pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, site: &Site<'_, 'm>) {
-        let data = self.exchange.table.row(row);
+        let data = self.row(row);
         let verdict = match (&data.expect, found) {
-            (Expect::Is(Source::Literal(wanted)), Some(found)) if found == wanted.as_bytes() => Verdict::Pass,
-            (Expect::Any, Some([_, ..])) | (Expect::Absent, None) => Verdict::Pass,
+            (Expect::Is(Source::Literal(wanted)), Some(found)) if chars::same(found, wanted.as_bytes()) => {
+                Verdict::Pass
+            }
+            (Expect::Any, Some([_, _, _, ..])) | (Expect::Absent, None) => Verdict::Pass,
             (expect, _) => self.value(expect, found, site, self.tell(row)),
         };
         self.record(row, verdict);
@@ -79,8 +91,10 @@ impl<'m> Checker<'_, 'm> {
         let Some(bytes) = found else { return self.nothing(expect, site, tell) };
         match expect {
             Expect::Nothing => Verdict::Pass,
-            Expect::Any => tell.unless(!bytes.is_empty() || site.element.is_none() || site.form == Form::Phrase, bytes),
-            Expect::NonEmpty => tell.unless(!bytes.trim_ascii().is_empty(), bytes),
+            Expect::Any => {
+                tell.unless(!site.plain(bytes).is_empty() || site.element.is_none() || site.form == Form::Phrase, bytes)
+            }
+            Expect::NonEmpty => tell.unless(!site.plain(bytes).trim_ascii().is_empty(), bytes),
             Expect::Flag => tell.unless(bytes.is_empty(), bytes),
             Expect::Absent => tell.fail(bytes, Detail::Row),
             Expect::Optional(inner) => self.value(inner, found, site, tell),

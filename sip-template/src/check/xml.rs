@@ -11,7 +11,7 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::build::sink::Slice;
 use crate::report::describe::{Described, ElementName};
-use crate::table::{Expect, Hole, XmlElement, XmlPattern};
+use crate::table::{Expect, Hole, XmlElement, XmlPattern, set_bits};
 use crate::{Sink, Verdict};
 
 /// An open element of the document. Each `u64` is a set of the template's elements.
@@ -43,14 +43,6 @@ enum Miss {
     OtherChild(u8),
     Child(u8),
     Repeated(u8),
-}
-
-fn numbers(mut bits: u64) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(number)
-    })
 }
 
 struct Matcher<'x, 'c, 'm> {
@@ -149,10 +141,10 @@ impl<'m> Matcher<'_, '_, 'm> {
         let mut frame = Frame { wanted: parent.wanted & self.anywhere, tag: self.span(tag), ..Frame::default() };
         let mut eligible = parent.wanted;
         if self.pattern.is_exact {
-            eligible = numbers(eligible).nth(parent.children as usize).map_or(0, |number| 1 << number);
+            eligible = set_bits(eligible).nth(parent.children as usize).map_or(0, |number| 1 << number);
         }
         parent.children += 1;
-        for number in numbers(eligible).filter(|&it| name.is(elements[it].namespace, elements[it].local)) {
+        for number in set_bits(eligible).filter(|&it| name.is(elements[it].namespace, elements[it].local)) {
             frame.named |= 1 << number;
             if self.attributes(number, reader, frame.tag) {
                 frame.candidates |= 1 << number;
@@ -162,8 +154,8 @@ impl<'m> Matcher<'_, '_, 'm> {
         if frame.named == 0 && reader.depth() == 1 {
             self.miss(0, Miss::OtherChild(0), frame.tag);
         } else if frame.named == 0 && self.pattern.is_exact {
-            for owner in numbers(parent.candidates).filter(|&it| !elements[it].is_open) {
-                let miss = numbers(eligible).next().map_or(Miss::StrayChild, |child| Miss::OtherChild(child as u8));
+            for owner in set_bits(parent.candidates).filter(|&it| !elements[it].is_open) {
+                let miss = set_bits(eligible).next().map_or(Miss::StrayChild, |child| Miss::OtherChild(child as u8));
                 self.miss(owner, miss, frame.tag);
                 parent.candidates &= !(1 << owner);
             }
@@ -203,9 +195,9 @@ impl<'m> Matcher<'_, '_, 'm> {
 
     fn close(&mut self, frame: &Frame, parent: &mut Frame, content: XmlText<'m>) {
         let matched =
-            numbers(frame.candidates).filter(|&it| self.holds(it, frame, content)).fold(0, |bits, it| bits | 1 << it);
+            set_bits(frame.candidates).filter(|&it| self.holds(it, frame, content)).fold(0, |bits, it| bits | 1 << it);
         let missed = frame.named & !matched;
-        numbers(missed).for_each(|number| self.forget_captures(number, frame.tag.0));
+        set_bits(missed).for_each(|number| self.forget_captures(number, frame.tag.0));
         let seen = frame.named | frame.seen & self.anywhere;
         parent.repeated |=
             parent.seen & seen | frame.named & frame.seen & self.anywhere | frame.repeated & self.anywhere;
@@ -226,7 +218,7 @@ impl<'m> Matcher<'_, '_, 'm> {
             None => !frame.has_text || self.miss(number, Miss::StrayText, at),
         };
         text_holds
-            && numbers(element.children).all(|child| {
+            && set_bits(element.children).all(|child| {
                 let has = |set: u64| set >> child & 1 == 1;
                 if !has(frame.matched) || elements[child].every && has(frame.missed) {
                     self.miss(number, Miss::Child(child as u8), frame.tag)
@@ -245,7 +237,7 @@ impl<'m> Matcher<'_, '_, 'm> {
             let captured = &mut self.captured[usize::from(slot)];
             captured.take_if(|text| text.as_ptr() >= self.document[start as usize..].as_ptr());
         }
-        numbers(element.children).for_each(|child| self.forget_captures(child, start));
+        set_bits(element.children).for_each(|child| self.forget_captures(child, start));
     }
 
     /// Tells the innermost reason why the element `number` had no match.

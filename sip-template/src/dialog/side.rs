@@ -84,12 +84,11 @@ impl<'a> Side<'a> {
         Some(self.dialog.store.get(key)).filter(|text| !text.is_empty())
     }
 
-    #[inline]
-    pub(crate) fn field(&self, field: DialogField) -> Option<Value<'a>> {
+    /// A field that is text and is known.
+    #[inline(always)]
+    pub(crate) fn text_field(&self, field: DialogField) -> Option<&'a [u8]> {
         let (local, remote) = (self.party, self.party.other());
-        let counters = |party: Party| &self.dialog.counters[party as usize];
-        let next = |number: Option<u32>| Some(Value::Number(number.map_or(1, |number| number.saturating_add(1))));
-        let key = match field {
+        self.text(match field {
             DialogField::CallId => Key::CallId,
             DialogField::LocalTag => Key::Tag(local),
             DialogField::RemoteTag => Key::Tag(remote),
@@ -97,17 +96,26 @@ impl<'a> Side<'a> {
             DialogField::RemoteUri => Key::Uri(remote),
             DialogField::LocalTarget => Key::Target(local),
             DialogField::RemoteTarget => Key::Target(remote),
+            _ => return None,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn field(&self, field: DialogField) -> Option<Value<'a>> {
+        let (local, remote) = (self.party, self.party.other());
+        let counters = |party: Party| &self.dialog.counters[party as usize];
+        let next = |number: Option<u32>| Some(Value::Number(number.map_or(1, |number| number.saturating_add(1))));
+        match field {
             // The caller's route set comes with the answer; before that it is unknown, not empty.
             DialogField::RouteSet => {
-                self.text(Key::Tag(remote))?;
-                return Some(Value::Bytes(self.dialog.store.get(Key::Routes(local))));
+                self.text(Key::Tag(remote)).map(|_| Value::Bytes(self.dialog.store.get(Key::Routes(local))))
             }
-            DialogField::NextCSeq => return next(counters(local).cseq),
-            DialogField::NextRSeq => return next(counters(local).rseq),
-            DialogField::InviteCSeq => return counters(local).invite_cseq.map(Value::Number),
-            DialogField::RemoteRSeq => return counters(remote).rseq.map(Value::Number),
-        };
-        self.text(key).map(Value::Bytes)
+            DialogField::NextCSeq => next(counters(local).cseq),
+            DialogField::NextRSeq => next(counters(local).rseq),
+            DialogField::InviteCSeq => counters(local).invite_cseq.map(Value::Number),
+            DialogField::RemoteRSeq => counters(remote).rseq.map(Value::Number),
+            _ => self.text_field(field).map(Value::Bytes),
+        }
     }
 
     /// Whether `field` counts on from nothing, so that the sender may choose any number.

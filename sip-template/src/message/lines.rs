@@ -56,7 +56,8 @@ pub(crate) struct Line<'a> {
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
     const LONGEST_KNOWN_NAME: usize = 31;
     // A name that is known needs no look at each of its characters.
-    let name = chars::find(b':', &rest[..rest.len().min(LONGEST_KNOWN_NAME + 1)]).map_or(&[][..], |colon| &rest[..colon]);
+    let name =
+        chars::find(b':', &rest[..rest.len().min(LONGEST_KNOWN_NAME + 1)]).map_or(&[][..], |colon| &rest[..colon]);
     let (header, name, value) = match Header::named(name) {
         Header::Extension => match take_name(rest)? {
             Some((name, value)) => (Header::named(name), name, value),
@@ -161,6 +162,13 @@ impl Index {
         &message[(entry.start_and_header & OFFSET) as usize..(entry.end_and_next & OFFSET) as usize]
     }
 
+    /// One more than the number of the header's next line, or zero.
+    #[inline(always)]
+    fn after(&self, line: u8) -> usize {
+        let next = (self.entries[usize::from(line)].end_and_next >> 24) as usize;
+        next + usize::from(next > 0)
+    }
+
     fn name<'a>(&self, line: u8, message: &'a [u8]) -> &'a [u8] {
         let after = |above: u8| (self.entries[usize::from(above)].end_and_next & OFFSET) + 2;
         TOKEN.split(&message[line.checked_sub(1).map_or(self.start, after) as usize..]).0
@@ -186,11 +194,53 @@ impl<'i, 'a> Headers<'i, 'a> {
     /// The value of each line of a header.
     #[inline]
     pub fn lines(self, name: Name<'i>) -> Lines<'i, 'a> {
-        let next = match self {
-            Self::Indexed(index, _) => index.first[name.header as usize],
-            Self::Block(_) => 0,
+        Lines { headers: self, name, cursor: self.cursor(name.header) }
+    }
+
+    /// Where [`next_line`](Self::next_line) starts.
+    #[inline(always)]
+    pub fn cursor(&self, header: Header) -> usize {
+        match self {
+            Self::Indexed(index, _) => index.first[header as usize].into(),
+            Self::Block(_) => 1,
+        }
+    }
+
+    /// The value of a header's next line. `cursor` is one more than a line's number or an offset, or zero at the end.
+    #[inline(always)]
+    pub fn next_line(&self, header: Header, extension: &str, cursor: &mut usize) -> Option<&'a [u8]> {
+        let at = cursor.checked_sub(1)?;
+        let found;
+        (found, *cursor) = match self {
+            Self::Indexed(index, message) if header != Header::Extension => {
+                (Some(index.value(at as u8, message)), index.after(at as u8))
+            }
+            _ => self.search(header, extension, at),
         };
-        Lines { headers: self, name, next }
+        found
+    }
+
+    #[inline(never)]
+    fn search(&self, header: Header, extension: &str, at: usize) -> (Option<&'a [u8]>, usize) {
+        let is_named = |name: &[u8]| header != Header::Extension || name.eq_ignore_ascii_case(extension.as_bytes());
+        match *self {
+            Self::Indexed(index, message) => {
+                let next = |&line: &u8| index.after(line).checked_sub(1).map(|next| next as u8);
+                let found = core::iter::successors(Some(at as u8), next).find(|&it| is_named(index.name(it, message)));
+                found.map_or((None, 0), |line| (Some(index.value(line, message)), index.after(line)))
+            }
+            Self::Block(block) => {
+                let mut rest = &block[at..];
+                while !matches!(rest, [] | [b'\r', ..])
+                    && let Ok(Some(line)) = take_line(&mut rest)
+                {
+                    if line.header == header && is_named(line.name) {
+                        return (Some(line.value), block.len() - rest.len() + 1);
+                    }
+                }
+                (None, 0)
+            }
+        }
     }
 
     /// Each value of a header, over all its lines.
@@ -215,7 +265,7 @@ impl<'i, 'a> Headers<'i, 'a> {
 pub(crate) struct Lines<'i, 'a> {
     headers: Headers<'i, 'a>,
     name: Name<'i>,
-    next: u16,
+    cursor: usize,
 }
 
 impl<'a> Iterator for Lines<'_, 'a> {
@@ -223,12 +273,7 @@ impl<'a> Iterator for Lines<'_, 'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
-        match self.headers {
-            Headers::Indexed(index, message) if self.name.header != Header::Extension => {
-                self.advance(index).map(|line| index.value(line, message))
-            }
-            _ => self.search(),
-        }
+        self.headers.next_line(self.name.header, self.name.text, &mut self.cursor)
     }
 }
 
@@ -236,43 +281,6 @@ impl<'i, 'a> Lines<'i, 'a> {
     #[inline]
     pub fn values(self) -> Values<'i, 'a> {
         Values { lines: self, elements: Elements::empty() }
-    }
-
-    pub fn header(&self) -> Header {
-        self.name.header
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, index: &Index) -> Option<u8> {
-        let line = self.next.checked_sub(1)? as u8;
-        self.next = match (index.entries[usize::from(line)].end_and_next >> 24) as u16 {
-            0 => 0,
-            next => next + 1,
-        };
-        Some(line)
-    }
-
-    #[inline(never)]
-    fn search(&mut self) -> Option<&'a [u8]> {
-        let wanted = self.name;
-        let is_named = |name: &[u8]| wanted.header != Header::Extension || name.eq_ignore_ascii_case(wanted.text.as_bytes());
-        match &mut self.headers {
-            &mut Headers::Indexed(index, message) => {
-                let line = core::iter::from_fn(|| self.advance(index)).find(|&line| is_named(index.name(line, message)))?;
-                Some(index.value(line, message))
-            }
-            Headers::Block(rest) => {
-                while !matches!(rest, [] | [b'\r', ..])
-                    && let Ok(Some(line)) = take_line(rest)
-                {
-                    if line.header == wanted.header && is_named(line.name) {
-                        return Some(line.value);
-                    }
-                }
-                *rest = &[];
-                None
-            }
-        }
     }
 }
 
@@ -290,7 +298,7 @@ impl<'a> Values<'_, 'a> {
             let Some(line) = self.lines.next() else { return Ok(false) };
             self.elements = Elements::new(self.lines.name.header, line);
         }
-        self.elements.read(element, parameter).inspect_err(|_| self.lines.headers = Headers::Block(&[]))
+        self.elements.read(element, parameter).inspect_err(|_| self.lines.cursor = 0)
     }
 }
 

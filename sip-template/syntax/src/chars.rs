@@ -89,7 +89,7 @@ impl Class {
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
-    #[inline]
+    #[inline(always)]
     pub fn split_escaped(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         let mut rest = self.split(bytes).1;
         while let [b'%', high, low, after @ ..] = rest
@@ -116,7 +116,16 @@ pub fn before<'a>(whole: &'a [u8], rest: &[u8]) -> &'a [u8] {
 
 /// Skips blanks and folds. A lone CR is neither.
 #[inline(always)]
-pub fn skip_space(mut bytes: &[u8]) -> &[u8] {
+pub fn skip_space(bytes: &[u8]) -> &[u8] {
+    match bytes {
+        [] | [b'!'..=255, ..] => bytes,
+        [b' ', b'!'..=255, ..] => &bytes[1..],
+        _ => skip_any_space(bytes),
+    }
+}
+
+#[cold]
+fn skip_any_space(mut bytes: &[u8]) -> &[u8] {
     while let [b' ' | b'\t', rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] = bytes {
         bytes = rest;
     }
@@ -159,9 +168,26 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
 }
 
 /// ASCII case-insensitive equality, quickest where the case is the same too.
-#[inline]
+#[inline(always)]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && (a == b || a.eq_ignore_ascii_case(b))
+    a.len() == b.len() && (same(a, b) || a.eq_ignore_ascii_case(b))
+}
+
+/// `a == b`, without a call for the short texts of names and tokens.
+#[inline(always)]
+pub fn same(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends_agree<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
+    }
+    a.len() == b.len()
+        && match a.len() {
+            2..4 => ends_agree::<2>(a, b),
+            4..8 => ends_agree::<4>(a, b),
+            8..16 => ends_agree::<8>(a, b),
+            16..32 => ends_agree::<16>(a, b),
+            _ => a == b,
+        }
 }
 
 /// A decimal number, with any count of leading zeros.

@@ -117,7 +117,7 @@ impl<'a> Element<'a> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn take<'a>(
     grammar: Grammar,
     input: &'a [u8],
@@ -154,6 +154,7 @@ pub fn has_parameters(grammar: Grammar) -> bool {
     !matches!(grammar, Identity | Token | Method | Number | Hops | CSeq | RAck | CallId | ContentId | Service | Opaque)
 }
 
+#[inline(always)]
 fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
     use Grammar::*;
     element.slots = [&input[..0]; 3];
@@ -227,17 +228,17 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
         }
     }
     element.slots[0] = text;
-    element.uri = Some(uri::parse(text)?);
+    element.uri = Some(uri::read(text)?);
     Ok(rest)
 }
 
-#[inline]
+#[inline(always)]
 fn take_space(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
     let rest = skip_space(input);
     if rest.len() < input.len() { Ok(rest) } else { Err(Problem::Space.at(input)) }
 }
 
-#[inline]
+#[inline(always)]
 fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], _) => Err(Problem::Token.at(input)),
@@ -246,7 +247,7 @@ fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
 }
 
 /// `count` tokens with slashes between them.
-#[inline]
+#[inline(always)]
 fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
     let mut rest = take_token(input).ok()?.1;
     for _ in 1..count {
@@ -256,11 +257,12 @@ fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
 }
 
 /// Splits a Via's `sent-protocol` off the front of `input`.
+#[inline]
 pub fn take_protocol(input: &[u8]) -> Taken<'_, &[u8]> {
     take_slashed(input, 3).ok_or_else(|| Problem::Protocol.at(input))
 }
 
-#[inline]
+#[inline(always)]
 fn take_number(input: &[u8], most: u32, too_large: Problem) -> Taken<'_, &[u8]> {
     let (digits, rest) = input.split_at(input.iter().take_while(|byte| byte.is_ascii_digit()).count());
     match chars::decimal(digits) {
@@ -296,7 +298,7 @@ fn take_service(input: &[u8]) -> Taken<'_, &[u8]> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
     let input = skip_space(input);
     let (name, rest) = TOKEN.split(input);
@@ -309,18 +311,21 @@ fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
 }
 
 /// Splits a token, a host or a quoted string off the front of `input`.
-#[inline]
+#[inline(always)]
 pub fn take_parameter_value(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], [b'"', ..]) => take_quoted(input),
-        (_, [b':' | b'[', ..]) => {
-            let (address, rest) = PARAMETER_VALUE.split(input);
-            host::parse(address).map_err(|_| Problem::ParameterValue.within(address))?;
-            Ok((address, rest))
-        }
+        (_, [b':' | b'[', ..]) => take_address_value(input),
         ([], _) => Err(Problem::ParameterValue.at(input)),
         taken => Ok(taken),
     }
+}
+
+#[cold]
+fn take_address_value(input: &[u8]) -> Taken<'_, &[u8]> {
+    let (address, rest) = PARAMETER_VALUE.split(input);
+    host::parse(address).map_err(|_| Problem::ParameterValue.within(address))?;
+    Ok((address, rest))
 }
 
 /// Splits a quoted string, quotes included, off `input`, which starts with its quote.
@@ -365,20 +370,16 @@ pub fn split_list(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     let mut rest = Some(trim(text)).filter(|text| !text.is_empty());
     core::iter::from_fn(move || {
         let text = rest.take()?;
-        let mut closer = None;
-        let mut bytes = text.iter().enumerate();
-        while let Some((at, &byte)) = bytes.next() {
-            match (closer, byte) {
-                (None, b',') => {
-                    rest = Some(&text[at + 1..]);
-                    return Some(trim(&text[..at]));
+        let mut tail = text;
+        while let Some(at) = memchr::memchr3(b',', b'"', b'<', tail) {
+            tail = match tail[at..].split_at(1) {
+                (b",", after) => {
+                    rest = Some(after);
+                    return Some(trim(before(text, &tail[at..])));
                 }
-                (None, b'"') => closer = Some(b'"'),
-                (None, b'<') => closer = Some(b'>'),
-                (Some(b'"'), b'\\') => drop(bytes.next()),
-                _ if closer == Some(byte) => closer = None,
-                _ => {}
-            }
+                (b"<", inside) => chars::split_once(inside, b'>').map_or(&[], |(_, after)| after),
+                _ => take_quoted(&tail[at..]).map_or(&[], |(_, after)| after),
+            };
         }
         Some(trim(text))
     })

@@ -68,6 +68,7 @@ pub enum Count {
 
 impl Count {
     /// Whether commas separate values.
+    #[inline]
     pub fn is_list(self) -> bool {
         !matches!(self, Self::One | Self::Lines)
     }
@@ -88,8 +89,10 @@ macro_rules! headers {
             pub const KNOWN: &[Self] = &[$(Self::$kind),*];
 
             /// The long name.
+            #[inline]
             pub const fn name(self) -> &'static str {
-                match self { $(Self::$kind => $name,)* Self::Extension => "" }
+                const NAMES: &[&str] = &[$($name,)* ""];
+                NAMES[self as usize]
             }
 
             /// The shape of a value.
@@ -195,6 +198,7 @@ headers! {
 
 const SLOTS: usize = 256;
 
+#[inline(always)]
 const fn slot(name: &[u8]) -> usize {
     const LOWER: u8 = 0x20;
     let (first, last) = ((name[0] | LOWER) as usize, (name[name.len() - 1] | LOWER) as usize);
@@ -218,7 +222,7 @@ static BY_NAME: [Header; SLOTS] = {
 
 impl Header {
     /// The header that a long or compact name stands for, in any case.
-    #[inline]
+    #[inline(always)]
     pub fn named(name: &[u8]) -> Self {
         match name {
             [] => Self::Extension,

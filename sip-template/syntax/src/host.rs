@@ -106,7 +106,7 @@ pub fn is_domain_name(name: &[u8]) -> bool {
 }
 
 /// RFC 5954 leaves no room for leading zeros.
-#[inline]
+#[inline(always)]
 fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
     let mut rest = text;
     let mut octets = [0; 4];
@@ -132,7 +132,7 @@ fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
 /// An IPv6 address without brackets.
 pub fn ipv6(text: &[u8]) -> Option<Ipv6Addr> {
     const LONGEST: usize = "ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.255".len();
-    if text.len() > LONGEST {
+    if text.len() > LONGEST || !text.iter().take(5).any(|&byte| byte == b':') {
         return None;
     }
     let text = core::str::from_utf8(text).ok()?;

@@ -166,6 +166,11 @@ pub fn headers<'a>(uri: &Uri<'a>) -> &'a [u8] {
 
 /// All of `raw` as a URI.
 pub fn parse(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
+    read(raw)
+}
+
+#[inline(always)]
+pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
     let (scheme, rest) = match raw {
         [b's', b'i', b'p', b':', rest @ ..] => (Scheme::Sip, rest),
         _ => take_scheme(raw)?,
