@@ -38,7 +38,9 @@ impl Party {
 struct Counters {
     cseq: Option<u32>,
     invite_cseq: Option<u32>,
-    refresh_cseq: Option<u32>,
+    /// The latest INVITE and UPDATE whose 2xx has been taken in, so that a repeat of it brings back no old target.
+    accepted_invite: Option<u32>,
+    accepted_update: Option<u32>,
     rseq: Option<u32>,
 }
 
@@ -47,6 +49,10 @@ struct Counters {
 /// It copies what it needs, so the buffer that a message came in can be reused at once. Give it every message of
 /// the call, in either direction, **after** that message was built or checked; it tells the sender by the tags.
 /// A template takes the [`Side`] of the party that sends the message, whether you build it or check it.
+///
+/// A retransmission changes nothing. A re-INVITE or an UPDATE moves its sender's target at once, and its 2xx the
+/// other party's (RFC 3261 12.2). Where the INVITE forks, the dialog follows the latest answer until a 2xx confirms
+/// it; to follow several forks at once, make one dialog for each.
 ///
 /// ```
 /// # use sip_template::Dialog;
@@ -65,6 +71,7 @@ pub struct Dialog {
     counters: [Counters; 2],
     first_cseq: u32,
     is_confirmed: bool,
+    is_restarted: bool,
 }
 
 impl Dialog {
@@ -95,7 +102,13 @@ impl Dialog {
             return Err(DialogError(Cause::NotAnInvite));
         }
         let first_cseq = invite.cseq()?.number;
-        let mut dialog = Self { store: Store::EMPTY, counters: Default::default(), first_cseq, is_confirmed: false };
+        let mut dialog = Self {
+            store: Store::EMPTY,
+            counters: Default::default(),
+            first_cseq,
+            is_confirmed: false,
+            is_restarted: false,
+        };
         dialog.store.set(Key::CallId, invite.call_id()?.as_bytes())?;
         dialog.store.set(Key::Tag(Party::Caller), tag(&from).ok_or(DialogError(Cause::NoFromTag))?)?;
         dialog.store.set(Key::Uri(Party::Caller), from.slots[0])?;
@@ -136,12 +149,13 @@ impl Dialog {
         if message.call_id()?.as_bytes() != self.store.get(Key::CallId) {
             return Err(DialogError(Cause::Foreign("Call-ID")));
         }
-        let from_tag = tag(&message.required(Header::From)?).ok_or(DialogError(Cause::NoFromTag))?;
-        let requester = [Party::Caller, Party::Callee].into_iter().find(|&party| self.has_tag(party, from_tag));
-        let requester = requester.ok_or(DialogError(Cause::Foreign("From tag")))?;
+        let requester = self.party_named(&message.required(Header::From)?)?;
         let (to_tag, cseq) = (tag(&message.required(Header::To)?), message.cseq()?);
-        let is_about_first_invite = requester == Party::Caller && cseq.number == self.first_cseq;
+        let is_setting_up = requester == Party::Caller && matches!(cseq.method, "INVITE" | "ACK" | "CANCEL");
+        let is_about_first_invite = is_setting_up && cseq.number == self.first_cseq;
         match (message.status(), to_tag) {
+            // A straggler from before the INVITE was sent anew.
+            _ if is_setting_up && cseq.number < self.first_cseq && self.is_restarted => Ok(()),
             (Some(101..), Some(to_tag)) if is_about_first_invite && cseq.method == "INVITE" && !self.is_confirmed => {
                 self.record_answer(to_tag, message)
             }
@@ -153,10 +167,21 @@ impl Dialog {
             (None, Some(_)) => self.record_request(requester, message),
             (None, None) if is_about_first_invite => Ok(()),
             // The INVITE is sent anew after a challenge.
-            (None, None) if cseq.method == "INVITE" && !self.is_confirmed => {
-                Self::start(message).map(|new| *self = new)
+            (None, None) if is_setting_up && cseq.method == "INVITE" && !self.is_confirmed => {
+                Self::start(message).map(|new| *self = Self { is_restarted: true, ..new })
             }
             (_, None) => Err(DialogError(Cause::NoToTag)),
+        }
+    }
+
+    /// Nothing stops both parties from choosing the same tag, and then only their URIs differ.
+    fn party_named(&self, from: &Element<'_>) -> Result<Party, DialogError> {
+        let tag = tag(from).ok_or(DialogError(Cause::NoFromTag))?;
+        match (self.has_tag(Party::Caller, tag), self.has_tag(Party::Callee, tag)) {
+            (true, true) if from.uri != self.caller().local_uri() => Ok(Party::Callee),
+            (true, _) => Ok(Party::Caller),
+            (false, true) => Ok(Party::Callee),
+            (false, false) => Err(DialogError(Cause::Foreign("From tag"))),
         }
     }
 
@@ -166,15 +191,24 @@ impl Dialog {
 
     /// Until a 2xx confirms the dialog, the latest answer to the first INVITE says who the callee is.
     fn record_answer(&mut self, to_tag: &[u8], answer: &Message<'_>) -> Result<(), DialogError> {
-        if !self.has_tag(Party::Callee, to_tag) {
+        let is_new_fork = !self.has_tag(Party::Callee, to_tag);
+        if is_new_fork {
             self.counters[Party::Callee as usize] = Counters::default();
-            self.store.set(Key::Target(Party::Callee), &[])?;
+            self.counters[Party::Caller as usize].accepted_update = None;
+            for key in [Key::Target(Party::Callee), Key::Routes(Party::Caller), Key::InfoParts(Party::Callee)] {
+                self.store.set(key, &[])?;
+            }
             self.store.set(Key::Tag(Party::Callee), to_tag)?;
         }
         if let Some(status @ ..300) = answer.status() {
             self.is_confirmed = status >= 200;
-            self.record_routes(Party::Caller, answer)?;
-            self.record_target(Party::Callee, answer)?;
+            // The response that makes the dialog says where it leads, and only the 2xx says so again (13.2.2.4).
+            let is_first_contact = self.callee().local_target().is_none() && answer.header("Contact").is_some();
+            if is_new_fork || is_first_contact || self.is_confirmed {
+                self.record_routes(Party::Caller, answer)?;
+                self.record_target(Party::Callee, answer)?;
+            }
+            self.counters[Party::Caller as usize].accepted_invite = self.is_confirmed.then_some(self.first_cseq);
             self.record_rseq(Party::Callee, answer)?;
         }
         Ok(())
@@ -189,28 +223,32 @@ impl Dialog {
         counters.cseq = number;
         match method {
             Some("INVITE") => {
-                (counters.invite_cseq, counters.refresh_cseq) = (number, number);
+                counters.invite_cseq = number;
                 self.counters[sender.other() as usize].rseq = None;
                 self.record_target(sender, request)
             }
-            Some("UPDATE") => {
-                counters.refresh_cseq = number;
-                self.record_target(sender, request)
-            }
+            Some("UPDATE") => self.record_target(sender, request),
             Some("INFO") => self.record_info(sender, request),
             _ => Ok(()),
         }
     }
 
     fn record_response(&mut self, requester: Party, response: &Message<'_>) -> Result<(), DialogError> {
-        let cseq = response.cseq()?;
-        let is_latest_refresh = matches!(cseq.method, "INVITE" | "UPDATE")
-            && Some(cseq.number) >= self.counters[requester as usize].refresh_cseq;
-        match response.status() {
-            Some(..200) => self.record_rseq(requester.other(), response),
-            Some(200..300) if is_latest_refresh => self.record_target(requester.other(), response),
-            _ => Ok(()),
+        let (cseq, counters) = (response.cseq()?, &mut self.counters[requester as usize]);
+        let number = Some(cseq.number);
+        let accepted = match (response.status(), cseq.method) {
+            (Some(..200), "INVITE") if number >= counters.invite_cseq => {
+                return self.record_rseq(requester.other(), response);
+            }
+            (Some(200..300), "INVITE") => &mut counters.accepted_invite,
+            (Some(200..300), "UPDATE") => &mut counters.accepted_update,
+            _ => return Ok(()),
+        };
+        if number <= *accepted {
+            return Ok(());
         }
+        *accepted = number;
+        self.record_target(requester.other(), response)
     }
 
     fn record_target(&mut self, party: Party, message: &Message<'_>) -> Result<(), DialogError> {
