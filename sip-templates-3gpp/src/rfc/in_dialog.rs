@@ -14,8 +14,11 @@ sip_template! {
             Network,
             /// The sender has no IMS security, so it names its unprotected port.
             Unprotected,
+            /// The network side plays the proxies too, so its request has used up its Route.
+            PastProxies,
 
             exactly_one(Ue, Network),
+            PastProxies implies Network,
         }
 
         inputs {
@@ -36,7 +39,8 @@ sip_template! {
         |                  | Network AND Unprotected | build_only(host_port(pcscf_host, pcscf_unprotected_port)) | | |
         |  .via-branch     |                         | starts_with("z9hG4bK")                                    | | |
         |  .further-hops   |                         | optional                                                  | | |
-        | Route            |                         | dialog.route_set                                          | | |
+        | Route            |                         |                                                           | | |
+        |  .route-param    | NOT PastProxies         | dialog.route_set                                          | | |
         | Max-Forwards     |                         | any(70)                                                   | | |
         | From             |                         |                                                           | | |
         |  .addr-spec      |                         | dialog.local_uri                                          | | |

@@ -48,9 +48,9 @@ sip_template! {
         |  .Reason-Phrase  |                    | any(reason, UsualReason(status)) => reason              | |            |
         |                  | Trying             | any(reason, "Trying") => reason                         | |            |
         | Via              |                    | same_as_request                                         | |            |
-        | Record-Route     | WithContact AND request(INVITE) |                                            | |            |
-        |  .rec-route      |                    | same_as_request                                         | |            |
-        |                  | given(proxies)     | proxies                                                 | |            |
+        | Record-Route     |                    |                                                         | |            |
+        |  .rec-route      | WithContact AND request(INVITE) | same_as_request                            | |            |
+        |                  | WithContact AND request(INVITE) AND given(proxies) | proxies                 | |            |
         | From             |                    |                                                         | |            |
         |  .addr-spec      |                    | same_as_request                                         | |            |
         |  .tag            |                    | same_as_request                                         | |            |
