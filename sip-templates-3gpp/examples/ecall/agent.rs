@@ -75,9 +75,11 @@ impl<'a> Agent<'a> {
             let parsed = Message::parse(message).ok();
             let status = parsed.as_ref().and_then(Message::status).filter(|_| kind == Kind::Response);
             let (table, report) = match status {
-                Some(status @ ..200) => ("RFC 3261", self.call.check(&plain_response(sender, status), sender, message)),
+                Some(status @ ..200) => {
+                    ("RFC 3261", self.call.check(&plain_response(sender, status, self.setup), sender, message))
+                }
                 // Against a table for 200 OK, a rejection would fail many rows that bury the one that matters.
-                Some(300..) => ("RFC 3261", self.call.check(&plain_response(sender, 200), sender, message)),
+                Some(300..) => ("RFC 3261", self.call.check(&plain_response(sender, 200, self.setup), sender, message)),
                 _ => (table, self.call.check(template, sender, message)),
             };
             self.ladder.draw(sender, message, Mark::Checked(table, &report));
@@ -99,7 +101,7 @@ impl<'a> Agent<'a> {
     /// The INVITE offers `100rel`, so a PSAP may take it up.
     fn prack(&mut self) -> Result<(), Stop> {
         self.request(Role::Vehicle, "RFC 3262", &when!(Prack: Ue).setup(self.setup))?;
-        self.response(Role::Psap, "RFC 3262", &plain_response(Role::Psap, 200))
+        self.response(Role::Psap, "RFC 3262", &plain_response(Role::Psap, 200, self.setup))
     }
 
     /// Ends the transaction of a message that failed, so that a real peer stops sending it.
@@ -108,12 +110,14 @@ impl<'a> Agent<'a> {
         let invite = self.call.open_requests.first().cloned().unwrap_or_default();
         let farewell = match (failed.method(), failed.status()) {
             (Some("ACK"), _) => None,
-            (Some(_), _) => plain_response(self.role, 400).request(&failed).build_vec(&mut self.ids).ok(),
+            (Some(_), _) => plain_response(self.role, 400, self.setup).request(&failed).build_vec(&mut self.ids).ok(),
             (_, Some(300..)) => Dialog::new(&invite, &failed).ok().and_then(|dialog| {
-                when!(AckOfFailure).request(&invite).dialog(dialog.caller()).build_vec(&mut self.ids).ok()
+                let ack = when!(AckOfFailure).setup(self.setup).request(&invite).dialog(dialog.caller());
+                ack.build_vec(&mut self.ids).ok()
             }),
             _ => None,
         };
+        // The message may be too broken to be answered at all.
         if let Some(farewell) = farewell {
             self.ladder.draw(self.role, &farewell, Mark::Sent);
             self.transactions.send(farewell)?;
@@ -123,13 +127,14 @@ impl<'a> Agent<'a> {
 }
 
 /// A response of this status that keeps RFC 3261, whatever else it holds.
-fn plain_response<'a>(sender: Role, status: u16) -> Response<'a> {
+fn plain_response<'a>(sender: Role, status: u16, setup: &'a Setup<'a>) -> Response<'a> {
     match (sender, status) {
         (Role::Vehicle, 100) => when!(Response: Ue, Trying),
         (Role::Psap, 100) => when!(Response: Network, Trying),
         (Role::Vehicle, _) => when!(Response: Ue).status(status),
         (Role::Psap, _) => when!(Response: Network).status(status),
     }
+    .setup(setup)
 }
 
 /// What the messages so far have settled.
