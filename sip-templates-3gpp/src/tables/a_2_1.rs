@@ -191,7 +191,7 @@ sip_template! {
         |                         | (A2 OR A17 OR A19) AND NOT A15 | sip_uri(ip_or_fqdn(ue_host), ue_unprotected_port) => contact | |                     |
         |                         | A15 AND NOT A6         | public_gruu => contact                                       |        | "RFC 5627"           |
         |                         | override A6            | sip_uri(ip(ue_host), ue_unprotected_port) => contact         |        |                      |
-        #[erratum(printed = "a space after `imei:`", reason = "RFC 7254 has none.")]
+        #[erratum(printed = "a space after `imei:`, and a curly closing quote", reason = "RFC 7254 has no space, and SIP has only plain quotes.")]
         |  .c-p-instance          | A6                     | ImeiUrn(imei)                                                | Rel-10 | "RFC 5626, RFC 7254" |
         #[erratum(printed = "under c-p-instance", reason = "It is a feature tag, whose value is a list that must hold this URN (RFC 3840).")]
         |  .feature-param         | A3,A17                 | r#"+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mmtel""# |   |                      |
@@ -226,8 +226,9 @@ sip_template! {
         #[erratum(printed = "no such row", reason = "The rows below are those of this scheme.")]
         |  .auth-scheme           | A17                    | "Digest"                                                     |        |                      |
         |  .username              | A17                    | digest_username                                              |        |                      |
-        #[erratum(printed = "realm and nonce from the SS's Proxy-Authorization", reason = "The challenge is Proxy-Authenticate (RFC 3261 22.3).")]
+        #[erratum(printed = "from the SS's Proxy-Authorization", reason = "The challenge is Proxy-Authenticate (RFC 3261 22.3).")]
         |  .realm                 | A17                    | digest_realm                                                 |        |                      |
+        #[erratum(printed = "from the SS's Proxy-Authorization", reason = "The challenge is Proxy-Authenticate (RFC 3261 22.3).")]
         |  .nonce                 | A17                    | digest_nonce                                                 |        |                      |
         |  .digest-uri            | A17                    | digest_uri                                                   |        |                      |
         |  .qop-value             | A17                    | "auth"                                                       |        |                      |
@@ -258,8 +259,10 @@ sip_template! {
                 </geopriv>
               </presence>"#) => location | | "RFC 4119" |
         #[erratum(printed = "no MSD under A25", reason = "Call-Info still refers to one, so it may be sent, and is built whenever Call-Info is.")]
+        #[erratum(printed = "no empty line after a part's headers, and no `--` after the last boundary", reason = "A multipart needs both (RFC 2046 5.1.1).")]
         |  .part(msd)             | (A20 OR A21) AND NOT A25, A25(o) |                                                    | Rel-14 | "RFC 8147"           |
         |   ..Content-Type        |                        | "application/EmergencyCallData.eCall.MSD"                    |        |                      |
+        #[erratum(printed = "the URL of Call-Info", reason = "The header has `<cid:x@y>` where the part has `<x@y>` (RFC 2392).")]
         |   ..Content-ID          |                        | any => msd_id                                                |        |                      |
         |   ..Content-Disposition |                        | "by-reference;handling=optional"                             |        |                      |
         |   ..content             |                        | ValidMsd(msd) => msd                                         |        |                      |

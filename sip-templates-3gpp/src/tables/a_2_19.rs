@@ -62,8 +62,9 @@ sip_template! {
         |  .sent-protocol         |      | "SIP/2.0/{transport}"                             |        |                       |
         |  .sent-by               |      | host_port(ip_or_fqdn(ue_host), ue_protected_port) |        |                       |
         |  .via-branch            |      | starts_with("z9hG4bK")                            |        |                       |
-        #[erratum(printed = "no Route and no Max-Forwards", reason = "A valid request needs them (RFC 3261 8.1.1, 12.2.1.1).")]
+        #[erratum(printed = "no such row", reason = "A request in a dialog follows its route set (RFC 3261 12.2.1.1).")]
         | Route                   |      | build_only(dialog.route_set)                      |        | "RFC 3261"            |
+        #[erratum(printed = "no such row", reason = "A valid request needs it (RFC 3261 8.1.1).")]
         | Max-Forwards            |      | build_only(70)                                    |        | "RFC 3261"            |
         | From                    |      |                                                   |        | "RFC 3261"            |
         #[erratum(printed = "SIP URI of the UE", reason = "Within a dialog that is the one that the INVITE had.")]
@@ -81,6 +82,7 @@ sip_template! {
         | Call-Info               |      |                                                   |        |                       |
         #[erratum(printed = "any URL", reason = "It must lead to the part (RFC 8147).")]
         |  .cid URL               | A3   | cid(msd)                                          | Rel-14 | "RFC 8147"            |
+        #[erratum(printed = "any URL", reason = "It must lead to the part (RFC 8147).")]
         |                         | A4   | cid(control)                                      | Rel-14 | "RFC 8147"            |
         #[erratum(printed = "both conditions and both values in one row", reason = "Each value goes with its part.")]
         |  .purpose               | A3   | "EmergencyCallData.eCall.MSD"                     | Rel-14 | "RFC 8147"            |
@@ -92,15 +94,18 @@ sip_template! {
         |  .value                 |      | body_length                                       |        |                       |
         | Content-Disposition     |      |                                                   |        | "RFC 3261"            |
         |  .disp-type             |      | "Info-Package"                                    | Rel-14 | "RFC 8147"            |
+        #[erratum(printed = "no empty line after a part's headers, and no `--` after the last boundary", reason = "A multipart needs both (RFC 2046 5.1.1).")]
         | Message-body            |      |                                                   |        |                       |
         |  .part(msd)             | A3   |                                                   | Rel-14 | "RFC 8147"            |
         |   ..Content-Type        |      | "application/EmergencyCallData.eCall.MSD"         |        |                       |
+        #[erratum(printed = "the cid of Call-Info", reason = "The header has `<cid:x@y>` where the part has `<x@y>` (RFC 2392).")]
         |   ..Content-ID          |      | any                                               |        |                       |
         |   ..Content-Disposition |      | "by-reference"                                    |        |                       |
         |   ..content             |      | ValidMsd(msd) => msd                              |        |                       |
         |  .part(control)         | A4   |                                                   | Rel-14 | "RFC 8147"            |
         #[erratum(printed = "`application/EmergencyCallData.eCall.Control+xml`", reason = "RFC 8147 registers this type.")]
         |   ..Content-Type        |      | "application/EmergencyCallData.Control+xml"       |        |                       |
+        #[erratum(printed = "the cid of Call-Info", reason = "The header has `<cid:x@y>` where the part has `<x@y>` (RFC 2392).")]
         |   ..Content-ID          |      | any                                               |        |                       |
         |   ..Content-Disposition |      | "by-reference"                                    |        |                       |
         #[erratum(printed = "curly quotes or none, and a cid for `ref`", reason = "XML needs plain quotes, and `ref` is the bare Content-ID of the control part in the SS's last INFO.")]

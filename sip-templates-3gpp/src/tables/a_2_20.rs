@@ -27,6 +27,7 @@ sip_template! {
         // Header/param           | Cond | Value                                           | Rel    | Reference
         | Request-Line            |      |                                                 |        | "RFC 3261"            |
         |  .Method                |      | "INFO"                                          |        | "RFC 6086"            |
+        #[erratum(printed = "the Contact of the INVITE", reason = "That is the target only until it is refreshed (RFC 3261 12.2.1.1).")]
         |  .Request-URI           |      | dialog.remote_target                            |        | "RFC 8147"            |
         |  .SIP-Version           |      | "SIP/2.0"                                       |        |                       |
         | Via                     |      |                                                 |        | "RFC 3261, RFC 3581"  |
@@ -62,16 +63,17 @@ sip_template! {
         |  .purpose               |      | "EmergencyCallData.Control"                     | Rel-14 | "RFC 8147"            |
         | Info-Package            |      | "EmergencyCallData.eCall.MSD"                   | Rel-14 | "RFC 8147"            |
         | Content-Type            |      |                                                 |        | "RFC 3261"            |
-        /// Any boundary passes.
+        #[erratum(printed = "this boundary only", reason = "It is built so, but the choice carries no meaning: any boundary passes.")]
         |  .media-type            |      | "multipart/mixed;boundary=boundaryXXX"          | Rel-14 | "TS 24.229"           |
         | Content-Length          |      |                                                 |        |                       |
         |  .value                 |      | body_length                                     |        |                       |
         | Content-Disposition     |      |                                                 |        |                       |
         |  .disp-type             |      | "Info-Package"                                  | Rel-14 | "RFC 8147"            |
+        #[erratum(printed = "no empty line after a part's headers, and no `--` after the last boundary", reason = "A multipart needs both (RFC 2046 5.1.1).")]
         | Message-body            |      |                                                 | Rel-14 | "RFC 8147"            |
         |  .part(control)         |      |                                                 |        |                       |
         |   ..Content-Type        |      | "application/EmergencyCallData.Control+xml"     |        |                       |
-        #[erratum(printed = "`test-info@3gpp.org`", reason = "A Content-ID stands within brackets (RFC 2045).")]
+        #[erratum(printed = "`test-info@3gpp.org`", reason = "A Content-ID stands within brackets (RFC 2045). Any passes that Call-Info leads to.")]
         |   ..Content-ID          |      | "<test-info@3gpp.org>" => control_id            |        |                       |
         |   ..Content-Disposition |      | "by-reference"                                  |        |                       |
         |   ..content             |      | xml(r#"

@@ -106,6 +106,7 @@ sip_template! {
         |                         | override A6          | "{emergency_record_route}, <sip:{pcscf_host}:{pcscf_protected_port};lr>" | |                   |
         |                         | override A7          | "{emergency_record_route}, <sip:{pcscf_host}:{pcscf_unprotected_port};lr>" | |                 |
         |                         | A1 AND A23           | not_present                                                    |        |                      |
+        #[erratum(printed = "A2 AND A23", reason = "The request is then an INVITE. Saying so makes this row narrower than the one for A2.")]
         |                         | A2 AND A23 AND request(INVITE) | optional                                             |        |                      |
         | From                    |                      |                                                                |        | "RFC 3261"           |
         |  .addr-spec             |                      | same_as_request                                                |        |                      |
@@ -133,9 +134,9 @@ sip_template! {
         |                         | A11 AND A15 AND (A16 OR A17) | "audio"                                                |        |                      |
         | Call-ID                 |                      |                                                                |        | "RFC 3261"           |
         |  .callid                |                      | same_as_request                                                |        |                      |
-        #[erratum(printed = "Rel-14 on some of the eCall rows only", reason = "Before it these headers would be required with no value, so all eCall rows start there.")]
+        #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header its URL.")]
         | Call-Info               | A12                  |                                                                | Rel-14 | "RFC 8147"           |
-        /// Any URL passes that leads to the control part.
+        #[erratum(printed = "this URL only", reason = "It is built so, but the choice carries no meaning: any URL passes that leads to the control part.")]
         |  .cid URL               |                      | "<cid:psap@3gpp.org>"                                          | Rel-14 |                      |
         |  .purpose               |                      | "EmergencyCallData.Control"                                    |        |                      |
         | CSeq                    |                      |                                                                |        | "RFC 3261"           |
@@ -147,38 +148,47 @@ sip_template! {
         |                         | A22                  | NrAccessInfo(access_info)                                      |        |                      |
         #[erratum(printed = "no such row", reason = "The header is required on other accesses too.")]
         |                         |                      | any(access_info)                                               |        |                      |
+        #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header a value.")]
         | Accept                  | A12                  |                                                                | Rel-14 | "RFC 8147"           |
         |  .media-range           |                      | "application/sdp"                                              | Rel-14 |                      |
         |                         |                      | "application/pidf+xml"                                         | Rel-14 |                      |
         |                         |                      | "application/EmergencyCallData.Control+xml"                    | Rel-14 |                      |
         #[erratum(printed = "`application/emergencyCallData.eCall.MSD`", reason = "Written as RFC 8147 registers it; either case passes.")]
         |                         |                      | "application/EmergencyCallData.eCall.MSD"                      | Rel-14 |                      |
+        #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header a value.")]
         | Recv-Info               | A12                  |                                                                | Rel-14 | "RFC 8147"           |
         #[erratum(printed = "`emergencyCallData.eCall.MSD`", reason = "Case matters in a package's name (RFC 6086), so that would bar the UE's INFO.")]
         |  .Info-package-type     |                      | "EmergencyCallData.eCall.MSD"                                  | Rel-14 |                      |
+        #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header a value.")]
         | Content-Type            | A12                  |                                                                | Rel-14 | "RFC 8147"           |
-        /// Any boundary passes.
+        #[erratum(printed = "this boundary only", reason = "It is built so, but the choice carries no meaning: any boundary passes.")]
         |  .media-type            |                      | "multipart/mixed;boundary=boundary1"                           | Rel-14 |                      |
         | Content-Length          | A10                  |                                                                |        | "RFC 3261"           |
         #[erratum(printed = "NOT A12", reason = "An answer to an offer has to carry SDP.")]
         |  .value                 | NOT A12 AND NOT body("application/sdp") | 0                                           |        |                      |
+        #[erratum(printed = "A12", reason = "An answer to an offer has to carry SDP.")]
         |                         | A12, body("application/sdp") | body_length                                            |        |                      |
+        #[erratum(printed = "A12", reason = "An SDP answer may be sent under any condition.")]
         | Message-body            |                      |                                                                |        |                      |
         #[erratum(printed = "no SDP", reason = "An answer can be added, alone or beside the control part (RFC 8147, figure 9).")]
         |  .part(sdp)             |                      | optional                                                       |        | "RFC 3261"           |
         |   ..Content-Type        |                      | "application/sdp"                                              |        |                      |
         |   ..content             |                      | any(sdp) => sdp                                                |        |                      |
+        #[erratum(printed = "no Rel", reason = "Its Content-Type and the URL that leads to it start in Rel-14.")]
+        #[erratum(printed = "no empty line after a part's headers, and no `--` after the last boundary", reason = "A multipart needs both (RFC 2046 5.1.1).")]
         |  .part(control)         | A12                  |                                                                | Rel-14 | "RFC 8147"           |
         #[erratum(printed = "`application/EmergencyCallData.eCall.Control+xml`", reason = "RFC 8147 registers this type.")]
         |   ..Content-Type        |                      | "application/EmergencyCallData.Control+xml"                    |        |                      |
+        #[erratum(printed = "this Content-ID only", reason = "It is built so, but the choice carries no meaning: any passes that Call-Info leads to.")]
         |   ..Content-ID          |                      | "<psap@3gpp.org>"                                              |        |                      |
         |   ..Content-Disposition |                      | "by-reference"                                                 |        |                      |
-        #[erratum(printed = "the root in three spellings, and `ref` padded with spaces", reason = "RFC 8147 has this root, and `ref` is the bare Content-ID.")]
+        #[erratum(printed = "the root `EmergencyCallData.control`, and a space in `ref`", reason = "RFC 8147 has this root, and `ref` is the bare Content-ID.")]
         |   ..content             | A13                  | xml(r#"
               <?xml version="1.0" encoding="UTF-8"?>
               <EmergencyCallData.Control xmlns="urn:ietf:params:xml:ns:EmergencyCallData:control">
                 <ack received="true" ref="{request.content_id("application/EmergencyCallData.eCall.MSD")}"/>
               </EmergencyCallData.Control>"#) | | |
+        #[erratum(printed = "the root in two spellings, and `ref` padded with spaces", reason = "RFC 8147 has this root, and `ref` is the bare Content-ID.")]
         |                         | A14                  | xml(r#"
               <?xml version="1.0" encoding="UTF-8"?>
               <EmergencyCallData.Control xmlns="urn:ietf:params:xml:ns:EmergencyCallData:control">
