@@ -37,39 +37,65 @@ pub struct CalleeUri;
 /// A telephone number that has no `+`.
 struct LocalNumber<'a> {
     digits: &'a str,
-    context: Option<&'a str>,
+    /// Without the first semicolon.
+    parameters: &'a str,
     /// Whether the URI says that it is a number.
     is_declared: bool,
 }
 
 impl<'a> LocalNumber<'a> {
     fn of(uri: &Uri<'a>) -> Option<Self> {
-        let mut pieces = uri.user()?.split(';');
-        let digits = pieces.next().filter(|digits| !digits.starts_with('+'))?;
-        let in_user = pieces
-            .filter_map(|piece| piece.split_once('='))
-            .find(|(name, _)| name.eq_ignore_ascii_case("phone-context"));
-        if uri.scheme() == Scheme::Tel {
-            return Some(Self { digits, context: uri.param("phone-context"), is_declared: true });
-        }
-        let is_declared = uri
-            .param("user")
-            .is_some_and(|user| ["phone", "dialstring"].iter().any(|it| user.eq_ignore_ascii_case(it)));
-        (is_declared || in_user.is_some()).then_some(Self {
-            digits,
-            context: in_user.map(|(_, context)| context),
-            is_declared,
-        })
+        let is_tel = uri.scheme() == Scheme::Tel;
+        let subscriber = if is_tel { uri.as_str().split_once(':')?.1 } else { uri.user()? };
+        let (digits, parameters) = subscriber.split_once(';').unwrap_or((subscriber, ""));
+        let is_declared =
+            is_tel || uri.param("user").is_some_and(|user| same(user, "phone") || same(user, "dialstring"));
+        let number = Self { digits, parameters, is_declared };
+        (!digits.starts_with('+') && (is_declared || number.contexts().next().is_some())).then_some(number)
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.parameters.split_terminator(';').map(|pair| pair.split_once('=').unwrap_or((pair, "")))
+    }
+
+    fn contexts(&self) -> impl Iterator<Item = &'a str> {
+        self.pairs().filter(|(name, _)| same(name, "phone-context")).map(|(_, context)| context)
+    }
+
+    /// Whether both reach the same line within one context. An extension or a subaddress makes it another.
+    fn is_same_line(&self, other: &Self) -> bool {
+        let is_within = |ours: &Self, theirs: &Self| {
+            ours.pairs().all(|(name, value)| {
+                same(name, "phone-context") || theirs.pairs().any(|pair| same(name, pair.0) && same(value, pair.1))
+            })
+        };
+        dialled(self.digits).eq(dialled(other.digits)) && is_within(self, other) && is_within(other, self)
     }
 }
 
-/// The digits of a number, without its escapes and visual separators.
-fn dialled(number: &str) -> impl Iterator<Item = u8> {
-    let unescaped = number.split('%').enumerate().flat_map(|(count, piece)| {
+/// A piece of a URI without its escapes, in lower case.
+fn plain(text: &str) -> impl Iterator<Item = u8> {
+    let unescaped = text.split('%').enumerate().flat_map(|(count, piece)| {
         let escape = piece.get(..2).filter(|_| count > 0).and_then(|hex| u8::from_str_radix(hex, 16).ok());
         escape.into_iter().chain(piece.bytes().skip(if escape.is_some() { 2 } else { 0 }))
     });
-    unescaped.filter(|byte| !b"-.()".contains(byte)).map(|byte| byte.to_ascii_lowercase())
+    unescaped.map(|byte| byte.to_ascii_lowercase())
+}
+
+fn same(a: &str, b: &str) -> bool {
+    plain(a).eq(plain(b))
+}
+
+/// The digits of a number, without its visual separators.
+fn dialled(number: &str) -> impl Iterator<Item = u8> {
+    plain(number).filter(|byte| !b"-.()".contains(byte))
+}
+
+/// Whether `context` is `domain`, alone or after a prefix and a dot.
+fn is_in_domain(context: &str, domain: &str) -> bool {
+    let prefix = plain(context).count().saturating_sub(plain(domain).count());
+    let starts_a_label = prefix == 0 || prefix > 1 && plain(context).nth(prefix - 1) == Some(b'.');
+    starts_a_label && plain(context).skip(prefix).eq(plain(domain))
 }
 
 impl ValueType for CalleeUri {
@@ -91,14 +117,17 @@ impl ValueType for CalleeUri {
         if uri.satisfies(&callee) {
             return Ok(());
         }
-        let numbers = LocalNumber::of(&uri).zip(LocalNumber::of(&callee));
-        let same_number =
-            numbers.filter(|(number, wanted)| number.is_declared && dialled(number.digits).eq(dialled(wanted.digits)));
-        let context = same_number.and_then(|(number, _)| number.context).ok_or_else(|| found.mismatch())?.as_bytes();
-        let home = arguments.text(1)?;
-        match context.split_at(context.len().saturating_sub(home.len())) {
-            ([] | [_, .., b'.'], domain) if domain.eq_ignore_ascii_case(home.as_bytes()) => Ok(()),
-            _ => Err(found.expected(format_args!("phone-context {home} (home_domain), or a prefix and then that"))),
+        let (number, _) = LocalNumber::of(&uri)
+            .zip(LocalNumber::of(&callee))
+            .filter(|(number, wanted)| number.is_declared && number.is_same_line(wanted))
+            .ok_or_else(|| found.mismatch())?;
+        let mut contexts = number.contexts();
+        let (Some(context), None) = (contexts.next(), contexts.next()) else {
+            return Err(found.expected(format_args!("one phone-context with the local number")));
+        };
+        match arguments.text(1)? {
+            home if is_in_domain(context, home) => Ok(()),
+            home => Err(found.expected(format_args!("phone-context {home} (home_domain), or a prefix and then that"))),
         }
     }
 }
@@ -107,20 +136,29 @@ impl ValueType for CalleeUri {
 /// accepted, since every UE knows those two.
 pub struct EmergencyNumber;
 
+const NOT_A_NUMBER: &str = "an emergency number is digits";
+
+fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 impl ValueType for EmergencyNumber {
     const ARGUMENTS: &'static [Kind] = &[Kind::Text];
     const EXPECTED: &'static str = "a tel URI of the emergency number, which unless it is given is 112 or 911";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
         let number = arguments.text(0).unwrap_or("112");
-        if number.is_empty() || !number.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Err(draft.refuse(0, "an emergency number is digits"));
+        if !is_digits(number) {
+            return Err(draft.refuse(0, NOT_A_NUMBER));
         }
         write!(draft, "tel:{number}");
         Ok(())
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        if arguments.text(0).is_ok_and(|wanted| !is_digits(wanted)) {
+            return Err(found.refuse(0, NOT_A_NUMBER));
+        }
         let number = found.uri().filter(|uri| uri.scheme() == Scheme::Tel).and_then(|uri| uri.user());
         let is = |wanted: &str| number.is_some_and(|number| dialled(number).eq(wanted.bytes()));
         if arguments.text(0).map_or_else(|_| is("112") || is("911"), is) { Ok(()) } else { Err(found.mismatch()) }
