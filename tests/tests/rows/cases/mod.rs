@@ -1,0 +1,23 @@
+//! The cases of every table.
+
+mod common;
+mod disguises;
+mod ecall_info;
+mod emergency_invite;
+mod invite;
+mod near_misses;
+mod ok;
+mod rfc;
+pub mod samples;
+
+use crate::suite::{Case, Suite};
+
+pub fn all() -> Vec<Case> {
+    let mut suite = Suite::default();
+    for add in
+        [invite::add, emergency_invite::add, ok::add, ecall_info::add, rfc::add, near_misses::add, disguises::add]
+    {
+        add(&mut suite);
+    }
+    suite.0
+}
