@@ -4,7 +4,6 @@
   <!-- A.2.1 under A7 and A21. SIPp sees a body only up to its first zero byte. -->
   <recv request="INVITE">
     <action>
-      <ereg search_in="msg" check_it="true" assign_to="seen" regexp="^INVITE urn:service:sos\.ecall\.automatic SIP/2\.0"/>
       <ereg search_in="hdr" header="Via:" check_it="true" assign_to="via" regexp="SIP/2\.0/(UDP|TCP) 127\.0\.0\.1:[0-9]+;branch=z9hG4bK.+"/>
       <ereg search_in="hdr" header="Route:" check_it="true" assign_to="seen" regexp="^ *&lt;sip:127\.0\.0\.1:[0-9]+;lr>$"/>
       <ereg search_in="hdr" header="From:" check_it="true" assign_to="vehicle" regexp="&lt;sip:vehicle@ims\.example>;tag=.+"/>
@@ -17,6 +16,8 @@
       <ereg search_in="hdr" header="Content-Type:" check_it="true" assign_to="seen" regexp="multipart/mixed;boundary="/>
       <ereg search_in="body" check_it="true" assign_to="seen" regexp="application/sdp.*m=audio.*application/EmergencyCallData\.eCall\.MSD"/>
       <ereg search_in="msg" check_it="true" assign_to="seen,msd" regexp="Call-Info: &lt;cid:([^>]+)>;purpose=EmergencyCallData\.eCall\.MSD.*Content-ID: &lt;\1>"/>
+      <!-- Last, since SIPp skips the actions after one that fails, and the call needs their values to go on. -->
+      <ereg search_in="msg" check_it="true" assign_to="seen" regexp="^INVITE urn:service:sos\.ecall\.automatic SIP/2\.0"/>
     </action>
   </recv>
 

@@ -2,7 +2,8 @@
 //!
 //! They check what the RFCs demand of a message as it leaves its sender, and no more. They take the same
 //! [`Setup`](crate::Setup): the condition `Ue` or `Network` says whose address to write, and `Unprotected` which of
-//! its ports.
+//! its ports. A network side that plays the proxies too says so with `PastProxies` in a request, and with the input
+//! `proxies` in a response.
 //!
 //! ```
 //! # use sip_templates_3gpp::{Dialog, Ids, Setup, Transport, when};

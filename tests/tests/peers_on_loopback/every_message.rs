@@ -43,7 +43,10 @@ pub fn built_by(table: &'static Table, transport: Transport) -> BTreeSet<Vec<u8>
     lab::location().write_to(&mut location).unwrap();
     let over_tcp = [("transport", "tcp"), ("ue_host", "2001:db8::10"), ("pcscf_host", "2001:db8::1")];
     let over_tcp = over_tcp.into_iter().filter(|_| transport == Transport::Tcp);
-    let texts = lab::INPUTS.into_iter().chain([("status", "183"), ("method", "OPTIONS")]).chain(over_tcp);
+    let texts = lab::INPUTS
+        .into_iter()
+        .chain([("status", "183"), ("method", "OPTIONS"), ("params", "<request-type>chat</request-type>")])
+        .chain(over_tcp);
     let texts: Vec<_> = texts.filter(|(name, _)| table.has_input(name)).collect();
 
     let mut messages = BTreeSet::new();

@@ -10,6 +10,8 @@ use sip_templates_3gpp::{Message, TABLES, Transport};
 use super::every_message::built_by;
 use crate::process::Process;
 
+const PART_TYPES: &str = "mime_multipart.header.content-type";
+
 /// A pcap file of raw IPv4 packets to port 5060. Each has its own source port, so no TCP segment continues another.
 fn capture(messages: &[Vec<u8>], transport: Transport) -> Vec<u8> {
     const RAW_IP: u32 = 101;
@@ -33,24 +35,26 @@ fn capture(messages: &[Vec<u8>], transport: Transport) -> Vec<u8> {
 fn read(name: &str, messages: &[Vec<u8>], transport: Transport) -> (Vec<String>, BTreeSet<String>) {
     let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("{name}-{transport}.pcap"));
     std::fs::write(&file, capture(messages, transport)).unwrap();
-    let fields = ["frame.protocols", "sip.Method", "sip.Status-Code", "_ws.malformed", "_ws.expert.message"];
+    let fields =
+        ["frame.protocols", "sip.Method", "sip.Status-Code", "_ws.malformed", "_ws.expert.message", PART_TYPES];
     let mut tshark = Command::new("tshark");
     tshark.arg("-r").arg(&file).args(["-n", "-T", "fields"]).args(fields.iter().flat_map(|field| ["-e", field]));
     let ending = Process::start(tshark).end();
     let rows: Vec<Vec<_>> = ending.is(0, &[]).output.lines().map(|line| line.split('\t').collect()).collect();
-    let rows: Vec<[&str; 5]> = rows.into_iter().filter_map(|row| row.try_into().ok()).collect();
+    let rows: Vec<[&str; 6]> = rows.into_iter().filter_map(|row| row.try_into().ok()).collect();
     assert_eq!(rows.len(), messages.len(), "{}", ending.output);
 
     let (mut complaints, mut seen) = (Vec::new(), BTreeSet::new());
-    for (message, [protocols, method, status, malformed, notes]) in messages.iter().zip(rows) {
+    for (message, [protocols, method, status, malformed, notes, part_types]) in messages.iter().zip(rows) {
         seen.extend(protocols.split(':').map(String::from));
         let start = String::from_utf8_lossy(message);
         let is_recognised =
             start.starts_with(&format!("{method} ")) || start.starts_with(&format!("SIP/2.0 {status} "));
         let has_zero_byte = Message::parse(message).is_ok_and(|message| message.body().contains(&0));
         let is_tolerated = |note: &str| note.is_empty() || has_zero_byte && note == "Trailing stray characters";
-        let is_opened = !start.contains("multipart/") || protocols.contains("mime_multipart");
-        if !is_recognised || !is_opened || !malformed.is_empty() || !notes.split(',').all(is_tolerated) {
+        // tshark has no note for a multipart in which it finds too few parts.
+        let has_every_part = part_types.matches('/').count() == start.matches("\nContent-Type:").skip(1).count();
+        if !is_recognised || !has_every_part || !malformed.is_empty() || !notes.split(',').all(is_tolerated) {
             complaints.push(format!("{protocols} [{malformed}] [{notes}] in\n{start}"));
         }
     }
@@ -91,7 +95,7 @@ fn the_check_with_tshark_can_fail() {
     let spoilt = [
         (" SIP/2.0\r\n", " SIX/2.0\r\n"),
         ("Max-Forwards:", "Max-Forwards "),
-        ("multipart/mixed;boundary", "multipart/mixed;boundari"),
+        (";boundary=", ";boundary=another"),
         ("m=audio 49152", "m=audio 4915x"),
     ];
     let mut messages = vec![good.clone()];
