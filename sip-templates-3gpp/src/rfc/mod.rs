@@ -18,7 +18,7 @@
 //! let [first, second] = &mut buffers;
 //!
 //! let bye = when!(Bye: Ue).setup(&setup).dialog(dialog.caller()).build(&mut ids, first).unwrap();
-//! let refusal = when!(Response: Network).status(481).request(bye).build(&mut ids, second).unwrap();
+//! let refusal = when!(Response: Network).setup(&setup).status(481).request(bye).build(&mut ids, second).unwrap();
 //! assert!(refusal.starts_with(b"SIP/2.0 481 Call/Transaction Does Not Exist\r\n"));
 //! ```
 
