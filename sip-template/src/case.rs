@@ -65,6 +65,7 @@ pub(crate) struct Choices<'a> {
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Case<'a, const N: usize = { limits::INPUTS }> {
+    table: &'static Table,
     pub(crate) choices: Choices<'a>,
     pub(crate) inputs: Inputs<'a, N>,
 }
@@ -160,13 +161,18 @@ impl<'a, const N: usize> Case<'a, N> {
         Report::new(self.widen(), message.bytes(), &outcome)
     }
 
+    /// The table.
+    pub fn table(&self) -> &'static Table {
+        self.table
+    }
+
     /// The rows that count under these conditions and this release, to be printed.
     pub fn rows(&self) -> impl fmt::Display + use<'a, N> {
         Listing(self.widen())
     }
 
     fn widen(&self) -> Case<'a> {
-        Case { choices: self.choices, inputs: self.inputs.widen() }
+        Case { table: self.table, choices: self.choices, inputs: self.inputs.widen() }
     }
 }
 
@@ -177,7 +183,7 @@ impl<'a, const N: usize> Case<'a, N> {
     pub const fn new(table: &'static Table, selected: Selected) -> Self {
         let (release, shared) = (Release::NEWEST, InputsRef::NONE);
         let choices = Choices { table: &table.0, conditions: selected.0, release, shared, dialog: None, request: None };
-        Self { choices, inputs: Inputs::EMPTY }
+        Self { table, choices, inputs: Inputs::EMPTY }
     }
 
     #[inline]

@@ -112,7 +112,7 @@ impl Row {
         self.table.row(self.id).source
     }
 
-    /// Whether a message can fail the row. One that only builds or that removes another cannot.
+    /// Whether the matcher looks at the row. It skips one that only builds or that removes another.
     pub fn is_checked(&self) -> bool {
         !matches!(self.table.row(self.id).expect, Expect::Nothing)
     }

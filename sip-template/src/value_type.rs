@@ -16,7 +16,6 @@ use crate::build::{Builder, Obstacle};
 use crate::check::{Checker, Detail, Tell};
 use crate::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
-use crate::message::Body;
 use crate::table::{Custom, Op, RowId, Source, Style};
 use crate::{BuildError, HeaderValue, Host, Message, Part, Sink, Text, Uri, Verdict};
 
@@ -213,11 +212,6 @@ impl Draft<'_> {
         self.builder.part_id(self.arguments.part(index)?, self.out)
     }
 
-    /// Streams a text argument into `sink`, escaped for XML content or an attribute.
-    pub fn xml_text(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        write_value(sink, self.arguments.value(index)?, Style::Xml).map_err(|why| self.refuse(index, why))
-    }
-
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
     pub fn parameter(&self, name: &str, sink: &mut dyn Sink) -> Result<(), BuildError> {
         let table = self.builder.exchange.table;
@@ -293,7 +287,7 @@ impl<'a> Found<'a> {
 
     /// The field as text, without the quotes of a parameter or a display name.
     pub fn text(&self) -> Text<'a> {
-        let may_be_quoted = matches!(self.form, Form::Parameter | Form::Quoted | Form::DisplayName);
+        let may_be_quoted = matches!(self.form, Form::Parameter | Form::Quoted | Form::DisplayName | Form::Token);
         if may_be_quoted { text::unquoted(self.bytes) } else { text::verbatim(self.bytes) }
     }
 
@@ -318,12 +312,10 @@ impl<'a> Found<'a> {
         self.checker.assigned_part(self.arguments.part(index).ok()?).copied().map(Part)
     }
 
-    /// Every part of the body, as the rows see them. Unlike [`Message::parts`], this does not depend on
+    /// Every part of the body, as the rows see them; none if the table has no row about the body. Unlike [`Message::parts`], this does not depend on
     /// Content-Length or on the multipart's end being right, since those fail rows of their own.
     pub fn parts(&self) -> impl Iterator<Item = Part<'a>> + Clone + use<'a> {
-        let mut body = Body::EMPTY;
-        body.read(self.message(), self.message().rest);
-        (0..).map_while(move |number| body.part(number).copied().map(Part))
+        self.checker.body.parts().copied().map(Part)
     }
 
     /// Fails the row with [`ValueType::EXPECTED`].

@@ -8,7 +8,8 @@ pub(crate) mod sink;
 
 use core::cell::Cell;
 
-use sip_template_syntax::limits;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::{limits, logic};
 
 pub use self::error::BuildError;
 pub(crate) use self::error::Obstacle;
@@ -23,7 +24,7 @@ use crate::exchange::{Exchange, Need};
 use crate::input::Value;
 use crate::message::Name;
 use crate::setup::InputsRef;
-use crate::table::{DialogField, Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Style};
+use crate::table::{DialogField, Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Style, set_bits};
 use crate::value_type;
 
 pub(crate) fn into_slice<'b>(
@@ -68,9 +69,6 @@ fn with_builder(
 ) -> Result<usize, BuildError> {
     let plan = choices.table.plan.as_ref().ok_or(BuildError(Obstacle::ChecksOnly(choices.table.name)))?;
     Exchange::open(choices, own, |exchange| {
-        if let Some(need) = exchange.missing_transport() {
-            return Err(BuildError(Obstacle::Needs(None, need)));
-        }
         let mut advanced = ids.clone();
         let mut builder =
             Builder { exchange, plan, written: RowSet::EMPTY, ids: advanced.draw(), list: Cell::new(None) };
@@ -101,6 +99,9 @@ impl Builder<'_> {
     #[inline]
     fn choose_rows(&mut self) -> Result<(), BuildError> {
         let facts = self.exchange.table.facts;
+        if let Some(need) = self.exchange.missing_transport().filter(|_| self.transport_decides_a_row()) {
+            return Err(BuildError(Obstacle::Needs(None, need)));
+        }
         if self.exchange.request.is_none() && facts.iter().any(|fact| matches!(fact, Fact::Request(_))) {
             return Err(BuildError(Obstacle::Needs(None, Need::Request)));
         }
@@ -110,6 +111,22 @@ impl Builder<'_> {
             self.written = self.rows_to_write(|fact| self.body_fact(fact));
         }
         Ok(())
+    }
+
+    /// Content-Length does not count, since it is written whatever its rows say.
+    #[cold]
+    fn transport_decides_a_row(&self) -> bool {
+        let table = self.exchange.table;
+        let is_about_transport = |test: &(u8, [u64; 2])| matches!(test.0.into(), logic::UDP | logic::TCP);
+        table.guards.blocks.iter().any(|block| {
+            let decided = block
+                .tests
+                .iter()
+                .filter(|test| is_about_transport(test))
+                .fold(0, |all, (_, [no, yes])| all | no ^ yes);
+            set_bits(decided)
+                .any(|conjunction| table.row(block.rows[conjunction]).header != Header::ContentLength.name())
+        })
     }
 
     #[inline]

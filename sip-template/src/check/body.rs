@@ -61,8 +61,9 @@ impl<'m> Checker<'_, 'm> {
                     candidates &= self.media_type(part).map_or(0, |wanted| self.parts_where(|found| found.is(wanted)));
                 }
                 if candidates.count_ones() > u32::from(is_by_type) {
+                    let has_link = || part.links.iter().any(|(row, _)| self.active.has(*row));
                     match candidates & self.parts_linked_for(part) {
-                        0 if !is_by_type && presence == Some(Presence::Optional) => continue,
+                        0 if !is_by_type && (presence == Some(Presence::Optional) || has_link()) => continue,
                         0 => {}
                         linked => candidates = linked,
                     }

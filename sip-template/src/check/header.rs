@@ -165,7 +165,9 @@ impl<'m> Checker<'_, 'm> {
     #[inline(never)]
     fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, site: &Site<'_, 'm>) {
         let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
-        if presence == Presence::Required
+        // An empty route is no header, so its row decides even where the header's own has a condition.
+        let is_route = section.header.grammar() == Grammar::Route && self.active.has_any(section.lists);
+        if presence == Presence::Required && !is_route
             || self.rows_of(section).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
         {
             let contents = Contents(self.exchange, header_row, self.rows_of(section));

@@ -206,7 +206,7 @@ fn check(
 pub(crate) struct Checker<'c, 'm> {
     pub exchange: &'c Exchange<'c>,
     pub message: &'c Message<'m>,
-    body: &'c Body<'m>,
+    pub body: &'c Body<'m>,
     /// The table's, one step nearer.
     rows: &'static [RowData],
     active: RowSet,

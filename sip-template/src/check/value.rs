@@ -72,7 +72,10 @@ impl<'m> Checker<'_, 'm> {
             (Expect::Is(Source::Literal(wanted)), Some(found)) if chars::same(found, wanted.as_bytes()) => {
                 Verdict::Pass
             }
-            (Expect::Any, Some([_, _, _, ..])) | (Expect::Absent, None) => Verdict::Pass,
+            (Expect::Any, Some([b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z', ..])) if site.form != Form::Token => {
+                Verdict::Pass
+            }
+            (Expect::Absent, None) => Verdict::Pass,
             (expect, _) => self.value(expect, found, site, self.tell(row)),
         };
         self.record(row, verdict);
@@ -91,6 +94,7 @@ impl<'m> Checker<'_, 'm> {
         let Some(bytes) = found else { return self.nothing(expect, site, tell) };
         match expect {
             Expect::Nothing => Verdict::Pass,
+            Expect::Any if site.form == Form::Token => tell.unless(chars::TOKEN.spans(site.plain(bytes)), bytes),
             Expect::Any => {
                 tell.unless(!site.plain(bytes).is_empty() || site.element.is_none() || site.form == Form::Phrase, bytes)
             }
@@ -253,7 +257,9 @@ impl<'m> Checker<'_, 'm> {
         }
         match (self.exchange.resolve(&Source::Request(*place)), found) {
             (Ok(Value::Bytes(original)), Some(found)) => {
-                tell.unless(compare::echoed(site.form, site.plain_token(found), site.plain_token(original)), found)
+                let (value, original) = (site.plain_token(found), site.plain_token(original));
+                let keeps_cookie = *site.field != Field::Parameter("branch") || compare::same_cookie(value, original);
+                tell.unless(keeps_cookie && compare::echoed(site.form, value, original), found)
             }
             (Ok(_), _) => tell.fail(site.anchor, Detail::Absent),
             (Err(Need::RequestField(_)), _) => self.value(otherwise, found, site, tell),

@@ -82,7 +82,8 @@ impl<'a> Body<'a> {
             let Some((part, after)) = next(rest) else {
                 // The last part is kept, so that rows about it do not fail along with the multipart.
                 let _ = self.read_part(without_broken_end(rest, boundary), ancestors);
-                return Err(Cause::UnclosedMultipart.at(&rest[rest.trim_ascii_end().len()..][..0]));
+                let last_line = content.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or(content);
+                return Err(Cause::UnclosedMultipart.at(last_line));
             };
             self.read_part(part, ancestors)?;
             let Some(after) = after else { return Ok(()) };

@@ -46,6 +46,12 @@ pub fn echoed(form: Form, found: &[u8], original: &[u8]) -> bool {
     }
 }
 
+/// Whether both branches start with the magic cookie or neither does. Its case matters (RFC 3261 8.1.1.7).
+pub fn same_cookie(a: &[u8], b: &[u8]) -> bool {
+    let has_cookie = |branch| unquoted(branch).as_bytes().starts_with(b"z9hG4bK");
+    has_cookie(a) == has_cookie(b)
+}
+
 /// Whether `found` has the value of `wanted` and at least its parameters.
 pub fn includes(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
     same_slots(grammar, found, wanted) && wanted.each_parameter().all(|parameter| has_parameter(found, parameter))
@@ -71,6 +77,7 @@ pub fn returns_via(found: &Element<'_>, sent: &Element<'_>) -> bool {
     let is_replaced =
         |name: &[u8]| found.each_parameter().any(|it| it.name.eq_ignore_ascii_case(name) && is_servers(it));
     same_slots(Grammar::Via, found, sent)
+        && found.parameter(b"branch").zip(sent.parameter(b"branch")).is_none_or(|(a, b)| same_cookie(a, b))
         && sent.each_parameter().all(|parameter| has_parameter(found, parameter) || is_replaced(parameter.name))
         && found.each_parameter().all(|parameter| has_parameter(sent, parameter) || is_servers(parameter))
 }

@@ -66,7 +66,7 @@ pub(crate) fn find<'a>(list: &'a [u8], separator: u8, name: &[u8]) -> Option<&'a
 fn same_parameter(name: &[u8], a: &[u8], b: &[u8]) -> bool {
     let is = |known: &[u8]| same_escaped_ignoring_case(name, known);
     if is(b"lr") {
-        let is_on = |value: &[u8]| value.is_empty() || value.eq_ignore_ascii_case(b"on");
+        let is_on = |value: &[u8]| value.is_empty() || same_escaped_ignoring_case(value, b"on");
         if is_on(a) && is_on(b) {
             return true;
         }
