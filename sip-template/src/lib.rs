@@ -1,5 +1,54 @@
-//! The runtime.
+//! Declare a SIP message as a table, and get a builder and a matcher that never allocate.
+//!
+//! ```
+//! use sip_template::{sip_template, when};
+//!
+//! sip_template! {
+//!     pub template Invite {
+//!         source: "Our spec 4.1",
+//!         check_only,
+//!         conditions { A1 as Emergency }
+//!         inputs { callee: Uri }
+//!
+//!         | Request-Line  |    |                                | | "RFC 3261" |
+//!         |  .Method      |    | "INVITE"                       | |            |
+//!         |  .Request-URI |    | callee                         | |            |
+//!         |               | A1 | service_urn("urn:service:sos") | | "RFC 5031" |
+//!         | Call-ID       |    | any => call_id                 | |            |
+//!     }
+//! }
+//!
+//! let message = "INVITE urn:service:sos.fire SIP/2.0\r\ni: 7a@192.0.2.10\r\n\r\n";
+//! let found = when!(Invite: Emergency).check(message).unwrap();
+//! assert_eq!(found.call_id.unwrap(), "7a@192.0.2.10");
+//!
+//! let report = when!(Invite).callee("sip:bob@ims.example").check(message).unwrap_err();
+//! assert!(report.to_string().starts_with("FAIL Request-Line/Request-URI  (Our spec 4.1; RFC 3261)"));
+//! ```
+//!
+//! 3GPP's tables, written this way, are in [`sip-templates-3gpp`](https://docs.rs/sip-templates-3gpp).
+//!
+//! | To | See |
+//! |---|---|
+//! | learn it by tasks | [the guide](manual::guide) |
+//! | write a table | [`sip_template!`] and [the language](manual::language) |
+//! | choose conditions, build and check | [`when!`], [`Case`] and [`Report`] |
+//! | follow a call | [`Dialog`] |
+//! | read a message yourself | [`Message`], and [`saved`] for one from a file |
+//! | add a rule of your own | [`ValueType`] |
+//!
+//! # Features
+//!
+//! Without any, the crate is `no_std` and needs no allocator.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `alloc` | `build_vec`, `saved::load_vec`, and `Failure`, which lets `?` return a report |
+//! | `std` | `alloc`, and `Ids::random` |
+//! | `bytes` | `build_buf` and `Message::split_from` |
+//! | `rsip` | `build_rsip`, `check_rsip` and `RsipMessage` |
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // A report cannot be boxed where nothing is allocated.
 #![allow(clippy::result_large_err)]
 
@@ -48,6 +97,22 @@ pub use self::selection::{Condition, Release, SelectionError};
 pub use self::setup::{SetupError, Transport};
 #[doc(no_inline)]
 pub use self::value_type::ValueType;
+
+/// The manual.
+// Its examples need the 3GPP crate, so the workspace's `tests` package compiles them.
+#[cfg(all(doc, not(doctest)))]
+pub mod manual {
+    #[doc = "[language]: crate::manual::language\n"]
+    #[doc = include_str!("../docs/guide.md")]
+    pub mod guide {}
+
+    #[doc = "[guide]: crate::manual::guide\n"]
+    #[doc = include_str!("../docs/language.md")]
+    pub mod language {}
+
+    #[doc = include_str!("../docs/limits.md")]
+    pub mod limits {}
+}
 
 /// What expansions refer to. It is no public interface.
 #[doc(hidden)]

@@ -62,7 +62,7 @@ pub enum Fact {
     Given(u8),
 }
 
-/// When each row counts. A set of rows is given as the words of a [`RowSet`].
+/// When each row counts. A set of rows is given as the words of a bit set.
 pub struct Guards {
     /// The rows that always apply.
     pub always: &'static [u64],

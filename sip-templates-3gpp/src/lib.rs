@@ -1,4 +1,34 @@
-//! The tables.
+//! 3GPP's SIP conformance tables, each as a builder and a matcher that never allocate.
+//!
+//! | Template | Table | Message |
+//! |---|---|---|
+//! | [`MoInvite`] | TS 34.229-1 A.2.1 | the UE's INVITE |
+//! | [`Ok200`] | TS 34.229-1 A.3.1 | the 200 OK of either side |
+//! | [`MtEcallInfo`] | TS 34.229-1 A.2.20 | the PSAP's INFO in an eCall |
+//! | [`MoEcallInfo`] | TS 34.229-1 A.2.19 | the vehicle's INFO in an eCall |
+//! | [`McInfo`] | TS 36.579-1 Table 5.5.2.4-1 | the network's signed INFO in a mission-critical call |
+//!
+//! Each one's page shows its table, with every departure from the print beside its row. [`ecall`] has the steps of
+//! the eCall procedure, and [`rfc`] those of a call that have no table here.
+//!
+//! State the [`Setup`] once, choose a table's conditions with [`when!`], then build or check:
+//!
+//! ```
+//! use sip_templates_3gpp::{MoInvite, Setup, when};
+//! # let invite = include_bytes!("../examples/invite.sip");
+//!
+//! let setup = Setup::new().ue_host("192.0.2.10").ue_protected_port(5062);
+//! let report = when!(MoInvite: ImsSecurity, Initial).setup(&setup).report(invite);
+//!
+//! assert!(report.to_string().starts_with("\
+//! FAIL Via/sent-by  (TS 34.229-1 A.2.1, when A1,A7; RFC 3261)
+//!   expected  port 5062 (ue_protected_port)
+//!   line 2    Via: SIP/2.0/UDP 192.0.2.10:5064;branch=z9hG4bK74b
+//!                                         ^^^^"));
+//! ```
+//!
+//! [`sip_template`](mod@sip_template) is re-exported, with its features `alloc`, `std`, `bytes` and `rsip`. Its
+//! [guide](https://docs.rs/sip-template/latest/sip_template/manual/guide/) goes through the tasks.
 #![no_std]
 
 pub mod ecall;

@@ -5,6 +5,20 @@ pub mod lab;
 
 use std::path::PathBuf;
 
+/// The INVITE that ships beside the `check` example.
+pub const SAMPLE_INVITE: &[u8] = include_bytes!("../../sip-templates-3gpp/examples/invite.sip");
+
+/// The Rust in the README and the manual, as doctests.
+#[cfg(doctest)]
+mod documents {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../docs/guide.md")]
+    struct Guide;
+    #[doc = include_str!("../../docs/language.md")]
+    struct Language;
+}
+
 /// A path in the outside test data, which lies beside the checkout or where `SIP_TEMPLATE_SHARED` says.
 pub fn shared(path: &str) -> PathBuf {
     let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared");
