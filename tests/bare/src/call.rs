@@ -33,6 +33,7 @@ impl Write for Length {
 }
 
 /// Builds and checks the messages in `buffers`, and formats the reports on spoilt ones. `None` is a wrong result.
+#[must_use]
 pub fn play([invite, ok, info]: &mut [[u8; 2500]; 3]) -> Option<()> {
     let setup = Setup::new()
         .transport(Transport::Udp)
