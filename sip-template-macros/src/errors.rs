@@ -1,6 +1,7 @@
 //! Collecting errors, so that one compile reports them all.
 
 use std::cell::RefCell;
+use std::collections::HashSet;
 use std::fmt::Display;
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
@@ -55,11 +56,17 @@ impl Errors {
         self.0.borrow().iter().map(|(_, message)| message.clone()).collect()
     }
 
-    /// The errors in the order of their lines.
-    pub fn into_tokens(self) -> TokenStream {
-        let mut errors = self.0.into_inner();
-        errors.sort_by_key(|(spot, _)| line_of(spot.0));
-        errors.dedup_by(|a, b| a.1 == b.1 && line_of(a.0.0) == line_of(b.0.0));
+    /// Drops what `earlier` has said already.
+    pub fn forget(&self, earlier: &Self) {
+        let said: HashSet<_> = earlier.0.borrow().iter().map(identity).collect();
+        self.0.borrow_mut().retain(|error| !said.contains(&identity(error)));
+    }
+
+    /// A `compile_error!` for each error, in the order of their lines.
+    pub fn into_tokens(self) -> Vec<TokenStream> {
+        let (mut errors, mut said) = (self.0.into_inner(), HashSet::new());
+        errors.sort_by_cached_key(|(spot, _)| line_of(spot.0));
+        errors.retain(|error| said.insert(identity(error)));
         let compile_error = |(Spot(first, last), message): (Spot, String)| {
             let end = |span| {
                 let mut token = Group::new(proc_macro2::Delimiter::Parenthesis, TokenStream::new());
@@ -68,8 +75,12 @@ impl Errors {
             };
             syn::Error::new_spanned(TokenStream::from_iter([end(first), end(last)]), message).into_compile_error()
         };
-        errors.into_iter().flat_map(compile_error).collect()
+        errors.into_iter().map(compile_error).collect()
     }
+}
+
+fn identity((spot, message): &(Spot, String)) -> (usize, String) {
+    (line_of(spot.0), message.clone())
 }
 
 /// The line of a token. It is zero where lines are unknown, as in unit tests.

@@ -10,11 +10,16 @@ mod lower;
 mod model;
 mod parse;
 mod prove;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 
 use crate::errors::Errors;
+use crate::lower::Values;
+use crate::model::Model;
 use crate::parse::{Declaration, Invocation};
+use crate::prove::Proofs;
 
 /// Called through `sip_template!`, which puts the path of its crate in front.
 #[doc(hidden)]
@@ -26,7 +31,7 @@ pub fn expand(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 fn compile(input: TokenStream) -> TokenStream {
     let errors = Errors::default();
     let Invocation { runtime, bases, has_broken_base, declarations } = parse::invocation(input, &errors);
-    let mut output = errors.into_tokens();
+    let mut output = TokenStream::from_iter(errors.into_tokens());
     for tokens in declarations {
         output.extend(compile_declaration(&runtime, &bases, has_broken_base, tokens));
     }
@@ -40,7 +45,10 @@ fn compile_declaration(
     tokens: TokenStream,
 ) -> TokenStream {
     let errors = Errors::default();
-    let Some(own) = parse::declaration(tokens, &errors) else { return errors.into_tokens() };
+    let Some(own) = parse::declaration(tokens, &errors) else { return TokenStream::from_iter(errors.into_tokens()) };
+    if let Some(deferred) = expand::behind_cfg(runtime, &own) {
+        return deferred;
+    }
     if let Some(base) = own.base.as_ref().filter(|_| bases.is_empty()) {
         return expand::ask_base(runtime, base, &own);
     }
@@ -48,15 +56,25 @@ fn compile_declaration(
     let inherited = bases.iter().filter_map(|base| parse::declaration(base.clone(), &Errors::default()));
     let levels: Vec<Declaration> = inherited.chain([own]).collect();
 
-    let mut model = model::build(&levels, &errors);
-    let proofs = prove::precedence(&mut model, &errors);
-    let values = lower::values(&model, &errors);
-    prove::completeness(&model, &proofs, &values, &errors);
-
-    let is_sound = errors.is_empty() && !has_broken_base;
-    let mut output = expand::items(runtime, &model, &values, is_sound.then_some(&proofs));
-    if !has_broken_base {
-        output.extend(errors.into_tokens());
+    let (model, proofs, values) = analyse(&levels, has_broken_base, &errors);
+    if has_broken_base {
+        let inherited = Errors::default();
+        analyse(&levels[..levels.len() - 1], true, &inherited);
+        errors.forget(&inherited);
     }
-    output
+    if errors.is_empty() && !has_broken_base {
+        expand::items(runtime, &model, &values, &proofs)
+    } else {
+        expand::stand_in(runtime, &model, &values, errors)
+    }
+}
+
+fn analyse<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Errors) -> (Model<'d>, Proofs, Values) {
+    let mut model = model::build(levels, has_broken_base, errors);
+    let proofs = prove::precedence(&mut model, errors);
+    let values = lower::values(&model, errors);
+    if !has_broken_base {
+        prove::completeness(&model, &proofs, &values, errors);
+    }
+    (model, proofs, values)
 }

@@ -160,11 +160,12 @@ pub const fn constant(selection: Result<Selected, SelectionError>) -> Selected {
 struct Sentence {
     bytes: [u8; 2048],
     length: usize,
+    is_cut: bool,
 }
 
 impl Sentence {
     const fn about(error: &SelectionError) -> Self {
-        let mut sentence = Self { bytes: [0; 2048], length: 0 };
+        let mut sentence = Self { bytes: [0; 2048], length: 0, is_cut: false };
         let Wrong::Illegal { table, given, forced, rule, is_open } = error.0 else { return sentence };
         sentence.push(table.name);
         sentence.push(if is_open { " needs one more choice: " } else { " cannot have these conditions together: " });
@@ -189,9 +190,9 @@ impl Sentence {
 
     const fn push(&mut self, text: &str) {
         const CUT: &str = "…";
-        let room = self.bytes.len() - self.length;
-        let text = if text.len() + CUT.len() <= room { text } else { CUT };
-        if text.len() <= room {
+        if !self.is_cut {
+            self.is_cut = self.length + text.len() + CUT.len() > self.bytes.len();
+            let text = if self.is_cut { CUT } else { text };
             self.bytes.split_at_mut(self.length).1.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
             self.length += text.len();
         }

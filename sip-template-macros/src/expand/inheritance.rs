@@ -5,9 +5,10 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use proc_macro2::{Punct, Spacing, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Punct, Spacing, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
 
+use crate::lower::Values;
 use crate::model::Model;
 use crate::model::inputs::Kind;
 use crate::parse::{Base, Declaration};
@@ -18,14 +19,11 @@ pub fn ask_base(runtime: &TokenStream, base: &Base, own: &Declaration) -> TokenS
 }
 
 pub(super) fn carrier(model: &Model<'_>, is_sound: bool) -> TokenStream {
-    let Declaration { name, visibility, tokens, .. } = model.own();
-    // Exported macros share the crate's root, so two templates of one name need two names for them.
+    let Declaration { name, visibility, .. } = model.own();
+    // Exported macros share the crate's root, so two templates of one name need two names for them. Where one
+    // `macro_rules!` makes both, only the expansion differs, and only `Debug` shows which one a span belongs to.
     let mut hasher = DefaultHasher::new();
-    tokens.to_string().hash(&mut hasher);
-    if proc_macro::is_available() {
-        let span = name.span().unwrap();
-        (span.file(), span.line(), span.column()).hash(&mut hasher);
-    }
+    format!("{:?} {:?}", name.span(), Span::call_site()).hash(&mut hasher);
     let carrier = format_ident!("__sip_template_{}_{:x}", name, hasher.finish());
     let export = (visibility.to_string() == "pub").then(|| quote!(#[macro_export]));
     let (state, levels) =
@@ -69,12 +67,22 @@ pub(super) fn input_type(runtime: &TokenStream, model: &Model<'_>, index: usize)
     }
 }
 
+/// A constant for each value type that the template itself names, and what rustc is to prove about them.
+pub(super) fn own_value_types(model: &Model<'_>, values: &Values) -> TokenStream {
+    let own = model.value_types.iter().enumerate().filter(|(_, (level, _))| *level == model.own_level());
+    let constants = own.map(|(index, (_, path))| {
+        let constant = format_ident!("__VALUE_TYPE_{index}");
+        quote!(const #constant: __p::Methods = __p::Methods::of::<#path>();)
+    });
+    constants.chain([values.shared.assertions.borrow().clone()]).collect()
+}
+
 pub(super) fn base_impls(runtime: &TokenStream, model: &Model<'_>) -> TokenStream {
     let (name, shared) = (&model.own().name, shared_type(runtime, model));
-    let value_types = model.value_types.iter().enumerate().map(|(index, (level, path))| {
+    let value_types = model.value_types.iter().enumerate().map(|(index, (level, _))| {
         match base_template(model).filter(|_| *level < model.own_level()) {
             Some(base) => quote!(<#base<'static> as __p::Base>::VALUE_TYPES[#index]),
-            None => quote!(__p::Methods::of::<#path>()),
+            None => format_ident!("__VALUE_TYPE_{index}").into_token_stream(),
         }
     });
     let own_types =

@@ -1,29 +1,39 @@
-//! The items that a declaration becomes. After an error they are still emitted, without rows, so that the code
-//! that uses them adds no errors of its own.
+//! The items that a declaration becomes.
 
 mod docs;
 mod inheritance;
 mod plan;
+mod stand_in;
 mod table;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Group, Ident, TokenStream};
 use quote::{format_ident, quote};
 use sip_template_syntax::logic::{self, Bits};
 
 pub use self::inheritance::ask_base;
 pub use self::plan::has_whole_sdp;
+pub use self::stand_in::stand_in;
 pub use self::table::field_tokens;
 use crate::lower::{CaptureType, Values};
 use crate::model::Model;
 use crate::model::inputs::{Input, Kind};
+use crate::parse::Declaration;
+use crate::parse::tokens::{flatten, is_word};
 use crate::prove::Proofs;
 
-/// `proofs` is `None` after an error.
-pub fn items(runtime: &TokenStream, model: &Model<'_>, values: &Values, proofs: Option<&Proofs>) -> TokenStream {
+/// A declaration with a `#[cfg(…)]` as a call of this macro under that attribute, which then covers all its items.
+pub fn behind_cfg(runtime: &TokenStream, own: &Declaration) -> Option<TokenStream> {
+    let is_cfg = |attribute: &&Group| flatten(attribute.stream()).first().is_some_and(|name| is_word(name, "cfg"));
+    let (cfgs, others): (Vec<_>, Vec<_>) = own.attributes.0.iter().partition(is_cfg);
+    let rest = flatten(own.tokens.clone()).into_iter().skip(2 * own.attributes.0.len());
+    (!cfgs.is_empty()).then(|| quote!(#(# #cfgs)* #runtime::__private::expand! { [#runtime] #(# #others)* #(#rest)* }))
+}
+
+pub fn items(runtime: &TokenStream, model: &Model<'_>, values: &Values, proofs: &Proofs) -> TokenStream {
     let own = model.own();
     let expander = Expander { runtime, model, values, name: &own.name };
     let mut items = if own.is_input_set { expander.input_set() } else { expander.template(proofs) };
-    items.extend(inheritance::carrier(model, proofs.is_some()));
+    items.extend(inheritance::carrier(model, true));
     items
 }
 
@@ -54,7 +64,7 @@ impl Expander<'_, '_> {
         let (count, title) = (model.inputs.all.len(), name.to_string());
         let declaration = self.declare(quote!(#runtime::__private::Inputs<'a, #count>), docs::input_set(model));
         let inputs = model.inputs.all.iter().map(|input| table::input_tokens(runtime, input, true));
-        let setters = self.setters(false);
+        let setters = self.setters();
         quote! {
             #declaration
             #[allow(dead_code, private_interfaces, private_bounds, clippy::all, clippy::pedantic)]
@@ -102,15 +112,15 @@ impl Expander<'_, '_> {
         }
     }
 
-    fn template(&self, proofs: Option<&Proofs>) -> TokenStream {
+    fn template(&self, proofs: &Proofs) -> TokenStream {
         let Self { runtime, model, values, name } = self;
         let count = model.inputs.own_count;
         let declaration = self.declare(quote!(#runtime::Case<'a, #count>), docs::template(model, values));
         let (captures, captures_type, convert) = self.captures();
         let table = table::tokens(runtime, model, values, proofs);
-        let (base, assertions) = (inheritance::base_impls(runtime, model), values.shared.assertions.borrow().clone());
+        let (base, assertions) = (inheritance::base_impls(runtime, model), inheritance::own_value_types(model, values));
         let (conditions, constructor, setup, setters) =
-            (self.conditions(), self.constructor(proofs.is_some()), self.setup(), self.setters(proofs.is_some()));
+            (self.conditions(), self.constructor(), self.setup(), self.setters());
         let (new, default) = constructor.unzip();
         quote! {
             #declaration
@@ -214,10 +224,11 @@ impl Expander<'_, '_> {
     fn conditions(&self) -> TokenStream {
         let Self { runtime, model, name, .. } = self;
         let constant = |(number, condition): (usize, &crate::model::conditions::Condition)| {
-            let (number, id, title) = (number as u8, plain(&condition.id), condition.id.to_string());
+            let (number, id, title) = (number as u8, format_ident!("{}", condition.id), &condition.id);
             let doc = if condition.doc.is_empty() { format!("The condition {title}.") } else { condition.doc.clone() };
             let kind = quote!(#runtime::Condition<#name<'static>>);
-            let alias = condition.name.as_ref().map(plain).map(|alias| {
+            let alias = condition.name.as_ref().map(|alias| {
+                let alias = format_ident!("{alias}");
                 let doc = format!("{title} by its name: {doc}");
                 quote!(#[doc = #doc] pub const #alias: #kind = Self::#id;)
             });
@@ -227,9 +238,8 @@ impl Expander<'_, '_> {
     }
 
     /// `new` and `Default`, where selecting nothing is legal.
-    fn constructor(&self, is_sound: bool) -> Option<(TokenStream, TokenStream)> {
-        let rules: Vec<_> =
-            self.model.conditions.laws.iter().filter(|_| is_sound).flat_map(|law| law.rules.clone()).collect();
+    fn constructor(&self) -> Option<(TokenStream, TokenStream)> {
+        let rules: Vec<_> = self.model.conditions.laws.iter().flat_map(|law| law.rules.clone()).collect();
         let (Bits(forced, _), name) = (logic::complete(&rules, Bits::NONE).ok()?, self.name);
         let new = quote! {
             /// The template with no condition selected.
@@ -258,10 +268,10 @@ impl Expander<'_, '_> {
     }
 
     /// An inherited input whose rows were all replaced gets no setter, which would do nothing.
-    fn setters(&self, is_sound: bool) -> TokenStream {
+    fn setters(&self) -> TokenStream {
         let own = self.model.inputs.all[..self.model.inputs.own_count].iter().enumerate();
         let is_kept = |(index, input): &(usize, &Input<'_>)| {
-            !is_sound || input.level == self.model.own_level() || self.values.uses_input(*index)
+            input.level == self.model.own_level() || self.values.uses_input(*index)
         };
         own.filter(is_kept).map(|(index, input)| self.setter(index, input)).collect()
     }
@@ -332,6 +342,7 @@ impl Expander<'_, '_> {
             #[allow(dead_code, clippy::pedantic)]
             #visibility struct #name<'m> { #(#fields,)* __message: ::core::marker::PhantomData<&'m [u8]> }
 
+            #[automatically_derived]
             impl ::core::fmt::Debug for #name<'_> {
                 fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                     f.debug_struct(#title) #(.field(#titles, &self.#names))* .finish()

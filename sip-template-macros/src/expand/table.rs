@@ -68,24 +68,17 @@ pub(super) fn input_tokens(runtime: &TokenStream, input: &Input<'_>, is_used: bo
 struct Tabler<'t, 'd> {
     model: &'t Model<'d>,
     values: &'t Values,
-    /// The rows that are emitted: none, if the declaration has errors.
-    count: usize,
 }
 
-pub(super) fn tokens(
-    runtime: &TokenStream,
-    model: &Model<'_>,
-    values: &Values,
-    proofs: Option<&Proofs>,
-) -> TokenStream {
-    let tabler = Tabler { model, values, count: proofs.map_or(0, |_| model.rows.len()) };
+pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, proofs: &Proofs) -> TokenStream {
+    let tabler = Tabler { model, values };
     let (name, source, since) = (model.own().name.to_string(), model.source(model.own_level()), model.since);
     let conditions = model.conditions.all.iter().map(|condition| {
-        let (id, name) = (condition.id.to_string(), condition.name.as_ref().unwrap_or(&condition.id).to_string());
+        let (id, name) = (&condition.id, condition.name.as_ref().unwrap_or(&condition.id));
         quote!(__p::ConditionData { id: #id, name: #name })
     });
     let voids = &model.conditions.voids;
-    let laws = model.conditions.laws.iter().filter(|_| proofs.is_some());
+    let laws = model.conditions.laws.iter();
     let relations = laws.clone().flat_map(|law| law.rules.iter().map(|_| &law.words));
     let rules = laws.flat_map(|law| &law.rules).map(|rule| {
         let (name, inner) = match rule {
@@ -113,15 +106,12 @@ pub(super) fn tokens(
     let captures: Vec<String> =
         values.shared.captures.borrow().iter().map(|capture| capture.name.to_string()).collect();
 
-    let rows = (0..tabler.count).map(|row| tabler.row(row));
-    let (always, guarded): (Vec<RowId>, Vec<RowId>) =
-        (0..tabler.count).partition(|&row| proofs.is_some_and(|it| it.always_wins(row)));
-    let guards = proofs.into_iter().flat_map(|proofs| {
-        guarded.iter().map(|&row| {
-            let (when, beaten_by, row) =
-                (proofs.applies[row].cubes().iter().map(cube_tokens), words(&proofs.beaten_by[row]), row as u16);
-            quote!(__p::Guard { row: #row, when: &[#(#when),*], beaten_by: #beaten_by })
-        })
+    let rows = (0..model.rows.len()).map(|row| tabler.row(row));
+    let (always, guarded): (Vec<RowId>, Vec<RowId>) = (0..model.rows.len()).partition(|&row| proofs.always_wins(row));
+    let guards = guarded.iter().map(|&row| {
+        let (when, beaten_by, row) =
+            (proofs.applies[row].cubes().iter().map(cube_tokens), words(&proofs.beaten_by[row]), row as u16);
+        quote!(__p::Guard { row: #row, when: &[#(#when),*], beaten_by: #beaten_by })
     });
     let always = words(&always);
     let request_line = model.child(None, &NodeKind::RequestLine);
@@ -129,9 +119,8 @@ pub(super) fn tokens(
         (request_line.is_some(), tabler.section(request_line.or(model.child(None, &NodeKind::StatusLine))));
     let sections = tabler.sections(None);
     let body = tabler.checked(model.child(None, &NodeKind::Body), |row| row.presence().is_some());
-    let parts = model.parts().into_iter().filter(|_| proofs.is_some()).map(|part| tabler.part(part));
-    let plan =
-        option_tokens(proofs.filter(|_| !model.is_check_only).map(|proofs| Planner { model, values, proofs }.tokens()));
+    let parts = model.parts().into_iter().map(|part| tabler.part(part));
+    let plan = option_tokens((!model.is_check_only).then(|| Planner { model, values, proofs }.tokens()));
     quote!(__p::TableData {
         name: #name, source: #source, since: #since, conditions: &[#(#conditions),*], voids: &[#(#voids),*],
         rules: &[#(#rules),*], relations: &[#(#relations),*], facts: &[#(__p::Fact::#facts),*],
@@ -144,7 +133,7 @@ pub(super) fn tokens(
 impl Tabler<'_, '_> {
     fn is_checked(&self, id: RowId) -> bool {
         let row = &self.model.rows[id];
-        id < self.count && !row.is_removal && !row.is_build_only
+        !row.is_removal && !row.is_build_only
     }
 
     /// The field as the matcher treats it.
@@ -213,7 +202,7 @@ impl Tabler<'_, '_> {
             let presence = model.rows_where(|row| {
                 Some(entry) != node && row.node == entry && row.presence().is_some() && !row.is_negative()
             });
-            let is_empty = rows.is_empty() && presence.is_empty() || self.count == 0;
+            let is_empty = rows.is_empty() && presence.is_empty();
             let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
         });

@@ -1,6 +1,6 @@
 //! The value forms.
 
-use quote::{quote, quote_spanned};
+use quote::quote;
 use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Grammar, Header};
@@ -8,7 +8,7 @@ use sip_template_syntax::header::{Grammar, Header};
 use super::ops::{Op, Source, Style, option_tokens, text, variant};
 use super::source::Type;
 use super::{Lowerer, Meaning, Within, Write};
-use crate::errors::{Checked, did_you_mean};
+use crate::errors::{Checked, Reported, did_you_mean};
 use crate::expand::field_tokens;
 use crate::model::inputs::Kind;
 use crate::model::{Field, NodeId, NodeKind};
@@ -136,7 +136,7 @@ impl Lowerer<'_, '_> {
             ("non_zero", None) | ("in_range", Some([Value { kind: ValueKind::Range(..), .. }])) => {
                 only_for(self.takes_numbers(), "a number")?;
                 let (least, most) = range_of(value).unwrap_or(self.range);
-                if least > most.min(self.form.range().1) || most < self.form.range().0 {
+                if least.max(self.range.0) > most.min(self.range.1) {
                     return self.errors.fail(value.spot, format!("no value of {} lies in this range", self.title()));
                 }
                 Ok(Meaning::new(quote!(Range(#least, #most)), vec![text(least.max(self.range.0).to_string())]))
@@ -325,55 +325,6 @@ impl Lowerer<'_, '_> {
         )
     }
 
-    fn value_type(&self, value: &Value, path: &str, arguments: &[Value]) -> Checked<Meaning> {
-        let level = self.model.rows[self.row].level;
-        let index = self
-            .model
-            .value_types
-            .iter()
-            .position(|(at, known)| *at == level && known.to_string() == path)
-            .unwrap_or(0);
-        if matches!(self.within, Within::XmlAttribute | Within::XmlContent | Within::SdpWord | Within::SdpText)
-            || matches!(self.form, Form::Sequence(_) | Form::SdpLine)
-        {
-            return self.errors.fail(
-                value.spot,
-                "a value type stands for one field of a header or for the content of a part, not here",
-            );
-        }
-        let sources = each(arguments, |argument| self.argument(argument))?;
-        let (methods, name, count) = (quote!(__VALUE_TYPES[#index]), path.replace(' ', ""), arguments.len());
-        if level == self.model.own_level() {
-            let message = format!("`{name}` does not take {count} argument(s); its ARGUMENTS say which it takes");
-            let mut assertions = self.shared.assertions.borrow_mut();
-            assertions.extend(
-                quote_spanned!(value.spot.0=> const _: () = ::core::assert!(#methods.takes(#count), #message);),
-            );
-            for (position, (argument, (_, kind))) in arguments.iter().zip(&sources).enumerate() {
-                let message = format!(
-                    "argument {} of `{name}` cannot be a {kind}; its ARGUMENTS say which type it takes",
-                    position + 1
-                );
-                let fits = quote!(#methods.takes_at(#position, __p::Kind::#kind));
-                assertions.extend(quote_spanned!(argument.spot.0=> const _: () = ::core::assert!(#fits, #message);));
-            }
-        }
-        let inputs = sources.iter().filter_map(|(source, _)| source.input).fold(0, |all, input| all | 1 << input);
-        let sources = sources.iter().map(|(source, _)| source);
-        let custom = quote!(__p::Custom { methods: #methods, arguments: &[#(#sources),*] });
-        let style = match self.form {
-            _ if self.within == Within::Nothing => Style::Trusted,
-            Form::Content => Style::Trusted,
-            Form::Parameter => Style::TokenOrQuoted,
-            Form::Quoted | Form::DisplayName => Style::InQuotes,
-            form => Style::Checked(form),
-        };
-        Ok(Meaning::new(
-            quote!(Custom(#custom)),
-            self.in_quotes(vec![Op::Custom(custom.clone(), inputs, style, self.row)]),
-        ))
-    }
-
     pub(super) fn takes_numbers(&self) -> bool {
         matches!(
             self.form,
@@ -383,6 +334,9 @@ impl Lowerer<'_, '_> {
 
     /// The error for a word that is nothing known.
     pub(super) fn unknown<T>(&self, value: &Value, word: &str, has_arguments: bool) -> Checked<T> {
+        if self.model.is_unread(word) {
+            return Err(Reported);
+        }
         let inputs = self.model.inputs.names().filter(|_| !has_arguments);
         let advice = did_you_mean(word, inputs.chain(FORMS)).unwrap_or_else(|| match has_arguments {
             true => "; a value type of your own starts with a capital letter".to_string(),

@@ -59,8 +59,11 @@ impl Lowerer<'_, '_> {
             return self.errors.fail(spot, format!("{} takes no number; write text in quotes", self.title()));
         }
         self.check_literal(&number.to_string(), spot)?;
-        if !(self.range.0..=self.range.1).contains(&number) {
-            return self.errors.fail(spot, format!("{number} is outside the range that this row demands"));
+        let (least, most) = self.range;
+        if !(least..=most).contains(&number) {
+            return self
+                .errors
+                .fail(spot, format!("{} takes a number from {least} to {most} here, and not {number}", self.title()));
         }
         Ok(Meaning::new(quote!(Is(__p::Source::Number(#number))), vec![text(number.to_string())]))
     }

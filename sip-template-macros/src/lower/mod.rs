@@ -7,6 +7,7 @@ pub mod ops;
 mod pattern;
 mod sdp;
 mod source;
+mod value_type;
 mod xml;
 
 use std::cell::{Cell, RefCell};
@@ -62,6 +63,8 @@ pub struct Traits {
     pub multipart: Option<Option<String>>,
     /// For an SDP line: the rows of the payload type that it is about.
     pub payload: Vec<RowId>,
+    /// For an `m=` line: whether it names formats itself.
+    pub has_formats: bool,
     /// Whether the header is checked as a list, though its field is not one.
     pub is_list: bool,
 }
@@ -177,7 +180,7 @@ fn lower_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -> 
         field,
         form,
         within: Within::Field,
-        range: form.range(),
+        range: if matches!(spec.field, Field::Payload(_)) { sdp::PAYLOAD_TYPES } else { form.range() },
     };
     let capture = cell.capture.as_ref().and_then(|name| lowerer.capture(name, lowerer.capture_type()).ok());
     let mut meaning = lowerer.cell(&cell.value).ok()?;

@@ -41,8 +41,15 @@ pub(super) fn segments(written: &str, spot: Spot, errors: &Errors) -> Checked<Ve
                 .fail(spot, "a brace has no partner; write `{input}` for a hole, or double the brace for text");
         };
         let (inside, is_optional) = inside.strip_suffix('?').map_or((inside, false), |inside| (inside, true));
-        let tokens =
-            tokens_at(inside, spot.0).ok_or_else(|| errors.add(spot, format!("`{{{inside}}}` is no value")))?;
+        let tokens = tokens_at(inside, spot.0).ok_or_else(|| {
+            errors.add(
+                spot,
+                format!(
+                    "`{{{}}}` is no value; write `{{input}}` for a hole, or double the braces for text",
+                    inside.escape_debug()
+                ),
+            )
+        })?;
         segments.extend((!literal.is_empty()).then(|| Segment::Text(std::mem::take(&mut literal))));
         segments.push(Segment::Hole(Hole { cell: value_cell(&tokens, spot.0, errors)?, is_optional }));
         rest = after;
@@ -67,9 +74,16 @@ fn tokens_at(source: &str, span: Span) -> Option<Vec<TokenTree>> {
     // rustc reports what it cannot lex by itself, at the whole macro, so such text must not reach it.
     let mut depth = 0usize;
     for (count, piece) in source.split('"').enumerate() {
+        let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        let is_bad_number = |word: &str| word.starts_with(|c: char| c.is_ascii_digit()) && word.parse::<u64>().is_err();
+        let touches_string =
+            count > 0 && piece.starts_with(is_word) || count < source.matches('"').count() && piece.ends_with(is_word);
+        if count % 2 == 0 && (touches_string || piece.split(|c| !is_word(c)).any(is_bad_number)) {
+            return None;
+        }
         for c in piece.chars() {
             match c {
-                '\\' => return None,
+                _ if c == '\\' || c.is_control() => return None,
                 _ if count % 2 == 1 => {}
                 '(' => depth += 1,
                 ')' => depth = depth.checked_sub(1)?,

@@ -9,17 +9,20 @@ use super::forms::range_of;
 use super::ops::{Op, Style, option_tokens, text};
 use super::pattern::{Hole, Segment, segments};
 use super::source::Type;
-use super::{CaptureType, Lowerer, Meaning, Within, Write};
-use crate::errors::{Checked, Spot};
+use super::{CaptureType, FORMS, Lowerer, Meaning, Within, Write};
+use crate::errors::{Checked, Reported, Spot, did_you_mean};
 use crate::model::inputs::Kind;
 use crate::model::{Field, NodeKind};
 use crate::parse::{Value, ValueKind};
+
+/// The numbers that RTP has for payload types.
+pub(super) const PAYLOAD_TYPES: (u32, u32) = (0, 127);
 
 /// A line so far: what matches it, what writes it, and an example of it.
 struct Line {
     /// The head, then each item.
     stretches: Vec<Vec<TokenStream>>,
-    ops: Option<Vec<Op>>,
+    write: Write,
     example: String,
 }
 
@@ -27,7 +30,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn sdp_line(&self, written: &str, spot: Spot) -> Checked<Meaning> {
         self.check_place(written, spot)?;
         let segments = segments(written, spot, self.errors)?;
-        let mut line = Line { stretches: vec![Vec::new()], ops: Some(Vec::new()), example: String::new() };
+        let mut line = Line { stretches: vec![Vec::new()], write: Write::Ops(Vec::new()), example: String::new() };
         for (index, segment) in segments.iter().enumerate() {
             match segment {
                 Segment::Text(literal) => {
@@ -49,11 +52,12 @@ impl Lowerer<'_, '_> {
         if let Err(flaw) = Form::SdpLine.check(example.as_bytes()) {
             return self.errors.fail(spot, format!("`{}` is no SDP line: {}", written.escape_debug(), flaw.problem));
         }
+        self.traits.borrow_mut().has_formats = line.stretches.iter().skip(1).any(|item| !item.is_empty());
         let mut stretches = line.stretches.iter().filter(|it| !it.is_empty()).map(|tokens| quote!(&[#(#tokens),*]));
         let (head, payload) =
             (stretches.next(), option_tokens(self.traits.borrow().payload.first().map(|&row| row as u16)));
         Ok(Meaning {
-            write: line.ops.map_or(Write::Unknown, Write::Ops),
+            write: line.write,
             ..Meaning::checking(
                 quote!(Line(__p::LinePattern { text: #written, head: #head, items: &[#(#stretches),*], payload: #payload })),
             )
@@ -81,12 +85,18 @@ impl Lowerer<'_, '_> {
     fn sdp_hole(&self, hole: &Hole, is_last: bool, line: &mut Line) -> Checked<()> {
         let value = &hole.cell.value;
         let payload = self.model.field_rows(self.node(), &Field::Payload(value.text.clone()));
-        let (token, write, example) = if hole.is_optional {
+        let mut is_absence = false;
+        value.visit(&mut |inner| {
+            is_absence |= inner.is("optional") || inner.is("not_present") || inner.inside("optional").is_some();
+        });
+        let (token, write, example) = if hole.is_optional || is_absence {
             return self
                 .errors
                 .fail(value.spot, "no piece of an SDP line is optional; write `optional(\"…\")` around the line");
         } else if !payload.is_empty() {
             (quote!(Payload), self.payload(value, payload)?, "96")
+        } else if self.is_unknown_payload(value, line) {
+            return self.unknown_payload(value);
         } else if let Some(host) = value.inside("address") {
             let (source, op) = self.typed(host, Kind::Host, Style::SdpAddress)?;
             (quote!(Address(#source)), Write::Ops(vec![op]), "IP4 host.example")
@@ -107,32 +117,52 @@ impl Lowerer<'_, '_> {
         };
         line.example += example;
         line.push(quote!(__p::LineToken::#token));
-        match (&mut line.ops, write) {
-            (Some(ops), Write::Ops(more)) => ops.extend(more),
-            _ => line.ops = None,
+        match (&mut line.write, write) {
+            (Write::Ops(ops), Write::Ops(more)) => ops.extend(more),
+            (Write::Nothing, _) | (_, Write::Nothing) => line.write = Write::Nothing,
+            _ => line.write = Write::Unknown,
         }
         Ok(())
     }
 
+    /// Whether a name stands where a payload type does, and is no input or value form either.
+    fn is_unknown_payload(&self, value: &Value, line: &Line) -> bool {
+        ["a=rtpmap:", "a=fmtp:"].contains(&line.example.as_str())
+            && matches!(&value.kind, ValueKind::Word(word, None) if !FORMS.contains(&word.as_str()))
+            && self.source_type(value).is_none()
+    }
+
+    fn unknown_payload<T>(&self, name: &Value) -> Checked<T> {
+        if self.model.has_lost_rows {
+            return Err(Reported);
+        }
+        let known = self.model.rows.iter().filter(|row| row.node == self.node()).filter_map(|row| {
+            if let Field::Payload(known) = &row.field()?.field { Some(known.as_str()) } else { None }
+        });
+        let advice = did_you_mean(&name.text, known)
+            .unwrap_or_else(|| format!("; add the row `payload({})` to its media section", name.text));
+        self.errors.fail(name.spot, format!("there is no payload type `{}`{advice}", name.text))
+    }
+
     /// Writes whichever of the payload type's rows counts.
     fn payload(&self, name: &Value, rows: Vec<usize>) -> Checked<Write> {
+        let offered: Vec<usize> = rows.iter().copied().filter(|&row| !self.model.rows[row].is_negative()).collect();
+        let is_offered = !offered.is_empty();
+        let rows = if is_offered { offered } else { rows };
         let earlier = std::mem::replace(&mut self.traits.borrow_mut().payload, rows.clone());
         if self.field == Field::MediaLine {
             return self.errors.fail(name.spot, "each `.payload(…)` row adds itself to the m= line; leave it out here");
         } else if !earlier.is_empty() && earlier != rows {
             return self.errors.fail(name.spot, "a line can be about one payload type only");
+        } else if !is_offered {
+            return Ok(Write::Nothing);
         }
         let quiet = (crate::errors::Errors::default(), super::Shared::default());
         let choice = |row: usize| {
             let ops = super::lower_row(self.model, row, &quiet.1, &quiet.0)?.ops()?.to_vec();
             Some(Op::When(vec![row], ops))
         };
-        Ok(rows
-            .into_iter()
-            .filter(|&row| !self.model.rows[row].is_negative())
-            .map(choice)
-            .collect::<Option<_>>()
-            .map_or(Write::Unknown, Write::Ops))
+        Ok(rows.into_iter().map(choice).collect::<Option<_>>().map_or(Write::Unknown, Write::Ops))
     }
 
     fn is_number(&self, value: &Value) -> bool {
@@ -171,7 +201,9 @@ impl Line {
             }
         }
         self.end_run(&mut run);
-        self.ops.iter_mut().for_each(|ops| ops.push(text(written)));
+        if let Write::Ops(ops) = &mut self.write {
+            ops.push(text(written));
+        }
     }
 
     fn end_run(&mut self, run: &mut String) {

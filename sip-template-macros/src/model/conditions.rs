@@ -1,4 +1,6 @@
-//! Conditions, facts and releases as the solver's variables, and relations as its rules.
+//! Conditions, facts and releases as the solver's variables.
+
+use std::collections::HashMap;
 
 use proc_macro2::{Ident, TokenTree};
 use sip_template_syntax::form::Form;
@@ -7,14 +9,15 @@ use sip_template_syntax::limits;
 use sip_template_syntax::logic::{self, Bits, Cube, FIRST_RELEASE, FIRST_TABLE_FACT, Rule};
 
 use super::Inputs;
-use crate::errors::{Checked, Errors, Spot, did_you_mean, suggest};
-use crate::parse::tokens::{print, string};
-use crate::parse::{Declaration, Expr, Relation, RelationKind};
+use super::inputs::METHODS;
+use crate::errors::{Checked, Errors, Reported, Spot, did_you_mean, suggest};
+use crate::parse::tokens::{print, rust_name, string};
+use crate::parse::{Declaration, Expr};
 use crate::prove::{Dnf, TooComplex};
 
 pub struct Condition {
-    pub id: Ident,
-    pub name: Option<Ident>,
+    pub id: String,
+    pub name: Option<String>,
     pub doc: String,
     pub level: usize,
 }
@@ -36,6 +39,10 @@ pub struct Law {
 
 pub struct Conditions {
     pub all: Vec<Condition>,
+    /// The place in `all` of each identifier and name.
+    numbers: HashMap<String, usize>,
+    /// Names whose declaration had an error.
+    unread: Vec<String>,
     pub voids: Vec<String>,
     pub laws: Vec<Law>,
     pub facts: Vec<Fact>,
@@ -51,19 +58,36 @@ const RESERVED: [&str; 9] = ["AND", "OR", "NOT", "TABLE", "udp", "tcp", "body", 
 
 impl Conditions {
     pub fn declare(levels: &[Declaration], since: u8, errors: &Errors) -> Self {
-        let (all, voids, laws, facts) = Default::default();
-        let mut conditions =
-            Self { all, voids, laws, facts, uses_transport: false, releases: Bits::NONE, since, is_faulty: false };
+        let (all, numbers, unread, voids, laws, facts) = Default::default();
+        let mut conditions = Self {
+            all,
+            numbers,
+            unread,
+            voids,
+            laws,
+            facts,
+            uses_transport: false,
+            releases: Bits::NONE,
+            since,
+            is_faulty: false,
+        };
         for (level, declaration) in levels.iter().enumerate() {
+            conditions.unread.extend_from_slice(&declaration.unread.names);
             for declared in &declaration.conditions {
                 let name =
                     declared.name.clone().filter(|name| *name != declared.id && conditions.is_free(name, errors));
+                let (id, name) = (declared.id.to_string(), name.map(|name| name.to_string()));
                 if conditions.all.len() == limits::CONDITIONS {
-                    errors.add(&declared.id, format!("a template has at most {} conditions", limits::CONDITIONS));
-                    conditions.is_faulty = true;
+                    if !std::mem::replace(&mut conditions.is_faulty, true) {
+                        errors.add(&declared.id, format!("a template has at most {} conditions", limits::CONDITIONS));
+                    }
                 } else if conditions.is_free(&declared.id, errors) {
-                    conditions.all.push(Condition { id: declared.id.clone(), name, doc: declared.doc.clone(), level });
+                    let number = conditions.all.len();
+                    conditions.numbers.extend(name.iter().chain([&id]).map(|name| (name.clone(), number)));
+                    conditions.all.push(Condition { id, name, doc: declared.doc.clone(), level });
+                    continue;
                 }
+                conditions.unread.extend(name.into_iter().chain([id]));
             }
             for void in &declaration.voids {
                 if conditions.is_free(void, errors) {
@@ -71,9 +95,9 @@ impl Conditions {
                 }
             }
             for relation in &declaration.relations {
-                conditions.is_faulty |= conditions.enact(relation, level, level + 1 == levels.len(), errors).is_err();
+                conditions.is_faulty |= conditions.enact(relation, level, errors).is_err();
             }
-            conditions.is_faulty |= declaration.has_lost_pieces;
+            conditions.is_faulty |= declaration.unread.has_relations;
         }
         conditions
     }
@@ -85,19 +109,35 @@ impl Conditions {
         } else if self.number(name).is_some() || self.voids.contains(&text) {
             errors.add(name, format!("the condition `{name}` is declared already"));
         } else {
-            return true;
+            return rust_name(name, errors).is_ok();
         }
         false
     }
 
-    fn number(&self, name: &Ident) -> Option<usize> {
-        let name = name.to_string();
-        self.all
+    /// A condition becomes a constant of the type, beside its methods and setters.
+    pub fn refuse_clashes(&self, levels: &[Declaration], errors: &Errors) {
+        let own = &levels[levels.len() - 1];
+        let inputs = levels.iter().filter(|level| !level.is_input_set).flat_map(|level| &level.inputs);
+        let taken: Vec<String> = inputs.map(|input| input.name.to_string()).chain(METHODS.map(String::from)).collect();
+        let conditions = own.conditions.iter().flat_map(|it| it.name.iter().chain([&it.id]));
+        let inherited_conditions = own
+            .inputs
             .iter()
-            .position(|condition| condition.id == name || condition.name.as_ref().is_some_and(|it| *it == name))
+            .map(|input| &input.name)
+            .filter(|name| self.number(name).is_some_and(|number| self.all[number].level + 1 < levels.len()));
+        for name in conditions.filter(|name| taken.contains(&name.to_string())).chain(inherited_conditions) {
+            errors.add(
+                name,
+                format!("`{name}` cannot be both a condition and an input or a method; choose another name"),
+            );
+        }
     }
 
-    fn variable(&self, name: &Ident, errors: &Errors) -> Checked<usize> {
+    fn number(&self, name: &Ident) -> Option<usize> {
+        self.numbers.get(&name.to_string()).copied()
+    }
+
+    pub(super) fn variable(&self, name: &Ident, errors: &Errors) -> Checked<usize> {
         if let Some(number) = self.number(name) {
             return Ok(number);
         }
@@ -106,90 +146,13 @@ impl Conditions {
             return errors
                 .fail(name, format!("the condition `{name}` is void; take it out, or write the one that replaced it"));
         }
-        let known: Vec<String> =
-            self.all.iter().flat_map(|it| [Some(&it.id), it.name.as_ref()]).flatten().map(Ident::to_string).collect();
-        let known = known.iter().map(String::as_str).chain(["udp", "tcp", "body", "NOT"]);
+        if self.unread.contains(&text) {
+            return Err(Reported);
+        }
+        let known = self.all.iter().flat_map(|it| [Some(&it.id), it.name.as_ref()]).flatten();
+        let known = known.map(String::as_str).chain(["udp", "tcp", "body", "NOT"]);
         let advice = did_you_mean(&text, known).unwrap_or_else(|| "; declare it in `conditions { … }`".to_string());
         errors.fail(name, format!("there is no condition `{name}`{advice}"))
-    }
-
-    /// Adds a relation, unless it contradicts those before it.
-    fn enact(&mut self, relation: &Relation, level: usize, is_own: bool, errors: &Errors) -> Checked<()> {
-        let (rules, words) = match &relation.kind {
-            RelationKind::Count { conditions, at_least_one, at_most_one } => {
-                let numbers: Vec<Checked<usize>> = conditions.iter().map(|name| self.variable(name, errors)).collect();
-                let numbers = numbers.into_iter().collect::<Checked<Vec<_>>>()?;
-                let set = numbers.iter().fold(Bits::NONE, |set, &number| set.or(Bits::one(number)));
-                let rules = [
-                    at_least_one.then_some(Rule::Never(Cube { yes: Bits::NONE, no: set })),
-                    at_most_one.then_some(Rule::AtMostOne(set)),
-                ];
-                let names: Vec<String> = numbers.iter().map(|&number| self.titled(number)).collect();
-                let (count, verb) = match (at_least_one, at_most_one) {
-                    (true, true) => ("exactly", "must"),
-                    (true, false) => ("at least", "must"),
-                    _ => ("at most", "may"),
-                };
-                (rules.into_iter().flatten().collect(), format!("{count} one of {} {verb} hold", names.join(", ")))
-            }
-            RelationKind::Implies(premise, conclusion) => {
-                let atom = &mut |expr: &Expr| match expr {
-                    Expr::Name(name) => self.variable(name, errors),
-                    _ => errors.fail(relation.spot, "a relation speaks of conditions only"),
-                };
-                let (premise, breach) = (to_dnf(premise, true, atom), to_dnf(conclusion, false, atom));
-                let (premise, breach) = (premise?, breach?);
-                let forbidden = premise.and_then(|premise| premise.and(&breach?));
-                let forbidden = forbidden.map_err(|TooComplex| errors.add(relation.spot, TooComplex))?;
-                (forbidden.cubes().iter().copied().map(Rule::Never).collect::<Vec<_>>(), relation.text.clone())
-            }
-        };
-        self.laws.push(Law { rules, words, level });
-        if is_own && let Some(complaint) = self.contradiction(level) {
-            self.laws.pop();
-            return errors.fail(relation.spot, complaint);
-        }
-        Ok(())
-    }
-
-    /// What the last law makes impossible: every selection, or a condition of this level.
-    fn contradiction(&self, level: usize) -> Option<String> {
-        let rules_of = |laws: &[&Law]| laws.iter().flat_map(|law| law.rules.iter().copied()).collect::<Vec<_>>();
-        let mut laws: Vec<&Law> = self.laws.iter().collect();
-        let rules = rules_of(&laws);
-        let last = laws.last()?.rules.iter().fold(Bits::NONE, |all, rule| all.or(rule.variables()));
-        let (near, reach) = crate::prove::rules_near(&rules, last);
-        let with = |number| Cube { yes: Bits::one(number), no: Bits::NONE };
-        let mut seen = logic::solve(&near, Cube::ALWAYS);
-        let is_dead = |number: &usize| {
-            if seen.is_some_and(|seen| seen.meets(Bits::one(*number))) {
-                return false;
-            }
-            let example = logic::solve(&near, with(*number));
-            seen = seen.map(|seen| seen.or(example.unwrap_or(Bits::NONE)));
-            example.is_none()
-        };
-        let is_void = logic::solve(&near, Cube::ALWAYS).is_none();
-        let dead =
-            if is_void { None } else { Some(reach.iter().filter(|&it| self.all[it].level == level).find(is_dead)?) };
-        // Leaves out each earlier relation that plays no part.
-        for index in (0..laws.len() - 1).rev() {
-            let law = laws.remove(index);
-            if logic::solve(&rules_of(&laws), dead.map_or(Cube::ALWAYS, with)).is_some() {
-                laws.insert(index, law);
-            }
-        }
-        let others: Vec<String> = laws[..laws.len() - 1].iter().map(|law| format!("`{}`", law.words)).collect();
-        let against = if others.is_empty() { "itself".to_string() } else { others.join(" and ") };
-        let outcome = dead
-            .map_or("no selection is legal".to_string(), |number| format!("{} can never hold", self.all[number].id));
-        Some(format!("this relation contradicts {against}: {outcome}; remove or mend one of them"))
-    }
-
-    /// `A4 (Initial)`.
-    fn titled(&self, number: usize) -> String {
-        let Condition { id, name, .. } = &self.all[number];
-        name.as_ref().map_or(id.to_string(), |name| format!("{id} ({name})"))
     }
 
     /// When `expr` holds.
@@ -202,6 +165,9 @@ impl Conditions {
         let (name, fact) = match atom {
             Expr::Name(name) if name == "udp" || name == "tcp" => {
                 self.uses_transport = true;
+                if inputs.transport().is_none() && self.unread.iter().any(|it| it == "Transport") {
+                    return Err(Reported);
+                }
                 inputs
                     .transport()
                     .ok_or_else(|| errors.add(name, format!("`{name}` needs the input `transport: Transport`")))?;
@@ -209,6 +175,9 @@ impl Conditions {
             }
             Expr::Name(name) if name == "body" => (name, Fact::Body),
             Expr::Name(name) => return self.variable(name, errors),
+            Expr::Call(name, arguments) if name == "given" && self.unread.contains(&print(arguments, ",")) => {
+                return Err(Reported);
+            }
             Expr::Call(name, arguments) => (name, fact(name, arguments, inputs, errors)?),
             _ => unreachable!("only names and calls are atoms"),
         };
@@ -320,7 +289,7 @@ fn fact(name: &Ident, arguments: &[TokenTree], inputs: &Inputs<'_>, errors: &Err
 }
 
 /// When `expr` has the value `wanted`. Every unknown name in it is reported.
-fn to_dnf(
+pub(super) fn to_dnf(
     expr: &Expr,
     wanted: bool,
     atom: &mut dyn FnMut(&Expr) -> Checked<usize>,

@@ -51,7 +51,7 @@ impl Kind {
 }
 
 /// The methods of a template, which a setter must not hide.
-const METHODS: [&str; 18] = [
+pub(super) const METHODS: [&str; 18] = [
     "new",
     "select",
     "setup",

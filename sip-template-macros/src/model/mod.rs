@@ -1,8 +1,11 @@
 //! From the cells of a template and its bases to one tree of rows.
 
 pub mod conditions;
+mod defaults;
 pub mod fields;
 pub mod inputs;
+mod merge;
+mod relations;
 mod tree;
 
 use proc_macro2::TokenStream;
@@ -100,6 +103,8 @@ pub struct Row<'d> {
     pub is_faulty: bool,
     /// The Cond and Rel cells alone.
     pub own: Dnf,
+    /// The whole Cond cell, `(o)` or not, by which it is narrower or wider than another row.
+    pub breadth: Dnf,
     /// The rows that it stands under.
     pub owners: Vec<RowId>,
     pub citation: Citation,
@@ -249,6 +254,29 @@ impl<'d> Model<'d> {
         }
     }
 
+    /// How an error at [`Self::spot`] refers to the row.
+    pub fn this_row(&self, id: RowId) -> String {
+        let row = &self.rows[id];
+        match row.level == self.own_level() {
+            true => "this row".to_string(),
+            false => format!("{}'s row for {}", self.levels[row.level].name, self.title(row.node, row.field())),
+        }
+    }
+
+    /// Whether a name may have been declared by something that had an error.
+    pub fn is_unread(&self, name: &str) -> bool {
+        let is_refused = |level: &Declaration| level.inputs.iter().any(|input| input.name == name);
+        self.levels.iter().any(|level| level.unread.names.iter().any(|it| it == name) || is_refused(level))
+    }
+
+    /// Whether the node is the Content-Type of a part that some row forbids, and so tells what is forbidden.
+    pub fn types_forbidden_part(&self, node: NodeId) -> bool {
+        let Node { kind: NodeKind::Header(Header::ContentType), parent: Some(part), .. } = self.nodes[node] else {
+            return false;
+        };
+        self.rows.iter().any(|row| row.node == part && row.presence() == Some(Presence::Forbidden))
+    }
+
     /// Keeps just these rows, in this order.
     pub fn keep_rows(&mut self, order: &[RowId]) -> Vec<Option<RowId>> {
         let mut renumbered = vec![None; self.rows.len()];
@@ -261,7 +289,7 @@ impl<'d> Model<'d> {
     }
 }
 
-pub fn build<'d>(levels: &'d [Declaration], errors: &Errors) -> Model<'d> {
+pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Errors) -> Model<'d> {
     let own = &levels[levels.len() - 1];
     if let (Some(base), [.., below, _]) = (&own.base, levels)
         && base.is_template == below.is_input_set
@@ -280,9 +308,10 @@ pub fn build<'d>(levels: &'d [Declaration], errors: &Errors) -> Model<'d> {
         value_types: value_types(levels),
         nodes: Vec::new(),
         rows: Vec::new(),
-        has_lost_rows: levels.iter().any(|level| level.has_lost_pieces),
+        has_lost_rows: has_broken_base || levels.iter().any(|level| level.unread.has_rows),
     };
-    tree::grow(&mut model, errors);
+    model.conditions.refuse_clashes(levels, errors);
+    tree::grow(&mut model, has_broken_base, errors);
     for (count, most, what) in
         [(model.rows.len(), limits::ROWS, "rows"), (model.parts().len(), limits::BODY_PARTS, "body parts")]
     {

@@ -1,14 +1,14 @@
-//! Placing each row under its header, and merging a derived template into its base.
+//! Placing each row under its header.
 
-use proc_macro2::Span;
 use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
 
 use super::conditions::Fact;
+use super::merge::member_key;
 use super::{Citation, Field, FieldSpec, Model, Node, NodeId, NodeKind, Origin, Presence, Row, RowId, Subject, fields};
 use crate::errors::{Checked, Errors, Reported, did_you_mean};
-use crate::parse::{NameCell, RowDeclaration, Value, ValueCell, ValueKind};
+use crate::parse::{NameCell, RowDeclaration};
 use crate::prove::{Dnf, TooComplex};
 
 /// What a row's name stands for.
@@ -24,18 +24,35 @@ struct Open {
     run: Vec<RowId>,
 }
 
-struct Grower<'g, 'd> {
-    model: &'g mut Model<'d>,
-    errors: &'g Errors,
-    level: usize,
-    open: Vec<Open>,
-    removed: Vec<RowId>,
+/// What a row's Cond and Rel cells say.
+struct Readings {
+    /// When it applies: first as a demand, then as an option where its cell has `(o)`.
+    parts: Vec<(Dnf, bool)>,
+    breadth: Dnf,
 }
 
-pub(super) fn grow(model: &mut Model<'_>, errors: &Errors) {
-    let mut grower = Grower { model, errors, level: 0, open: Vec::new(), removed: Vec::new() };
+impl Readings {
+    fn plain(release: Dnf) -> Self {
+        Self { parts: vec![(release, false)], breadth: Dnf::always() }
+    }
+}
+
+pub(super) struct Grower<'g, 'd> {
+    pub model: &'g mut Model<'d>,
+    pub errors: &'g Errors,
+    pub level: usize,
+    open: Vec<Open>,
+    pub removed: Vec<RowId>,
+    /// Whether the levels below this one may lack a row through an error.
+    pub has_doubtful_base: bool,
+}
+
+pub(super) fn grow(model: &mut Model<'_>, has_broken_base: bool, errors: &Errors) {
+    let mut grower =
+        Grower { model, errors, level: 0, open: Vec::new(), removed: Vec::new(), has_doubtful_base: false };
     for (level, declaration) in grower.model.levels.iter().enumerate() {
         (grower.level, grower.open) = (level, Vec::new());
+        grower.has_doubtful_base = has_broken_base && level > 0;
         for written in &declaration.rows {
             grower.model.has_lost_rows |= grower.place(written).is_err();
         }
@@ -56,8 +73,10 @@ pub(super) fn grow(model: &mut Model<'_>, errors: &Errors) {
 
 impl<'d> Grower<'_, 'd> {
     fn place(&mut self, written: &'d RowDeclaration) -> Checked<()> {
-        if let Some(name) = &written.name {
-            self.open_name(name)?;
+        if let Some(depth) = written.lost_at {
+            self.open(depth, Err(Reported));
+        } else if let Some(name) = &written.name {
+            self.open_name(name);
         }
         let Some(open) = self.open.last() else { return self.errors.fail(written.spot, "the first row needs a name") };
         let (target, depth) = (open.target.clone()?, self.open.len() - 1);
@@ -65,7 +84,8 @@ impl<'d> Grower<'_, 'd> {
         let (Target::Node(node) | Target::Field(node, _)) = target;
         let readings = self.readings(written, node);
         let is_faulty = readings.is_err() || written.value.is_err() || written.release.is_err();
-        for (own, is_optional) in readings.unwrap_or_else(|_| vec![(Dnf::always(), false)]) {
+        let Readings { parts, breadth } = readings.unwrap_or_else(|_| Readings::plain(Dnf::always()));
+        for (own, is_optional) in parts {
             let row = Row {
                 node,
                 subject: Subject::Node(Presence::Required),
@@ -79,6 +99,7 @@ impl<'d> Grower<'_, 'd> {
                 is_build_only: false,
                 is_faulty,
                 own,
+                breadth: breadth.clone(),
                 owners: owners.clone(),
                 citation: self.citation(written, &owners, depth),
                 spot: written.spot,
@@ -116,12 +137,11 @@ impl<'d> Grower<'_, 'd> {
         }
     }
 
-    /// When the row applies: first as a demand, then as an option where its cell has `(o)`.
-    fn readings(&mut self, written: &RowDeclaration, node: NodeId) -> Checked<Vec<(Dnf, bool)>> {
+    fn readings(&mut self, written: &RowDeclaration, node: NodeId) -> Checked<Readings> {
         let Model { conditions, inputs, .. } = &mut *self.model;
         let release = written.release.ok().flatten().map_or(Dnf::always(), |number| conditions.release(number));
         let Some(cell) = written.condition.as_ref().map_err(|reported| *reported)? else {
-            return Ok(vec![(release, false)]);
+            return Ok(Readings::plain(release));
         };
         let terms: Vec<_> =
             cell.terms.iter().map(|(term, _)| conditions.resolve(term, written.spot, inputs, self.errors)).collect();
@@ -140,17 +160,17 @@ impl<'d> Grower<'_, 'd> {
         let readings = demand.map(|demand| (Ok(demand), false)).into_iter().chain(option.map(|option| (option, true)));
         let with_release =
             |(when, is_optional): (Result<Dnf, TooComplex>, bool)| Ok((when?.and(&release)?, is_optional));
-        readings
-            .map(with_release)
-            .collect::<Result<_, TooComplex>>()
-            .map_err(|error| self.errors.add(written.spot, error))
+        let parts = readings.map(with_release).collect::<Result<_, TooComplex>>();
+        let breadth = terms.iter().fold(Dnf::never(), Dnf::or);
+        Ok(Readings { parts: parts.map_err(|error| self.errors.add(written.spot, error))?, breadth })
     }
 
-    fn open_name(&mut self, name: &NameCell) -> Checked<()> {
+    fn open_name(&mut self, name: &NameCell) {
         let target = match name.depth.checked_sub(1).map(|above| self.open.get(above).map(|open| open.target.clone())) {
             None => self.top_node(name).map(Target::Node),
             Some(Some(Ok(Target::Node(parent)))) => self.inner_target(parent, name),
             Some(Some(Err(reported))) => Err(reported),
+            Some(None) if self.open.last().is_some_and(|open| open.target.is_err()) => Err(Reported),
             Some(Some(Ok(Target::Field(..))) | None) => self.errors.fail(
                 name.spot,
                 "nothing above has rows under it at this depth; take a dot off, or add the header's row",
@@ -158,15 +178,21 @@ impl<'d> Grower<'_, 'd> {
         };
         let is_same_node =
             |open: &Open| matches!((&open.target, &target), (Ok(Target::Node(a)), Ok(Target::Node(b))) if a == b);
-        if self.open.len() == name.depth + 1 && self.open.last().is_some_and(is_same_node) {
-            return Ok(());
+        if self.open.len() != name.depth + 1 || !self.open.last().is_some_and(is_same_node) {
+            self.open(name.depth, target);
         }
-        self.open.resize_with(name.depth, || Open { target: Err(Reported), run: Vec::new() });
-        self.open.push(Open { target: target.clone(), run: Vec::new() });
-        target.map(drop)
     }
 
-    fn node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {
+    fn open(&mut self, depth: usize, target: Checked<Target>) {
+        self.open.resize_with(depth, || Open { target: Err(Reported), run: Vec::new() });
+        // The lost row may be the one that settles a tie among its neighbours.
+        for &owner in self.open.last().filter(|_| target.is_err()).into_iter().flat_map(|above| &above.run) {
+            self.model.rows[owner].is_faulty = true;
+        }
+        self.open.push(Open { target, run: Vec::new() });
+    }
+
+    pub(super) fn node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {
         let nodes = &mut self.model.nodes;
         let is_same = |node: &Node| {
             node.parent == parent
@@ -316,10 +342,10 @@ impl<'d> Grower<'_, 'd> {
             let title = self.model.title(row.node, None);
             return self.errors.fail(cell.value.spot, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
         };
-        self.add_field_row(Row { value: Some(cell), own: Dnf::always(), owners, ..row }, field)
+        self.add_field_row(Row { value: Some(cell), own: Dnf::always(), breadth: Dnf::always(), owners, ..row }, field)
     }
 
-    fn add_field_row(&mut self, mut row: Row<'d>, field: FieldSpec) -> Checked<()> {
+    pub(super) fn add_field_row(&mut self, mut row: Row<'d>, field: FieldSpec) -> Checked<()> {
         if row.value.is_none() && !row.is_faulty {
             self.errors.add(
                 row.spot,
@@ -353,105 +379,5 @@ impl<'d> Grower<'_, 'd> {
         }
         self.model.rows.push(Row { subject: Subject::Field(field), ..row });
         Ok(())
-    }
-
-    /// Drops the inherited rows that a `removed` row names, and says whether that is all there is to do. Under a
-    /// condition they stay, and the row beats them where it applies.
-    fn remove(&mut self, row: &Row<'_>, is_its_target: impl Fn(&Model<'_>, &Row<'_>) -> bool) -> Checked<bool> {
-        let mut targets = self.model.rows_where(|old| old.level < row.level && is_its_target(self.model, old));
-        targets.retain(|target| !self.removed.contains(target));
-        if targets.is_empty() {
-            return self.errors.fail(
-                row.value().map_or(row.spot, |value| value.spot),
-                "there is no inherited row here to remove; `not_present` forbids a header or a field",
-            );
-        }
-        let mut above =
-            std::iter::successors(Some(row), |row| row.owners.first().map(|&owner| &self.model.rows[owner]));
-        let is_unconditional = above.all(|row| row.own == Dnf::always());
-        if is_unconditional {
-            self.removed.extend(targets);
-        }
-        Ok(is_unconditional)
-    }
-
-    /// A derived header row with no rows under it takes over those that it inherits.
-    fn adopt_inherited_rows(&mut self) {
-        let (model, level) = (&mut *self.model, self.level);
-        for bare in model.rows_where(|row| row.level == level && row.presence().is_some() && !row.is_negative()) {
-            if model.rows.iter().any(|row| row.owners.contains(&bare)) {
-                continue;
-            }
-            let node = model.rows[bare].node;
-            for row in model
-                .rows_where(|row| row.level < level && row.owners.iter().any(|&owner| model.rows[owner].node == node))
-            {
-                model.rows[row].owners.push(bare);
-            }
-        }
-    }
-
-    /// What holds for every message, unless a row says more: the version, and a Content-Length that is right.
-    fn add_defaults(&mut self) {
-        if self.model.own().is_input_set {
-            return;
-        }
-        let spot = Span::call_site().into();
-        let cell =
-            |kind, text: &str| Some(ValueCell { value: Value { kind, spot, text: text.to_string() }, capture: None });
-        let length = self.node(None, NodeKind::Header(Header::ContentLength), Header::ContentLength.name());
-        let header = Row {
-            node: length,
-            subject: Subject::Node(Presence::Optional),
-            key: String::new(),
-            level: self.model.levels.iter().position(|level| !level.is_input_set).unwrap_or(0),
-            origin: Origin::Default,
-            written: None,
-            value: None,
-            is_optional: false,
-            is_removal: false,
-            is_build_only: false,
-            is_faulty: false,
-            own: Dnf::always(),
-            owners: Vec::new(),
-            citation: Citation { reference: "RFC 3261".to_string(), ..Citation::default() },
-            spot,
-        };
-        self.model.rows.push(header.clone());
-        let mut defaults =
-            vec![(length, Field::Slot(0), cell(ValueKind::Word("body_length".to_string(), None), "body_length"))];
-        for (kind, slot) in [(NodeKind::RequestLine, 2), (NodeKind::StatusLine, 0)] {
-            let version = cell(ValueKind::Text("SIP/2.0".to_string()), "\"SIP/2.0\"");
-            defaults.extend(self.model.child(None, &kind).map(|line| (line, Field::Slot(slot), version)));
-        }
-        for (node, field, value) in defaults {
-            let row = Row { node, value, owners: self.model.presence_rows(node), ..header.clone() };
-            // A default row has a value and removes nothing, so adding it cannot fail.
-            let _ = fields::spec(self.model, node, &field).map(|field| self.add_field_row(row, field));
-        }
-    }
-}
-
-/// What tells one member of a list from another. Rows about the same member can clash.
-fn member_key(field: &Field, value: &Value) -> String {
-    let inner = ["without", "optional", "removed"].iter().find_map(|word| value.inside(word)).unwrap_or(value);
-    let Some(text) = inner.literal() else { return inner.text.clone() };
-    let name = match field {
-        Field::Feature | Field::UriParameter => text.split('=').next().unwrap_or(text).trim(),
-        Field::Line => line_key(text),
-        _ => text,
-    };
-    name.to_lowercase()
-}
-
-/// A section has one line of most kinds, so rows about that kind are alternatives.
-fn line_key(line: &str) -> &str {
-    let up_to = |mark: char| line.split(mark).next().unwrap_or(line);
-    match line {
-        "a=sendrecv" | "a=sendonly" | "a=recvonly" | "a=inactive" => "direction",
-        _ if line.starts_with("a=rtpmap:") || line.starts_with("a=fmtp:") => up_to(' '),
-        _ if ["b=", "a=ptime:", "a=maxptime:"].iter().any(|start| line.starts_with(start)) => up_to(':'),
-        _ if line.starts_with(['v', 'o', 's', 'i', 'u', 'c', 't']) => up_to('='),
-        _ => line,
     }
 }

@@ -134,7 +134,10 @@ pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<
                 [TokenTree::Ident(condition)] => Ok(condition.clone()),
                 _ => errors.fail(Spot::of(item).unwrap_or(spot), "expected the name of a condition"),
             };
-            let conditions = split_commas(&flatten(list.stream())).map(condition).collect::<Checked<_>>()?;
+            let conditions = split_commas(&flatten(list.stream())).map(condition).collect::<Checked<Vec<_>>>()?;
+            if conditions.is_empty() {
+                return errors.fail(spot, format!("`{name}` needs conditions, as in `{name}(A1, A2)`"));
+            }
             RelationKind::Count { conditions, at_least_one: name != "at_most_one", at_most_one: name != "at_least_one" }
         }
         _ => {

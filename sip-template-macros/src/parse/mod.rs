@@ -9,7 +9,7 @@ use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
 pub use self::condition::{Expr, Relation, RelationKind};
 pub use self::rows::{NameCell, RowDeclaration};
-use self::tokens::{Attributes, Cursor, flatten, is_punct, is_word, split_commas};
+use self::tokens::{Attributes, Cursor, flatten, is_punct, is_word, print, rust_name, split_commas};
 pub use self::value::{Value, ValueCell, ValueKind, value_cell};
 use crate::errors::{Checked, Errors, Spot, suggest};
 
@@ -54,8 +54,30 @@ pub struct Declaration {
     pub relations: Vec<Relation>,
     pub inputs: Vec<InputDeclaration>,
     pub rows: Vec<RowDeclaration>,
-    /// Whether something could not be read, so that what seems to be missing may only be unreadable.
-    pub has_lost_pieces: bool,
+    pub unread: Unread,
+}
+
+/// What could not be read. Something that seems to be missing may only be there.
+#[derive(Default)]
+pub struct Unread {
+    /// The words of the settings, conditions, relations and inputs.
+    pub names: Vec<String>,
+    pub has_relations: bool,
+    pub has_rows: bool,
+    /// The value types that those rows seem to name.
+    pub types: Vec<TokenStream>,
+}
+
+impl Unread {
+    fn add_names(&mut self, tokens: &[TokenTree]) {
+        for token in tokens {
+            match token {
+                TokenTree::Ident(name) => self.names.push(name.to_string()),
+                TokenTree::Group(group) => self.add_names(&flatten(group.stream())),
+                _ => {}
+            }
+        }
+    }
 }
 
 pub struct Base {
@@ -89,7 +111,10 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
     let visibility = start[..start.len() - cursor.rest.len()].iter().cloned().collect();
     let is_input_set = cursor.word("inputs");
     let name = (is_input_set || cursor.word("template")).then(|| cursor.ident()).flatten();
-    let base = base(&mut cursor).filter(|_| !is_input_set);
+    let mut base = base(&mut cursor);
+    if let Some(base) = base.take_if(|_| is_input_set) {
+        errors.add(base.spot, "a set of inputs builds on nothing; declare all its inputs in it");
+    }
     let (Some(name), Some(body)) = (name, cursor.group(Delimiter::Brace)) else {
         errors.add(cursor.span(), "expected `template Name { … }`, with `uses Inputs` or `modifies Base` after the name if need be, or `inputs Name { … }`");
         return None;
@@ -98,7 +123,7 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
         tokens: stream,
         attributes,
         visibility,
-        name: name.clone(),
+        name: rust_name(name, errors).ok()?,
         is_input_set,
         base,
         source: None,
@@ -109,7 +134,7 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
         relations: Vec::new(),
         inputs: Vec::new(),
         rows: Vec::new(),
-        has_lost_pieces: false,
+        unread: Unread::default(),
     };
     if is_input_set {
         declaration.read_inputs(body, errors);
@@ -126,23 +151,25 @@ fn base(cursor: &mut Cursor<'_>) -> Option<Base> {
     Some(Base { path: path.iter().cloned().collect(), spot: Spot::of(path)?, is_template })
 }
 
+const SETTINGS: [&str; 5] = ["source", "since", "check_only", "conditions", "inputs"];
+
 impl Declaration {
     fn read_body(&mut self, body: &Group, errors: &Errors) {
         let tokens = flatten(body.stream());
         let mut cursor = Cursor::new(&tokens, body.span());
         while let Some(key) = cursor.ident() {
+            let start = cursor.rest;
             if self.read_setting(key, &mut cursor, errors).is_err() {
-                self.has_lost_pieces = true;
+                (self.unread.has_relations, self.unread.has_rows) = (true, true);
                 cursor.until(|token| {
                     is_punct(token, ',') || is_punct(token, '|') || matches!(token, TokenTree::Group(_))
                 });
                 cursor.group(Delimiter::Brace);
+                self.unread.add_names(&start[..start.len() - cursor.rest.len()]);
             }
             cursor.punct(',');
         }
-        let is_whole;
-        (self.rows, is_whole) = rows::rows(cursor.rest, errors);
-        self.has_lost_pieces |= !is_whole;
+        self.rows = rows::rows(cursor.rest, &mut self.unread, errors);
     }
 
     fn read_setting(&mut self, key: &Ident, cursor: &mut Cursor<'_>, errors: &Errors) -> Checked<()> {
@@ -152,19 +179,22 @@ impl Declaration {
             "conditions" => self.read_conditions(block()?, errors),
             "inputs" => self.read_inputs(block()?, errors),
             "check_only" => self.is_check_only = true,
+            "source" if self.source.is_some() => return errors.fail(key, "`source` is given already"),
+            "since" if self.since.is_some() => return errors.fail(key, "`since` is given already"),
             "source" => {
                 self.source = cursor.punct(':').then(|| cursor.string()).flatten();
                 self.source.as_ref().ok_or_else(|| errors.add(key, "expected `source: \"the document\",`"))?;
             }
             "since" => {
                 cursor.punct(':');
-                let release = cursor.until(|token| is_punct(token, ',') || is_punct(token, '|'));
+                let release = cursor.until(|token| {
+                    ",|#".chars().any(|mark| is_punct(token, mark)) || SETTINGS.iter().any(|it| is_word(token, it))
+                });
                 let spot = Spot::of(release).unwrap_or(key.into());
                 self.since = tokens::release(release, spot, errors).ok().map(|number| (number, spot));
             }
             other => {
-                let known = ["source", "since", "check_only", "conditions", "inputs"];
-                return errors.fail(key, format!("`{other}` is no part of a template{}", suggest(other, known)));
+                return errors.fail(key, format!("`{other}` is no part of a template{}", suggest(other, SETTINGS)));
             }
         }
         Ok(())
@@ -185,7 +215,10 @@ impl Declaration {
                 [TokenTree::Ident(id), word] if is_word(word, "void") => self.voids.push(id.clone()),
                 relation => match condition::relation(relation, cursor.span(), errors) {
                     Ok(relation) => self.relations.push(relation),
-                    Err(_) => self.has_lost_pieces = true,
+                    Err(_) => {
+                        self.unread.has_relations = true;
+                        self.unread.add_names(relation);
+                    }
                 },
             }
         }
@@ -199,10 +232,18 @@ impl Declaration {
             let name = cursor.ident().filter(|_| cursor.punct(':'));
             let type_path = cursor.until(|token| is_punct(token, '=')).to_vec();
             let default = cursor.punct('=').then(|| value::value(cursor.rest, cursor.span(), errors).ok()).flatten();
-            match name.filter(|_| !type_path.is_empty()) {
-                Some(name) => self.inputs.push(InputDeclaration { doc, name: name.clone(), type_path, default }),
-                None => drop(errors.add(span, "expected an input: `name: Type` or `name: Type = default`")),
+            let runs_on = print(&type_path, ",").replace("::", "").contains(':');
+            let name = match name.filter(|_| !type_path.is_empty() && !runs_on) {
+                Some(name) => rust_name(name, errors),
+                None => errors.fail(
+                    Spot::of(item).unwrap_or(span.into()),
+                    "expected an input, `name: Type` or `name: Type = default`, and a comma before the next",
+                ),
+            };
+            if name.is_err() || default.is_none() {
+                self.unread.add_names(if name.is_err() { item } else { cursor.rest });
             }
+            self.inputs.extend(name.map(|name| InputDeclaration { doc, name, type_path, default }));
         }
     }
 }

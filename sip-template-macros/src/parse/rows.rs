@@ -1,17 +1,20 @@
 //! The rows of a table: five cells each.
 
-use proc_macro2::{Delimiter, Group, Span, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 
+use super::Unread;
 use super::condition::{self, ConditionCell};
 use super::tokens::{self, Attributes, Cursor, flatten, is_punct, is_word, print, split_commas, string};
-use super::value::{ValueCell, value_cell};
-use crate::errors::{Checked, Errors, Spot, line_of};
+use super::value::{ValueCell, ValueKind, value_cell};
+use crate::errors::{Checked, Errors, Reported, Spot, line_of};
 
 pub struct RowDeclaration {
     pub remark: String,
     pub errata: Vec<Erratum>,
     /// `None` continues the row above.
     pub name: Option<NameCell>,
+    /// If it cannot be told what the row is about: how many dots lead it.
+    pub lost_at: Option<usize>,
     pub is_override: bool,
     pub condition: Checked<Option<ConditionCell>>,
     pub value: Checked<Option<ValueCell>>,
@@ -40,47 +43,99 @@ pub struct NameCell {
 }
 
 const BARS: usize = 6;
+const SHAPE: &str = "`| Header | Cond | Value | Rel | Reference |`";
 
-/// The rows, and whether all could be told apart.
-pub fn rows(tokens: &[TokenTree], errors: &Errors) -> (Vec<RowDeclaration>, bool) {
-    let (mut rows, mut is_whole) = (Vec::new(), true);
+pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<RowDeclaration> {
+    let mut rows = Vec::new();
     for run in runs(tokens) {
-        let bars = run.iter().filter(|token| is_punct(token, '|')).count();
+        let bars = count_bars(run);
         let mut cursor = Cursor::new(run, Span::call_site());
         while !cursor.is_done() {
             let attributes = cursor.attributes();
             let spot = Spot::of(cursor.rest).unwrap_or(cursor.span().into());
-            let row = if !cursor.rest.first().is_some_and(|token| is_punct(token, '|')) {
-                errors.fail(cursor.span(), "expected a row: `| Header | Cond | Value | Rel | Reference |`")
-            } else if bars % BARS != 0 {
-                errors.fail(
-                    spot,
-                    format!(
-                        "a row has five cells, `| Header | Cond | Value | Rel | Reference |`, and this has {}",
-                        bars - 1
-                    ),
-                )
+            if !cursor.rest.first().is_some_and(is_bar) {
+                errors.add(
+                    cursor.span(),
+                    format!("expected a row, {SHAPE}; settings and their blocks come before the rows"),
+                );
+                unread.add_names(cursor.rest);
+            } else if !bars.is_multiple_of(BARS) {
+                let fault = match run.last().is_some_and(is_bar) {
+                    true => format!("has {}", bars - 1),
+                    false => "does not end in a bar".to_string(),
+                };
+                errors.add(spot, format!("a row has five cells, {SHAPE}, and this {fault}"));
             } else {
-                row(&attributes, &mut cursor, errors)
-            };
-            let Ok(row) = row else {
-                is_whole = false;
-                break;
-            };
-            rows.push(row);
+                rows.push(row(&attributes, &mut cursor, errors));
+                continue;
+            }
+            unread.types.extend(value_types(cursor.rest));
+            rows.push(RowDeclaration::lost(cursor.rest, spot));
+            break;
         }
     }
-    (rows, is_whole)
+    unread.has_rows |= rows.iter().any(|row| row.lost_at.is_some());
+    unread.has_relations |= unread.has_rows;
+    rows
 }
 
-/// Cuts where one line ends in a bar and the next starts a row, so that a miscounted row spoils only itself.
+fn is_bar(token: &TokenTree) -> bool {
+    is_punct(token, '|')
+}
+
+fn count_bars(tokens: &[TokenTree]) -> usize {
+    tokens.iter().filter(|token| is_bar(token)).count()
+}
+
+/// Cuts where a line starts a row, so that a miscounted row spoils only itself. A row may go on in a line that starts
+/// with a bar, unless the line before ends in one.
 fn runs(tokens: &[TokenTree]) -> impl Iterator<Item = &[TokenTree]> {
-    tokens.chunk_by(|a, b| {
-        !(is_punct(a, '|') && (is_punct(b, '#') || is_punct(b, '|') && line_of(a.span()) != line_of(b.span())))
+    let starts_line = |a: &TokenTree, b: &TokenTree| line_of(a.span()) != line_of(b.span());
+    let runs = tokens.chunk_by(move |a, b| !(is_bar(a) && (is_punct(b, '#') || is_bar(b) && starts_line(a, b))));
+    runs.flat_map(move |run| {
+        let (all, mut bars) = (count_bars(run), 0);
+        let may_cut = !all.is_multiple_of(BARS) && all > BARS + 1;
+        run.chunk_by(move |a, b| {
+            bars += usize::from(is_bar(a));
+            let is_cut = may_cut && bars > 0 && (is_bar(b) || is_punct(b, '#')) && starts_line(a, b);
+            bars = if is_cut { 0 } else { bars };
+            !is_cut
+        })
     })
 }
 
-fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> Checked<RowDeclaration> {
+/// The cells that look like `SomeType(…)`.
+fn value_types(tokens: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
+    tokens.split(is_bar).filter_map(|cell| {
+        match value_cell(cell, Span::call_site(), &Errors::default()).ok()?.value.kind {
+            ValueKind::Type(path, arguments) if !arguments.iter().any(|it| it.is("o")) => {
+                path.to_string().contains(char::is_lowercase).then_some(path)
+            }
+            _ => None,
+        }
+    })
+}
+
+impl RowDeclaration {
+    /// Stands for a row that cannot be read, so that the rows after it are not taken for those of the header above.
+    fn lost(tokens: &[TokenTree], spot: Spot) -> Self {
+        let name = tokens.iter().skip_while(|token| is_bar(token));
+        Self {
+            remark: String::new(),
+            errata: Vec::new(),
+            name: None,
+            lost_at: Some(name.take_while(|token| is_punct(token, '.')).count()),
+            is_override: false,
+            condition: Err(Reported),
+            value: Err(Reported),
+            release: Err(Reported),
+            reference: None,
+            spot,
+        }
+    }
+}
+
+fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> RowDeclaration {
     let start = cursor.span();
     cursor.punct('|');
     let mut cell = || {
@@ -100,17 +155,19 @@ fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> Che
         let text = if let [text] = reference { string(text) } else { None };
         text.ok_or_else(|| errors.add(spot, "a reference is a string, such as \"RFC 3261\"")).ok()
     });
-    Ok(RowDeclaration {
+    let named = Spot::of(name).map(|spot| name_cell(name, spot, errors)).transpose();
+    RowDeclaration {
         remark: attributes.doc(),
         errata: attributes.0.iter().filter_map(|attribute| erratum(attribute, errors)).collect(),
-        name: Spot::of(name).map(|spot| name_cell(name, spot, errors)).transpose()?,
+        lost_at: named.is_err().then(|| name.iter().take_while(|token| is_punct(token, '.')).count()),
+        name: named.unwrap_or_default(),
         is_override,
         condition: (!condition.is_empty()).then(|| condition::cell(condition, bar, errors)).transpose(),
         value: (!value.is_empty()).then(|| value_cell(value, bar, errors)).transpose(),
         release: (!release.is_empty()).then(|| tokens::release(release, release_spot, errors)).transpose(),
         reference,
         spot,
-    })
+    }
 }
 
 fn name_cell(tokens: &[TokenTree], spot: Spot, errors: &Errors) -> Checked<NameCell> {

@@ -65,6 +65,12 @@ pub fn string(token: &TokenTree) -> Option<String> {
     }
 }
 
+/// A name that becomes a Rust item or field.
+pub fn rust_name(name: &Ident, errors: &Errors) -> Checked<Ident> {
+    syn::parse2(TokenTree::Ident(name.clone()).into())
+        .map_err(|_| errors.add(name, format!("`{name}` is reserved in Rust; choose another name")))
+}
+
 /// `Rel-14`.
 pub fn release(tokens: &[TokenTree], spot: Spot, errors: &Errors) -> Checked<u8> {
     let text = print(tokens, ",");

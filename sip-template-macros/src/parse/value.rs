@@ -2,7 +2,7 @@
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 
-use super::tokens::{Cursor, flatten, is_punct, is_word, print, split_commas, string};
+use super::tokens::{Cursor, flatten, is_punct, is_word, print, rust_name, split_commas, string};
 use crate::errors::{Checked, Errors, Spot};
 
 #[derive(Clone)]
@@ -61,7 +61,7 @@ pub struct ValueCell {
 pub fn value_cell(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<ValueCell> {
     let arrow = (0..tokens.len()).find(|&at| Cursor::new(&tokens[at..], around).pair('=', '>'));
     let (tokens, capture) = match arrow.map(|at| tokens.split_at(at)) {
-        Some((value, [_, _, TokenTree::Ident(capture)])) => (value, Some(capture.clone())),
+        Some((value, [_, _, TokenTree::Ident(capture)])) => (value, Some(rust_name(capture, errors)?)),
         Some((_, rest)) => return errors.fail(rest[0].span(), "expected one name for the capture after `=>`"),
         None => (tokens, None),
     };

@@ -8,16 +8,16 @@ use crate::errors::{Errors, Spot};
 use crate::lower::Values;
 use crate::model::{Field, Model, NodeId, NodeKind, Origin, Presence, RowId, fields};
 
-struct Auditor<'a, 'd> {
-    model: &'a Model<'d>,
+pub(super) struct Auditor<'a, 'd> {
+    pub model: &'a Model<'d>,
     proofs: &'a Proofs,
-    values: &'a Values,
-    errors: &'a Errors,
+    pub values: &'a Values,
+    pub errors: &'a Errors,
 }
 
 /// Where something is needed.
 #[derive(Clone, Copy)]
-enum Context<'c> {
+pub(super) enum Context<'c> {
     Always,
     /// Wherever one of these rows counts.
     Under(&'c [RowId]),
@@ -34,6 +34,8 @@ pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors:
         return;
     }
     auditor.links_lead_to_parts();
+    auditor.forbidden_parts_have_types();
+    auditor.forbidden_payloads_have_names();
     if !model.is_check_only {
         let reported = auditor.message();
         (0..model.nodes.len()).filter(|node| !reported.contains(node)).for_each(|node| auditor.node(node));
@@ -42,7 +44,7 @@ pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors:
 }
 
 impl Auditor<'_, '_> {
-    fn is_faulty(&self, row: RowId) -> bool {
+    pub fn is_faulty(&self, row: RowId) -> bool {
         let data = &self.model.rows[row];
         data.is_faulty || data.field().is_some() && !data.is_removal && self.values.rows[row].is_none()
     }
@@ -57,7 +59,7 @@ impl Auditor<'_, '_> {
     }
 
     /// The header's own row, if this template has one.
-    fn spot_of(&self, node: NodeId) -> Spot {
+    pub fn spot_of(&self, node: NodeId) -> Spot {
         let own = self
             .model
             .rows
@@ -67,7 +69,7 @@ impl Auditor<'_, '_> {
     }
 
     /// A selection in `context` under which none of `rows` supplies anything, in words.
-    fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
+    pub fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
         let under = if let Context::Under(under) = context { under } else { &[] };
         if rows.iter().chain(under).any(|&row| self.is_faulty(row)) {
             return None;
@@ -93,7 +95,7 @@ impl Auditor<'_, '_> {
     }
 
     /// Reports a gap in the rows of a field, and says whether there was one.
-    fn need(&self, context: Context<'_>, node: NodeId, field: &Field, instead: &[RowId]) -> bool {
+    pub fn need(&self, context: Context<'_>, node: NodeId, field: &Field, instead: &[RowId]) -> bool {
         let rows = [self.model.field_rows(node, field), instead.to_vec()].concat();
         let Some(selection) = self.gap(context, &rows, |row| !self.model.rows[row].allows_absence()) else {
             return false;
@@ -137,12 +139,16 @@ impl Auditor<'_, '_> {
         let mut reported = Vec::new();
         for (node, context) in needs.into_iter().filter_map(|(_, node, context)| Some((node?, context))) {
             let is_demanded = |row: RowId| !self.model.rows[row].allows_absence();
-            if self.fields(node, context) {
+            let is_taken_away = self.model.presence_rows(node).iter().any(|&row| self.model.rows[row].is_negative());
+            if !is_taken_away && self.fields(node, context) {
                 reported.push(node);
             } else if let Some(selection) = self.gap(context, &self.model.presence_rows(node), is_demanded) {
                 let title = self.model.title(node, None);
                 self.errors
-                    .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it"));
+                    .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it. Let its row apply there, or add a relation that rules that case out"));
+                reported.push(node);
+            } else if is_taken_away && self.fields(node, context) {
+                reported.push(node);
             }
         }
         reported
@@ -203,12 +209,28 @@ impl Auditor<'_, '_> {
                     self.model.title(part, None)
                 ),
             );
-        } else if !crate::expand::has_whole_sdp(self.model, self.values, part)
-            && !types.iter().any(|&row| self.is_faulty(row))
-        {
-            let is_within = |row: &crate::model::Row<'_>| self.model.lineage(row.node).any(|node| node == part);
-            if !self.model.rows_where(is_within).into_iter().any(|row| self.is_faulty(row)) {
-                self.need(Context::Under(under), part, &Field::Content, &self.multiparts(Some(part)));
+            return;
+        }
+        let within = self.model.rows_where(|row| self.model.lineage(row.node).any(|node| node == part));
+        if !within.into_iter().any(|row| self.is_faulty(row)) {
+            self.content(part, Context::Under(under), self.multiparts(Some(part)));
+        }
+    }
+
+    /// A message's part is known by its type, so without one nothing would be forbidden.
+    fn forbidden_parts_have_types(&self) {
+        for part in self.model.parts() {
+            let tells_type = |row: RowId| {
+                self.is_faulty(row) || self.values.rows[row].as_ref().is_some_and(|it| it.traits.media_type.is_some())
+            };
+            let forbids = |&row: &RowId| self.model.rows[row].presence() == Some(Presence::Forbidden);
+            if let Some(row) = self.model.presence_rows(part).into_iter().find(forbids)
+                && !self.model.header_rows(Some(part), Header::ContentType).into_iter().any(tells_type)
+            {
+                self.errors.add(
+                    self.model.spot(row),
+                    "nothing tells which part this forbids; put a `..Content-Type` row with a literal type under it",
+                );
             }
         }
     }
@@ -239,7 +261,10 @@ impl Auditor<'_, '_> {
                 {
                     self.errors.add(
                         self.model.spot(row),
-                        format!("this multipart has no part{selection}. Add a `.part(…)` under `Message-body`"),
+                        format!(
+                            "{} gives a multipart that has no part{selection}. Add a `.part(…)` under `Message-body`",
+                            self.model.this_row(row)
+                        ),
                     );
                 }
                 continue;
@@ -260,7 +285,7 @@ impl Auditor<'_, '_> {
             });
             if let Some((part, selection)) = clash.filter(|_| !self.is_faulty(row)) {
                 let part = &self.model.nodes[part].name;
-                self.errors.add(self.model.spot(row), format!("the part `{part}` is of another type and applies too{selection}. Write \"multipart/mixed\" for that case"));
+                self.errors.add(self.model.spot(row), format!("{} gives one type, and the part `{part}`, which is of another, applies too{selection}. Give Content-Type the value \"multipart/mixed\" for that case", self.model.this_row(row)));
             }
         }
     }
@@ -272,12 +297,12 @@ impl Auditor<'_, '_> {
                 let is_there = |row: RowId| !self.model.rows[row].is_negative();
                 let ids = self.model.header_rows(Some(part), Header::ContentId);
                 if let Some(selection) = self.gap(context, &self.model.presence_rows(part), is_there) {
-                    self.errors.add(self.model.spot(row), format!("this row refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release"));
+                    self.errors.add(self.model.spot(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
                 } else if let Some(selection) = self
                     .gap(context, &ids, |row| !self.model.rows[row].allows_absence())
                     .filter(|_| !self.model.is_check_only)
                 {
-                    self.errors.add(self.model.spot(row), format!("this row refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`"));
+                    self.errors.add(self.model.spot(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
                 }
             }
         }

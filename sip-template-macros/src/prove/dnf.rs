@@ -80,13 +80,4 @@ impl Dnf {
             rest.and(&breaches.fold(Self::never(), |all, breach| all.or(&breach)))
         })
     }
-
-    /// As it is in the newest release.
-    pub fn in_newest_release(&self) -> Self {
-        let mut newest = Self::never();
-        for cube in self.0.iter().filter(|cube| !cube.no.meets(Bits::RELEASES)) {
-            newest.add(Cube { yes: cube.yes.without(Bits::RELEASES), no: cube.no });
-        }
-        newest
-    }
 }

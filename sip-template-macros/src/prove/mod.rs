@@ -1,8 +1,10 @@
 //! What holds for every legal selection, shown without listing the selections.
 
 mod completeness;
+mod description;
 mod dnf;
 mod precedence;
+mod refusals;
 #[cfg(test)]
 mod tests;
 

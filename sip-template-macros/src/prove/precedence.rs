@@ -8,6 +8,7 @@ use sip_template_syntax::logic::{Bits, Cube};
 use super::{Dnf, Proofs, Solver, TooComplex};
 use crate::errors::Errors;
 use crate::model::{Model, NodeKind, Origin, Presence, Row, RowId, Subject};
+use crate::parse::RowDeclaration;
 
 /// Also drops the inherited and default rows that can no longer win.
 pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
@@ -21,6 +22,7 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
         solvers: &solvers,
         applies: vec![Dnf::never(); count],
         declared: vec![Dnf::never(); count],
+        breadth: vec![Dnf::never(); count],
         beaten_by: vec![Vec::new(); count],
         is_dead: vec![false; count],
         is_unsound: vec![false; count],
@@ -31,7 +33,12 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     let Prover { applies, beaten_by, is_dead, is_unsound, .. } = prover;
     model.rows.iter_mut().zip(is_unsound).for_each(|(row, is_unsound)| row.is_faulty |= is_unsound);
 
-    let kept: Vec<RowId> = (0..count).filter(|&row| !is_dead[row] || model.rows[row].is_faulty).collect();
+    let tells_what_is_forbidden = |row: RowId| {
+        let data = &model.rows[row];
+        applies[row] == Dnf::never() && data.field().is_some() && model.types_forbidden_part(data.node)
+    };
+    let kept: Vec<RowId> =
+        (0..count).filter(|&row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).collect();
     let renumbered = model.keep_rows(&kept);
     Proofs {
         solver: Solver::new(&model.conditions.rules(model.own_level())),
@@ -84,17 +91,19 @@ fn settle_blank_headers(model: &mut Model<'_>) {
     }
 }
 
-struct Prover<'p, 'd> {
-    model: &'p Model<'d>,
-    errors: &'p Errors,
+pub(super) struct Prover<'p, 'd> {
+    pub model: &'p Model<'d>,
+    pub errors: &'p Errors,
     /// By level. A derived template's relations do not reorder the rows of its base.
     solvers: &'p [Solver],
-    applies: Vec<Dnf>,
+    pub applies: Vec<Dnf>,
     /// `applies`, before a blank header row is narrowed to the rows under it.
-    declared: Vec<Dnf>,
-    beaten_by: Vec<Vec<RowId>>,
+    pub declared: Vec<Dnf>,
+    /// Its Cond cell and those above it in its own table. Releases and derived tables do not change which is narrower.
+    breadth: Vec<Dnf>,
+    pub beaten_by: Vec<Vec<RowId>>,
     is_dead: Vec<bool>,
-    is_unsound: Vec<bool>,
+    pub is_unsound: Vec<bool>,
 }
 
 /// What answers most questions about a pair of rows without the solver.
@@ -124,7 +133,7 @@ impl Sketch {
 }
 
 impl Prover<'_, '_> {
-    fn solver(&self) -> &Solver {
+    pub fn solver(&self) -> &Solver {
         &self.solvers[self.model.own_level()]
     }
 
@@ -132,7 +141,7 @@ impl Prover<'_, '_> {
         self.model.rows[row].is_faulty || self.is_unsound[row]
     }
 
-    fn is_own(&self, row: RowId) -> bool {
+    pub fn is_own(&self, row: RowId) -> bool {
         self.model.rows[row].level == self.model.own_level() && self.model.rows[row].origin != Origin::Default
     }
 
@@ -147,7 +156,12 @@ impl Prover<'_, '_> {
         let sketches: Vec<Sketch> = group.iter().map(|&row| Sketch::new(self.solver(), &self.applies[row])).collect();
         for (&row, sketch) in group.iter().zip(&sketches) {
             self.is_dead[row] = sketch.example.is_none();
-            if self.is_dead[row] && self.is_own(row) && !self.is_doubtful(row) {
+            if self.is_dead[row] {
+                self.applies[row] = Dnf::never();
+            }
+        }
+        for &row in group {
+            if self.is_wholly_dead(row, group) && self.is_own(row) && !self.is_doubtful(row) {
                 self.never_applies(row);
             }
         }
@@ -160,7 +174,9 @@ impl Prover<'_, '_> {
             let wins_in_example = sketch.example.is_some_and(|state| !beaters.iter().any(|beater| beater.holds(state)));
             if !self.is_dead[row] && !wins_in_example && self.solver().find(&[&self.applies[row]], &beaters).is_none() {
                 self.is_dead[row] = true;
-                self.never_wins(row);
+                if self.is_wholly_dead(row, group) {
+                    self.never_wins(row);
+                }
             }
         }
         for (a, b) in rivals {
@@ -168,7 +184,13 @@ impl Prover<'_, '_> {
         }
     }
 
-    fn beaters(&self, row: RowId) -> Vec<&Dnf> {
+    /// A row with `(o)` has two readings, of which one may be idle.
+    fn is_wholly_dead(&self, row: RowId, group: &[RowId]) -> bool {
+        let written = |row: RowId| self.model.rows[row].written.map(std::ptr::from_ref);
+        self.is_dead[row] && group.iter().all(|&other| self.is_dead[other] || written(other) != written(row))
+    }
+
+    pub fn beaters(&self, row: RowId) -> Vec<&Dnf> {
         self.beaten_by[row].iter().map(|&beater| &self.applies[beater]).collect()
     }
 
@@ -181,12 +203,17 @@ impl Prover<'_, '_> {
             } else {
                 Dnf::never()
             };
+        let mut above = context.clone();
         for &owner in row.owners.iter().filter(|&&owner| !rows[owner].is_negative()) {
+            if rows[owner].level <= row.level {
+                above = above.or(&self.breadth[owner]);
+            }
             let mut takers = self.beaten_by[owner].iter().filter(|&&beater| rows[beater].is_negative());
             context = context
                 .or(&takers
                     .try_fold(self.declared[owner].clone(), |rest, &taker| rest.without(&self.applies[taker]))?);
         }
+        self.breadth[id] = above.and(&row.breadth)?;
         self.declared[id] = context.and(&row.own)?;
         self.applies[id] = context.and(&self.narrowed(id, false)?)?;
         Ok(())
@@ -222,7 +249,7 @@ impl Prover<'_, '_> {
                     let solver = &self.solvers[rows[a].level];
                     for row in [a, b] {
                         shapes.entry(row).or_insert_with(|| {
-                            let shape = self.declared[row].in_newest_release();
+                            let shape = self.breadth[row].clone();
                             let sketch = Sketch::new(solver, &shape);
                             (shape, sketch)
                         });
@@ -249,28 +276,31 @@ impl Prover<'_, '_> {
         if first.is_removal || second.is_removal {
             return first.is_removal && second.is_removal;
         }
+        let is_derived = first.level < second.level;
+        let stops_checking =
+            |written: &RowDeclaration| matches!(&written.value, Ok(Some(cell)) if cell.value.is("build_only"));
         match (&first.subject, &second.subject) {
+            (Subject::Node(_), _) if is_derived && second.written.is_some_and(stops_checking) => false,
             (
                 Subject::Node(Presence::Required | Presence::IfDemanded),
                 Subject::Node(Presence::Required | Presence::IfDemanded),
             ) => true,
-            (Subject::Node(ours), Subject::Node(theirs)) => {
-                ours == theirs || first.level < second.level && self.asks_nothing(b)
-            }
+            (Subject::Node(ours), Subject::Node(theirs)) => ours == theirs || is_derived && self.asks_nothing(b),
             (Subject::Field(spec), _) if spec.field.is_additive() => {
                 let member = |row: &Row<'_>| {
                     let value = row.value()?;
-                    Some(
-                        ["without", "optional"]
-                            .iter()
-                            .find_map(|word| value.inside(word))
-                            .unwrap_or(value)
-                            .text
-                            .to_lowercase(),
-                    )
+                    let inner = value.inside("without").or(value.inside("optional")).unwrap_or(value);
+                    Some(inner.literal().unwrap_or(&inner.text).to_lowercase())
                 };
                 let is_same = member(first) == member(second);
-                if first.is_negative() == second.is_negative() { first.is_negative() || is_same } else { !is_same }
+                let is_relaxed = is_derived
+                    && (second.allows_absence() && !first.allows_absence()
+                        || second.is_build_only && !first.is_build_only);
+                match (first.is_negative(), second.is_negative()) {
+                    (true, true) => true,
+                    (false, false) => is_same && !is_relaxed,
+                    _ => !is_same,
+                }
             }
             _ => false,
         }
@@ -279,75 +309,5 @@ impl Prover<'_, '_> {
     fn asks_nothing(&self, row: RowId) -> bool {
         self.model.rows[row].presence() == Some(Presence::IfDemanded)
             && self.narrowed(row, true).is_ok_and(|when| when == Dnf::never())
-    }
-
-    fn title(&self, row: RowId) -> String {
-        self.model.title(self.model.rows[row].node, self.model.rows[row].field())
-    }
-
-    /// `the row for A1,A7`.
-    fn mention(&self, row: RowId) -> String {
-        let cell = self.model.rows[row].written.and_then(|written| written.condition.as_ref().ok()?.as_ref());
-        cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{}`", cell.text))
-    }
-
-    fn never_applies(&mut self, id: RowId) {
-        let (model, row) = (self.model, &self.model.rows[id]);
-        // A blank header row is dead only through the rows under it, which say so themselves.
-        if self.solver().find(&[&self.declared[id]], &[]).is_some() {
-            return;
-        }
-        self.is_unsound[id] = true;
-        let why = if row.own == Dnf::never() {
-            "its condition contradicts itself".to_string()
-        } else if self.solver().find(&[&row.own], &[]).is_some() {
-            "the row that it stands under rules it out".to_string()
-        } else {
-            let mut laws: Vec<_> = model.conditions.laws.iter().collect();
-            let basic = model.conditions.basic_rules();
-            for index in (0..laws.len()).rev() {
-                let law = laws.remove(index);
-                let rules: Vec<_> = laws.iter().flat_map(|law| &law.rules).chain(&basic).copied().collect();
-                if Solver::new(&rules).find(&[&row.own], &[]).is_some() {
-                    laws.insert(index, law);
-                }
-            }
-            let words: Vec<&str> = laws.iter().map(|law| law.words.as_str()).collect();
-            if words.is_empty() { "its facts exclude each other".to_string() } else { words.join("; ") }
-        };
-        self.errors.add(row.spot, format!("this row can never apply: {why}. Mend its condition, or remove it"));
-    }
-
-    fn never_wins(&mut self, row: RowId) {
-        if self.is_own(row) {
-            let is_met =
-                |beater: &&RowId| self.solver().find(&[&self.applies[row], &self.applies[**beater]], &[]).is_some();
-            let beaters: Vec<String> =
-                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).collect();
-            self.errors.add(self.model.spot(row), format!("this row can never win: wherever it applies, it is beaten by {}. Remove it, or narrow a row that beats it", beaters.join(" or ")));
-            self.is_unsound[row] = true;
-        }
-    }
-
-    fn refuse_tie(&mut self, a: RowId, b: RowId) {
-        // One tie a row is enough to act on, and a large group could have thousands.
-        if !self.is_own(a) || self.is_unsound[a] && self.is_unsound[b] {
-            return;
-        }
-        let beaters = [self.beaters(a), self.beaters(b)].concat();
-        let Some(state) = self.solver().find(&[&self.applies[a], &self.applies[b]], &beaters) else { return };
-        let about = beaters
-            .iter()
-            .chain([&&self.applies[a], &&self.applies[b]])
-            .fold(Bits::NONE, |all, it| all.or(it.variables()));
-        let selection = self.model.conditions.describe(state, about);
-        for (this, other) in [(a, b), (b, a)] {
-            if !std::mem::replace(&mut self.is_unsound[this], true) {
-                self.errors.add(self.model.spot(this), format!(
-                    "this row of {} ties with {}: both apply{selection}, and neither condition is narrower. Narrow one, or write `override` before the condition of the one that wins",
-                    self.title(this), self.mention(other)
-                ));
-            }
-        }
     }
 }

@@ -1,5 +1,7 @@
 //! The rows of a session description.
 
+mod payloads;
+
 use core::net::IpAddr;
 
 use sip_template_syntax::form::Form;
@@ -31,13 +33,41 @@ fn sections(description: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     })
 }
 
-/// Lines of these kinds hold for a media section that has none of its own (RFC 8866 5.7, 6.7).
-fn inheritable_kind(line: &[u8]) -> Option<u8> {
-    match line {
-        [b'c', b'=', ..] => Some(b'c'),
-        b"a=sendrecv" | b"a=sendonly" | b"a=recvonly" | b"a=inactive" => Some(b'a'),
+const DIRECTION: &[u8] = b"direction";
+
+/// What tells the line's kind, if a section has only one of that kind: `c`, `b=AS` or `a=fmtp:96`.
+fn single_kind(line: &[u8]) -> Option<&[u8]> {
+    let up_to = |mark| Some(chars::split_once(line, mark).map_or(line, |(kind, _)| kind));
+    let starts = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start.as_bytes()));
+    match line.trim_ascii_end() {
+        b"a=sendrecv" | b"a=sendonly" | b"a=recvonly" | b"a=inactive" => Some(DIRECTION),
+        [b'v' | b'o' | b's' | b'i' | b'u' | b'c' | b't', ..] => up_to(b'='),
+        _ if starts(&["a=rtpmap:", "a=fmtp:"]) => up_to(b' '),
+        _ if starts(&["b=", "a=ptime:", "a=maxptime:"]) => up_to(b':'),
         _ => None,
     }
+}
+
+/// Whether the line is of the pattern's kind, and a section has only one such.
+fn is_rival(pattern: &LinePattern, line: &[u8], format: &[u8]) -> bool {
+    let (Some(ours), Some(theirs)) = (single_kind(pattern.text.as_bytes()), single_kind(line)) else { return false };
+    match chars::split_once(ours, b'{').filter(|_| pattern.payload.is_some()) {
+        Some((attribute, _)) => theirs.strip_prefix(attribute) == Some(format),
+        None => ours == theirs,
+    }
+}
+
+/// Whether a report should point at this line: it has the pattern's letter, attribute and payload type.
+fn is_about_the_same(pattern: &LinePattern, line: &[u8], format: &[u8]) -> bool {
+    let text = pattern.text.as_bytes();
+    let name = match chars::split_once(text, b':') {
+        Some((name, _)) if text.starts_with(b"a=") || text.starts_with(b"b=") => &text[..=name.len()],
+        _ if text.starts_with(b"a=") => text,
+        _ => &text[..2],
+    };
+    line.strip_prefix(name).is_some_and(|rest| {
+        pattern.payload.is_none() || rest.strip_prefix(format).is_some_and(|rest| rest.starts_with(b" "))
+    })
 }
 
 fn pattern_of(expect: &'static Expect) -> Option<&'static LinePattern> {
@@ -61,10 +91,11 @@ impl<'m> Checker<'_, 'm> {
             return self.fail(first_row, &description[..0], Detail::Wrong(format_args!("SDP starts with a v= line")));
         }
         if let Some(spare) = sections(description).nth(1 + limits::MEDIA_SECTIONS) {
+            let (at, most) = (sdp::lines(spare).next().unwrap_or(spare), limits::MEDIA_SECTIONS);
             return self.fail(
                 first_row,
-                spare,
-                Detail::Wrong(format_args!("more than 64 media sections, which is the limit")),
+                at,
+                Detail::Wrong(format_args!("more than {most} media sections, which is the limit")),
             );
         }
         for (section, (row, presence)) in counting {
@@ -81,9 +112,12 @@ impl<'m> Checker<'_, 'm> {
                 _ => self.best(candidates, |lines| self.sdp_section(section, *lines)),
             };
             match (found, presence) {
-                (Some(found), Presence::Forbidden) => self.fail(row, &found.own[..2], Detail::Row),
+                (Some(found), Presence::Forbidden) => {
+                    self.fail(row, sdp::lines(found.own).next().unwrap_or_default(), Detail::Row)
+                }
                 (Some(found), _) => self.sdp_section(section, found),
                 (None, Presence::Forbidden | Presence::Optional) => {}
+                (None, Presence::IfDemanded) if !self.demands_section(section) => {}
                 (None, _) => self.fail(
                     row,
                     &[],
@@ -93,94 +127,75 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    /// Whether a row asks for something that only the section's presence can give.
+    fn demands_section(&self, section: &'static SdpSection) -> bool {
+        let is_demand =
+            |row| !matches!(self.expect(row), Expect::Not(Expect::Line(_)) | Expect::Optional(_) | Expect::Absent);
+        self.lines_about(section, None).chain(self.counting(section.payloads)).any(is_demand)
+    }
+
+    /// The rows that are tied to this payload type, or to none.
+    fn lines_about(&self, section: &'static SdpSection, payload: Option<RowId>) -> impl Iterator<Item = RowId> {
+        let group = |row: RowId| self.exchange.table.row(row).group;
+        self.counting(section.lines).filter(move |&row| {
+            pattern_of(self.expect(row)).and_then(|pattern| pattern.payload).map(group) == payload.map(group)
+        })
+    }
+
     fn sdp_section(&self, section: &'static SdpSection, lines: Lines<'m>) {
-        let rows_about = |payload: Option<RowId>| {
-            self.counting(section.lines).filter(move |&row| {
-                let group = |row: RowId| self.exchange.table.row(row).group;
-                pattern_of(self.expect(row)).and_then(|pattern| pattern.payload).map(group) == payload.map(group)
-            })
-        };
-        rows_about(None).for_each(|row| self.sdp_row(row, lines, &[]));
-        let Some(Ok(media)) = sdp::lines(lines.own).next().map(MediaLine::parse) else { return };
-        let mut taken = 0u64;
-        for payload in self.counting(section.payloads) {
-            let check = |&(_, format): &(usize, &'m [u8])| {
-                self.judge(payload, Some(format), &Site::bare(self.exchange.table.row(payload).form, format));
-                rows_about(Some(payload)).for_each(|row| self.sdp_row(row, lines, format));
-            };
-            // A format is first known by its rtpmap, so that a wrong fmtp is reported as just that.
-            let is_rtpmap =
-                |row: &RowId| matches!(self.expect(*row), Expect::Line(it) if it.text.starts_with("a=rtpmap:"));
-            let is_mapped = |&(_, format): &(usize, &'m [u8])| {
-                let rtpmaps =
-                    || rows_about(Some(payload)).filter(is_rtpmap).for_each(|row| self.sdp_row(row, lines, format));
-                self.try_out(rtpmaps) < Self::FAILURE
-            };
-            let free = media.formats().enumerate().filter(|(number, _)| taken >> number & 1 == 0);
-            match self.best(free.filter(is_mapped), check) {
-                Some(format) => {
-                    taken |= 1 << format.0;
-                    check(&format);
-                }
-                None => {
-                    let row = rows_about(Some(payload)).find(is_rtpmap).unwrap_or(payload);
-                    self.fail(row, media.formats().last().map_or(&[][..], end_of), Detail::Absent);
-                }
-            }
+        self.lines_about(section, None).for_each(|row| self.sdp_row(row, lines, &[]));
+        if let Some(Ok(media)) = sdp::lines(lines.own).next().map(MediaLine::parse) {
+            self.payloads(section, lines, media);
         }
     }
 
+    /// A `c=` line or a direction holds for a media section that has none of its own (RFC 8866 5.7, 6.7).
     fn sdp_row(&self, row: RowId, lines: Lines<'m>, format: &'m [u8]) {
         let Some(pattern) = pattern_of(self.expect(row)) else { return };
-        let kind = inheritable_kind(pattern.text.as_bytes());
-        let has_kind = |section| sdp::lines(section).any(|line| inheritable_kind(line) == kind);
-        let mut others = sections(lines.description);
-        let session = others.next().unwrap_or_default();
-        if kind.is_none() || has_kind(lines.own) {
-            self.sdp_line(row, pattern, lines.own, format);
-        } else if lines.own.starts_with(b"m=") {
-            self.sdp_line(row, pattern, session, format);
-        } else if others.clone().next().is_some() {
-            others.for_each(|media| self.sdp_line(row, pattern, media, format));
+        let is_inherited = matches!(single_kind(pattern.text.as_bytes()), Some(b"c" | DIRECTION));
+        let has_it = |section| sdp::lines(section).any(|line| is_rival(pattern, line, format));
+        let check = |section| self.sdp_line(row, pattern, section, format);
+        if !is_inherited || has_it(lines.own) {
+            return check(lines.own);
+        }
+        let mut media = sections(lines.description).peekable();
+        let session = media.next().unwrap_or_default();
+        if lines.own.starts_with(b"m=") {
+            check(if has_it(session) { session } else { lines.own });
+        } else if media.peek().is_some() {
+            media.for_each(check);
         } else {
-            self.sdp_line(row, pattern, lines.own, format);
+            check(session);
         }
     }
 
     fn sdp_line(&self, row: RowId, pattern: &'static LinePattern, section: &'m [u8], format: &'m [u8]) {
-        let tell = self.tell(row);
+        let (expect, lines) = (self.expect(row), sdp::lines(section));
         let verdict = |line| self.preview(|| self.line(pattern, line, format, Tell::NOBODY));
-        let best = sdp::lines(section).map(|line| (verdict(line), line)).min_by_key(|(verdict, _)| *verdict);
-        match (self.expect(row), best.filter(|(verdict, _)| *verdict != Verdict::Fail)) {
+        let contradicts = |line: &&'m [u8]| is_rival(pattern, line, format) && verdict(line) == Verdict::Fail;
+        if !matches!(expect, Expect::Not(_))
+            && let Some(line) = lines.clone().find(contradicts)
+        {
+            return self.fail(row, line, Detail::Row);
+        }
+        let best = lines.clone().map(|line| (verdict(line), line)).min_by_key(|(verdict, _)| *verdict);
+        match (expect, best.filter(|(verdict, _)| *verdict != Verdict::Fail)) {
             (Expect::Not(_), Some((Verdict::Pass, line))) => self.fail(row, line, Detail::Row),
             (Expect::Not(_) | Expect::Optional(_), None) => {}
             (_, Some((_, line))) => {
-                self.record(row, self.line(pattern, line, format, tell));
+                self.record(row, self.line(pattern, line, format, self.tell(row)));
                 self.capture(self.exchange.table.row(row).capture, Some(line));
             }
-            (_, None) => match sdp::lines(section).find(|line| self.is_about_the_same(pattern, line, format)) {
+            (_, None) => match lines.clone().find(|line| is_about_the_same(pattern, line, format)) {
                 Some(line) => self.fail(row, line, Detail::Row),
-                None => self.fail(row, sdp::lines(section).next().map_or(&[][..], end_of), Detail::Absent),
+                None => self.fail(row, lines.clone().next().map_or(&[][..], end_of), Detail::Absent),
             },
         }
     }
 
-    /// Whether a report should point at this line: it has the pattern's letter, attribute and payload type.
-    fn is_about_the_same(&self, pattern: &LinePattern, line: &[u8], format: &[u8]) -> bool {
-        let text = pattern.text.as_bytes();
-        let name = chars::split_once(text, b':').filter(|_| text.starts_with(b"a=") || text.starts_with(b"b="));
-        match line.strip_prefix(
-            name.map_or(if text.starts_with(b"a=") { text } else { &text[..2] }, |(name, _)| &text[..=name.len()]),
-        ) {
-            Some(rest) => {
-                pattern.payload.is_none() || rest.strip_prefix(format).is_some_and(|rest| rest.starts_with(b" "))
-            }
-            None => false,
-        }
-    }
-
     fn line(&self, pattern: &'static LinePattern, line: &'m [u8], format: &[u8], tell: Tell<'_>) -> Verdict {
-        let line = line.trim_ascii_end();
+        // A session without a name has one space for it (RFC 8866 5.3).
+        let line = if line == b"s= " { line } else { line.trim_ascii_end() };
         let is = |prefix: &str| pattern.text.starts_with(prefix);
         let tokens = |tokens, text, ignores_case| self.tokens(tokens, text, format, ignores_case, tell);
         let with_items = |head: Verdict, items: &dyn Fn() -> Items<'m>, ignores_case| {
@@ -214,7 +229,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    /// A hole reaches to where the next literal starts, or to the end.
+    /// A hole reaches to where the next literal starts, or to the end. Before a space it is one word.
     fn tokens(
         &self,
         tokens: &'static [LineToken],
@@ -226,10 +241,15 @@ impl<'m> Checker<'_, 'm> {
         let mut verdict = Verdict::Pass;
         for (index, token) in tokens.iter().enumerate() {
             let stop = match tokens.get(index + 1) {
-                Some(LineToken::Text(next)) => next.as_bytes().first(),
+                Some(LineToken::Text(next)) if next.starts_with(' ') => Some(&b" "[..]),
+                Some(LineToken::Text(next)) => Some(next.as_bytes()),
                 _ => None,
             };
-            let reach = |from: usize| from + text[from..].iter().take_while(|byte| Some(*byte) != stop).count();
+            let is_stop = |at: &usize| {
+                let ahead = stop.and_then(|stop| Some((stop, text[*at..].get(..stop.len())?)));
+                ahead.is_some_and(|(stop, found)| found == stop || ignores_case && found.eq_ignore_ascii_case(stop))
+            };
+            let reach = |from: usize| (from..text.len()).find(is_stop).unwrap_or(text.len());
             let length = match token {
                 LineToken::Text(literal) => literal.len().min(text.len()),
                 LineToken::Address(_) => reach("IP4 ".len().min(text.len())),

@@ -1,0 +1,93 @@
+//! Relations as the solver's rules, and that they do not contradict each other.
+
+use sip_template_syntax::logic::{self, Bits, Cube, Rule};
+
+use super::conditions::{Condition, Conditions, Law, to_dnf};
+use crate::errors::{Checked, Errors};
+use crate::parse::{Expr, Relation, RelationKind};
+use crate::prove::TooComplex;
+
+impl Conditions {
+    /// Adds a relation, unless it contradicts those before it.
+    pub(super) fn enact(&mut self, relation: &Relation, level: usize, errors: &Errors) -> Checked<()> {
+        let (rules, words) = match &relation.kind {
+            RelationKind::Count { conditions, at_least_one, at_most_one } => {
+                let numbers: Vec<Checked<usize>> = conditions.iter().map(|name| self.variable(name, errors)).collect();
+                let numbers = numbers.into_iter().collect::<Checked<Vec<_>>>()?;
+                let set = numbers.iter().fold(Bits::NONE, |set, &number| set.or(Bits::one(number)));
+                if let Some(again) = (1..numbers.len()).find(|&at| numbers[..at].contains(&numbers[at])) {
+                    let again = &conditions[again];
+                    return errors.fail(again, format!("`{again}` is in this list already"));
+                }
+                let rules = [
+                    at_least_one.then_some(Rule::Never(Cube { yes: Bits::NONE, no: set })),
+                    at_most_one.then_some(Rule::AtMostOne(set)),
+                ];
+                let names: Vec<String> = numbers.iter().map(|&number| self.titled(number)).collect();
+                let (count, verb) = match (at_least_one, at_most_one) {
+                    (true, true) => ("exactly", "must"),
+                    (true, false) => ("at least", "must"),
+                    _ => ("at most", "may"),
+                };
+                (rules.into_iter().flatten().collect(), format!("{count} one of {} {verb} hold", names.join(", ")))
+            }
+            RelationKind::Implies(premise, conclusion) => {
+                let atom = &mut |expr: &Expr| match expr {
+                    Expr::Name(name) => self.variable(name, errors),
+                    _ => errors.fail(relation.spot, "a relation speaks of conditions only"),
+                };
+                let (premise, breach) = (to_dnf(premise, true, atom), to_dnf(conclusion, false, atom));
+                let (premise, breach) = (premise?, breach?);
+                let forbidden = premise.and_then(|premise| premise.and(&breach?));
+                let forbidden = forbidden.map_err(|TooComplex| errors.add(relation.spot, TooComplex))?;
+                (forbidden.cubes().iter().copied().map(Rule::Never).collect::<Vec<_>>(), relation.text.clone())
+            }
+        };
+        self.laws.push(Law { rules, words, level });
+        if let Some(complaint) = self.contradiction(level) {
+            self.laws.pop();
+            return errors.fail(relation.spot, complaint);
+        }
+        Ok(())
+    }
+
+    /// What the last law makes impossible: every selection, or a condition of this level.
+    fn contradiction(&self, level: usize) -> Option<String> {
+        let rules_of = |laws: &[&Law]| laws.iter().flat_map(|law| law.rules.iter().copied()).collect::<Vec<_>>();
+        let mut laws: Vec<&Law> = self.laws.iter().collect();
+        let rules = rules_of(&laws);
+        let last = laws.last()?.rules.iter().fold(Bits::NONE, |all, rule| all.or(rule.variables()));
+        let (near, reach) = crate::prove::rules_near(&rules, last);
+        let with = |number| Cube { yes: Bits::one(number), no: Bits::NONE };
+        let mut seen = logic::solve(&near, Cube::ALWAYS);
+        let is_dead = |number: &usize| {
+            if seen.is_some_and(|seen| seen.meets(Bits::one(*number))) {
+                return false;
+            }
+            let example = logic::solve(&near, with(*number));
+            seen = seen.map(|seen| seen.or(example.unwrap_or(Bits::NONE)));
+            example.is_none()
+        };
+        let is_void = logic::solve(&near, Cube::ALWAYS).is_none();
+        let dead =
+            if is_void { None } else { Some(reach.iter().filter(|&it| self.all[it].level == level).find(is_dead)?) };
+        // Leaves out each earlier relation that plays no part.
+        for index in (0..laws.len() - 1).rev() {
+            let law = laws.remove(index);
+            if logic::solve(&rules_of(&laws), dead.map_or(Cube::ALWAYS, with)).is_some() {
+                laws.insert(index, law);
+            }
+        }
+        let others: Vec<String> = laws[..laws.len() - 1].iter().map(|law| format!("`{}`", law.words)).collect();
+        let against = if others.is_empty() { "itself".to_string() } else { others.join(" and ") };
+        let outcome = dead
+            .map_or("no selection is legal".to_string(), |number| format!("{} can never hold", self.all[number].id));
+        Some(format!("this relation contradicts {against}: {outcome}; remove or mend one of them"))
+    }
+
+    /// `A4 (Initial)`.
+    fn titled(&self, number: usize) -> String {
+        let Condition { id, name, .. } = &self.all[number];
+        name.as_ref().map_or(id.to_string(), |name| format!("{id} ({name})"))
+    }
+}

@@ -1,0 +1,88 @@
+//! The errors about rows that never count or that tie, with the reason or the selection.
+
+use sip_template_syntax::logic::Bits;
+
+use super::precedence::Prover;
+use super::{Dnf, Solver};
+use crate::model::RowId;
+
+impl Prover<'_, '_> {
+    fn title(&self, row: RowId) -> String {
+        self.model.title(self.model.rows[row].node, self.model.rows[row].field())
+    }
+
+    /// `the row for A1,A7`.
+    fn mention(&self, row: RowId) -> String {
+        let cell = self.model.rows[row].written.and_then(|written| written.condition.as_ref().ok()?.as_ref());
+        cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{}`", cell.text))
+    }
+
+    pub(super) fn never_applies(&mut self, id: RowId) {
+        let (model, row) = (self.model, &self.model.rows[id]);
+        // A blank header row is dead only through the rows under it, which say so themselves.
+        if self.solver().find(&[&self.declared[id]], &[]).is_some()
+            || model.types_forbidden_part(row.node) && self.solver().find(&[&row.own], &[]).is_some()
+        {
+            return;
+        }
+        self.is_unsound[id] = true;
+        let why = if row.own == Dnf::never() {
+            "its condition contradicts itself".to_string()
+        } else if self.solver().find(&[&row.own], &[]).is_some() {
+            "the row that it stands under rules it out".to_string()
+        } else {
+            let mut laws: Vec<_> = model.conditions.laws.iter().collect();
+            let basic = model.conditions.basic_rules();
+            for index in (0..laws.len()).rev() {
+                let law = laws.remove(index);
+                let rules: Vec<_> = laws.iter().flat_map(|law| &law.rules).chain(&basic).copied().collect();
+                if Solver::new(&rules).find(&[&row.own], &[]).is_some() {
+                    laws.insert(index, law);
+                }
+            }
+            let words: Vec<&str> = laws.iter().map(|law| law.words.as_str()).collect();
+            if words.is_empty() { "its facts exclude each other".to_string() } else { words.join("; ") }
+        };
+        self.errors.add(row.spot, format!("this row can never apply: {why}. Mend its condition, or remove it"));
+    }
+
+    pub(super) fn never_wins(&mut self, row: RowId) {
+        if self.is_own(row) {
+            let is_met =
+                |beater: &&RowId| self.solver().find(&[&self.applies[row], &self.applies[**beater]], &[]).is_some();
+            let beaters: Vec<String> =
+                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).collect();
+            self.errors.add(self.model.spot(row), format!("this row can never win: wherever it applies, it is beaten by {}. Remove it, or narrow a row that beats it", beaters.join(" or ")));
+            self.is_unsound[row] = true;
+        }
+    }
+
+    pub(super) fn refuse_tie(&mut self, a: RowId, b: RowId) {
+        // One tie a row is enough to act on, and a large group could have thousands.
+        if self.is_unsound[a] && self.is_unsound[b] || !self.is_own(a) && self.model.has_lost_rows {
+            return;
+        }
+        let beaters = [self.beaters(a), self.beaters(b)].concat();
+        let Some(state) = self.solver().find(&[&self.applies[a], &self.applies[b]], &beaters) else { return };
+        let about = beaters
+            .iter()
+            .chain([&&self.applies[a], &&self.applies[b]])
+            .fold(Bits::NONE, |all, it| all.or(it.variables()));
+        let selection = self.model.conditions.describe(state, about);
+        if !self.is_own(a) {
+            (self.is_unsound[a], self.is_unsound[b]) = (true, true);
+            self.errors.add(self.model.spot(a), format!(
+                "this template makes two inherited rows of {} tie, {} and {}: both now apply{selection}. Add a row for that case",
+                self.title(a), self.mention(a), self.mention(b)
+            ));
+        }
+        for (this, other) in [(a, b), (b, a)] {
+            if !std::mem::replace(&mut self.is_unsound[this], true) {
+                self.errors.add(self.model.spot(this), format!(
+                    "this row of {} ties with {}: both apply{selection}, and neither condition is narrower. Narrow one, or write `override` before the condition of the one that wins",
+                    self.title(this), self.mention(other)
+                ));
+            }
+        }
+    }
+}
