@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use core::str::FromStr;
 
 use sip_template_syntax::chars;
-use sip_template_syntax::logic::{self, Bits, Illegal, NEWEST_RELEASE, OLDEST_RELEASE};
+use sip_template_syntax::logic::{self, Bits, Illegal, NEWEST_RELEASE, OLDEST_RELEASE, Rule};
 
 use crate::table::TableData;
 
@@ -170,6 +170,10 @@ impl Sentence {
         sentence.push(table.name);
         sentence.push(if is_open { " needs one more choice: " } else { " cannot have these conditions together: " });
         sentence.push(table.relations[rule]);
+        if !is_open && let Some(obstacle) = obstacle(table.rules, rule, Bits(forced, 0)) {
+            sentence.push(", but ");
+            sentence.push(table.relations[obstacle]);
+        }
         sentence.push(if given == 0 { " (nothing was selected" } else { " (selected: " });
         sentence.push_ids(table, given);
         if forced != given {
@@ -204,6 +208,22 @@ impl Sentence {
             Err(_) => "",
         }
     }
+}
+
+/// For a rule that wants one more condition: another that this condition would break.
+const fn obstacle(rules: &[Rule], broken: usize, forced: Bits) -> Option<usize> {
+    let Rule::Never(cube) = &rules[broken] else { return None };
+    let mut wanted = cube.no;
+    while let Some(condition) = wanted.pop() {
+        let mut index = 0;
+        while index < rules.len() {
+            if rules[index].allows(forced) && !rules[index].allows(forced.or(Bits::one(condition))) {
+                return Some(index);
+            }
+            index += 1;
+        }
+    }
+    None
 }
 
 /// Names that people type are the same whatever their case, spaces, hyphens and underscores.

@@ -121,6 +121,9 @@ impl Expander<'_, '_> {
         let (base, assertions) = (inheritance::base_impls(runtime, model), inheritance::own_value_types(model, values));
         let (conditions, constructor, setup, setters) =
             (self.conditions(), self.constructor(), self.setup(), self.setters());
+        let void = (!model.conditions.voids.is_empty()).then(|| {
+            quote!(#[allow(missing_debug_implementations, missing_docs, unreachable_pub)] pub struct VoidCondition;)
+        });
         let (new, default) = constructor.unzip();
         quote! {
             #declaration
@@ -131,6 +134,7 @@ impl Expander<'_, '_> {
                 #base
                 const __VALUE_TYPES: &[__p::Methods] = <#name<'static> as __p::Base>::VALUE_TYPES;
                 #assertions
+                #void
                 static __TABLE: #runtime::Table = #runtime::Table(#table);
 
                 impl<'a> #name<'a> {
@@ -234,7 +238,12 @@ impl Expander<'_, '_> {
             });
             quote!(#[doc = #doc] pub const #id: #kind = __p::condition(#number, #title); #alias)
         };
-        model.conditions.all.iter().enumerate().map(constant).collect()
+        // Without it, rustc would suggest the condition with the nearest name for a void one.
+        let void = |id: &String| {
+            let id = format_ident!("{id}");
+            quote!(#[doc(hidden)] pub const #id: VoidCondition = VoidCondition;)
+        };
+        model.conditions.all.iter().enumerate().map(constant).chain(model.conditions.voids.iter().map(void)).collect()
     }
 
     /// `new` and `Default`, where selecting nothing is legal.

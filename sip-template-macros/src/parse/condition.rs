@@ -143,7 +143,7 @@ pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<
         _ => {
             let advice = did_you_mean(&print(&tokens[..tokens.len().min(1)], ","), COUNTS).unwrap_or_default();
             return errors.fail(spot, format!(
-                "expected `A1`, `A1 as Name`, `A1 void`, `A1 implies A2`, `exactly_one(…)`, `at_most_one(…)` or `at_least_one(…)`{advice}"
+                "expected `A1`, `A1 as Name`, `A1 void`, `A1 implies A2`, `exactly_one(…)`, `at_most_one(…)` or `at_least_one(…)`, and a comma before the next{advice}"
             ));
         }
     };

@@ -68,6 +68,11 @@ impl Auditor<'_, '_> {
         own.and_then(|row| Some(row.written?.name.as_ref()?.spot)).unwrap_or((&self.model.own().name).into())
     }
 
+    fn value_spot(&self, row: RowId) -> Spot {
+        let data = &self.model.rows[row];
+        data.value().filter(|_| data.level == self.model.own_level()).map_or(self.model.spot(row), |value| value.spot)
+    }
+
     /// A selection in `context` under which none of `rows` supplies anything, in words.
     pub fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
         let under = if let Context::Under(under) = context { under } else { &[] };
@@ -260,7 +265,7 @@ impl Auditor<'_, '_> {
                     self.gap(Context::Under(&[row]), &presence, |it| !self.model.rows[it].is_negative())
                 {
                     self.errors.add(
-                        self.model.spot(row),
+                        self.value_spot(row),
                         format!(
                             "{} gives a multipart that has no part{selection}. Add a `.part(…)` under `Message-body`",
                             self.model.this_row(row)
@@ -285,7 +290,7 @@ impl Auditor<'_, '_> {
             });
             if let Some((part, selection)) = clash.filter(|_| !self.is_faulty(row)) {
                 let part = &self.model.nodes[part].name;
-                self.errors.add(self.model.spot(row), format!("{} gives one type, and the part `{part}`, which is of another, applies too{selection}. Give Content-Type the value \"multipart/mixed\" for that case", self.model.this_row(row)));
+                self.errors.add(self.value_spot(row), format!("{} gives one type, and the part `{part}`, which is of another, applies too{selection}. Give Content-Type the value \"multipart/mixed\" for that case", self.model.this_row(row)));
             }
         }
     }
@@ -297,12 +302,12 @@ impl Auditor<'_, '_> {
                 let is_there = |row: RowId| !self.model.rows[row].is_negative();
                 let ids = self.model.header_rows(Some(part), Header::ContentId);
                 if let Some(selection) = self.gap(context, &self.model.presence_rows(part), is_there) {
-                    self.errors.add(self.model.spot(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
+                    self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
                 } else if let Some(selection) = self
                     .gap(context, &ids, |row| !self.model.rows[row].allows_absence())
                     .filter(|_| !self.model.is_check_only)
                 {
-                    self.errors.add(self.model.spot(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
+                    self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
                 }
             }
         }
@@ -318,8 +323,7 @@ impl Auditor<'_, '_> {
             });
             if let Some((method, wanted, state)) = clash {
                 let is_own = self.model.rows[row].level == self.model.own_level();
-                let spot =
-                    self.model.rows[row].value().filter(|_| is_own).map_or(self.model.spot(method), |value| value.spot);
+                let spot = self.value_spot(if is_own { row } else { method });
                 let selection = self.selection(state, &[row, method]);
                 self.errors.add(spot, format!("the CSeq method must be the request's, which is {wanted}{selection}; write \"{wanted}\" for CSeq/method"));
             }

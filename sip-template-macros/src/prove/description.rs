@@ -37,22 +37,22 @@ impl Auditor<'_, '_> {
         let lacks = |node: NodeId, under: &[RowId], rows: &[RowId], what: &str| {
             let gap = self.gap(Context::Under(under), rows, |row| !model.rows[row].allows_absence());
             gap.map(|selection| self.errors.add(self.spot_of(node), format!(
-                "no row gives {} {what}{selection}, and the builder needs that for a valid description. Add a row for that case",
+                "{} has no {what}{selection}, so the builder cannot write a valid description. Add a row for that case",
                 model.title(node, None)
             )))
         };
         let session = session.unwrap_or(part);
         ["v=", "o=", "s=", "t="]
             .into_iter()
-            .find_map(|start| lacks(session, sections, &lines(start, None), &format!("its {start} line")));
+            .find_map(|start| lacks(session, sections, &lines(start, None), &format!("{start} line")));
         for media in model.children(Some(part)).filter(|&node| model.nodes[node].kind == NodeKind::Media) {
             let written = model.rows_where(|row| row.node == media && row.field().is_some() && !row.is_negative());
             let heads = model.field_rows(media, &Field::MediaLine);
             let bare: Vec<RowId> = heads.iter().copied().filter(|&row| !self.has_formats(row)).collect();
             let payloads = model.rows_where(|row| row.node == media && is_payload(row));
-            let _ = lacks(media, &written, &heads, "its m= line")
-                .or_else(|| lacks(media, &bare, &payloads, "a format, such as a `payload(name)`"))
-                .or_else(|| lacks(media, &heads, &lines("c=", Some(media)), "or the session a c= line"));
+            let _ = lacks(media, &written, &heads, "m= line")
+                .or_else(|| lacks(media, &bare, &payloads, "format and no `payload(name)`"))
+                .or_else(|| lacks(media, &heads, &lines("c=", Some(media)), "c= line, of its own or of the session"));
         }
     }
 

@@ -37,8 +37,10 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
         let data = &model.rows[row];
         applies[row] == Dnf::never() && data.field().is_some() && model.types_forbidden_part(data.node)
     };
-    let kept: Vec<RowId> =
-        (0..count).filter(|&row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).collect();
+    let mut is_kept: Vec<bool> =
+        (0..count).map(|row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).collect();
+    keep_needed_beaters(model, &beaten_by, &mut is_kept);
+    let kept: Vec<RowId> = (0..count).filter(|&row| is_kept[row]).collect();
     let renumbered = model.keep_rows(&kept);
     Proofs {
         solver: Solver::new(&model.conditions.rules(model.own_level())),
@@ -47,6 +49,20 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
             .iter()
             .map(|&row| beaten_by[row].iter().filter_map(|&beater| renumbered[beater]).collect())
             .collect(),
+    }
+}
+
+/// Where rows can agree, one that never wins may still be all that beats another, which must not count again.
+fn keep_needed_beaters(model: &Model<'_>, beaten_by: &[Vec<RowId>], is_kept: &mut [bool]) {
+    let can_agree = |row: RowId| model.rows[row].field().is_none_or(|spec| spec.field.is_additive());
+    let mut open: Vec<RowId> = (0..is_kept.len()).filter(|&row| is_kept[row] && can_agree(row)).collect();
+    while let Some(row) = open.pop() {
+        for &beater in &beaten_by[row] {
+            if !is_kept[beater] && !beaten_by[beater].iter().all(|above| beaten_by[row].contains(above)) {
+                is_kept[beater] = true;
+                open.push(beater);
+            }
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use sip_template_syntax::logic::Bits;
 
 use super::precedence::Prover;
 use super::{Dnf, Solver};
+use crate::errors::line_of;
 use crate::model::RowId;
 
 impl Prover<'_, '_> {
@@ -11,10 +12,13 @@ impl Prover<'_, '_> {
         self.model.title(self.model.rows[row].node, self.model.rows[row].field())
     }
 
-    /// `the row for A1,A7`.
-    fn mention(&self, row: RowId) -> String {
-        let cell = self.model.rows[row].written.and_then(|written| written.condition.as_ref().ok()?.as_ref());
-        cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{}`", cell.text))
+    /// ``the row for `A1,A7` in line 12``.
+    fn mention(&self, id: RowId) -> String {
+        let row = &self.model.rows[id];
+        let cell = row.written.and_then(|written| written.condition.as_ref().ok()?.as_ref());
+        let mark = if row.is_override() { "override " } else { "" };
+        let words = cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{mark}{}`", cell.text));
+        if self.is_own(id) { format!("{words} in line {}", line_of(row.spot.0)) } else { words }
     }
 
     pub(super) fn never_applies(&mut self, id: RowId) {

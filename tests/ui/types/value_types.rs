@@ -12,7 +12,7 @@ sip_template! {
         | Contact        |    |               | | |
         |  .c-p-instance | A1 | ImeiUrn()     | | |
         |                | A2 | ImeiUrn(port) | | |
-        |                | A3 | ImeiUrm(imei) | | |
+        |                | A3 | Unknown(imei) | | |
         | Max-Forwards   |    | 7068          | | |
     }
 }
