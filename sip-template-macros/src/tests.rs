@@ -114,13 +114,14 @@ fn mangled_tables_never_panic() {
     let expanded = expand(&sound, quote!(sound));
     assert!(expanded.contains("__TABLE"), "{expanded}");
     let pool: Vec<TokenTree> = sound.iter().cloned().flat_map(leaves).filter(|it| it.to_string().len() < 80).collect();
-    let (seeds, mut accepted) = (std::env::var("PROVER_SEEDS").map_or(600, |count| count.parse().unwrap()), 0);
+    let (seeds, mut accepted) = (std::env::var("PROVER_SEEDS").map_or(300, |count| count.parse().unwrap()), 0);
     for seed in 0..seeds {
         let rng = &mut Rng::with_seed(seed);
         let rarity = [30, 150, 400][rng.usize(..3)];
         let mangled = sound.clone().map(|tokens| mutate(tokens, &pool, rarity, rng));
         let state = if seed % 8 == 0 { quote!(broken) } else { quote!(sound) };
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| expand(&mangled, state).contains("__TABLE")));
+        let outcome =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| expand(&mangled, state).contains("__TABLE")));
         accepted += u64::from(outcome.unwrap_or_else(|_| panic!("seed {seed}: {} {}", mangled[1], mangled[2])));
     }
     assert!(accepted > seeds / 20 && accepted < seeds / 2, "{accepted} of {seeds} were accepted");

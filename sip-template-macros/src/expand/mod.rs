@@ -122,7 +122,10 @@ impl Expander<'_, '_> {
         let (conditions, constructor, setup, setters) =
             (self.conditions(), self.constructor(), self.setup(), self.setters());
         let void = (!model.conditions.voids.is_empty()).then(|| {
-            quote!(#[allow(missing_debug_implementations, missing_docs, unreachable_pub)] pub struct VoidCondition;)
+            quote!(
+                #[allow(missing_debug_implementations, missing_docs, unreachable_pub)]
+                pub struct VoidCondition;
+            )
         });
         let (new, default) = constructor.unzip();
         quote! {

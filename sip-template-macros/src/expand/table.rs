@@ -1,5 +1,7 @@
 //! The constant data that the matcher runs on.
 
+use std::collections::HashMap;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use sip_template_syntax::header::{Grammar, Header};
@@ -68,10 +70,14 @@ pub(super) fn input_tokens(runtime: &TokenStream, input: &Input<'_>, is_used: bo
 struct Tabler<'t, 'd> {
     model: &'t Model<'d>,
     values: &'t Values,
+    /// For each row, the first of those that it competes with.
+    groups: Vec<RowId>,
 }
 
 pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, proofs: &Proofs) -> TokenStream {
-    let tabler = Tabler { model, values };
+    let mut firsts = HashMap::new();
+    let groups = model.rows.iter().enumerate().map(|(id, row)| *firsts.entry((row.node, &row.key)).or_insert(id));
+    let tabler = Tabler { model, values, groups: groups.collect() };
     let (name, source, since) = (model.own().name.to_string(), model.source(model.own_level()), model.since);
     let conditions = model.conditions.all.iter().map(|condition| {
         let (id, name) = (&condition.id, condition.name.as_ref().unwrap_or(&condition.id));
@@ -146,8 +152,7 @@ impl Tabler<'_, '_> {
         let (model, row, lowered) = (self.model, &self.model.rows[id], self.values.rows[id].as_ref());
         let (header, parameter) = model.label(row.node, row.field());
         let (condition, release, reference) = (&row.citation.condition, row.citation.release, &row.citation.reference);
-        let group =
-            model.rows.iter().position(|other| other.node == row.node && other.key == row.key).unwrap_or(id) as u16;
+        let group = self.groups[id] as u16;
         let field = match &row.subject {
             Subject::Node(presence) => {
                 let presence = variant(presence);
@@ -170,7 +175,7 @@ impl Tabler<'_, '_> {
     }
 
     fn checked_rows(&self, node: Option<NodeId>, test: impl Fn(RowId, &Row<'_>) -> bool) -> Vec<RowId> {
-        let rows = self.model.rows_where(|row| Some(row.node) == node);
+        let rows = node.map_or(Vec::new(), |node| self.model.rows_of(node, |_| true));
         rows.into_iter().filter(|&id| self.is_checked(id) && test(id, &self.model.rows[id])).collect()
     }
 
@@ -199,9 +204,8 @@ impl Tabler<'_, '_> {
         let entries = node.into_iter().chain(numbered).filter_map(|entry| {
             let rows = self.checked_rows(Some(entry), |id, row| row.field().is_some() && !is_list(id));
             // A hop that is only built still has its place in the order.
-            let presence = model.rows_where(|row| {
-                Some(entry) != node && row.node == entry && row.presence().is_some() && !row.is_negative()
-            });
+            let presence =
+                model.rows_of(entry, |row| Some(entry) != node && row.presence().is_some() && !row.is_negative());
             let is_empty = rows.is_empty() && presence.is_empty();
             let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))

@@ -211,8 +211,7 @@ fn lower_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -> 
         other.value().inspect(|value| value.visit(&mut |inner| found |= matches!(inner.kind, ValueKind::Type(..))));
         found
     };
-    let is_read_back = matches!(spec.field, Field::Parameter(_))
-        && model.rows.iter().any(|other| other.node == row.node && has_value_type(other));
+    let is_read_back = matches!(spec.field, Field::Parameter(_)) && !model.rows_of(row.node, has_value_type).is_empty();
     let quiet = (Errors::default(), Shared::default());
     let plain = Lowerer { errors: &quiet.0, shared: &quiet.1, within: Within::Nothing, ..lowerer.clone() };
     let unquoted = match is_read_back.then(|| plain.cell(&cell.value)) {

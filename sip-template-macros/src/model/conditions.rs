@@ -13,7 +13,7 @@ use super::inputs::METHODS;
 use crate::errors::{Checked, Errors, Reported, Spot, did_you_mean, suggest};
 use crate::parse::tokens::{print, rust_name, string};
 use crate::parse::{Declaration, Expr};
-use crate::prove::{Dnf, TooComplex};
+use crate::prove::{Dnf, Examples, TooComplex};
 
 pub struct Condition {
     pub id: String,
@@ -71,6 +71,7 @@ impl Conditions {
             since,
             is_faulty: false,
         };
+        let mut examples = Examples::new(&[]);
         for (level, declaration) in levels.iter().enumerate() {
             conditions.unread.extend_from_slice(&declaration.unread.names);
             for declared in &declaration.conditions {
@@ -95,7 +96,7 @@ impl Conditions {
                 }
             }
             for relation in &declaration.relations {
-                conditions.is_faulty |= conditions.enact(relation, level, errors).is_err();
+                conditions.is_faulty |= conditions.enact(relation, level, &mut examples, errors).is_err();
             }
             conditions.is_faulty |= declaration.unread.has_relations;
         }

@@ -36,7 +36,7 @@ impl Grower<'_, '_> {
             citation: Citation { reference: "RFC 3261".to_string(), ..Citation::default() },
             spot,
         };
-        self.model.rows.push(header.clone());
+        self.model.add_row(header.clone());
         let mut defaults =
             vec![(length, Field::Slot(0), cell(ValueKind::Word("body_length".to_string(), None), "body_length"))];
         for (kind, slot) in [(NodeKind::RequestLine, 2), (NodeKind::StatusLine, 0)] {

@@ -47,7 +47,7 @@ impl Grower<'_, '_> {
     pub(super) fn adopt_inherited_rows(&mut self) {
         let (model, level) = (&mut *self.model, self.level);
         for bare in model.rows_where(|row| row.level == level && row.presence().is_some() && !row.is_negative()) {
-            if model.rows.iter().any(|row| row.owners.contains(&bare)) {
+            if !model.rows_under(bare).is_empty() {
                 continue;
             }
             let node = model.rows[bare].node;

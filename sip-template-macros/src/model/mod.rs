@@ -34,6 +34,7 @@ pub struct Model<'d> {
     /// The path of each value type, with the level that names it.
     pub value_types: Vec<(usize, TokenStream)>,
     pub nodes: Vec<Node>,
+    top_nodes: Vec<NodeId>,
     pub rows: Vec<Row<'d>>,
     /// Whether a row was lost to an error, so that a gap proves nothing.
     pub has_lost_rows: bool,
@@ -45,6 +46,8 @@ pub struct Node {
     pub parent: Option<NodeId>,
     /// As a report names it.
     pub name: String,
+    children: Vec<NodeId>,
+    rows: Vec<RowId>,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -174,7 +177,7 @@ impl<'d> Model<'d> {
     }
 
     pub fn children(&self, parent: Option<NodeId>) -> impl Iterator<Item = NodeId> + Clone {
-        (0..self.nodes.len()).filter(move |&node| self.nodes[node].parent == parent)
+        parent.map_or(&self.top_nodes, |parent| &self.nodes[parent].children).iter().copied()
     }
 
     pub fn child(&self, parent: Option<NodeId>, kind: &NodeKind) -> Option<NodeId> {
@@ -182,21 +185,52 @@ impl<'d> Model<'d> {
     }
 
     pub fn rows_where(&self, test: impl Fn(&Row<'d>) -> bool) -> Vec<RowId> {
-        (0..self.rows.len()).filter(|&row| test(&self.rows[row])).collect()
+        // The macro mostly runs unoptimised, where a plain loop is several times as fast as an iterator.
+        let (mut found, mut rest) = (Vec::new(), &self.rows[..]);
+        while let [row, later @ ..] = rest {
+            if test(row) {
+                found.push(self.rows.len() - rest.len());
+            }
+            rest = later;
+        }
+        found
+    }
+
+    pub fn rows_of(&self, node: NodeId, test: impl Fn(&Row<'d>) -> bool) -> Vec<RowId> {
+        self.nodes[node].rows.iter().copied().filter(|&row| test(&self.rows[row])).collect()
+    }
+
+    /// The rows that stand right under this one.
+    pub fn rows_under(&self, owner: RowId) -> Vec<RowId> {
+        let node = self.rows[owner].node;
+        let nodes = [node].into_iter().chain(self.children(Some(node)));
+        nodes.flat_map(|node| self.rows_of(node, |row| row.owners.contains(&owner))).collect()
+    }
+
+    pub fn add_row(&mut self, row: Row<'d>) {
+        self.nodes[row.node].rows.push(self.rows.len());
+        self.rows.push(row);
+    }
+
+    fn add_node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {
+        let node = self.nodes.len();
+        parent.map_or(&mut self.top_nodes, |parent| &mut self.nodes[parent].children).push(node);
+        self.nodes.push(Node { kind, parent, name: name.to_string(), children: Vec::new(), rows: Vec::new() });
+        node
     }
 
     pub fn presence_rows(&self, node: NodeId) -> Vec<RowId> {
-        self.rows_where(|row| row.node == node && row.presence().is_some())
+        self.rows_of(node, |row| row.presence().is_some())
     }
 
     pub fn field_rows(&self, node: NodeId, field: &Field) -> Vec<RowId> {
-        self.rows_where(|row| row.node == node && row.has(field))
+        self.rows_of(node, |row| row.has(field))
     }
 
     /// The value rows of the Content-Type or Content-ID of a part, or of the message.
     pub fn header_rows(&self, scope: Option<NodeId>, header: Header) -> Vec<RowId> {
         let node = self.child(scope, &NodeKind::Header(header));
-        self.rows_where(|row| Some(row.node) == node && (row.has(&Field::Whole) || row.has(&Field::Slot(0))))
+        node.map_or(Vec::new(), |node| self.rows_of(node, |row| row.has(&Field::Whole) || row.has(&Field::Slot(0))))
     }
 
     /// The node and all above it, innermost first.
@@ -281,9 +315,11 @@ impl<'d> Model<'d> {
     pub fn keep_rows(&mut self, order: &[RowId]) -> Vec<Option<RowId>> {
         let mut renumbered = vec![None; self.rows.len()];
         order.iter().enumerate().for_each(|(new, &old)| renumbered[old] = Some(new));
-        self.rows = order.iter().map(|&old| self.rows[old].clone()).collect();
-        for row in &mut self.rows {
+        self.nodes.iter_mut().for_each(|node| node.rows.clear());
+        let mut rows: Vec<_> = std::mem::take(&mut self.rows).into_iter().map(Some).collect();
+        for mut row in order.iter().filter_map(|&old| rows[old].take()) {
             row.owners = row.owners.iter().filter_map(|&owner| renumbered[owner]).collect();
+            self.add_row(row);
         }
         renumbered
     }
@@ -307,6 +343,7 @@ pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Erro
         inputs: Inputs::declare(levels, errors),
         value_types: value_types(levels),
         nodes: Vec::new(),
+        top_nodes: Vec::new(),
         rows: Vec::new(),
         has_lost_rows: has_broken_base || levels.iter().any(|level| level.unread.has_rows),
     };
@@ -317,7 +354,8 @@ pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Erro
     {
         if count > most {
             errors.add(&own.name, format!("a template has at most {most} {what}, and this has {count}"));
-            (model.rows, model.has_lost_rows) = (Vec::new(), true);
+            model.keep_rows(&[]);
+            model.has_lost_rows = true;
         }
     }
     model

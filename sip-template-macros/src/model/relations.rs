@@ -5,11 +5,17 @@ use sip_template_syntax::logic::{self, Bits, Cube, Rule};
 use super::conditions::{Condition, Conditions, Law, to_dnf};
 use crate::errors::{Checked, Errors};
 use crate::parse::{Expr, Relation, RelationKind};
-use crate::prove::TooComplex;
+use crate::prove::{Examples, TooComplex};
 
 impl Conditions {
     /// Adds a relation, unless it contradicts those before it.
-    pub(super) fn enact(&mut self, relation: &Relation, level: usize, errors: &Errors) -> Checked<()> {
+    pub(super) fn enact(
+        &mut self,
+        relation: &Relation,
+        level: usize,
+        examples: &mut Examples,
+        errors: &Errors,
+    ) -> Checked<()> {
         let (rules, words) = match &relation.kind {
             RelationKind::Count { conditions, at_least_one, at_most_one } => {
                 let numbers: Vec<Checked<usize>> = conditions.iter().map(|name| self.variable(name, errors)).collect();
@@ -43,34 +49,34 @@ impl Conditions {
                 (forbidden.cubes().iter().copied().map(Rule::Never).collect::<Vec<_>>(), relation.text.clone())
             }
         };
+        examples.add_rules(&rules);
         self.laws.push(Law { rules, words, level });
-        if let Some(complaint) = self.contradiction(level) {
+        if let Some(complaint) = self.contradiction(level, examples) {
             self.laws.pop();
+            *examples = Examples::new(&self.laws.iter().flat_map(|law| law.rules.clone()).collect::<Vec<_>>());
             return errors.fail(relation.spot, complaint);
         }
         Ok(())
     }
 
     /// What the last law makes impossible: every selection, or a condition of this level.
-    fn contradiction(&self, level: usize) -> Option<String> {
+    fn contradiction(&self, level: usize, examples: &mut Examples) -> Option<String> {
+        let with = |number| Cube { yes: Bits::one(number), no: Bits::NONE };
+        let declared = Bits(u128::MAX.checked_shr(128 - self.all.len() as u32).unwrap_or(0), 0);
+        let unseen = declared.without(examples.possible().unwrap_or(Bits::NONE));
+        let mut can_hold = |known: Cube| {
+            if examples.possible().is_some_and(|possible| known.yes.within(possible)) {
+                return true;
+            }
+            let state = examples.near(known, &[]).or_else(|| logic::solve(examples.rules(), known));
+            state.inspect(|&state| examples.remember(state)).is_some()
+        };
+        let dead = match can_hold(Cube::ALWAYS) {
+            true => Some(unseen.iter().find(|&it| self.all[it].level == level && !can_hold(with(it)))?),
+            false => None,
+        };
         let rules_of = |laws: &[&Law]| laws.iter().flat_map(|law| law.rules.iter().copied()).collect::<Vec<_>>();
         let mut laws: Vec<&Law> = self.laws.iter().collect();
-        let rules = rules_of(&laws);
-        let last = laws.last()?.rules.iter().fold(Bits::NONE, |all, rule| all.or(rule.variables()));
-        let (near, reach) = crate::prove::rules_near(&rules, last);
-        let with = |number| Cube { yes: Bits::one(number), no: Bits::NONE };
-        let mut seen = logic::solve(&near, Cube::ALWAYS);
-        let is_dead = |number: &usize| {
-            if seen.is_some_and(|seen| seen.meets(Bits::one(*number))) {
-                return false;
-            }
-            let example = logic::solve(&near, with(*number));
-            seen = seen.map(|seen| seen.or(example.unwrap_or(Bits::NONE)));
-            example.is_none()
-        };
-        let is_void = logic::solve(&near, Cube::ALWAYS).is_none();
-        let dead =
-            if is_void { None } else { Some(reach.iter().filter(|&it| self.all[it].level == level).find(is_dead)?) };
         // Leaves out each earlier relation that plays no part.
         for index in (0..laws.len() - 1).rev() {
             let law = laws.remove(index);

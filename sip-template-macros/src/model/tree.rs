@@ -6,7 +6,7 @@ use sip_template_syntax::limits;
 
 use super::conditions::Fact;
 use super::merge::member_key;
-use super::{Citation, Field, FieldSpec, Model, Node, NodeId, NodeKind, Origin, Presence, Row, RowId, Subject, fields};
+use super::{Citation, Field, FieldSpec, Model, NodeId, NodeKind, Origin, Presence, Row, RowId, Subject, fields};
 use crate::errors::{Checked, Errors, Reported, did_you_mean};
 use crate::parse::{NameCell, RowDeclaration};
 use crate::prove::{Dnf, TooComplex};
@@ -193,16 +193,12 @@ impl<'d> Grower<'_, 'd> {
     }
 
     pub(super) fn node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {
-        let nodes = &mut self.model.nodes;
-        let is_same = |node: &Node| {
-            node.parent == parent
-                && node.kind == kind
-                && (matches!(kind, NodeKind::Entry(_)) || node.name.eq_ignore_ascii_case(name))
+        let is_same = |&node: &NodeId| {
+            let node = &self.model.nodes[node];
+            (matches!(kind, NodeKind::Entry(_)) || node.name.eq_ignore_ascii_case(name)) && node.kind == kind
         };
-        nodes.iter().position(is_same).unwrap_or_else(|| {
-            nodes.push(Node { kind, parent, name: name.to_string() });
-            nodes.len() - 1
-        })
+        let known = self.model.children(parent).find(is_same);
+        known.unwrap_or_else(|| self.model.add_node(parent, kind, name))
     }
 
     fn top_node(&mut self, name: &NameCell) -> Checked<NodeId> {
@@ -332,12 +328,12 @@ impl<'d> Grower<'_, 'd> {
         }
         self.open[depth].run.push(self.model.rows.len());
         let Some(cell) = value else {
-            self.model.rows.push(row);
+            self.model.add_row(row);
             return Ok(());
         };
         let main = fields::main_field(self.model, row.node);
         let owners = vec![self.model.rows.len()];
-        self.model.rows.push(Row { origin: Origin::Implied, ..row.clone() });
+        self.model.add_row(Row { origin: Origin::Implied, ..row.clone() });
         let Some(field) = main else {
             let title = self.model.title(row.node, None);
             return self.errors.fail(cell.value.spot, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
@@ -377,7 +373,7 @@ impl<'d> Grower<'_, 'd> {
                 .errors
                 .fail(row.spot, "under a condition, members are removed one by one: `removed(\"name\")`");
         }
-        self.model.rows.push(Row { subject: Subject::Field(field), ..row });
+        self.model.add_row(Row { subject: Subject::Field(field), ..row });
         Ok(())
     }
 }

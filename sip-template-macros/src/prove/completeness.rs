@@ -82,8 +82,11 @@ impl Auditor<'_, '_> {
         let (suppliers, others): (Vec<RowId>, Vec<RowId>) = rows.iter().partition(|&&row| supplies(row));
         let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).collect::<Vec<_>>();
         let find = |also: &Dnf, nor: &[&Dnf]| match context {
-            Context::Always => self.proofs.solver.find(&[also], nor),
-            Context::Under(under) => under.iter().find_map(|&row| self.proofs.where_wins(row, also, nor)),
+            Context::Always => self.proofs.solver.find_simple(&[also], nor),
+            Context::Under(under) => under.iter().find_map(|&row| {
+                let nor = [&applies(&self.proofs.beaten_by[row]), nor].concat();
+                self.proofs.solver.find_simple(&[&self.proofs.applies[row], also], &nor)
+            }),
         };
         // Either no supplier applies, or a row that supplies nothing wins and each supplier there is beaten by it.
         let state = find(&Dnf::always(), &applies(&suppliers)).or_else(|| {
@@ -162,9 +165,8 @@ impl Auditor<'_, '_> {
     /// What a header or a part needs wherever it is demanded or something of it is written.
     fn node(&self, node: NodeId) {
         let is_part = self.model.nodes[node].kind == NodeKind::Part;
-        let under = self.model.rows_where(|row| {
-            row.node == node
-                && !row.is_negative()
+        let under = self.model.rows_of(node, |row| {
+            !row.is_negative()
                 && (is_part && row.presence().is_some()
                     || !row.allows_absence() && row.presence() != Some(Presence::IfDemanded))
         });
@@ -179,7 +181,7 @@ impl Auditor<'_, '_> {
     fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
         let parameter = |name: &str| Field::Parameter(name.to_string());
         let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
-        let mut instead = self.model.rows_where(|row| entries.contains(&row.node) && row.presence().is_some());
+        let mut instead = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).collect::<Vec<_>>();
         let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
             (NodeKind::RequestLine, _) => vec![Field::Slot(0), Field::Slot(1)],
             (NodeKind::StatusLine, _) => vec![Field::Slot(1), Field::Slot(2)],
@@ -335,10 +337,12 @@ impl Auditor<'_, '_> {
         for node in (0..self.model.nodes.len()).filter(
             |&node| matches!(self.model.nodes[node].kind, NodeKind::Header(header) if header.count() != Count::One),
         ) {
-            let entries = self.model.rows_where(|row| self.model.nodes[row.node].parent == Some(node));
-            let fields = self
+            let entries = self
                 .model
-                .rows_where(|row| row.node == node && row.field().is_some_and(|it| it.field != Field::Sequence));
+                .children(Some(node))
+                .flat_map(|entry| self.model.rows_of(entry, |_| true))
+                .collect::<Vec<_>>();
+            let fields = self.model.rows_of(node, |row| row.field().is_some_and(|it| it.field != Field::Sequence));
             if let (Some(&entry), Some(&field)) = (entries.first(), fields.first()) {
                 let later = if self.model.rows[entry].level > self.model.rows[field].level { entry } else { field };
                 let (title, first) =

@@ -36,10 +36,12 @@ impl Auditor<'_, '_> {
         };
         let lacks = |node: NodeId, under: &[RowId], rows: &[RowId], what: &str| {
             let gap = self.gap(Context::Under(under), rows, |row| !model.rows[row].allows_absence());
-            gap.map(|selection| self.errors.add(self.spot_of(node), format!(
+            gap.map(|selection| {
+                self.errors.add(self.spot_of(node), format!(
                 "{} has no {what}{selection}, so the builder cannot write a valid description. Add a row for that case",
                 model.title(node, None)
-            )))
+            ))
+            })
         };
         let session = session.unwrap_or(part);
         ["v=", "o=", "s=", "t="]

@@ -3,15 +3,19 @@
 mod completeness;
 mod description;
 mod dnf;
+mod examples;
 mod precedence;
 mod refusals;
 #[cfg(test)]
 mod tests;
 
+use std::cell::RefCell;
+
 use sip_template_syntax::logic::{self, Bits, Cube, Rule};
 
 pub use self::completeness::completeness;
 pub use self::dnf::{Dnf, TooComplex};
+pub use self::examples::Examples;
 pub use self::precedence::precedence;
 use crate::model::RowId;
 
@@ -35,7 +39,7 @@ impl Proofs {
     pub fn where_all_win(&self, rows: &[RowId]) -> Option<Bits> {
         let beaters: Vec<&Dnf> =
             rows.iter().flat_map(|&row| &self.beaten_by[row]).map(|&it| &self.applies[it]).collect();
-        self.solver.find(&rows.iter().map(|&row| &self.applies[row]).collect::<Vec<_>>(), &beaters)
+        self.solver.find_simple(&rows.iter().map(|&row| &self.applies[row]).collect::<Vec<_>>(), &beaters)
     }
 
     pub fn always_wins(&self, row: RowId) -> bool {
@@ -43,29 +47,23 @@ impl Proofs {
     }
 }
 
-/// The rules that bear on `variables`, directly or through one another, and all variables that they name.
-pub fn rules_near(rules: &[Rule], mut variables: Bits) -> (Vec<Rule>, Bits) {
-    let (mut near, mut far) = (Vec::new(), rules.to_vec());
+/// `variables` and all that rules tie to them, directly or through one another.
+fn reach(rules: &[Rule], mut variables: Bits) -> Bits {
     loop {
-        let count = near.len();
-        far.retain(|rule| {
-            let is_near = rule.variables().meets(variables);
-            if is_near {
-                variables = variables.or(rule.variables());
-                near.push(*rule);
-            }
-            !is_near
-        });
-        if near.len() == count {
-            return (near, variables);
+        let before = variables;
+        for named in rules.iter().chain(rules.iter().rev()).map(Rule::variables) {
+            variables = if named.meets(variables) { variables.or(named) } else { variables };
         }
-        far.reverse();
+        if variables == before {
+            return variables;
+        }
     }
 }
 
 /// Finds legal states. Rules that share no variable are kept apart, so a question pays only for those that it touches.
 pub struct Solver {
     islands: Vec<Island>,
+    examples: RefCell<Examples>,
 }
 
 struct Island {
@@ -81,8 +79,8 @@ impl Solver {
         let mut islands: Vec<Island> = Vec::new();
         for rule in rules {
             if !rule.variables().is_empty() && !islands.iter().any(|island| island.variables.meets(rule.variables())) {
-                let (mut near, variables) = rules_near(rules, rule.variables());
-                near.sort_by_key(|near| rules.iter().position(|rule| rule == near));
+                let variables = reach(rules, rule.variables());
+                let near: Vec<Rule> = rules.iter().copied().filter(|rule| rule.variables().meets(variables)).collect();
                 islands.push(Island {
                     example: logic::solve(&near, Cube::ALWAYS).unwrap_or(Bits::NONE),
                     rules: near,
@@ -90,7 +88,9 @@ impl Solver {
                 });
             }
         }
-        Self { islands }
+        let mut examples = Examples::new(rules);
+        examples.remember(islands.iter().fold(Bits::NONE, |all, island| all.or(island.example)));
+        Self { islands, examples: RefCell::new(examples) }
     }
 
     /// The rules about `variables`, and a legal state of all the others.
@@ -113,25 +113,42 @@ impl Solver {
 
     /// A legal state in which each of `all` holds and none of `none` does.
     pub fn find(&self, all: &[&Dnf], none: &[&Dnf]) -> Option<Bits> {
-        self.extend(Cube::ALWAYS, all, none)
+        Self::extend(Cube::ALWAYS, all, none, &|known, banned| {
+            let near = self.examples.borrow().near(known, &banned);
+            near.or_else(|| self.search(known, banned).inspect(|&state| self.examples.borrow_mut().remember(state)))
+        })
     }
 
-    fn extend(&self, known: Cube, all: &[&Dnf], none: &[&Dnf]) -> Option<Bits> {
+    /// Like [`Self::find`], with few conditions in the state, for an error to name.
+    pub fn find_simple(&self, all: &[&Dnf], none: &[&Dnf]) -> Option<Bits> {
+        self.find(all, none)?;
+        Self::extend(Cube::ALWAYS, all, none, &|known, banned| self.search(known, banned))
+    }
+
+    fn search(&self, known: Cube, mut banned: Vec<Rule>) -> Option<Bits> {
+        let (rules, elsewhere) = self.around(banned.iter().fold(known.variables(), |all, it| all.or(it.variables())));
+        banned.extend(rules);
+        logic::solve(&banned, known).map(|state| state.or(elsewhere))
+    }
+
+    /// Hands `solve` each choice of cubes from `all`, with `none` as rules.
+    fn extend(
+        known: Cube,
+        all: &[&Dnf],
+        none: &[&Dnf],
+        solve: &dyn Fn(Cube, Vec<Rule>) -> Option<Bits>,
+    ) -> Option<Bits> {
         if let [first, rest @ ..] = all {
             let mut cubes = first.cubes().iter().filter(|cube| !cube.contradicts(&known));
-            return cubes.find_map(|cube| self.extend(known.and(cube), rest, none));
+            return cubes.find_map(|cube| Self::extend(known.and(cube), rest, none, solve));
         }
         let mut banned = Vec::new();
-        let mut variables = known.variables();
         for cube in none.iter().flat_map(|dnf| dnf.cubes()).filter(|cube| !cube.contradicts(&known)) {
             if cube.within(&known) {
                 return None;
             }
-            variables = variables.or(cube.variables());
             banned.push(Rule::Never(*cube));
         }
-        let (rules, elsewhere) = self.around(variables);
-        banned.extend(rules);
-        logic::solve(&banned, known).map(|state| state.or(elsewhere))
+        solve(known, banned)
     }
 }

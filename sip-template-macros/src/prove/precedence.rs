@@ -13,7 +13,7 @@ use crate::parse::RowDeclaration;
 /// Also drops the inherited and default rows that can no longer win.
 pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     settle_blank_headers(model);
-    let solvers: Vec<Solver> =
+    let mut solvers: Vec<Solver> =
         (0..model.levels.len()).map(|level| Solver::new(&model.conditions.rules(level))).collect();
     let count = model.rows.len();
     let mut prover = Prover {
@@ -43,7 +43,7 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     let kept: Vec<RowId> = (0..count).filter(|&row| is_kept[row]).collect();
     let renumbered = model.keep_rows(&kept);
     Proofs {
-        solver: Solver::new(&model.conditions.rules(model.own_level())),
+        solver: solvers.swap_remove(model.own_level()),
         applies: kept.iter().map(|&row| applies[row].clone()).collect(),
         beaten_by: kept
             .iter()
@@ -84,7 +84,7 @@ fn settle_blank_headers(model: &mut Model<'_>) {
         let (row, node) = (&model.rows[id], &model.nodes[model.rows[id].node]);
         let is_in_every_message = matches!(node.kind, NodeKind::RequestLine | NodeKind::StatusLine)
             || node.parent.is_none() && matches!(node.kind, NodeKind::Header(Via | From | To | CallId | CSeq));
-        let under = model.rows_where(|other| other.owners.contains(&id));
+        let under = model.rows_under(id);
         let is_bare = under.iter().all(|&other| model.rows[other].level < row.level) && !row.is_removal;
         let only_builds = !under.is_empty() && under.iter().all(|&other| model.rows[other].is_build_only);
         if is_in_every_message || is_bare {
@@ -94,12 +94,13 @@ fn settle_blank_headers(model: &mut Model<'_>) {
         let (lenient, demanding): (Vec<RowId>, Vec<RowId>) =
             under.iter().partition(|&&it| model.rows[it].allows_absence());
         let row = &model.rows[id];
-        let overrules = model.rows.iter().any(|other| {
-            other.node == row.node && other.level < row.level && other.presence().is_some() && other.allows_absence()
-        });
+        let overrules = model
+            .presence_rows(row.node)
+            .into_iter()
+            .any(|other| model.rows[other].level < row.level && model.rows[other].allows_absence());
         if overrules && row.presence() == Some(Presence::IfDemanded) && !lenient.is_empty() && !demanding.is_empty() {
             let twin = model.rows.len();
-            model.rows.push(Row { origin: Origin::Implied, ..row.clone() });
+            model.add_row(Row { origin: Origin::Implied, ..row.clone() });
             for other in lenient {
                 model.rows[other].owners.iter_mut().filter(|owner| **owner == id).for_each(|owner| *owner = twin);
             }
@@ -241,8 +242,8 @@ impl Prover<'_, '_> {
         if row.presence() != Some(Presence::IfDemanded) || row.is_removal {
             return Ok(row.own.clone());
         }
-        let under =
-            self.model.rows_where(|other| other.owners.contains(&id) && !(only_demands && other.allows_absence()));
+        let mut under = self.model.rows_under(id);
+        under.retain(|&other| !(only_demands && self.model.rows[other].allows_absence()));
         row.own.and(
             &under.into_iter().try_fold(Dnf::never(), |all, other| Ok(all.or(&self.narrowed(other, only_demands)?)))?,
         )

@@ -17,7 +17,8 @@ impl Prover<'_, '_> {
         let row = &self.model.rows[id];
         let cell = row.written.and_then(|written| written.condition.as_ref().ok()?.as_ref());
         let mark = if row.is_override() { "override " } else { "" };
-        let words = cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{mark}{}`", cell.text));
+        let words =
+            cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{mark}{}`", cell.text));
         if self.is_own(id) { format!("{words} in line {}", line_of(row.spot.0)) } else { words }
     }
 
@@ -67,7 +68,7 @@ impl Prover<'_, '_> {
             return;
         }
         let beaters = [self.beaters(a), self.beaters(b)].concat();
-        let Some(state) = self.solver().find(&[&self.applies[a], &self.applies[b]], &beaters) else { return };
+        let Some(state) = self.solver().find_simple(&[&self.applies[a], &self.applies[b]], &beaters) else { return };
         let about = beaters
             .iter()
             .chain([&&self.applies[a], &&self.applies[b]])

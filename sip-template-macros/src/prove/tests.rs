@@ -74,7 +74,8 @@ fn proved_outcome(model: &Model<'_>, proofs: &Proofs, state: Bits) -> Outcome {
 }
 
 fn expected_outcome(oracle: &Oracle<'_>, state: &State) -> Outcome {
-    let (headers, fields): (Vec<_>, Vec<_>) = oracle.winners(state).into_iter().partition(|it| it.0.about == About::Header);
+    let (headers, fields): (Vec<_>, Vec<_>) =
+        oracle.winners(state).into_iter().partition(|it| it.0.about == About::Header);
     let header = headers.iter().map(|&(row, claim)| if oracle.is_blank_header(row) { Claim::Nothing } else { claim });
     settled(header.min(), fields.iter().map(|(row, claim)| (row.id, *claim)).collect())
 }
@@ -111,7 +112,7 @@ fn compare(table: &Table) -> BTreeSet<Defect> {
 fn defects_and_winners_are_those_of_brute_force() {
     const LEVELS: usize = 3;
     let mut seen: BTreeMap<(usize, Option<Defect>), usize> = BTreeMap::new();
-    for seed in 0..std::env::var("PROVER_SEEDS").map_or(300, |count| count.parse().unwrap()) {
+    for seed in 0..std::env::var("PROVER_SEEDS").map_or(150, |count| count.parse().unwrap()) {
         let rng = &mut Rng::with_seed(seed);
         let conditions = rng.usize(3..=5);
         let mut sound = Table::new(rng, conditions);

@@ -40,7 +40,8 @@ impl State {
 
     /// A row is optional where only its `(o)` alternatives hold.
     fn says(&self, row: &Row) -> Says {
-        let is_demand = row.terms.is_empty() || row.terms.iter().any(|(term, is_option)| !is_option && self.holds(term));
+        let is_demand =
+            row.terms.is_empty() || row.terms.iter().any(|(term, is_option)| !is_option && self.holds(term));
         if is_demand { row.says } else { Says::Optional }
     }
 }
@@ -157,7 +158,9 @@ impl<'t> Oracle<'t> {
         }
         if self.is_blank_header(row) {
             let under = self.fields_of(row.level).filter(|field| state.meets_cells(field));
-            return under.map(|it| if state.says(it) == Says::Present { Claim::Required } else { Claim::Nothing }).min();
+            return under
+                .map(|it| if state.says(it) == Says::Present { Claim::Required } else { Claim::Nothing })
+                .min();
         }
         Some(match state.says(row) {
             Says::Present => Claim::Required,
@@ -188,7 +191,8 @@ impl<'t> Oracle<'t> {
 
     pub fn winners(&self, state: &State) -> Vec<(&'t Row, Claim)> {
         let applying = self.applying(state);
-        let is_beaten = |ours| applying.iter().any(|&theirs| Self::compete(ours, theirs) && self.outranks(theirs.0, ours.0));
+        let is_beaten =
+            |ours| applying.iter().any(|&theirs| Self::compete(ours, theirs) && self.outranks(theirs.0, ours.0));
         applying.iter().copied().filter(|&row| !is_beaten(row)).collect()
     }
 
@@ -207,7 +211,8 @@ impl<'t> Oracle<'t> {
             if winners.iter().any(|&a| winners.iter().any(|&b| Self::compete(a, b))) {
                 defects.insert((Defect::Tie, state.selection));
             }
-            let demands = || winners.iter().filter(|(row, claim)| *claim == Claim::Required && !self.is_blank_header(row));
+            let demands =
+                || winners.iter().filter(|(row, claim)| *claim == Claim::Required && !self.is_blank_header(row));
             if demands().next().is_some() && !demands().any(|(row, _)| row.about == About::Address) {
                 defects.insert((Defect::Gap, state.selection));
             }
