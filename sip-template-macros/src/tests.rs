@@ -14,59 +14,59 @@ const BASE: &str = r##"
         source: "Spec", since: Rel-8,
         conditions { A1 as One, A2, A3, A4 void, exactly_one(A1, A2), A3 implies A1 }
         inputs { user: Text = "a", uris: Uris, key: Key, msd: Msd, markup: Markup }
-        | Request-Line    |                  |                                               |        | "RFC 3261" |
-        |  .Method        |                  | "INVITE"                                      |        | |
-        |  .Request-URI   |                  | "sip:{user}@{host}:{port?}" => uri            |        | |
+        | Request-Line       |                   |                                                            |        | "RFC 3261" |
+        |  .Method           |                   | "INVITE"                                                   |        |            |
+        |  .Request-URI      |                   | "sip:{user}@{host}:{port?}" => uri                         |        |            |
         #[erratum(printed = "a", reason = "b")]
-        |                 | override A3      | service_urn("urn:service:sos")                | Rel-14 | |
-        | Via             |                  |                                               |        | |
-        |  .via-parm1     |                  |                                               |        | |
-        |  ..sent-protocol |                 | "SIP/2.0/{transport}"                         |        | |
-        |  ..sent-by      |                  | host_port(ip(host), optional(port))           |        | |
-        |  ..via-branch   |                  | starts_with("z9hG4bK")                        |        | |
-        | Route           | A1 AND udp       | "<sip:{host};lr>, {routes}"                   |        | |
-        | From            |                  | any("sip:a@b") and one_of(uris)               |        | |
-        |  .tag           |                  | same_as_request_or(any(dialog.local_tag, id)) |        | |
-        | To              |                  | dialog.remote_uri                             |        | |
-        | Call-ID         |                  | any("{id}@host")                              |        | |
-        | CSeq            |                  |                                               |        | |
-        |  .value         |                  | in_range(1..=9)                               |        | |
-        |  .method        |                  | "INVITE"                                      |        | |
-        | Max-Forwards    |                  | build_only(70)                                |        | |
-        | Contact         |                  | sip_uri(host, port)                           |        | |
-        |  ."x"           | A2(o), given(key) | Signature(key, "a", 1)                       |        | |
-        | Supported       |                  | "timer"                                       |        | |
-        | Call-Info       |                  | cid(xml)                                      |        | |
-        | Content-Type    |                  | "multipart/mixed;boundary=b"                  |        | |
-        | Message-body    |                  |                                               |        | |
-        |  .part(xml)     |                  |                                               |        | |
-        |  ..Content-Type |                  | "text/xml"                                    |        | |
-        |  ..Content-ID   |                  | "<a@b>"                                       |        | |
-        |  ..content      |                  | xml(r#"<a b="{any(user) => b}"><c>{any(markup)}</c></a>"#) | | |
-        |  .part(sdp)     |                  | optional                                      |        | |
-        |  ..Content-Type |                  | "application/sdp"                             |        | |
-        |  ..session      |                  |                                               |        | |
-        |  ...line        |                  | "v=0"                                         |        | |
-        |                 |                  | "o=- 1 1 IN {address(host)}"                  |        | |
-        |                 |                  | "s={user}"                                    |        | |
-        |                 |                  | "c=IN {address(host)}"                        |        | |
-        |                 |                  | "t=0 0"                                       |        | |
-        |  ..media(audio) |                  | "m=audio {any(port) => rtp} RTP/AVP"          |        | |
-        |  ...payload(amr) |                 | any(97)                                       |        | |
-        |  ...line        |                  | "a=rtpmap:{amr} AMR/8000/1"                   |        | |
-        |                 |                  | without("a=fmtp:{amr} octet-align=1")         |        | |
+        |                    | override A3       | service_urn("urn:service:sos")                             | Rel-14 |            |
+        | Via                |                   |                                                            |        |            |
+        |  .via-parm1        |                   |                                                            |        |            |
+        |   ..sent-protocol  |                   | "SIP/2.0/{transport}"                                      |        |            |
+        |   ..sent-by        |                   | host_port(ip(host), optional(port))                        |        |            |
+        |   ..via-branch     |                   | starts_with("z9hG4bK")                                     |        |            |
+        | Route              | A1 AND udp        | "<sip:{host};lr>, {routes}"                                |        |            |
+        | From               |                   | any("sip:a@b") and one_of(uris)                            |        |            |
+        |  .tag              |                   | same_as_request_or(any(dialog.local_tag, id))              |        |            |
+        | To                 |                   | dialog.remote_uri                                          |        |            |
+        | Call-ID            |                   | any("{id}@host")                                           |        |            |
+        | CSeq               |                   |                                                            |        |            |
+        |  .value            |                   | in_range(1..=9)                                            |        |            |
+        |  .method           |                   | "INVITE"                                                   |        |            |
+        | Max-Forwards       |                   | build_only(70)                                             |        |            |
+        | Contact            |                   | sip_uri(host, port)                                        |        |            |
+        |  ."x"              | A2(o), given(key) | Signature(key, "a", 1)                                     |        |            |
+        | Supported          |                   | "timer"                                                    |        |            |
+        | Call-Info          |                   | cid(xml)                                                   |        |            |
+        | Content-Type       |                   | "multipart/mixed;boundary=b"                               |        |            |
+        | Message-body       |                   |                                                            |        |            |
+        |  .part(xml)        |                   |                                                            |        |            |
+        |   ..Content-Type   |                   | "text/xml"                                                 |        |            |
+        |   ..Content-ID     |                   | "<a@b>"                                                    |        |            |
+        |   ..content        |                   | xml(r#"<a b="{any(user) => b}"><c>{any(markup)}</c></a>"#) |        |            |
+        |  .part(sdp)        |                   | optional                                                   |        |            |
+        |   ..Content-Type   |                   | "application/sdp"                                          |        |            |
+        |   ..session        |                   |                                                            |        |            |
+        |    ...line         |                   | "v=0"                                                      |        |            |
+        |                    |                   | "o=- 1 1 IN {address(host)}"                               |        |            |
+        |                    |                   | "s={user}"                                                 |        |            |
+        |                    |                   | "c=IN {address(host)}"                                     |        |            |
+        |                    |                   | "t=0 0"                                                    |        |            |
+        |   ..media(audio)   |                   | "m=audio {any(port) => rtp} RTP/AVP"                       |        |            |
+        |    ...payload(amr) |                   | any(97)                                                    |        |            |
+        |    ...line         |                   | "a=rtpmap:{amr} AMR/8000/1"                                |        |            |
+        |                    |                   | without("a=fmtp:{amr} octet-align=1")                      |        |            |
     }"##;
 
 const DERIVED: &str = r#"
     template Derived modifies Base {
         conditions { B1, at_least_one(B1, A3) }
-        | Supported    |                  | removed                  | | |
-        | Route        | B1               | not_present              | | |
-        | "X-Trace"    | request(INVITE)  | any("on") and different_from("off") | | |
-        | Message-body |                  |                          | | |
-        |  .part(sdp)  |                  |                          | | |
-        |  .part(msd)  | B1               | Signature(msd, part(xml)) | | |
-        |  ..Content-Type |               | "application/x"          | | |
+        | Supported        |                 | removed                             | | |
+        | Route            | B1              | not_present                         | | |
+        | "X-Trace"        | request(INVITE) | any("on") and different_from("off") | | |
+        | Message-body     |                 |                                     | | |
+        |  .part(sdp)      |                 |                                     | | |
+        |  .part(msd)      | B1              | Signature(msd, part(xml))           | | |
+        |   ..Content-Type |                 | "application/x"                     | | |
     }"#;
 
 fn leaves(stream: TokenStream) -> Vec<TokenTree> {

@@ -22,10 +22,13 @@ macro_rules! sip_template {
 #[macro_export]
 macro_rules! when {
     ($template:ty $(: $($condition:ident),* $(,)?)?) => {{
+        #[allow(elided_lifetimes_in_paths)]
         const SELECTED: $crate::__private::Selected = $crate::__private::constant(
             <$template>::__complete(&[$($(<$template>::$condition),*)?]),
         );
-        <$template>::__new(SELECTED)
+        #[allow(elided_lifetimes_in_paths)]
+        let case = <$template>::__new(SELECTED);
+        case
     }};
 }
 

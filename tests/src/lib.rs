@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod exceptions;
 pub mod lab;
 
 use std::path::PathBuf;

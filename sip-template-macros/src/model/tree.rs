@@ -294,7 +294,14 @@ impl<'d> Grower<'_, 'd> {
     }
 
     fn add_node_row(&mut self, mut row: Row<'d>, depth: usize) -> Checked<()> {
-        let cell = row.value.take();
+        let mut cell = row.value.take();
+        // A part or a section is nothing without its content, so it is the whole that may be absent.
+        if matches!(self.model.nodes[row.node].kind, NodeKind::Part | NodeKind::Media)
+            && let Some(cell) = &mut cell
+            && let Some(inner) = cell.value.inside("optional").cloned()
+        {
+            (cell.value, row.is_optional) = (inner, true);
+        }
         let is_blank = row.written.is_some_and(|written| matches!(written.condition, Ok(None)));
         let is = |word| cell.as_ref().is_some_and(|cell| cell.capture.is_none() && cell.value.is(word));
         (row.is_removal, row.is_build_only) = (is("removed"), is("build_only"));

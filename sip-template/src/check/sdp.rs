@@ -1,6 +1,7 @@
 //! The rows of a session description.
 
 mod payloads;
+mod words;
 
 use core::net::IpAddr;
 
@@ -8,6 +9,7 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::sdp::{self, MediaLine};
 use sip_template_syntax::{chars, host, limits};
 
+use self::words::ExpectedLine;
 use super::header::end_of;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
@@ -172,23 +174,29 @@ impl<'m> Checker<'_, 'm> {
     fn sdp_line(&self, row: RowId, pattern: &'static LinePattern, section: &'m [u8], format: &'m [u8]) {
         let (expect, lines) = (self.expect(row), sdp::lines(section));
         let verdict = |line| self.preview(|| self.line(pattern, line, format, Tell::NOBODY));
+        let expected = ExpectedLine { exchange: self.exchange, expect, format };
+        let wrong = |line| self.fail(row, line, Detail::Expected(format_args!("{expected}")));
         let contradicts = |line: &&'m [u8]| is_rival(pattern, line, format) && verdict(line) == Verdict::Fail;
         if !matches!(expect, Expect::Not(_))
             && let Some(line) = lines.clone().find(contradicts)
         {
-            return self.fail(row, line, Detail::Row);
+            return wrong(line);
         }
         let best = lines.clone().map(|line| (verdict(line), line)).min_by_key(|(verdict, _)| *verdict);
         match (expect, best.filter(|(verdict, _)| *verdict != Verdict::Fail)) {
-            (Expect::Not(_), Some((Verdict::Pass, line))) => self.fail(row, line, Detail::Row),
+            (Expect::Not(_), Some((Verdict::Pass, line))) => wrong(line),
             (Expect::Not(_) | Expect::Optional(_), None) => {}
             (_, Some((_, line))) => {
                 self.record(row, self.line(pattern, line, format, self.tell(row)));
                 self.capture(self.exchange.table.row(row).capture, Some(line));
             }
             (_, None) => match lines.clone().find(|line| is_about_the_same(pattern, line, format)) {
-                Some(line) => self.fail(row, line, Detail::Row),
-                None => self.fail(row, lines.clone().next().map_or(&[][..], end_of), Detail::Absent),
+                Some(line) => wrong(line),
+                None => self.fail(
+                    row,
+                    lines.clone().next().map_or(&[][..], end_of),
+                    Detail::Lacking(format_args!("{expected}")),
+                ),
             },
         }
     }

@@ -3,6 +3,7 @@
 use sip_template_syntax::sdp::{self, MediaLine};
 use sip_template_syntax::{chars, limits, text};
 
+use super::words::ExpectedLine;
 use super::{Lines, pattern_of};
 use crate::Verdict;
 use crate::check::header::end_of;
@@ -158,13 +159,18 @@ impl<'m> Formats<'_, '_, 'm> {
             (fits && self.media.formats().all(|listed| listed != format)).then_some(format)
         });
         let row = rtpmap.unwrap_or(payload);
+        let expected = ExpectedLine { exchange: checker.exchange, expect: checker.expect(row), format: &[] };
         match unlisted {
             Some(format) => checker.fail(
                 row,
                 format,
                 Detail::Wrong(format_args!("payload type {}, which is not on the m= line", text::verbatim(format))),
             ),
-            None => checker.fail(row, self.media.formats().last().map_or(&[][..], end_of), Detail::Absent),
+            None => checker.fail(
+                row,
+                self.media.formats().last().map_or(&[][..], end_of),
+                Detail::Lacking(format_args!("{expected}")),
+            ),
         }
     }
 }
