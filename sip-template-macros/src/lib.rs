@@ -57,7 +57,7 @@ fn compile_declaration(
     let levels: Vec<Declaration> = inherited.chain([own]).collect();
 
     let (model, proofs, values) = analyse(&levels, has_broken_base, &errors);
-    if has_broken_base {
+    if has_broken_base && levels.len() > 1 {
         let inherited = Errors::default();
         analyse(&levels[..levels.len() - 1], true, &inherited);
         errors.forget(&inherited);
