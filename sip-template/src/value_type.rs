@@ -202,9 +202,14 @@ impl Draft<'_> {
         write_value(self.out, self.arguments.value(index)?, Style::Trusted).map_err(|why| self.refuse(index, why))
     }
 
-    /// Streams a text argument into `sink`, escaped for XML content or an attribute.
-    pub fn xml_text(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        write_value(sink, self.arguments.value(index)?, Style::Xml).map_err(|why| self.refuse(index, why))
+    /// Appends a text argument, escaped for XML content or an attribute.
+    pub fn put_xml_text(&mut self, index: usize) -> Result<(), BuildError> {
+        write_value(self.out, self.arguments.value(index)?, Style::Xml).map_err(|why| self.refuse(index, why))
+    }
+
+    /// Appends the Content-ID of a part argument, without brackets. It needs no escaping.
+    pub fn put_part_id(&mut self, index: usize) -> Result<(), BuildError> {
+        self.builder.part_id(self.arguments.part(index)?, self.out)
     }
 
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
@@ -282,7 +287,7 @@ impl<'a> Found<'a> {
 
     /// The field as text, without the quotes of a parameter or a display name.
     pub fn text(&self) -> Text<'a> {
-        let may_be_quoted = matches!(self.form, Form::Parameter | Form::Quoted | Form::DisplayName);
+        let may_be_quoted = matches!(self.form, Form::Parameter | Form::Quoted | Form::DisplayName | Form::Token);
         if may_be_quoted { text::unquoted(self.bytes) } else { text::verbatim(self.bytes) }
     }
 
@@ -305,6 +310,12 @@ impl<'a> Found<'a> {
     /// The part of the message that the rows of a part argument were checked against, if it has one.
     pub fn part(&self, index: usize) -> Option<Part<'a>> {
         self.checker.assigned_part(self.arguments.part(index).ok()?).copied().map(Part)
+    }
+
+    /// Every part of the body, as the rows see them; none if the table has no row about the body. Unlike [`Message::parts`], this does not depend on
+    /// Content-Length or on the multipart's end being right, since those fail rows of their own.
+    pub fn parts(&self) -> impl Iterator<Item = Part<'a>> + Clone + use<'a> {
+        self.checker.body.parts().copied().map(Part)
     }
 
     /// Fails the row with [`ValueType::EXPECTED`].

@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod examples;
 pub mod exceptions;
 pub mod lab;
 

@@ -1,6 +1,7 @@
 //! The items that a declaration becomes.
 
 mod docs;
+mod guards;
 mod inheritance;
 mod plan;
 mod stand_in;

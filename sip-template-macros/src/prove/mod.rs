@@ -41,10 +41,6 @@ impl Proofs {
             rows.iter().flat_map(|&row| &self.beaten_by[row]).map(|&it| &self.applies[it]).collect();
         self.solver.find_simple(&rows.iter().map(|&row| &self.applies[row]).collect::<Vec<_>>(), &beaters)
     }
-
-    pub fn always_wins(&self, row: RowId) -> bool {
-        self.beaten_by[row].is_empty() && self.solver.find(&[], &[&self.applies[row]]).is_none()
-    }
 }
 
 /// `variables` and all that rules tie to them, directly or through one another.

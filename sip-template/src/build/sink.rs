@@ -54,7 +54,7 @@ pub(crate) fn put_formatted<S: Sink + ?Sized>(sink: &mut S, text: fmt::Arguments
 
 /// Fills a buffer and goes on counting past its end, so that the size needed is known.
 pub(crate) struct Slice<'b> {
-    buffer: &'b mut [u8],
+    pub buffer: &'b mut [u8],
     pub length: usize,
 }
 
@@ -79,6 +79,16 @@ impl Sink for Slice<'_> {
             room.copy_from_slice(bytes);
         }
         self.length = end;
+    }
+}
+
+/// Compares instead of writing: what is left of a text, as long as it went on as what was put.
+pub(crate) struct Remainder<'t>(pub Option<&'t [u8]>);
+
+impl Sink for Remainder<'_> {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.0 = self.0.and_then(|rest| rest.strip_prefix(bytes));
     }
 }
 

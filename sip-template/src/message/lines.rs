@@ -1,6 +1,6 @@
 //! Finding header lines, in a message by its index and in a body part by scanning.
 
-use sip_template_syntax::chars::{TOKEN, before, trim};
+use sip_template_syntax::chars::{self, TOKEN};
 use sip_template_syntax::element::{Element, Elements, Parameter};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::header::Header;
@@ -37,22 +37,49 @@ pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_
     }
 }
 
-#[inline]
+#[inline(always)]
 fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
-    let end = memchr::memchr(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
+    let end = chars::find(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
     let line = input[..end].strip_suffix(b"\r").ok_or_else(|| Cause::BareLineFeed.at(&input[end..]))?;
     Ok((line, &input[end + 1..]))
 }
 
 /// A header line, with its folds.
 pub(crate) struct Line<'a> {
+    pub header: Header,
     pub name: &'a [u8],
     pub value: &'a [u8],
 }
 
 /// Takes one header line off `rest`, or the empty line that ends them all.
-#[inline]
+#[inline(always)]
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
+    const LONGEST_KNOWN_NAME: usize = 31;
+    // A name that is known needs no look at each of its characters.
+    let name =
+        chars::find(b':', &rest[..rest.len().min(LONGEST_KNOWN_NAME + 1)]).map_or(&[][..], |colon| &rest[..colon]);
+    let (header, name, value) = match Header::named(name) {
+        Header::Extension => match take_name(rest)? {
+            Some((name, value)) => (Header::named(name), name, value),
+            None => return Ok(None),
+        },
+        known => (known, name, &rest[name.len() + 1..]),
+    };
+    let mut next = value;
+    loop {
+        next = take_to_line_end(next)?.1;
+        if !matches!(next, [b' ' | b'\t', ..]) {
+            break;
+        }
+    }
+    *rest = next;
+    Ok(Some(Line { header, name, value: &value[..value.len() - next.len() - 2] }))
+}
+
+/// Any name, and what follows its colon.
+type NameAndRest<'a> = (&'a [u8], &'a [u8]);
+
+fn take_name<'a>(rest: &mut &'a [u8]) -> Result<Option<NameAndRest<'a>>, Stumble<'a>> {
     let (name, mut after) = TOKEN.split(rest);
     if name.is_empty() {
         return match *rest {
@@ -68,18 +95,11 @@ pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stu
     while let [b' ' | b'\t', more @ ..] = after {
         after = more;
     }
-    let value = match after {
-        [b':', value @ ..] => value,
-        [] => return Err(Cause::NoEmptyLine.at(after)),
-        _ => return Err(Cause::HeaderName.at(&after[..1])),
-    };
-    let mut next = take_to_line_end(value)?.1;
-    while let [b' ' | b'\t', ..] = next {
-        next = take_to_line_end(next)?.1;
+    match after {
+        [b':', value @ ..] => Ok(Some((name, value))),
+        [] => Err(Cause::NoEmptyLine.at(after)),
+        _ => Err(Cause::HeaderName.at(&after[..1])),
     }
-    *rest = next;
-    let value = before(value, next);
-    Ok(Some(Line { name, value: &value[..value.len() - 2] }))
 }
 
 /// Where a line's value lies, with its header's number and the next line of that header in the top bytes.
@@ -118,7 +138,7 @@ impl Index {
         while let Some(line) = take_line(&mut rest)? {
             let number = self.count;
             let entry = self.entries.get_mut(usize::from(number)).ok_or_else(|| Cause::TooManyLines.at(line.name))?;
-            let header = Header::named(line.name) as usize;
+            let header = line.header as usize;
             let end = offset(rest) - 2;
             *entry =
                 Entry { start_and_header: (end - line.value.len() as u32) | (header as u32) << 24, end_and_next: end };
@@ -136,21 +156,28 @@ impl Index {
         self.start as usize
     }
 
-    #[inline]
-    fn value<'a>(&self, line: usize, message: &'a [u8]) -> &'a [u8] {
-        let entry = self.entries[line];
+    #[inline(always)]
+    fn value<'a>(&self, line: u8, message: &'a [u8]) -> &'a [u8] {
+        let entry = self.entries[usize::from(line)];
         &message[(entry.start_and_header & OFFSET) as usize..(entry.end_and_next & OFFSET) as usize]
     }
 
-    fn name<'a>(&self, line: usize, message: &'a [u8]) -> &'a [u8] {
-        let start = line.checked_sub(1).map_or(self.start, |above| (self.entries[above].end_and_next & OFFSET) + 2);
-        TOKEN.split(&message[start as usize..]).0
+    /// One more than the number of the header's next line, or zero.
+    #[inline(always)]
+    fn after(&self, line: u8) -> usize {
+        let next = (self.entries[usize::from(line)].end_and_next >> 24) as usize;
+        next + usize::from(next > 0)
+    }
+
+    fn name<'a>(&self, line: u8, message: &'a [u8]) -> &'a [u8] {
+        let after = |above: u8| (self.entries[usize::from(above)].end_and_next & OFFSET) + 2;
+        TOKEN.split(&message[line.checked_sub(1).map_or(self.start, after) as usize..]).0
     }
 
     /// Header, name and value of each line.
     pub fn lines<'a>(&self, message: &'a [u8]) -> impl Iterator<Item = (Header, &'a [u8], &'a [u8])> + use<'a, '_> {
-        (0..usize::from(self.count)).map(move |line| {
-            let header = Header::KNOWN.get((self.entries[line].start_and_header >> 24) as usize);
+        (0..=u8::MAX).take(self.count.into()).map(move |line| {
+            let header = Header::KNOWN.get((self.entries[usize::from(line)].start_and_header >> 24) as usize);
             (header.copied().unwrap_or(Header::Extension), self.name(line, message), self.value(line, message))
         })
     }
@@ -167,17 +194,59 @@ impl<'i, 'a> Headers<'i, 'a> {
     /// The value of each line of a header.
     #[inline]
     pub fn lines(self, name: Name<'i>) -> Lines<'i, 'a> {
-        let next = match self {
-            Self::Indexed(index, _) => index.first[name.header as usize],
-            Self::Block(_) => 0,
+        Lines { headers: self, name, cursor: self.cursor(name.header) }
+    }
+
+    /// Where [`next_line`](Self::next_line) starts.
+    #[inline(always)]
+    pub fn cursor(&self, header: Header) -> usize {
+        match self {
+            Self::Indexed(index, _) => index.first[header as usize].into(),
+            Self::Block(_) => 1,
+        }
+    }
+
+    /// The value of a header's next line. `cursor` is one more than a line's number or an offset, or zero at the end.
+    #[inline(always)]
+    pub fn next_line(&self, header: Header, extension: &str, cursor: &mut usize) -> Option<&'a [u8]> {
+        let at = cursor.checked_sub(1)?;
+        let found;
+        (found, *cursor) = match self {
+            Self::Indexed(index, message) if header != Header::Extension => {
+                (Some(index.value(at as u8, message)), index.after(at as u8))
+            }
+            _ => self.search(header, extension, at),
         };
-        Lines { headers: self, name, next }
+        found
+    }
+
+    #[inline(never)]
+    fn search(&self, header: Header, extension: &str, at: usize) -> (Option<&'a [u8]>, usize) {
+        let is_named = |name: &[u8]| header != Header::Extension || name.eq_ignore_ascii_case(extension.as_bytes());
+        match *self {
+            Self::Indexed(index, message) => {
+                let next = |&line: &u8| index.after(line).checked_sub(1).map(|next| next as u8);
+                let found = core::iter::successors(Some(at as u8), next).find(|&it| is_named(index.name(it, message)));
+                found.map_or((None, 0), |line| (Some(index.value(line, message)), index.after(line)))
+            }
+            Self::Block(block) => {
+                let mut rest = &block[at..];
+                while !matches!(rest, [] | [b'\r', ..])
+                    && let Ok(Some(line)) = take_line(&mut rest)
+                {
+                    if line.header == header && is_named(line.name) {
+                        return (Some(line.value), block.len() - rest.len() + 1);
+                    }
+                }
+                (None, 0)
+            }
+        }
     }
 
     /// Each value of a header, over all its lines.
     #[inline]
     pub fn values(self, name: Name<'i>) -> Values<'i, 'a> {
-        Values { lines: self.lines(name), elements: Elements::empty() }
+        self.lines(name).values()
     }
 
     /// The value of a header that must not have two.
@@ -196,42 +265,23 @@ impl<'i, 'a> Headers<'i, 'a> {
 pub(crate) struct Lines<'i, 'a> {
     headers: Headers<'i, 'a>,
     name: Name<'i>,
-    next: u16,
+    cursor: usize,
 }
 
 impl<'a> Iterator for Lines<'_, 'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
-        let wanted = self.name;
-        let is_named = |name: &[u8]| name.eq_ignore_ascii_case(wanted.text.as_bytes());
-        match &mut self.headers {
-            Headers::Indexed(index, message) => loop {
-                let line = usize::from(self.next.checked_sub(1)?);
-                self.next = match (index.entries[line].end_and_next >> 24) as u16 {
-                    0 => 0,
-                    next => next + 1,
-                };
-                if wanted.header != Header::Extension || is_named(index.name(line, message)) {
-                    return Some(index.value(line, message));
-                }
-            },
-            Headers::Block(rest) => scan(rest, wanted),
-        }
+        self.headers.next_line(self.name.header, self.name.text, &mut self.cursor)
     }
 }
 
-fn scan<'a>(rest: &mut &'a [u8], wanted: Name<'_>) -> Option<&'a [u8]> {
-    while let Ok(Some(line)) = take_line(rest) {
-        if Header::named(line.name) == wanted.header
-            && (wanted.header != Header::Extension || line.name.eq_ignore_ascii_case(wanted.text.as_bytes()))
-        {
-            return Some(line.value);
-        }
+impl<'i, 'a> Lines<'i, 'a> {
+    #[inline]
+    pub fn values(self) -> Values<'i, 'a> {
+        Values { lines: self, elements: Elements::empty() }
     }
-    *rest = &[];
-    None
 }
 
 #[derive(Clone)]
@@ -248,12 +298,7 @@ impl<'a> Values<'_, 'a> {
             let Some(line) = self.lines.next() else { return Ok(false) };
             self.elements = Elements::new(self.lines.name.header, line);
         }
-        self.elements.read(element, parameter).inspect_err(|_| self.lines.headers = Headers::Block(&[]))
-    }
-
-    /// The first line that is left, for a report to point at.
-    pub fn line(&self) -> Option<&'a [u8]> {
-        self.lines.clone().next().map(trim)
+        self.elements.read(element, parameter).inspect_err(|_| self.lines.cursor = 0)
     }
 }
 

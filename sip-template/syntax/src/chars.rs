@@ -70,25 +70,26 @@ impl Class {
     }
 
     /// Splits `bytes` after its leading members.
-    #[inline]
+    #[inline(always)]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
-        let mut length = 0;
-        // Four look-ups share one branch.
-        while let Some(&[a, b, c, d]) = bytes[length..].first_chunk() {
-            let classes = |byte: u8| TABLE[usize::from(byte)];
-            if classes(a) & classes(b) & classes(c) & classes(d) & self.0 == 0 {
-                break;
+        let mut rest = bytes;
+        // Unrolled, so that eight bytes share one test of the length.
+        while let Some((chunk, after)) = rest.split_first_chunk::<8>() {
+            if let Some(stranger) = chunk.iter().position(|&byte| !self.has(byte)) {
+                return bytes.split_at(bytes.len() - rest.len() + stranger);
             }
-            length += 4;
+            rest = after;
         }
-        while bytes.get(length).is_some_and(|&byte| self.has(byte)) {
-            length += 1;
+        while let [byte, after @ ..] = rest
+            && self.has(*byte)
+        {
+            rest = after;
         }
-        bytes.split_at(length)
+        (before(bytes, rest), rest)
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
-    #[inline]
+    #[inline(always)]
     pub fn split_escaped(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         let mut rest = self.split(bytes).1;
         while let [b'%', high, low, after @ ..] = rest
@@ -115,7 +116,16 @@ pub fn before<'a>(whole: &'a [u8], rest: &[u8]) -> &'a [u8] {
 
 /// Skips blanks and folds. A lone CR is neither.
 #[inline(always)]
-pub fn skip_space(mut bytes: &[u8]) -> &[u8] {
+pub fn skip_space(bytes: &[u8]) -> &[u8] {
+    match bytes {
+        [] | [b'!'..=255, ..] => bytes,
+        [b' ', b'!'..=255, ..] => &bytes[1..],
+        _ => skip_any_space(bytes),
+    }
+}
+
+#[cold]
+fn skip_any_space(mut bytes: &[u8]) -> &[u8] {
     while let [b' ' | b'\t', rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] = bytes {
         bytes = rest;
     }
@@ -132,10 +142,21 @@ pub fn trim(bytes: &[u8]) -> &[u8] {
     bytes
 }
 
+/// The position of `needle`. SIP's texts are short, so choosing the widest instructions on each call costs more than
+/// it saves.
+#[inline(always)]
+pub fn find(needle: u8, bytes: &[u8]) -> Option<usize> {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(finder) = memchr::arch::x86_64::sse2::memchr::One::new(needle) {
+        return finder.find(bytes);
+    }
+    memchr::memchr(needle, bytes)
+}
+
 /// Splits `bytes` around its first `separator`.
 #[inline]
 pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    let at = bytes.iter().position(|&byte| byte == separator)?;
+    let at = find(separator, bytes)?;
     Some((&bytes[..at], &bytes[at + 1..]))
 }
 
@@ -147,9 +168,26 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
 }
 
 /// ASCII case-insensitive equality, quickest where the case is the same too.
-#[inline]
+#[inline(always)]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && (a == b || a.eq_ignore_ascii_case(b))
+    a.len() == b.len() && (same(a, b) || a.eq_ignore_ascii_case(b))
+}
+
+/// `a == b`, without a call for the short texts of names and tokens.
+#[inline(always)]
+pub fn same(a: &[u8], b: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends_agree<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
+    }
+    a.len() == b.len()
+        && match a.len() {
+            2..4 => ends_agree::<2>(a, b),
+            4..8 => ends_agree::<4>(a, b),
+            8..16 => ends_agree::<8>(a, b),
+            16..32 => ends_agree::<16>(a, b),
+            _ => a == b,
+        }
 }
 
 /// A decimal number, with any count of leading zeros.
