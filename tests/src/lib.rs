@@ -1,6 +1,7 @@
 //! What the tests share.
 
 pub mod examples;
+pub mod exceptions;
 pub mod lab;
 
 use std::path::PathBuf;

@@ -14,9 +14,9 @@ fn words(rows: &[RowId]) -> TokenStream {
     quote!(&[#(#words),*])
 }
 
-pub(super) fn tokens(proofs: Option<&Proofs>) -> TokenStream {
+pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
     let (mut always, mut cubes, mut contests) = (Vec::new(), Vec::new(), Vec::new());
-    for (proofs, row) in proofs.into_iter().flat_map(|proofs| (0..proofs.applies.len()).map(move |row| (proofs, row))) {
+    for row in 0..proofs.applies.len() {
         if proofs.solver.find(&[], &[&proofs.applies[row]]).is_none() {
             always.push(row);
         } else {

@@ -1,5 +1,7 @@
 //! The constant data that the matcher runs on.
 
+use std::collections::HashMap;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use sip_template_syntax::header::{Grammar, Header};
@@ -61,24 +63,21 @@ pub(super) fn input_tokens(runtime: &TokenStream, input: &Input<'_>, is_used: bo
 struct Tabler<'t, 'd> {
     model: &'t Model<'d>,
     values: &'t Values,
-    /// The rows that are emitted: none, if the declaration has errors.
-    count: usize,
+    /// For each row, the first of those that it competes with.
+    groups: Vec<RowId>,
 }
 
-pub(super) fn tokens(
-    runtime: &TokenStream,
-    model: &Model<'_>,
-    values: &Values,
-    proofs: Option<&Proofs>,
-) -> TokenStream {
-    let tabler = Tabler { model, values, count: proofs.map_or(0, |_| model.rows.len()) };
+pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, proofs: &Proofs) -> TokenStream {
+    let mut firsts = HashMap::new();
+    let groups = model.rows.iter().enumerate().map(|(id, row)| *firsts.entry((row.node, &row.key)).or_insert(id));
+    let tabler = Tabler { model, values, groups: groups.collect() };
     let (name, source, since) = (model.own().name.to_string(), model.source(model.own_level()), model.since);
     let conditions = model.conditions.all.iter().map(|condition| {
-        let (id, name) = (condition.id.to_string(), condition.name.as_ref().unwrap_or(&condition.id).to_string());
+        let (id, name) = (&condition.id, condition.name.as_ref().unwrap_or(&condition.id));
         quote!(__p::ConditionData { id: #id, name: #name })
     });
     let voids = &model.conditions.voids;
-    let laws = model.conditions.laws.iter().filter(|_| proofs.is_some());
+    let laws = model.conditions.laws.iter();
     let relations = laws.clone().flat_map(|law| law.rules.iter().map(|_| &law.words));
     let rules = laws.flat_map(|law| &law.rules).map(|rule| {
         let (name, inner) = match rule {
@@ -106,16 +105,15 @@ pub(super) fn tokens(
     let captures: Vec<String> =
         values.shared.captures.borrow().iter().map(|capture| capture.name.to_string()).collect();
 
-    let rows = (0..tabler.count).map(|row| tabler.row(row));
+    let rows = (0..model.rows.len()).map(|row| tabler.row(row));
     let guards = super::guards::tokens(proofs);
     let request_line = model.child(None, &NodeKind::RequestLine);
     let (is_request, start) =
         (request_line.is_some(), tabler.section(request_line.or(model.child(None, &NodeKind::StatusLine))));
     let sections = tabler.sections(None);
     let body = tabler.checked(model.child(None, &NodeKind::Body), |row| row.presence().is_some());
-    let parts = model.parts().into_iter().filter(|_| proofs.is_some()).map(|part| tabler.part(part));
-    let plan =
-        option_tokens(proofs.filter(|_| !model.is_check_only).map(|proofs| Planner { model, values, proofs }.tokens()));
+    let parts = model.parts().into_iter().map(|part| tabler.part(part));
+    let plan = option_tokens((!model.is_check_only).then(|| Planner { model, values, proofs }.tokens()));
     quote!(__p::TableData {
         name: #name, source: #source, since: #since, conditions: &[#(#conditions),*], voids: &[#(#voids),*],
         rules: &[#(#rules),*], relations: &[#(#relations),*], facts: &[#(__p::Fact::#facts),*],
@@ -128,7 +126,7 @@ pub(super) fn tokens(
 impl Tabler<'_, '_> {
     fn is_checked(&self, id: RowId) -> bool {
         let row = &self.model.rows[id];
-        id < self.count && !row.is_removal && !row.is_build_only
+        !row.is_removal && !row.is_build_only
     }
 
     /// The field as the matcher treats it.
@@ -141,8 +139,7 @@ impl Tabler<'_, '_> {
         let (model, row, lowered) = (self.model, &self.model.rows[id], self.values.rows[id].as_ref());
         let (header, parameter) = model.label(row.node, row.field());
         let (condition, release, reference) = (&row.citation.condition, row.citation.release, &row.citation.reference);
-        let group =
-            model.rows.iter().position(|other| other.node == row.node && other.key == row.key).unwrap_or(id) as u16;
+        let group = self.groups[id] as u16;
         let field = match &row.subject {
             Subject::Node(presence) => {
                 let presence = variant(presence);
@@ -165,7 +162,7 @@ impl Tabler<'_, '_> {
     }
 
     fn checked_rows(&self, node: Option<NodeId>, test: impl Fn(RowId, &Row<'_>) -> bool) -> Vec<RowId> {
-        let rows = self.model.rows_where(|row| Some(row.node) == node);
+        let rows = node.map_or(Vec::new(), |node| self.model.rows_of(node, |_| true));
         rows.into_iter().filter(|&id| self.is_checked(id) && test(id, &self.model.rows[id])).collect()
     }
 
@@ -194,10 +191,9 @@ impl Tabler<'_, '_> {
         let entries = node.into_iter().chain(numbered).filter_map(|entry| {
             let rows = self.checked_rows(Some(entry), |id, row| row.field().is_some() && !is_list(id));
             // A hop that is only built still has its place in the order.
-            let presence = model.rows_where(|row| {
-                Some(entry) != node && row.node == entry && row.presence().is_some() && !row.is_negative()
-            });
-            let is_empty = rows.is_empty() && presence.is_empty() || self.count == 0;
+            let presence =
+                model.rows_of(entry, |row| Some(entry) != node && row.presence().is_some() && !row.is_negative());
+            let is_empty = rows.is_empty() && presence.is_empty();
             let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
         });

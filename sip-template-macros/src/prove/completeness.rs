@@ -8,16 +8,16 @@ use crate::errors::{Errors, Spot};
 use crate::lower::Values;
 use crate::model::{Field, Model, NodeId, NodeKind, Origin, Presence, RowId, fields};
 
-struct Auditor<'a, 'd> {
-    model: &'a Model<'d>,
+pub(super) struct Auditor<'a, 'd> {
+    pub model: &'a Model<'d>,
     proofs: &'a Proofs,
-    values: &'a Values,
-    errors: &'a Errors,
+    pub values: &'a Values,
+    pub errors: &'a Errors,
 }
 
 /// Where something is needed.
 #[derive(Clone, Copy)]
-enum Context<'c> {
+pub(super) enum Context<'c> {
     Always,
     /// Wherever one of these rows counts.
     Under(&'c [RowId]),
@@ -34,6 +34,8 @@ pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors:
         return;
     }
     auditor.links_lead_to_parts();
+    auditor.forbidden_parts_have_types();
+    auditor.forbidden_payloads_have_names();
     if !model.is_check_only {
         let reported = auditor.message();
         (0..model.nodes.len()).filter(|node| !reported.contains(node)).for_each(|node| auditor.node(node));
@@ -42,7 +44,7 @@ pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors:
 }
 
 impl Auditor<'_, '_> {
-    fn is_faulty(&self, row: RowId) -> bool {
+    pub fn is_faulty(&self, row: RowId) -> bool {
         let data = &self.model.rows[row];
         data.is_faulty || data.field().is_some() && !data.is_removal && self.values.rows[row].is_none()
     }
@@ -57,7 +59,7 @@ impl Auditor<'_, '_> {
     }
 
     /// The header's own row, if this template has one.
-    fn spot_of(&self, node: NodeId) -> Spot {
+    pub fn spot_of(&self, node: NodeId) -> Spot {
         let own = self
             .model
             .rows
@@ -66,8 +68,13 @@ impl Auditor<'_, '_> {
         own.and_then(|row| Some(row.written?.name.as_ref()?.spot)).unwrap_or((&self.model.own().name).into())
     }
 
+    fn value_spot(&self, row: RowId) -> Spot {
+        let data = &self.model.rows[row];
+        data.value().filter(|_| data.level == self.model.own_level()).map_or(self.model.spot(row), |value| value.spot)
+    }
+
     /// A selection in `context` under which none of `rows` supplies anything, in words.
-    fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
+    pub fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
         let under = if let Context::Under(under) = context { under } else { &[] };
         if rows.iter().chain(under).any(|&row| self.is_faulty(row)) {
             return None;
@@ -75,8 +82,11 @@ impl Auditor<'_, '_> {
         let (suppliers, others): (Vec<RowId>, Vec<RowId>) = rows.iter().partition(|&&row| supplies(row));
         let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).collect::<Vec<_>>();
         let find = |also: &Dnf, nor: &[&Dnf]| match context {
-            Context::Always => self.proofs.solver.find(&[also], nor),
-            Context::Under(under) => under.iter().find_map(|&row| self.proofs.where_wins(row, also, nor)),
+            Context::Always => self.proofs.solver.find_simple(&[also], nor),
+            Context::Under(under) => under.iter().find_map(|&row| {
+                let nor = [&applies(&self.proofs.beaten_by[row]), nor].concat();
+                self.proofs.solver.find_simple(&[&self.proofs.applies[row], also], &nor)
+            }),
         };
         // Either no supplier applies, or a row that supplies nothing wins and each supplier there is beaten by it.
         let state = find(&Dnf::always(), &applies(&suppliers)).or_else(|| {
@@ -93,7 +103,7 @@ impl Auditor<'_, '_> {
     }
 
     /// Reports a gap in the rows of a field, and says whether there was one.
-    fn need(&self, context: Context<'_>, node: NodeId, field: &Field, instead: &[RowId]) -> bool {
+    pub fn need(&self, context: Context<'_>, node: NodeId, field: &Field, instead: &[RowId]) -> bool {
         let rows = [self.model.field_rows(node, field), instead.to_vec()].concat();
         let Some(selection) = self.gap(context, &rows, |row| !self.model.rows[row].allows_absence()) else {
             return false;
@@ -137,12 +147,16 @@ impl Auditor<'_, '_> {
         let mut reported = Vec::new();
         for (node, context) in needs.into_iter().filter_map(|(_, node, context)| Some((node?, context))) {
             let is_demanded = |row: RowId| !self.model.rows[row].allows_absence();
-            if self.fields(node, context) {
+            let is_taken_away = self.model.presence_rows(node).iter().any(|&row| self.model.rows[row].is_negative());
+            if !is_taken_away && self.fields(node, context) {
                 reported.push(node);
             } else if let Some(selection) = self.gap(context, &self.model.presence_rows(node), is_demanded) {
                 let title = self.model.title(node, None);
                 self.errors
-                    .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it"));
+                    .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it. Let its row apply there, or add a relation that rules that case out"));
+                reported.push(node);
+            } else if is_taken_away && self.fields(node, context) {
+                reported.push(node);
             }
         }
         reported
@@ -151,9 +165,8 @@ impl Auditor<'_, '_> {
     /// What a header or a part needs wherever it is demanded or something of it is written.
     fn node(&self, node: NodeId) {
         let is_part = self.model.nodes[node].kind == NodeKind::Part;
-        let under = self.model.rows_where(|row| {
-            row.node == node
-                && !row.is_negative()
+        let under = self.model.rows_of(node, |row| {
+            !row.is_negative()
                 && (is_part && row.presence().is_some()
                     || !row.allows_absence() && row.presence() != Some(Presence::IfDemanded))
         });
@@ -168,7 +181,7 @@ impl Auditor<'_, '_> {
     fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
         let parameter = |name: &str| Field::Parameter(name.to_string());
         let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
-        let mut instead = self.model.rows_where(|row| entries.contains(&row.node) && row.presence().is_some());
+        let mut instead = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).collect::<Vec<_>>();
         let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
             (NodeKind::RequestLine, _) => vec![Field::Slot(0), Field::Slot(1)],
             (NodeKind::StatusLine, _) => vec![Field::Slot(1), Field::Slot(2)],
@@ -203,12 +216,28 @@ impl Auditor<'_, '_> {
                     self.model.title(part, None)
                 ),
             );
-        } else if !crate::expand::has_whole_sdp(self.model, self.values, part)
-            && !types.iter().any(|&row| self.is_faulty(row))
-        {
-            let is_within = |row: &crate::model::Row<'_>| self.model.lineage(row.node).any(|node| node == part);
-            if !self.model.rows_where(is_within).into_iter().any(|row| self.is_faulty(row)) {
-                self.need(Context::Under(under), part, &Field::Content, &self.multiparts(Some(part)));
+            return;
+        }
+        let within = self.model.rows_where(|row| self.model.lineage(row.node).any(|node| node == part));
+        if !within.into_iter().any(|row| self.is_faulty(row)) {
+            self.content(part, Context::Under(under), self.multiparts(Some(part)));
+        }
+    }
+
+    /// A message's part is known by its type, so without one nothing would be forbidden.
+    fn forbidden_parts_have_types(&self) {
+        for part in self.model.parts() {
+            let tells_type = |row: RowId| {
+                self.is_faulty(row) || self.values.rows[row].as_ref().is_some_and(|it| it.traits.media_type.is_some())
+            };
+            let forbids = |&row: &RowId| self.model.rows[row].presence() == Some(Presence::Forbidden);
+            if let Some(row) = self.model.presence_rows(part).into_iter().find(forbids)
+                && !self.model.header_rows(Some(part), Header::ContentType).into_iter().any(tells_type)
+            {
+                self.errors.add(
+                    self.model.spot(row),
+                    "nothing tells which part this forbids; put a `..Content-Type` row with a literal type under it",
+                );
             }
         }
     }
@@ -238,8 +267,11 @@ impl Auditor<'_, '_> {
                     self.gap(Context::Under(&[row]), &presence, |it| !self.model.rows[it].is_negative())
                 {
                     self.errors.add(
-                        self.model.spot(row),
-                        format!("this multipart has no part{selection}. Add a `.part(…)` under `Message-body`"),
+                        self.value_spot(row),
+                        format!(
+                            "{} gives a multipart that has no part{selection}. Add a `.part(…)` under `Message-body`",
+                            self.model.this_row(row)
+                        ),
                     );
                 }
                 continue;
@@ -260,7 +292,7 @@ impl Auditor<'_, '_> {
             });
             if let Some((part, selection)) = clash.filter(|_| !self.is_faulty(row)) {
                 let part = &self.model.nodes[part].name;
-                self.errors.add(self.model.spot(row), format!("the part `{part}` is of another type and applies too{selection}. Write \"multipart/mixed\" for that case"));
+                self.errors.add(self.value_spot(row), format!("{} gives one type, and the part `{part}`, which is of another, applies too{selection}. Give Content-Type the value \"multipart/mixed\" for that case", self.model.this_row(row)));
             }
         }
     }
@@ -272,12 +304,12 @@ impl Auditor<'_, '_> {
                 let is_there = |row: RowId| !self.model.rows[row].is_negative();
                 let ids = self.model.header_rows(Some(part), Header::ContentId);
                 if let Some(selection) = self.gap(context, &self.model.presence_rows(part), is_there) {
-                    self.errors.add(self.model.spot(row), format!("this row refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release"));
+                    self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
                 } else if let Some(selection) = self
                     .gap(context, &ids, |row| !self.model.rows[row].allows_absence())
                     .filter(|_| !self.model.is_check_only)
                 {
-                    self.errors.add(self.model.spot(row), format!("this row refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`"));
+                    self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
                 }
             }
         }
@@ -293,8 +325,7 @@ impl Auditor<'_, '_> {
             });
             if let Some((method, wanted, state)) = clash {
                 let is_own = self.model.rows[row].level == self.model.own_level();
-                let spot =
-                    self.model.rows[row].value().filter(|_| is_own).map_or(self.model.spot(method), |value| value.spot);
+                let spot = self.value_spot(if is_own { row } else { method });
                 let selection = self.selection(state, &[row, method]);
                 self.errors.add(spot, format!("the CSeq method must be the request's, which is {wanted}{selection}; write \"{wanted}\" for CSeq/method"));
             }
@@ -306,10 +337,12 @@ impl Auditor<'_, '_> {
         for node in (0..self.model.nodes.len()).filter(
             |&node| matches!(self.model.nodes[node].kind, NodeKind::Header(header) if header.count() != Count::One),
         ) {
-            let entries = self.model.rows_where(|row| self.model.nodes[row.node].parent == Some(node));
-            let fields = self
+            let entries = self
                 .model
-                .rows_where(|row| row.node == node && row.field().is_some_and(|it| it.field != Field::Sequence));
+                .children(Some(node))
+                .flat_map(|entry| self.model.rows_of(entry, |_| true))
+                .collect::<Vec<_>>();
+            let fields = self.model.rows_of(node, |row| row.field().is_some_and(|it| it.field != Field::Sequence));
             if let (Some(&entry), Some(&field)) = (entries.first(), fields.first()) {
                 let later = if self.model.rows[entry].level > self.model.rows[field].level { entry } else { field };
                 let (title, first) =
