@@ -105,7 +105,7 @@ fn mutate(stream: TokenStream, pool: &[TokenTree], rarity: usize, rng: &mut Rng)
 }
 
 fn expand([inputs, base, derived]: &[TokenStream; 3], state: TokenStream) -> String {
-    crate::compile(quote!([runtime] @#state { #inputs } { #base } #derived)).to_string()
+    crate::driver::compile(quote!([runtime] @#state { #inputs } { #base } #derived)).to_string()
 }
 
 #[test]

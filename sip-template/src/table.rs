@@ -176,6 +176,8 @@ pub enum Style {
     IpAddress,
     BareHost,
     SdpAddress,
+    /// A parameter's value as a message had it, with `=` in front unless it is empty.
+    Assignment,
 }
 
 pub enum Piece {

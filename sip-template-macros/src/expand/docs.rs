@@ -10,18 +10,22 @@ use crate::parse::{Declaration, RowDeclaration};
 const STYLE: &str = "<style>\
 .docblock table.sip{display:table;width:100%;table-layout:fixed;font-size:.85rem;line-height:1.35}\
 .docblock .sip td,.docblock .sip th{padding:.25em .5em;vertical-align:top;text-align:left;overflow-wrap:anywhere}\
-.docblock .sip tbody tr{background:none}\
-.docblock .sip tbody tr.head{background:var(--table-alt-row-background-color)}\
+.docblock .sip tbody tr{background:none!important}\
+.docblock .sip tbody tr.head{background:var(--table-alt-row-background-color)!important}\
 .sip tr.head td:first-child{font-weight:600}\
 .docblock .sip code{background:none;padding:0;white-space:pre-wrap}\
+.sip .capture{opacity:.6;white-space:nowrap}\
 .sip small{display:block;margin-top:.2em;font-size:.95em;opacity:.85}\
 .sip small.erratum{border-left:3px solid var(--warning-border-color,#ff8e00);padding-left:.5em}\
 @media(max-width:700px){\
 .sip thead,.sip colgroup,.docblock .sip td:empty{display:none}\
 .docblock table.sip,.sip tbody,.sip tr,.docblock .sip td{display:block}\
 .sip tr{border-top:1px solid var(--border-color);padding:.3em 0}\
-.docblock .sip td{border:0;padding:0 .5em 0 1.8em}\
-.docblock .sip td:first-child{padding-left:.5em!important;font-weight:600}\
+.docblock .sip td{border:0;padding:0 .5em 0 2.4em}\
+.docblock .sip td:first-child{padding-left:1.3em!important;font-weight:600}\
+.docblock .sip tr.head td:first-child{padding-left:.4em!important;font-size:1.1em}\
+.docblock .sip td[data-label]{display:inline-block;padding-right:0}\
+.docblock .sip td[data-label]:empty{display:none}\
 .sip td[data-label]::before{content:attr(data-label) ' ';opacity:.7}}\
 </style>";
 
@@ -92,12 +96,14 @@ fn linked(model: &Model<'_>, text: &str) -> String {
 fn value_cell(written: &RowDeclaration, inherited_from: Option<String>) -> String {
     let mut html = String::new();
     if let Ok(Some(cell)) = &written.value {
-        let capture = cell.capture.as_ref().map_or(String::new(), |name| format!(" => {name}"));
+        let capture = cell.capture.as_ref().map_or(String::new(), |name| {
+            format!(" <span class=\"capture\" title=\"captured as {name}\">⇒ {name}</span>")
+        });
         let lines: Vec<&str> = cell.value.text.lines().collect();
         let indentation = |line: &&str| line.len() - line.trim_start_matches(' ').len();
         let common = lines.iter().skip(1).map(indentation).min().unwrap_or(0);
         let lines: Vec<&str> = lines.iter().map(|line| &line[common.min(indentation(line))..]).collect();
-        html += &code(&(lines.join("\n") + &capture));
+        html += &(code(&lines.join("\n")) + &capture);
     }
     if !written.remark.is_empty() {
         html += &format!("<small>{}</small>", prose(&written.remark));
@@ -221,7 +227,8 @@ pub(super) fn template(model: &Model<'_>, values: &Values) -> String {
     if model.levels.iter().any(|level| level.since.is_some()) {
         page += &format!(", since Rel-{}", model.since);
     }
-    page += if model.is_check_only { ". It checks, and does not build.</p>\n\n" } else { ".</p>\n\n" };
+    page += if model.is_check_only { ". It checks, and does not build." } else { "." };
+    page += " The values are in <a href=\"https://docs.rs/sip-template/latest/sip_template/manual/language/#values\">sip-template's language</a>.</p>\n\n";
     page += &format!("{STYLE}\n\n{}{}", rows(model), conditions(model));
 
     let listed = model

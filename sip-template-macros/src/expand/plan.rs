@@ -6,7 +6,7 @@ use sip_template_syntax::header::{Count, Grammar, Header};
 use sip_template_syntax::sdp::LINE_ORDER;
 
 use crate::lower::Values;
-use crate::lower::ops::{Op, around, inputs_of, ops_tokens, option_tokens, rows_tokens, text};
+use crate::lower::ops::{Op, Style, around, inputs_of, ops_tokens, option_tokens, rows_tokens, text};
 use crate::model::{Field, Model, NodeId, NodeKind, Presence, Row, RowId, fields};
 use crate::prove::Proofs;
 
@@ -20,6 +20,15 @@ pub(super) struct Planner<'p, 'd> {
 fn letter(row: &Row<'_>) -> Option<u8> {
     let value = row.value()?;
     value.inside("optional").unwrap_or(value).literal()?.bytes().next()
+}
+
+/// A parameter's value with its `=`, which an echo brings along if there is a value.
+fn assigned(ops: Vec<Op>) -> Vec<Op> {
+    match &ops[..] {
+        [] | [Op::Put(_, Style::Assignment, _)] => ops,
+        [Op::FirstOf(choices)] => vec![Op::FirstOf(choices.iter().cloned().map(assigned).collect())],
+        _ => [vec![text("=")], ops].concat(),
+    }
 }
 
 fn sdp_sections<'m>(model: &'m Model<'_>, part: NodeId) -> impl Iterator<Item = NodeId> + 'm {
@@ -208,7 +217,7 @@ impl Planner<'_, '_> {
             &gate,
             |row, ops| match self.model.rows[row].field().map(|spec| &spec.field) {
                 Some(Field::Parameter(name)) if ops.is_empty() => vec![separator.clone(), text(name)],
-                Some(Field::Parameter(name)) => around(&[separator.clone(), text(format!("{name}="))], ops, ""),
+                Some(Field::Parameter(name)) => around(&[separator.clone(), text(name)], assigned(ops), ""),
                 _ => around(std::slice::from_ref(&separator), ops, ""),
             },
         );

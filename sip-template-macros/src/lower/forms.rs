@@ -294,8 +294,11 @@ impl Lowerer<'_, '_> {
         let field = field_tokens(&self.field);
         let place = quote!(__p::Place { header: #header, field: #field });
         let source = Source { tokens: quote!(__p::Source::Request(#place)), input: None };
-        let echoed =
-            vec![(if self.field == Field::Sequence { Op::Items } else { Op::Put })(source, Style::Trusted, self.row)];
+        let echoed = vec![match (&self.field, self.within) {
+            (Field::Sequence, _) => Op::Items(source, Style::Trusted, self.row),
+            (Field::Parameter(_), Within::Field) => Op::Put(source, Style::Assignment, self.row),
+            _ => Op::Put(source, Style::Trusted, self.row),
+        }];
         let may_lack = matches!(self.field, Field::Parameter(_)) || self.form == Form::DisplayName;
         let (expect, ops) = match otherwise {
             Some(_) if self.field == Field::Sequence => {

@@ -44,6 +44,7 @@ pub enum Style {
     IpAddress,
     BareHost,
     SdpAddress,
+    Assignment,
 }
 
 pub fn text(text: impl Into<String>) -> Op {

@@ -1,5 +1,7 @@
 //! What a derived template does to the rows that it inherits, and which rows are about the same thing.
 
+use sip_template_syntax::{chars, sdp};
+
 use super::tree::Grower;
 use super::{Field, Model, Row, RowId};
 use crate::errors::{Checked, Reported, did_you_mean};
@@ -82,23 +84,8 @@ pub(super) fn member_key(field: &Field, value: &Value) -> String {
 
 /// A section has one line of most kinds, so rows about that kind are alternatives.
 fn line_key(line: &str) -> &str {
-    let up_to = |mark: char| line.split(mark).next().unwrap_or(line);
-    let is_about_any_format = || {
-        up_to(' ')
-            .split_once('{')
-            .is_some_and(|(_, hole)| FORMS.contains(&hole.split(['(', '}']).next().unwrap_or(hole)))
-    };
-    match line {
-        "a=sendrecv" | "a=sendonly" | "a=recvonly" | "a=inactive" => "direction",
-        _ if line.starts_with("a=rtpmap:") || line.starts_with("a=fmtp:") => {
-            if is_about_any_format() {
-                line
-            } else {
-                up_to(' ')
-            }
-        }
-        _ if ["b=", "a=ptime:", "a=maxptime:"].iter().any(|start| line.starts_with(start)) => up_to(':'),
-        _ if line.starts_with(['v', 'o', 's', 'i', 'u', 'c', 't']) => up_to('='),
-        _ => line,
-    }
+    let Some(kind) = sdp::single_kind(line.as_bytes()).map(chars::ascii) else { return line };
+    let is_about_any_format =
+        kind.split_once('{').is_some_and(|(_, hole)| FORMS.contains(&hole.split(['(', '}']).next().unwrap_or(hole)));
+    if is_about_any_format { line } else { kind }
 }

@@ -91,7 +91,7 @@ fn compare(table: &Table) -> BTreeSet<Defect> {
     let text: String = (0..table.relations.len()).map(|level| table.text(level)).collect();
     let (errors, oracle) = (Errors::default(), Oracle::new(table));
     let levels = declarations(table, &errors);
-    let (model, proofs, _) = crate::analyse(&levels, false, &errors);
+    let (model, proofs, _) = crate::driver::analyse(&levels, false, &errors);
     let (messages, expected) = (errors.messages(), oracle.defects());
     let found: BTreeSet<_> = messages.iter().map(|message| defect(message)).collect();
     assert_eq!(found.is_empty(), expected.is_empty(), "{messages:#?} against {expected:?} for\n{text}");

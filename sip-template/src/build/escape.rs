@@ -85,6 +85,8 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Style) -> Resul
             check(form)?;
             out.put(text);
         }
+        Style::Assignment if text.is_empty() => {}
+        Style::Assignment => [b"=", text].iter().for_each(|piece| out.put(piece)),
         Style::TokenOrQuoted if TOKEN.spans(text) => out.put(text),
         Style::TokenOrQuoted => {
             out.put(b"\"");

@@ -6,7 +6,7 @@ mod words;
 use core::net::IpAddr;
 
 use sip_template_syntax::form::Form;
-use sip_template_syntax::sdp::{self, MediaLine};
+use sip_template_syntax::sdp::{self, DIRECTION, MediaLine, single_kind};
 use sip_template_syntax::{chars, host, limits};
 
 use self::words::ExpectedLine;
@@ -33,21 +33,6 @@ fn sections(description: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
         rest = end.map(|end| &text[end..]);
         Some(&text[..end.unwrap_or(text.len())])
     })
-}
-
-const DIRECTION: &[u8] = b"direction";
-
-/// What tells the line's kind, if a section has only one of that kind: `c`, `b=AS` or `a=fmtp:96`.
-fn single_kind(line: &[u8]) -> Option<&[u8]> {
-    let up_to = |mark| Some(chars::split_once(line, mark).map_or(line, |(kind, _)| kind));
-    let starts = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start.as_bytes()));
-    match line.trim_ascii_end() {
-        b"a=sendrecv" | b"a=sendonly" | b"a=recvonly" | b"a=inactive" => Some(DIRECTION),
-        [b'v' | b'o' | b's' | b'i' | b'u' | b'c' | b't', ..] => up_to(b'='),
-        _ if starts(&["a=rtpmap:", "a=fmtp:"]) => up_to(b' '),
-        _ if starts(&["b=", "a=ptime:", "a=maxptime:"]) => up_to(b':'),
-        _ => None,
-    }
 }
 
 /// Whether the line is of the pattern's kind, and a section has only one such.

@@ -78,3 +78,19 @@ pub fn format_parameters(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     let parameters = chars::split_once(line, b' ').map_or(&[][..], |(_, parameters)| parameters);
     parameters.split(|&byte| byte == b';').map(chars::trim).filter(|parameter| !parameter.is_empty())
 }
+
+/// The [`single_kind`] of the four direction attributes.
+pub const DIRECTION: &[u8] = b"direction";
+
+/// What tells the line's kind, if a section has only one of that kind: `c`, `b=AS` or `a=fmtp:96`.
+pub fn single_kind(line: &[u8]) -> Option<&[u8]> {
+    let up_to = |mark| Some(chars::split_once(line, mark).map_or(line, |(kind, _)| kind));
+    let starts = |starts: &[&str]| starts.iter().any(|start| line.starts_with(start.as_bytes()));
+    match line.trim_ascii_end() {
+        b"a=sendrecv" | b"a=sendonly" | b"a=recvonly" | b"a=inactive" => Some(DIRECTION),
+        [b'v' | b'o' | b's' | b'i' | b'u' | b'c' | b't', ..] => up_to(b'='),
+        _ if starts(&["a=rtpmap:", "a=fmtp:"]) => up_to(b' '),
+        _ if starts(&["b=", "a=ptime:", "a=maxptime:"]) => up_to(b':'),
+        _ => None,
+    }
+}

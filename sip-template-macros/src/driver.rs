@@ -1,0 +1,61 @@
+//! Runs the stages over each declaration.
+
+use proc_macro2::TokenStream;
+
+use crate::errors::Errors;
+use crate::expand;
+use crate::lower::{self, Values};
+use crate::model::{self, Model};
+use crate::parse::{self, Declaration, Invocation};
+use crate::prove::{self, Proofs};
+
+pub fn compile(input: TokenStream) -> TokenStream {
+    let errors = Errors::default();
+    let Invocation { runtime, bases, has_broken_base, declarations } = parse::invocation(input, &errors);
+    let mut output = TokenStream::from_iter(errors.into_tokens());
+    for tokens in declarations {
+        output.extend(compile_declaration(&runtime, &bases, has_broken_base, tokens));
+    }
+    output
+}
+
+fn compile_declaration(
+    runtime: &TokenStream,
+    bases: &[TokenStream],
+    has_broken_base: bool,
+    tokens: TokenStream,
+) -> TokenStream {
+    let errors = Errors::default();
+    let Some(own) = parse::declaration(tokens, &errors) else { return TokenStream::from_iter(errors.into_tokens()) };
+    if let Some(deferred) = expand::behind_cfg(runtime, &own) {
+        return deferred;
+    }
+    if let Some(base) = own.base.as_ref().filter(|_| bases.is_empty()) {
+        return expand::ask_base(runtime, base, &own);
+    }
+    // A base has reported its own errors where it stands.
+    let inherited = bases.iter().filter_map(|base| parse::declaration(base.clone(), &Errors::default()));
+    let levels: Vec<Declaration> = inherited.chain([own]).collect();
+
+    let (model, proofs, values) = analyse(&levels, has_broken_base, &errors);
+    if has_broken_base && levels.len() > 1 {
+        let inherited = Errors::default();
+        analyse(&levels[..levels.len() - 1], true, &inherited);
+        errors.forget(&inherited);
+    }
+    if errors.is_empty() && !has_broken_base {
+        expand::items(runtime, &model, &values, &proofs)
+    } else {
+        expand::stand_in(runtime, &model, &values, errors)
+    }
+}
+
+pub fn analyse<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Errors) -> (Model<'d>, Proofs, Values) {
+    let mut model = model::build(levels, has_broken_base, errors);
+    let proofs = prove::precedence(&mut model, errors);
+    let values = lower::values(&model, errors);
+    if !has_broken_base {
+        prove::completeness(&model, &proofs, &values, errors);
+    }
+    (model, proofs, values)
+}
