@@ -69,6 +69,7 @@ mod interop;
 mod macros;
 mod message;
 mod report;
+mod row_set;
 pub mod saved;
 mod selection;
 mod setup;

@@ -3,14 +3,12 @@
 
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
-use sip_template_syntax::limits;
 use sip_template_syntax::logic::{Bits, Rule};
 
 use crate::input::{Kind, Value};
+pub use crate::row_set::{RowId, Rows};
+pub(crate) use crate::row_set::{RowSet, set_bits};
 use crate::value_type::Methods;
-
-pub type RowId = u16;
-pub type Rows = &'static [RowId];
 
 pub struct TableData {
     pub name: &'static str,
@@ -62,20 +60,20 @@ pub enum Fact {
     Given(u8),
 }
 
-/// When each row counts. A set of rows is given as the words of a bit set.
+/// When each row counts.
 pub struct Guards {
     /// The rows that always apply.
-    pub always: &'static [u64],
+    pub always: Rows,
     pub blocks: &'static [Block],
     /// Each row that can be beaten, with the rows that beat it.
-    pub contests: &'static [(RowId, &'static [u64])],
+    pub contests: &'static [(RowId, Rows)],
 }
 
 /// Up to 64 conjunctions, of which each makes a row apply.
 pub struct Block {
     /// For each variable, the conjunctions that can still hold if it is false and if it is true.
     pub tests: &'static [(u8, [u64; 2])],
-    pub rows: Rows,
+    pub rows: &'static [RowId],
 }
 
 pub struct RowData {
@@ -291,8 +289,12 @@ pub struct Section {
     pub header: Header,
     pub name: &'static str,
     pub presence: Rows,
-    /// Rows about the list as a whole, or about any of its values.
-    pub lists: Rows,
+    /// Rows about the list as a whole.
+    pub sequences: Rows,
+    /// Rows about any one of its values.
+    pub members: Rows,
+    /// Those, and the rows of all entries.
+    pub all: Rows,
     pub entries: &'static [Entry],
 }
 
@@ -379,68 +381,12 @@ pub enum Op {
     Custom(Custom, Style, RowId),
 }
 
-/// A set of a table's rows.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct RowSet([u64; limits::ROWS / 64]);
-
-impl RowSet {
-    pub const EMPTY: Self = Self([0; limits::ROWS / 64]);
-
-    #[inline(always)]
-    fn word(row: RowId) -> usize {
-        usize::from(row) / 64 % (limits::ROWS / 64)
-    }
-
-    #[inline(always)]
-    pub fn has(&self, row: RowId) -> bool {
-        self.0[Self::word(row)] & 1 << (row % 64) != 0
-    }
-
-    #[inline(always)]
-    pub fn has_any(&self, rows: &[RowId]) -> bool {
-        rows.iter().any(|&row| self.has(row))
-    }
-
-    #[inline(always)]
-    pub fn insert(&mut self, row: RowId) {
-        self.0[Self::word(row)] |= 1 << (row % 64);
-    }
-
-    #[inline(always)]
-    pub fn remove(&mut self, row: RowId) {
-        self.0[Self::word(row)] &= !(1 << (row % 64));
-    }
-
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.0.iter().fold(0, |all, word| all | word) == 0
-    }
-
-    pub fn add(&mut self, other: &Self) {
-        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = RowId> + '_ {
-        (0..limits::ROWS as RowId).filter(|&row| self.has(row))
-    }
-}
-
-/// The numbers of the bits that are set.
-#[inline(always)]
-pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(number)
-    })
-}
-
 impl TableData {
     /// The rows that count when just the variables in `state` are true.
     #[inline]
     pub(crate) fn active_rows(&self, state: Bits) -> RowSet {
         let mut applying = RowSet::EMPTY;
-        applying.0.iter_mut().zip(self.guards.always).for_each(|(word, always)| *word = *always);
+        applying.insert_all(self.guards.always);
         let state = [state.0 as u64, (state.0 >> 64) as u64, state.1, 0];
         for block in self.guards.blocks {
             let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
@@ -450,7 +396,7 @@ impl TableData {
         }
         let mut active = applying;
         for &(row, beaters) in self.guards.contests {
-            if applying.has(row) && beaters.iter().zip(&applying.0).any(|(beaters, applying)| beaters & applying != 0) {
+            if applying.has_any(beaters) {
                 active.remove(row);
             }
         }

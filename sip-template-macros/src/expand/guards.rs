@@ -4,15 +4,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use sip_template_syntax::logic::{Bits, Cube};
 
-use crate::model::RowId;
+use crate::lower::ops::rows_tokens;
 use crate::prove::Proofs;
-
-/// A set of rows as the words of a bit set.
-fn words(rows: &[RowId]) -> TokenStream {
-    let mut words = vec![0u64; rows.iter().max().map_or(0, |last| last / 64 + 1)];
-    rows.iter().for_each(|row| words[row / 64] |= 1 << (row % 64));
-    quote!(&[#(#words),*])
-}
 
 pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
     let (mut always, mut cubes, mut contests) = (Vec::new(), Vec::new(), Vec::new());
@@ -23,11 +16,11 @@ pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
             cubes.extend(proofs.applies[row].cubes().iter().map(|cube| (row as u16, *cube)));
         }
         if !proofs.beaten_by[row].is_empty() {
-            let (beaters, row) = (words(&proofs.beaten_by[row]), row as u16);
+            let (beaters, row) = (rows_tokens(&proofs.beaten_by[row]), row as u16);
             contests.push(quote!((#row, #beaters)));
         }
     }
-    let (always, blocks) = (words(&always), cubes.chunks(64).map(block));
+    let (always, blocks) = (rows_tokens(&always), cubes.chunks(64).map(block));
     quote!(__p::Guards { always: #always, blocks: &[#(#blocks),*], contests: &[#(#contests),*] })
 }
 

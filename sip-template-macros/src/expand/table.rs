@@ -188,6 +188,9 @@ impl Tabler<'_, '_> {
         };
         let mut numbered: Vec<NodeId> = model.children(node).filter(|_| node.is_some()).collect();
         numbered.sort_by_key(|&entry| if let NodeKind::Entry(number) = model.nodes[entry].kind { number } else { 0 });
+        let holders = node.iter().chain(&numbered);
+        let all: Vec<RowId> =
+            holders.flat_map(|&it| self.checked_rows(Some(it), |_, row| row.field().is_some())).collect();
         let entries = node.into_iter().chain(numbered).filter_map(|entry| {
             let rows = self.checked_rows(Some(entry), |id, row| row.field().is_some() && !is_list(id));
             // A hop that is only built still has its place in the order.
@@ -197,12 +200,17 @@ impl Tabler<'_, '_> {
             let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
         });
-        let (presence, lists) = (
-            self.checked(node, |row| row.presence().is_some()),
-            rows_tokens(&self.checked_rows(node, |id, _| is_list(id))),
-        );
+        let presence = self.checked(node, |row| row.presence().is_some());
+        let (sequences, members): (Vec<RowId>, Vec<RowId>) = self
+            .checked_rows(node, |id, _| is_list(id))
+            .into_iter()
+            .partition(|&id| self.field(id) == Some(Field::Sequence));
+        let [sequences, members, all] = [sequences, members, all].map(|rows| rows_tokens(&rows));
         let header = variant(header);
-        quote!(__p::Section { header: __p::Header::#header, name: #name, presence: #presence, lists: #lists, entries: &[#(#entries),*] })
+        quote!(__p::Section {
+            header: __p::Header::#header, name: #name, presence: #presence,
+            sequences: #sequences, members: #members, all: #all, entries: &[#(#entries),*],
+        })
     }
 
     fn part(&self, part: NodeId) -> TokenStream {

@@ -161,8 +161,8 @@ impl Lowerer<'_, '_> {
                         && matches!(self.field, Field::Slot(_) | Field::Parameter(_) | Field::Whole | Field::Member),
                     "a field of a header that may have several values",
                 )?;
-                let inner = self.value(inner)?.expect;
-                Ok(Meaning::checking(quote!(Every(&#inner))))
+                let Meaning { expect, write } = self.value(inner)?;
+                Ok(Meaning { write, ..Meaning::checking(quote!(Every(&#expect))) })
             }
             ("same_as_request", None) | ("same_as_request_or", Some([_])) => {
                 self.echo(value, arguments.and_then(<[Value]>::first))

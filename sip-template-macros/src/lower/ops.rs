@@ -1,5 +1,7 @@
 //! The steps that write a value.
 
+use std::collections::BTreeMap;
+
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use sip_template_syntax::form::Form;
@@ -75,9 +77,15 @@ pub fn inputs_of(ops: &[Op]) -> u64 {
     ops.iter().map(inputs).fold(0, |all, next| all | next)
 }
 
+/// A set of rows, as a chain of 64-bit words.
 pub fn rows_tokens(rows: &[RowId]) -> TokenStream {
-    let rows = rows.iter().map(|&row| row as u16);
-    quote!(&[#(#rows),*])
+    let mut words: BTreeMap<u8, u64> = BTreeMap::new();
+    rows.iter().for_each(|row| *words.entry((row / 64) as u8).or_default() |= 1 << (row % 64));
+    let chain = words.iter().rev().fold(None, |more: Option<TokenStream>, (word, bits)| {
+        let more = option_tokens(more.map(|more| quote!(&#more)));
+        Some(quote!(__p::Rows { word: #word, bits: #bits, more: #more }))
+    });
+    chain.unwrap_or(quote!(__p::Rows::NONE))
 }
 
 pub fn option_tokens(value: Option<impl ToTokens>) -> TokenStream {

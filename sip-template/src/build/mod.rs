@@ -164,7 +164,7 @@ impl Builder<'_> {
             match op {
                 Op::Text(text) => out.put(text.as_bytes()),
                 Op::Id(slot) => out.put(&self.ids.hex(*slot)),
-                Op::When(rows, _) if !self.written.has_any(rows) => {}
+                Op::When(rows, _) if !self.written.has_any(*rows) => {}
                 Op::When(_, [Op::Text(text)]) => out.put(text.as_bytes()),
                 Op::When(_, ops) => self.run(ops, out)?,
                 Op::Put(Source::Dialog(field, _), Style::Trusted, _) => match self.dialog_text(*field) {
@@ -187,7 +187,7 @@ impl Builder<'_> {
         match op {
             Op::Put(source, style, row) => return self.put(source, *style, *row, out),
             Op::Items(source, style, row) => return self.items(source, *style, *row, out),
-            Op::Unless(rows, _) if self.written.has_any(rows) => {}
+            Op::Unless(rows, _) if self.written.has_any(*rows) => {}
             Op::Unless(_, ops) => return self.run(ops, out),
             Op::List(start, ops) => {
                 self.list.set(Some(start));
@@ -257,7 +257,7 @@ impl Builder<'_> {
                 self.exchange.resolve(source),
                 Ok(_) | Err(Need::Request | Need::ReadableRequest(_) | Need::Part(_))
             ),
-            Op::When(rows, ops) => !self.written.has_any(rows) || self.is_at_hand(ops),
+            Op::When(rows, ops) => !self.written.has_any(*rows) || self.is_at_hand(ops),
             _ => true,
         })
     }

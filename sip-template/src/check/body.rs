@@ -7,7 +7,7 @@ use sip_template_syntax::{text, uri};
 use super::header::Current;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
-use crate::message::{BodyPart, Headers};
+use crate::message::BodyPart;
 use crate::table::{PartData, Presence, set_bits};
 use crate::{Scheme, Uri, Verdict};
 
@@ -116,7 +116,7 @@ impl<'m> Checker<'_, 'm> {
     fn part(&self, part: &'static PartData, number: u8) {
         let Some(found) = self.body.part(number.into()) else { return };
         let mut current = Current::new();
-        let headers = if self.body.is_multipart { Headers::Block(found.head) } else { self.message.fields() };
+        let headers = if self.body.is_multipart { found.headers() } else { self.message.fields() };
         for section in part.sections {
             if self.body.is_multipart || section.header != Header::ContentType || !self.has_failed(Header::ContentType)
             {
@@ -133,9 +133,7 @@ impl<'m> Checker<'_, 'm> {
     fn has_failed(&self, header: Header) -> bool {
         let failed = &self.outcome.borrow().failed;
         let mut sections = self.exchange.table.sections.iter().filter(|section| section.header == header);
-        !failed.is_empty()
-            && sections
-                .any(|it| failed.has_any(it.presence) || it.entries.iter().any(|entry| failed.has_any(entry.rows)))
+        !failed.is_empty() && sections.any(|it| failed.has_any(it.presence) || failed.has_any(it.all))
     }
 
     pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], tell: Tell<'_>) -> Verdict {

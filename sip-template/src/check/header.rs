@@ -13,7 +13,7 @@ use crate::Verdict;
 use crate::exchange::field_of;
 use crate::message::{Cause, Headers, Stumble, boundary_of};
 use crate::report::describe::Contents;
-use crate::table::{Entry, Expect, Field, Presence, RowData, RowId, RowSet, Section, Source};
+use crate::table::{Entry, Expect, Field, Presence, RowData, RowId, RowSet, Rows, Section, Source};
 
 /// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
 pub(super) struct Current<'m> {
@@ -103,7 +103,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// The row that decides whether a header, an entry or a part must be there, and what it says.
     #[inline(always)]
-    pub(super) fn presence(&self, rows: &'static [RowId]) -> Option<(RowId, Presence)> {
+    pub(super) fn presence(&self, rows: Rows) -> Option<(RowId, Presence)> {
         let mut strongest = None;
         for row in self.counting(rows) {
             if let Field::Presence(presence) = self.row(row).field
@@ -115,10 +115,6 @@ impl<'m> Checker<'_, 'm> {
         strongest
     }
 
-    fn rows_of(&self, section: &'static Section) -> impl Iterator<Item = RowId> + Clone {
-        self.counting(section.lists).chain(section.entries.iter().flat_map(|entry| self.counting(entry.rows)))
-    }
-
     /// Inlined, so that a header which has no row or stands as written costs no call.
     #[inline(always)]
     pub(super) fn section(&self, section: &'static Section, headers: &Headers<'_, 'm>, current: &mut Current<'m>) {
@@ -127,7 +123,7 @@ impl<'m> Checker<'_, 'm> {
         let first = headers.next_line(section.header, section.name, &mut cursor).map(skip_space);
         match (first, presence) {
             (None, Presence::Forbidden | Presence::Optional) => {}
-            (_, Presence::IfDemanded) if !self.has_rows(section) => {}
+            (_, Presence::IfDemanded) if !self.active.has_any(section.all) => {}
             (None, _) => self.absent(section, header_row, presence, &Site::in_header(headers, section, &[])),
             (Some(first), Presence::Forbidden) => self.fail(header_row, first, Detail::Row),
             (Some(first), _)
@@ -145,20 +141,12 @@ impl<'m> Checker<'_, 'm> {
     /// Whether one row counts and `line` is its literal, which the compiler has proved valid.
     #[inline(always)]
     fn is_sole_literal(&self, section: &'static Section, line: &[u8]) -> bool {
-        let rows = match (section.lists, section.entries) {
-            (rows, []) | ([], &[Entry { presence: [], rows }]) => rows,
-            _ => return false,
-        };
-        let mut rows = self.counting(rows);
+        let mut rows = self.counting(section.all);
         let Some(row) = rows.next().map(|row| self.row(row)) else { return false };
         matches!(row, RowData { field: Field::Member | Field::Whole, expect: Expect::Is(Source::Literal(literal)), capture: None, .. }
             if same(line, literal.as_bytes()))
             && rows.next().is_none()
-    }
-
-    #[inline(always)]
-    fn has_rows(&self, section: &Section) -> bool {
-        self.active.has_any(section.lists) || section.entries.iter().any(|entry| self.active.has_any(entry.rows))
+            && section.entries.len() < 2
     }
 
     /// A missing header is one failure, of its own row.
@@ -166,14 +154,14 @@ impl<'m> Checker<'_, 'm> {
     fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, site: &Site<'_, 'm>) {
         let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
         // An empty route is no header, so its row decides even where the header's own has a condition.
-        let is_route = section.header.grammar() == Grammar::Route && self.active.has_any(section.lists);
+        let is_route = section.header.grammar() == Grammar::Route && self.active.has_any(section.sequences);
         if presence == Presence::Required && !is_route
-            || self.rows_of(section).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
+            || self.counting(section.all).any(|row| verdict(row, Tell::NOBODY) == Verdict::Fail)
         {
-            let contents = Contents(self.exchange, header_row, self.rows_of(section));
+            let contents = Contents(self.exchange, header_row, self.counting(section.all));
             return self.fail(header_row, &[], Detail::Lacking(format_args!("the header{contents}")));
         }
-        self.rows_of(section).for_each(|row| self.record(row, verdict(row, self.tell(row))));
+        self.counting(section.all).for_each(|row| self.record(row, verdict(row, self.tell(row))));
     }
 
     /// Fails if the header is malformed, before any row under it is judged.
@@ -190,7 +178,6 @@ impl<'m> Checker<'_, 'm> {
         if section.header.grammar() == Grammar::Route && self.is_route_as_written(section, site) {
             return Ok(());
         }
-        let is_member = |row: &RowId| !matches!(self.row(*row).field, Field::Sequence);
         let (mut count, mut line) = (0, Some(first));
         while let Some(text) = line {
             let mut elements = Elements::new(section.header, text);
@@ -200,7 +187,7 @@ impl<'m> Checker<'_, 'm> {
                 if count > 1 {
                     self.allow_another(section, count).map_err(|cause| cause.at(current.element.raw))?;
                 }
-                for row in self.counting(section.lists).filter(is_member) {
+                for row in self.counting(section.members) {
                     if !current.settled.has(row) && self.settles(row, current, site) {
                         current.settled.insert(row);
                     }
@@ -211,16 +198,15 @@ impl<'m> Checker<'_, 'm> {
         if section.header == Header::ContentType {
             boundary_of(&current.element)?;
         }
-        for row in self.counting(section.lists) {
-            if !is_member(&row) {
-                self.judge(row, Some(site.anchor), &self.site_of(row, site));
-            } else if !current.settled.has(row) {
-                self.unsettled(row, site);
-            }
+        for row in self.counting(section.sequences) {
+            self.judge(row, Some(site.anchor), &self.site_of(row, site));
         }
+        self.counting(section.members)
+            .filter(|&row| !current.settled.has(row))
+            .for_each(|row| self.unsettled(row, site));
         match section.entries {
             [] => {}
-            [entry] if count == 1 => self.entry(entry, current, site),
+            [entry] if count == 1 => self.entry(entry, current, &Site { is_alone: true, ..*site }),
             _ if section.header == Header::Via => self.hops(section, header_row, site),
             _ => self.entries_in_any_order(section, header_row, site),
         }
@@ -389,7 +375,7 @@ impl<'m> Checker<'_, 'm> {
                 None => self.missing_entry(entry, header_row, site),
             }
         }
-        if let Some(spare) = hops.next().filter(|_| count > 0 && self.counting(section.lists).next().is_none()) {
+        if let Some(spare) = hops.next().filter(|_| count > 0 && self.counting(section.sequences).next().is_none()) {
             let plural = if count == 1 { "" } else { "s" };
             self.fail(header_row, spare.raw, Detail::Expected(format_args!("{count} hop{plural}, and no more")));
         }

@@ -170,7 +170,7 @@ fn check(
 ) {
     let table = exchange.table;
     let mut parts;
-    let body = if table.body.is_empty() && table.facts.is_empty() {
+    let body = if table.body.bits == 0 && table.facts.is_empty() {
         &Body::EMPTY
     } else {
         // A wrong Content-Length fails its own row, so the body's rows get all that there is.
@@ -223,9 +223,9 @@ impl<'m> Checker<'_, 'm> {
     const FAILURE: u32 = 1 << 16;
 
     /// Those of `rows` that count.
-    #[inline]
+    #[inline(always)]
     fn counting(&self, rows: Rows) -> impl Iterator<Item = RowId> + Clone {
-        rows.iter().copied().filter(|&row| self.active.has(row))
+        self.active.among(rows)
     }
 
     #[inline]

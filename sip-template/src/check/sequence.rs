@@ -76,7 +76,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Is(source) => self.exchange.kind(source) != Kind::HeaderValue,
             _ => false,
         };
-        self.counting(section.lists).next().map(|row| self.exchange.table.row(row)).is_some_and(|row| {
+        self.counting(section.sequences).next().map(|row| self.exchange.table.row(row)).is_some_and(|row| {
             matches!(row.expect, Expect::Entries(items) if row.capture.is_none() && items.iter().all(is_valid) && self.is_spelled_alike(items, site))
         })
     }

@@ -21,6 +21,8 @@ pub(super) struct Site<'s, 'm> {
     pub field: &'static Field,
     pub element: Option<&'s Element<'m>>,
     pub header: Option<(&'s Headers<'s, 'm>, &'static Section)>,
+    /// Whether the header has no other value.
+    pub is_alone: bool,
     /// What a report points at when the field is absent.
     pub anchor: &'m [u8],
 }
@@ -29,7 +31,7 @@ impl<'s, 'm> Site<'s, 'm> {
     /// A field that is in no header.
     #[inline]
     pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
-        Self { form, field: &Field::Content, element: None, header: None, anchor }
+        Self { form, field: &Field::Content, element: None, header: None, is_alone: false, anchor }
     }
 
     #[inline(always)]
@@ -104,6 +106,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Optional(inner) => self.value(inner, found, site, tell),
             Expect::All(all) => all.iter().map(|one| self.value(one, found, site, tell)).max().unwrap_or(Verdict::Pass),
             Expect::OneOf(choices) => self.one_of(choices, found, site, tell),
+            Expect::Every(inner) if site.is_alone => self.value(inner, found, site, tell),
             Expect::Every(inner) => self.every(inner, site, tell),
             Expect::Not(banned) => match self.value(banned, found, site, tell.needs_only()) {
                 Verdict::Pass => tell.fail(bytes, Detail::Row),

@@ -4,7 +4,7 @@ use core::fmt;
 
 use memchr::memmem;
 use sip_template_syntax::chars::{self, ascii, before, trim};
-use sip_template_syntax::element::{Element, Elements};
+use sip_template_syntax::element::{self, Element};
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{form, limits, text};
 
@@ -22,6 +22,7 @@ pub(crate) struct BodyPart<'a> {
     pub id: &'a [u8],
     /// The multiparts that hold this part, as bits by their number.
     pub ancestors: u32,
+    repeats_no_header: bool,
 }
 
 /// The parts in document order, as far as they could be read.
@@ -92,11 +93,12 @@ impl<'a> Body<'a> {
     }
 
     fn read_part(&mut self, whole: &'a [u8], ancestors: u32) -> Result<(), Stumble<'a>> {
-        let (mut rest, mut media_type, mut id, mut lines) = (whole, None, None, 0);
+        let (mut rest, mut media_type, mut id, mut lines, mut kinds) = (whole, None, None, 0, 0u128);
         while !rest.is_empty()
             && let Some(line) = take_line(&mut rest)?
         {
             lines += 1;
+            kinds |= 1 << line.header as u8;
             match line.header {
                 _ if lines > limits::HEADER_LINES => return Err(Cause::TooManyLines.at(line.name)),
                 Header::ContentType => media_type = media_type.or(Some(line.value)),
@@ -105,7 +107,7 @@ impl<'a> Body<'a> {
             }
         }
         let (part, media_type) = describe(before(whole, rest), rest, media_type, id, ancestors);
-        self.push(part)?;
+        self.push(BodyPart { repeats_no_header: kinds.count_ones() as usize == lines, ..part })?;
         match media_type.map(|media_type| boundary_of(&media_type)).transpose()?.flatten() {
             Some(boundary) => self.read_multipart(rest, boundary, ancestors | 1 << (self.count - 1)),
             None => Ok(()),
@@ -120,11 +122,11 @@ fn describe<'a>(
     id: Option<&'a [u8]>,
     ancestors: u32,
 ) -> (BodyPart<'a>, Option<Element<'a>>) {
-    let read = |header, value: Option<&'a [u8]>| Elements::new(header, value?).next()?.ok();
+    let read = |header: Header, value: Option<&'a [u8]>| element::parse(header.grammar(), value?).ok();
     let slot = |element: &Option<Element<'a>>| element.as_ref().map_or(&[][..], |element| element.slots[0]);
     let media_type = read(Header::ContentType, media_type);
     let id = slot(&read(Header::ContentId, id));
-    (BodyPart { head, content, media_type: slot(&media_type), id, ancestors }, media_type)
+    (BodyPart { head, content, media_type: slot(&media_type), id, ancestors, repeats_no_header: false }, media_type)
 }
 
 /// The boundary of a Content-Type, if it is a multipart.
@@ -180,7 +182,12 @@ impl fmt::Debug for Parts<'_> {
     }
 }
 
-impl BodyPart<'_> {
+impl<'a> BodyPart<'a> {
+    #[inline]
+    pub fn headers(&self) -> Headers<'static, 'a> {
+        if self.repeats_no_header { Headers::Distinct(self.head) } else { Headers::Block(self.head) }
+    }
+
     #[inline]
     pub fn is(&self, media_type: &str) -> bool {
         let grammar = Header::ContentType.grammar();
@@ -190,7 +197,10 @@ impl BodyPart<'_> {
 
     /// Whether a `cid:` URL, less its scheme, names this part (RFC 2392).
     pub fn answers_to(&self, cid: &[u8]) -> bool {
-        !self.id.is_empty() && chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied())
+        match chars::find(b'%', cid) {
+            None => !cid.is_empty() && cid == self.id,
+            Some(_) => chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied()),
+        }
     }
 }
 
@@ -216,7 +226,7 @@ impl<'a> Part<'a> {
 
     /// The unread value of one of its headers.
     pub fn header(&self, name: &str) -> Option<Text<'a>> {
-        Headers::Block(self.0.head).lines(Name::of(name)).next().map(|value| text::verbatim(trim(value)))
+        self.0.headers().lines(Name::of(name)).next().map(|value| text::verbatim(trim(value)))
     }
 
     /// Its bytes.

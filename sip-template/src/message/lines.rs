@@ -188,6 +188,8 @@ impl Index {
 pub(crate) enum Headers<'i, 'a> {
     Indexed(&'i Index, &'a [u8]),
     Block(&'a [u8]),
+    /// A block that is known to repeat no header, so that a search ends at its first find.
+    Distinct(&'a [u8]),
 }
 
 impl<'i, 'a> Headers<'i, 'a> {
@@ -202,7 +204,7 @@ impl<'i, 'a> Headers<'i, 'a> {
     pub fn cursor(&self, header: Header) -> usize {
         match self {
             Self::Indexed(index, _) => index.first[header as usize].into(),
-            Self::Block(_) => 1,
+            Self::Block(_) | Self::Distinct(_) => 1,
         }
     }
 
@@ -229,13 +231,14 @@ impl<'i, 'a> Headers<'i, 'a> {
                 let found = core::iter::successors(Some(at as u8), next).find(|&it| is_named(index.name(it, message)));
                 found.map_or((None, 0), |line| (Some(index.value(line, message)), index.after(line)))
             }
-            Self::Block(block) => {
+            Self::Block(block) | Self::Distinct(block) => {
                 let mut rest = &block[at..];
                 while !matches!(rest, [] | [b'\r', ..])
                     && let Ok(Some(line)) = take_line(&mut rest)
                 {
                     if line.header == header && is_named(line.name) {
-                        return (Some(line.value), block.len() - rest.len() + 1);
+                        let is_last = matches!(self, Self::Distinct(_));
+                        return (Some(line.value), if is_last { 0 } else { block.len() - rest.len() + 1 });
                     }
                 }
                 (None, 0)

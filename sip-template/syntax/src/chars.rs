@@ -58,6 +58,8 @@ classes! {
     BOUNDARY = 11, b"'()+_,-./:=? ";
     /// What a Content-ID may hold so that it reads the same in a cid URL and in XML.
     PLAIN_ID = 12, b"-_.!~*+=@";
+    /// What may stand within the brackets of a Content-ID.
+    CONTENT_ID = 14, b"!\"#$%&'()*+,-./:;=?@[\\]^_`{|}~";
     /// The ASCII that a quoted string holds without a backslash.
     PLAIN_QUOTED = 13, b" \t!#$%&'()*+,-./:;<=>?@[]^_`{|}~";
 }

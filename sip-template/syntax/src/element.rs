@@ -284,11 +284,10 @@ fn take_call_id(input: &[u8]) -> Taken<'_, &[u8]> {
 
 /// The slot is the identifier without its brackets.
 fn take_content_id(input: &[u8]) -> Taken<'_, &[u8]> {
-    input
-        .strip_prefix(b"<")
-        .and_then(|inside| chars::split_once(inside, b'>'))
-        .filter(|(id, _)| !id.is_empty() && id.iter().all(|&byte| byte.is_ascii_graphic() && byte != b'<'))
-        .ok_or_else(|| Problem::ContentId.within(trim(input)))
+    match input.strip_prefix(b"<").map(|inside| chars::CONTENT_ID.split(inside)) {
+        Some((id @ [_, ..], [b'>', rest @ ..])) => Ok((id, rest)),
+        _ => Err(Problem::ContentId.within(trim(input))),
+    }
 }
 
 fn take_service(input: &[u8]) -> Taken<'_, &[u8]> {

@@ -92,17 +92,30 @@ pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), Flaw<'_>> {
 #[inline]
 pub fn is_domain_name(name: &[u8]) -> bool {
     let name = name.strip_suffix(b".").unwrap_or(name);
-    let (Some(first), Some(last)) = (name.first(), name.last()) else { return false };
-    // Of these characters only hyphen and dot sort below the digits. No early exit, so that the loop vectorises.
-    let dot_beside_mark = name
-        .iter()
-        .zip(&name[1..])
-        .fold(false, |seen, (&a, &b)| seen | ((a < b'0') & (b < b'0') & ((a == b'.') | (b == b'.'))));
     let top_label = name.iter().rposition(|&byte| byte == b'.').map_or(0, |dot| dot + 1);
-    first.is_ascii_alphanumeric()
-        && last.is_ascii_alphanumeric()
-        && !dot_beside_mark
-        && name.get(top_label).is_some_and(u8::is_ascii_alphabetic)
+    name.get(top_label).is_some_and(u8::is_ascii_alphabetic) && is_dotted_labels(name)
+}
+
+/// Whether no label of `name`, made of letters, digits, hyphens and dots, is empty or has a hyphen at an end.
+#[inline]
+pub(crate) fn is_dotted_labels(name: &[u8]) -> bool {
+    // Of these characters only hyphen and dot sort below the digits.
+    let is_mark = |byte: u8| byte < b'0';
+    let is_bad_pair = |(&a, &b): (&u8, &u8)| is_mark(a) & is_mark(b) & ((a == b'.') | (b == b'.'));
+    let has_bad_pair = |run: &[u8]| run.iter().zip(&run[1..]).fold(false, |seen, pair| seen | is_bad_pair(pair));
+    // Runs of a fixed length become a few vector instructions each. The last overlaps the one before it.
+    const RUN: usize = 17;
+    let (Some(&first), Some(&last)) = (name.first(), name.last()) else { return false };
+    let mut rest = name;
+    while let Some(run) = rest.first_chunk::<RUN>() {
+        if has_bad_pair(run) {
+            return false;
+        }
+        rest = &rest[RUN - 1..];
+    }
+    !is_mark(first)
+        && !is_mark(last)
+        && !name.last_chunk::<RUN>().map_or_else(|| has_bad_pair(name), |run| has_bad_pair(run))
 }
 
 /// RFC 5954 leaves no room for leading zeros.

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::chars::{self, PASSWORD, SCHEME, URI, URI_HEADER, URI_PARAMETER, USER, ascii, before};
+use crate::chars::{HOST, PASSWORD, SCHEME, URI, URI_HEADER, URI_PARAMETER, USER, ascii};
 use crate::flaw::{Flaw, Problem, SyntaxError};
 use crate::host::{self, Host, HostPort};
 use crate::{limits, uri_compare};
@@ -173,6 +173,8 @@ pub fn parse(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
 pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
     let (scheme, rest) = match raw {
         [b's', b'i', b'p', b':', rest @ ..] => (Scheme::Sip, rest),
+        [b'u', b'r', b'n', b':', rest @ ..] => (Scheme::Urn, rest),
+        [b'c', b'i', b'd', b':', rest @ ..] => (Scheme::Cid, rest),
         _ => take_scheme(raw)?,
     };
     let Ok(end) = u32::try_from(raw.len()) else { return Err(Problem::Stray.at(raw)) };
@@ -293,20 +295,27 @@ fn skip_number(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
 }
 
 fn skip_urn(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
-    let is_label = |label: &[u8]| {
-        label.first().is_some_and(u8::is_ascii_alphanumeric)
-            && label.last().is_some_and(u8::is_ascii_alphanumeric)
-            && label.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'-')
+    let is_namespace = |namespace: &[u8]| {
+        (2..=32).contains(&namespace.len())
+            && !namespace.iter().any(|&byte| byte == b'.')
+            && host::is_dotted_labels(namespace)
     };
-    let (namespace, name) = chars::split_once(input, b':')
-        .filter(|(namespace, name)| (2..=32).contains(&namespace.len()) && is_label(namespace) && !name.is_empty())
-        .ok_or_else(|| Problem::Urn.within(input))?;
-    let rest = URI.split_escaped(name).1;
-    let name = before(name, rest);
-    if namespace.eq_ignore_ascii_case(b"service") && !name.split(|&byte| byte == b'.').all(is_label) {
-        return Err(Problem::ServiceUrn.within(name));
+    let (is_service, name) = match input.strip_prefix(b"service:") {
+        Some(name @ [_, ..]) => (true, name),
+        _ => match HOST.split(input) {
+            (namespace, [b':', name @ ..]) if is_namespace(namespace) && !name.is_empty() => {
+                (namespace.eq_ignore_ascii_case(b"service"), name)
+            }
+            _ => return Err(Problem::Urn.within(input)),
+        },
+    };
+    if !is_service {
+        return Ok(URI.split_escaped(name).1);
     }
-    Ok(rest)
+    match HOST.split(name) {
+        (labels, rest @ []) if host::is_dotted_labels(labels) => Ok(rest),
+        _ => Err(Problem::ServiceUrn.within(name)),
+    }
 }
 
 /// The URIs of a comma list, each bare or within `<>`.

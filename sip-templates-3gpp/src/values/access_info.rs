@@ -50,11 +50,13 @@ fn write(
 }
 
 fn check(found: &Found<'_>, fits: fn(&HeaderValue<'_>) -> bool) -> Result<(), Fault> {
-    // The row takes the value that suits it best, so a bare 3GPP access could hide behind another value.
-    if let Some(bare) = found.message().values("P-Access-Network-Info").flatten().find(|it| !has_its_cell(it)) {
-        return Err(found.wrong(bare.value().as_bytes(), format_args!("no cell ID")));
+    match found.header_value() {
+        Some(access) if fits(&access) => Ok(()),
+        Some(access) if !has_its_cell(&access) => {
+            Err(found.wrong(access.value().as_bytes(), format_args!("no cell ID")))
+        }
+        _ => Err(found.mismatch()),
     }
-    found.header_value().filter(fits).map(drop).ok_or_else(|| found.mismatch())
 }
 
 impl ValueType for AccessInfo {

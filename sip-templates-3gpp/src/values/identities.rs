@@ -26,7 +26,12 @@ impl ValueType for RegisteredIdentity {
                 return Err(found.expected(format_args!("{preferred}, as in P-Preferred-Identity")));
             }
         }
-        if arguments.uris(0)?.any(|registered| registered == identity) { Ok(()) } else { Err(found.mismatch()) }
+        let is_the_only_one = arguments.text(0)?.as_bytes() == found.bytes();
+        if is_the_only_one || arguments.uris(0)?.any(|registered| registered == identity) {
+            Ok(())
+        } else {
+            Err(found.mismatch())
+        }
     }
 }
 

@@ -51,19 +51,16 @@ pub fn setup() -> Setup<'static> {
 }
 
 pub fn voice_table(setup: &Setup<'_>, message: &[u8]) -> bool {
-    when!(MoInvite: A1, A3, A4, A22, A23, A26).setup(setup).check(message).is_ok()
+    when!(MoInvite: A1, A4, A22, A23, A26).setup(setup).check(message).is_ok()
 }
 
 pub fn ecall_table(setup: &Setup<'_>, message: &[u8]) -> bool {
-    when!(MoInvite: A3, A7, A8, A20, A22, A23).setup(setup).check(message).is_ok()
+    when!(MoInvite: A7, A8, A20, A22, A23).setup(setup).check(message).is_ok()
 }
 
-/// The benchmark's INVITE with what A.2.1 wants and it lacks. An emergency call has one Route.
+/// The benchmark's INVITE as A.2.1 wants it: with one more media type, and in an emergency with one Route.
 pub fn passing_invite(message: &[u8]) -> Vec<u8> {
-    let mtsi = "P-Preferred-Service: urn:urn-7:3gpp-service.ims.icsi.mmtel\r\n\
-                Accept-Contact: *;+g.3gpp.icsi-ref=\"urn%3Aurn-7%3A3gpp-service.ims.icsi.mmtel\"\r\n\
-                Accept: application/3gpp-ims+xml, ";
-    let message = replace(message, "Accept: ", mtsi);
+    let message = replace(message, "Accept: ", "Accept: application/3gpp-ims+xml, ");
     if message.starts_with(b"INVITE urn:") { replace(&message, "Route: <sip:orig@scscf.3gpp.org;lr>\r\n", "") } else { message }
 }
 

@@ -1,0 +1,114 @@
+//! Sets of a table's rows, as bits, so that the rows which do not count cost nothing to pass over.
+
+use sip_template_syntax::limits;
+
+/// A row's position in its table.
+pub type RowId = u16;
+
+const WORDS: usize = limits::ROWS / 64;
+
+/// A constant set: one word of a [`RowSet`], and any later ones.
+#[derive(Clone, Copy)]
+#[allow(missing_docs, rustdoc::private_intra_doc_links)]
+pub struct Rows {
+    pub word: u8,
+    pub bits: u64,
+    pub more: Option<&'static Rows>,
+}
+
+impl Rows {
+    /// The empty set.
+    pub const NONE: Self = Self { word: 0, bits: 0, more: None };
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct RowSet([u64; WORDS]);
+
+impl RowSet {
+    pub const EMPTY: Self = Self([0; WORDS]);
+
+    #[inline(always)]
+    fn word(&mut self, row: RowId) -> &mut u64 {
+        &mut self.0[usize::from(row) / 64 % WORDS]
+    }
+
+    #[inline(always)]
+    fn shared_bits(&self, rows: &Rows) -> u64 {
+        self.0[usize::from(rows.word) % WORDS] & rows.bits
+    }
+
+    #[inline(always)]
+    pub fn has(&self, row: RowId) -> bool {
+        self.0[usize::from(row) / 64 % WORDS] & 1 << (row % 64) != 0
+    }
+
+    #[inline(always)]
+    pub fn has_any(&self, rows: Rows) -> bool {
+        self.among(rows).next().is_some()
+    }
+
+    /// Those of `rows` that are in this set, in order.
+    #[inline(always)]
+    pub fn among(&self, rows: Rows) -> Among<'_> {
+        Among { set: self, left: Rows { bits: self.shared_bits(&rows), ..rows } }
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, row: RowId) {
+        *self.word(row) |= 1 << (row % 64);
+    }
+
+    #[inline(always)]
+    pub fn insert_all(&mut self, rows: Rows) {
+        core::iter::successors(Some(&rows), |rows| rows.more)
+            .for_each(|it| self.0[usize::from(it.word) % WORDS] |= it.bits);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, row: RowId) {
+        *self.word(row) &= !(1 << (row % 64));
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().fold(0, |all, word| all | word) == 0
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = RowId> + '_ {
+        self.0.iter().enumerate().flat_map(|(word, bits)| set_bits(*bits).map(move |bit| (word * 64 + bit) as RowId))
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Among<'s> {
+    set: &'s RowSet,
+    left: Rows,
+}
+
+impl Iterator for Among<'_> {
+    type Item = RowId;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<RowId> {
+        while self.left.bits == 0 {
+            *self = self.set.among(*self.left.more?);
+        }
+        let bit = self.left.bits.trailing_zeros() as RowId;
+        self.left.bits &= self.left.bits - 1;
+        Some(RowId::from(self.left.word) * 64 + bit)
+    }
+}
+
+/// The numbers of the bits that are set.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(number)
+    })
+}
