@@ -1,5 +1,6 @@
 //! A table with its conditions and inputs chosen.
 
+use core::cell::RefCell;
 use core::fmt;
 
 use sip_template_syntax::limits;
@@ -7,7 +8,7 @@ use sip_template_syntax::logic::Bits;
 
 use crate::build::{self, BuildError, Ids, Sink};
 use crate::capture::Captured;
-use crate::check;
+use crate::check::{self, Outcome};
 use crate::input::Value;
 use crate::report::Listing;
 use crate::selection::Selected;
@@ -157,8 +158,10 @@ impl<'a, const N: usize> Case<'a, N> {
     /// Checks a message and reports on it, whatever the verdict.
     #[track_caller]
     pub fn report<'m: 'a>(&self, message: impl AsMessage<'m>) -> Report<'a> {
-        let outcome = message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed));
-        Report::new(self.widen(), message.bytes(), &outcome)
+        let mut outcome = RefCell::new(Outcome::CLEAN);
+        message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
+        let outcome = outcome.get_mut();
+        Report::new(self.widen(), message.bytes(), outcome)
     }
 
     /// The table.
@@ -171,6 +174,7 @@ impl<'a, const N: usize> Case<'a, N> {
         Listing(self.widen())
     }
 
+    #[cold]
     fn widen(&self) -> Case<'a> {
         Case { table: self.table, choices: self.choices, inputs: self.inputs.widen() }
     }
@@ -203,11 +207,13 @@ impl<'a, const N: usize> Case<'a, N> {
         message: impl AsMessage<'m>,
         convert: impl FnOnce(Captured<'_, 'm>) -> C,
     ) -> Result<C, Report<'a>> {
-        let outcome = message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed));
+        let mut outcome = RefCell::new(Outcome::CLEAN);
+        message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
+        let outcome = outcome.get_mut();
         if outcome.is_pass() {
             Ok(convert(Captured(&outcome.captured, message.bytes())))
         } else {
-            Err(Report::new(self.widen(), message.bytes(), &outcome))
+            Err(Report::new(self.widen(), message.bytes(), outcome))
         }
     }
 }

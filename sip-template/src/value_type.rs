@@ -342,6 +342,7 @@ impl<'a> Found<'a> {
     }
 }
 
+#[inline(never)]
 pub(crate) fn check(
     checker: &Checker<'_, '_>,
     custom: &Custom,

@@ -148,13 +148,13 @@ impl Builder<'_> {
     /// The same with no dry run, where a look at what was written shows that none was needed.
     #[inline]
     pub(super) fn multipart_in_place(&self, out: &mut Slice<'_>) -> Result<(), BuildError> {
-        const LIKELY_LENGTH: usize = 999;
+        const LIKELY_DIGITS: usize = 3;
         let head_end = out.length;
-        end_head(out, LIKELY_LENGTH);
+        out.length += "Content-Length: \r\n\r\n".len() + LIKELY_DIGITS;
         let start = out.length;
         self.multipart(None, &self.delimiter(None), out)?;
         let (length, parts) = (out.length - start, self.children(None).count());
-        let actual_start = start + length.max(1).ilog10() as usize - LIKELY_LENGTH.ilog10() as usize;
+        let actual_start = start + length.max(1).ilog10() as usize + 1 - LIKELY_DIGITS;
         // Each delimiter has its two dashes, and the last two more. With no others, no part holds the boundary.
         let is_clean = parts > 0 && out.buffer.get(start..out.length).is_some_and(|body| dash_pairs(body) == parts + 2);
         out.length = head_end;
@@ -221,13 +221,18 @@ impl Builder<'_> {
 }
 
 #[inline]
-fn dash_pairs(bytes: &[u8]) -> usize {
-    // Summed as bytes, in runs too short to overflow, so that the loop vectorises.
-    let runs = bytes.chunks(128).zip(bytes.get(1..).unwrap_or_default().chunks(128));
-    let pairs = |(these, next): (&[u8], &[u8])| {
-        these.iter().zip(next).map(|(&a, &b)| u8::from(a == b'-') & u8::from(b == b'-')).sum::<u8>()
+fn dash_pairs(mut bytes: &[u8]) -> usize {
+    let pairs = |run: &[u8]| {
+        run.iter().zip(run.iter().skip(1)).map(|(&a, &b)| u8::from(a == b'-') & u8::from(b == b'-')).sum::<u8>()
     };
-    runs.map(pairs).map(usize::from).sum()
+    let mut count = 0;
+    // Runs of a fixed length become a few vector instructions each.
+    while let Some(run) = bytes.first_chunk::<17>() {
+        let (these, next) = (&run[..16], &run[1..]);
+        count += usize::from((0..16).map(|at| u8::from(these[at] == b'-') & u8::from(next[at] == b'-')).sum::<u8>());
+        bytes = &bytes[16..];
+    }
+    count + usize::from(pairs(bytes))
 }
 
 #[inline]

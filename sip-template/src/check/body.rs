@@ -4,11 +4,10 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{text, uri};
 
-use super::header::Current;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::message::BodyPart;
-use crate::table::{PartData, Presence, set_bits};
+use crate::table::{PartData, Presence, Section, set_bits};
 use crate::{Scheme, Uri, Verdict};
 
 /// The parts of a set.
@@ -115,13 +114,15 @@ impl<'m> Checker<'_, 'm> {
 
     fn part(&self, part: &'static PartData, number: u8) {
         let Some(found) = self.body.part(number.into()) else { return };
-        let mut current = Current::new();
-        let headers = if self.body.is_multipart { found.headers() } else { self.message.fields() };
-        for section in part.sections {
-            if self.body.is_multipart || section.header != Header::ContentType || !self.has_failed(Header::ContentType)
-            {
-                self.section(section, &headers, &mut current);
+        let is_type = |section: &Section| section.header == Header::ContentType;
+        match part.sections.iter().position(is_type).filter(|_| !self.body.is_multipart) {
+            None if self.body.is_multipart => self.sections(part.sections, &found.headers()),
+            Some(shared) if self.has_failed(Header::ContentType) => {
+                [&part.sections[..shared], &part.sections[shared + 1..]]
+                    .iter()
+                    .for_each(|rest| self.sections(rest, &self.message.fields()));
             }
+            _ => self.sections(part.sections, &self.message.fields()),
         }
         for row in self.counting(part.content) {
             self.judge(row, Some(found.content), &Site::bare(Form::Content, found.content));
@@ -136,6 +137,7 @@ impl<'m> Checker<'_, 'm> {
         !failed.is_empty() && sections.any(|it| failed.has_any(it.presence) || failed.has_any(it.all))
     }
 
+    #[inline(never)]
     pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], tell: Tell<'_>) -> Verdict {
         let Some(url) = url.filter(|url| url.scheme() == Scheme::Cid) else { return tell.fail(found, Detail::Row) };
         let wrong = |what: core::fmt::Arguments<'_>| tell.fail(found, Detail::Wrong(what));

@@ -16,6 +16,7 @@ use crate::{Host, Sink, Verdict};
 
 impl<'m> Checker<'_, 'm> {
     /// A Via's sent-by, or a SIP URI.
+    #[inline(never)]
     pub(super) fn endpoint(
         &self,
         host: &HostRule,
@@ -73,6 +74,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn pattern(
         &self,
         pieces: &'static [Piece],

@@ -16,7 +16,7 @@ use crate::report::describe::Contents;
 use crate::table::{Entry, Expect, Field, Presence, RowData, RowId, RowSet, Rows, Section, Source};
 
 /// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
-pub(super) struct Current<'m> {
+struct Current<'m> {
     element: Element<'m>,
     parameters: [Parameter<'m>; Current::KEPT],
     count: usize,
@@ -25,9 +25,9 @@ pub(super) struct Current<'m> {
 }
 
 impl<'m> Current<'m> {
-    const KEPT: usize = 12;
+    const KEPT: usize = 8;
 
-    pub fn new() -> Self {
+    fn new() -> Self {
         Self {
             element: Element::default(),
             parameters: [Parameter::default(); Self::KEPT],
@@ -40,20 +40,15 @@ impl<'m> Current<'m> {
         Self { element, count: usize::MAX, ..Self::new() }
     }
 
-    fn read(&mut self, elements: &mut Elements<'m>) -> Result<(), Flaw<'m>> {
-        let Self { element, parameters, count, .. } = self;
-        *count = 0;
-        let keep = |parameter| {
-            if let Some(slot) = parameters.get_mut(*count) {
-                *slot = parameter;
-            }
-            *count += 1;
-        };
-        elements.read(element, keep).map(drop)
+    #[inline(always)]
+    fn read(&mut self, elements: &mut Elements<'m>) -> Result<bool, Flaw<'m>> {
+        let result = elements.read(&mut self.element, &mut self.parameters);
+        self.count = self.element.parameter_count;
+        result
     }
 
     /// Fails with a second parameter of that name.
-    #[inline]
+    #[inline(never)]
     fn parameter(&self, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
         #[inline]
         fn only<'m>(all: impl Iterator<Item = Parameter<'m>>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
@@ -61,20 +56,20 @@ impl<'m> Current<'m> {
             let first = named.next();
             named.next().map_or(Ok(first), |second| Err(second.name))
         }
-        match self.parameters.get(..self.count) {
-            Some(kept) => only(kept.iter().copied(), name),
-            None => only(self.element.each_parameter(), name),
+        #[cold]
+        fn rescan<'m>(element: &Element<'m>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
+            only(element.each_parameter(), name)
         }
+        self.parameters
+            .get(..self.count)
+            .map_or_else(|| rescan(&self.element, name), |kept| only(kept.iter().copied(), name))
     }
 }
 
 impl<'m> Checker<'_, 'm> {
     pub(super) fn headers(&self) {
         self.start_line();
-        let (headers, mut current) = (self.message.fields(), Current::new());
-        for section in self.exchange.table.sections {
-            self.section(section, &headers, &mut current);
-        }
+        self.sections(self.exchange.table.sections, &self.message.fields());
     }
 
     fn start_line(&self) {
@@ -115,27 +110,46 @@ impl<'m> Checker<'_, 'm> {
         strongest
     }
 
-    /// Inlined, so that a header which has no row or stands as written costs no call.
-    #[inline(always)]
-    pub(super) fn section(&self, section: &'static Section, headers: &Headers<'_, 'm>, current: &mut Current<'m>) {
-        let Some((header_row, presence)) = self.presence(section.presence) else { return };
-        let mut cursor = headers.cursor(section.header);
-        let first = headers.next_line(section.header, section.name, &mut cursor).map(skip_space);
-        match (first, presence) {
-            (None, Presence::Forbidden | Presence::Optional) => {}
-            (_, Presence::IfDemanded) if !self.active.has_any(section.all) => {}
-            (None, _) => self.absent(section, header_row, presence, &Site::in_header(headers, section, &[])),
-            (Some(first), Presence::Forbidden) => self.fail(header_row, first, Detail::Row),
-            (Some(first), _)
-                if self.is_sole_literal(section, first)
-                    && is_last(headers, section, cursor)
-                    && !may_be_multipart(section, first) => {}
-            (Some(first), _) => {
-                if let Err(stumble) = self.present(section, header_row, headers, first, cursor, current) {
-                    self.fail(header_row, stumble.at, Detail::Wrong(format_args!("{}", stumble.cause)));
+    pub(super) fn sections(&self, sections: &'static [Section], headers: &Headers<'_, 'm>) {
+        let mut current = Current::new();
+        for section in sections {
+            let Some((header_row, presence)) = self.presence(section.presence) else { continue };
+            let mut cursor = headers.cursor(section.header);
+            let Some(first) = headers.next_line(section.header, section.name, &mut cursor).map(skip_space) else {
+                if matches!(presence, Presence::Required | Presence::IfDemanded) {
+                    self.absent(section, header_row, presence, headers);
+                }
+                continue;
+            };
+            let is_one_line = headers.next_line(section.header, section.name, &mut cursor).is_none();
+            let site = &mut Site::in_header(headers, section, first);
+            let has_rows = self.active.has_any(section.all);
+            if presence == Presence::Forbidden {
+                self.fail(header_row, first, Detail::Row);
+            } else if has_rows || presence != Presence::IfDemanded {
+                let is_done = is_one_line
+                    && (self.is_sole_literal(section, first) || self.sole_value(section, site, &mut current));
+                if !is_done {
+                    self.all_values(section, header_row, site, &mut current);
                 }
             }
         }
+    }
+
+    /// The common case: a header of fields, with one well-formed value. It says whether that was so.
+    #[inline(always)]
+    fn sole_value(&self, section: &'static Section, site: &mut Site<'_, 'm>, current: &mut Current<'m>) -> bool {
+        let [entry] = section.entries else { return false };
+        let mut elements = Elements::new(section.header, site.anchor);
+        let is_sole = section.sequences.bits == 0
+            && matches!(current.read(&mut elements), Ok(true))
+            && elements.is_done()
+            && (section.header != Header::ContentType || boundary_of(&current.element).is_ok());
+        if is_sole {
+            site.is_alone = true;
+            self.entry(entry, current, site);
+        }
+        is_sole
     }
 
     /// Whether one row counts and `line` is its literal, which the compiler has proved valid.
@@ -147,11 +161,13 @@ impl<'m> Checker<'_, 'm> {
             if same(line, literal.as_bytes()))
             && rows.next().is_none()
             && section.entries.len() < 2
+            && !may_be_multipart(section, line)
     }
 
     /// A missing header is one failure, of its own row.
     #[inline(never)]
-    fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, site: &Site<'_, 'm>) {
+    fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, headers: &Headers<'_, 'm>) {
+        let site = &Site::in_header(headers, section, &[]);
         let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
         // An empty route is no header, so its row decides even where the header's own has a condition.
         let is_route = section.header.grammar() == Grammar::Route && self.active.has_any(section.sequences);
@@ -164,23 +180,29 @@ impl<'m> Checker<'_, 'm> {
         self.counting(section.all).for_each(|row| self.record(row, verdict(row, self.tell(row))));
     }
 
-    /// Fails if the header is malformed, before any row under it is judged.
-    fn present(
+    #[inline(never)]
+    fn all_values(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>, current: &mut Current<'m>) {
+        if section.header.grammar() == Grammar::Route && self.is_route_as_written(section, site) {
+            return;
+        }
+        if let Err(stumble) = self.well_formed_values(section, header_row, site, current) {
+            self.fail(header_row, stumble.at, Detail::Wrong(format_args!("{}", stumble.cause)));
+        }
+    }
+
+    /// Fails if the header is malformed.
+    #[inline(always)]
+    fn well_formed_values(
         &self,
         section: &'static Section,
         header_row: RowId,
-        headers: &Headers<'_, 'm>,
-        first: &'m [u8],
-        mut cursor: usize,
+        site: &Site<'_, 'm>,
         current: &mut Current<'m>,
     ) -> Result<(), Stumble<'m>> {
-        let site = &Site::in_header(headers, section, first);
-        if section.header.grammar() == Grammar::Route && self.is_route_as_written(section, site) {
-            return Ok(());
-        }
-        let (mut count, mut line) = (0, Some(first));
-        while let Some(text) = line {
-            let mut elements = Elements::new(section.header, text);
+        let mut count = 0;
+        let Some(lines) = site.lines() else { return Ok(()) };
+        for line in lines {
+            let mut elements = Elements::new(section.header, line);
             while !elements.is_done() {
                 current.read(&mut elements).map_err(|flaw| Stumble::in_header("", flaw))?;
                 count += 1;
@@ -193,7 +215,6 @@ impl<'m> Checker<'_, 'm> {
                     }
                 }
             }
-            line = headers.next_line(section.header, section.name, &mut cursor);
         }
         if section.header == Header::ContentType {
             boundary_of(&current.element)?;
@@ -206,7 +227,6 @@ impl<'m> Checker<'_, 'm> {
             .for_each(|row| self.unsettled(row, site));
         match section.entries {
             [] => {}
-            [entry] if count == 1 => self.entry(entry, current, &Site { is_alone: true, ..*site }),
             _ if section.header == Header::Via => self.hops(section, header_row, site),
             _ => self.entries_in_any_order(section, header_row, site),
         }
@@ -248,6 +268,12 @@ impl<'m> Checker<'_, 'm> {
                 return false;
             }
         }
+        self.settles_by_meaning(row, current, site)
+    }
+
+    #[inline(never)]
+    fn settles_by_meaning(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
+        let data = self.row(row);
         let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
         let is_refused = || {
             data.form == Form::Value(Grammar::MediaType)
@@ -285,7 +311,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// A row about one of several things: a value of a list, a feature tag or a URI parameter.
-    #[inline]
+    #[inline(never)]
     fn member(&self, expect: &'static Expect, current: &Current<'m>, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         let element = &current.element;
         let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (site.field, expect) else {
@@ -310,22 +336,28 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn entry(&self, entry: &'static Entry, current: &Current<'m>, site: &Site<'_, 'm>) {
         let element = &current.element;
+        let mut site = Site { element: Some(element), anchor: end_of(element.raw), ..*site };
         for row in self.counting(entry.rows) {
-            let site = Site { element: Some(element), anchor: end_of(element.raw), ..self.site_of(row, site) };
-            match *site.field {
+            (site.form, site.field) = (self.row(row).form, &self.row(row).field);
+            let found = match *site.field {
                 Field::Feature | Field::UriParameter => {
                     self.record(row, self.member(self.expect(row), current, &site, self.tell(row)));
                     self.capture_parameter(row, element);
+                    continue;
                 }
                 Field::Parameter(name) => match current.parameter(name.as_bytes()) {
-                    Ok(found) => self.judge(row, found.map(|found| found.value), &site),
-                    Err(second) => self.fail(row, second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter))),
+                    Ok(found) => found.map(|found| found.value),
+                    Err(second) => {
+                        self.fail(row, second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter)));
+                        continue;
+                    }
                 },
-                field => self.judge(row, field_of(element, field), &site),
-            }
+                field => field_of(element, field),
+            };
+            self.judge(row, found, &site);
         }
     }
 
@@ -403,11 +435,6 @@ impl<'m> Checker<'_, 'm> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn is_last(headers: &Headers<'_, '_>, section: &Section, mut cursor: usize) -> bool {
-    headers.next_line(section.header, section.name, &mut cursor).is_none()
 }
 
 /// A multipart needs a boundary, which its row may leave out.

@@ -41,7 +41,8 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    const CLEAN: Self = Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::NONE, trouble: None };
+    pub const CLEAN: Self =
+        Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::NONE, trouble: None };
 
     #[inline]
     pub fn is_pass(&self) -> bool {
@@ -105,17 +106,20 @@ impl Tell<'_> {
     }
 }
 
-pub(crate) fn run(choices: &Choices<'_>, own: InputsRef<'_>, message: Result<&Message<'_>, ParseError>) -> Outcome {
-    let outcome = RefCell::new(Outcome::CLEAN);
+pub(crate) fn run(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    message: Result<&Message<'_>, ParseError>,
+    outcome: &RefCell<Outcome>,
+) {
     let opened = Exchange::open(choices, own, |exchange| match message {
         Err(error) => outcome.borrow_mut().trouble = Some(Trouble::Unreadable(error)),
-        Ok(message) if exchange.missing_transport().is_some() => under_both_transports(exchange, message, &outcome),
-        Ok(message) => check(exchange, message, &outcome, None),
+        Ok(message) if exchange.missing_transport().is_some() => under_both_transports(exchange, message, outcome),
+        Ok(message) => check(exchange, message, outcome, None),
     });
     if let Err(error) = opened {
         outcome.borrow_mut().trouble = Some(Trouble::Setup(error));
     }
-    outcome.into_inner()
 }
 
 /// Without the transport, a field fails only if it fails under each. What fails under one is unchecked.
@@ -171,10 +175,10 @@ fn check(
     let table = exchange.table;
     let mut parts;
     let body = if table.body.bits == 0 && table.facts.is_empty() {
-        &Body::EMPTY
+        &const { Body::new() }
     } else {
         // A wrong Content-Length fails its own row, so the body's rows get all that there is.
-        parts = Body::EMPTY;
+        parts = Body::new();
         parts.read(message, message.rest);
         &parts
     };

@@ -109,6 +109,7 @@ impl<'m> Checker<'_, 'm> {
         rest.is_none() && lines.next().is_none()
     }
 
+    #[inline(never)]
     pub(super) fn sequence(&self, items: &'static [Expect], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         if self.is_spelled_alike(items, site) {
             return Verdict::Pass;

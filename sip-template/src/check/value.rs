@@ -4,7 +4,7 @@ use sip_template_syntax::chars::{self, same_ignoring_case};
 use sip_template_syntax::element::Element;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, host, text, uri, uri_compare};
+use sip_template_syntax::{compare, host, text, uri};
 
 use super::{Checker, Detail, Tell};
 use crate::build::sink::Remainder;
@@ -116,15 +116,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Is(source) => self.is(source, bytes, site, tell),
             Expect::Pattern(pieces) => self.pattern(pieces, bytes, site, tell),
             Expect::Entries(items) => self.sequence(items, site, tell),
-            Expect::Among(input) => match self.exchange.resolve(&Source::Input(*input)) {
-                Ok(Value::Bytes(list)) => {
-                    let found = site.uri(bytes);
-                    let is_found = |wanted| found.is_some_and(|found| uri_compare::satisfies(&found, &wanted));
-                    tell.unless(uri::list(list).flatten().any(is_found), bytes)
-                }
-                Ok(_) => tell.needs(Need::Argument),
-                Err(need) => tell.needs(need),
-            },
+            Expect::Among(input) => self.among(*input, bytes, site, tell),
             Expect::Prefix(prefix, is_exact) => match self.exchange.resolve(prefix) {
                 Ok(Value::Bytes(prefix)) => {
                     let head = site.plain(bytes).get(..prefix.len());
@@ -157,7 +149,19 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
+    fn among(&self, input: u8, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        match (self.exchange.resolve(&Source::Input(input)), site.uri(found)) {
+            (Ok(Value::Bytes(list)), Some(uri)) => {
+                tell.unless(uri::list(list).flatten().any(|wanted| uri.satisfies(&wanted)), found)
+            }
+            (Ok(_), _) => tell.fail(found, Detail::Row),
+            (Err(need), _) => tell.needs(need),
+        }
+    }
+
     /// The verdict on a field that is not there.
+    #[inline(never)]
     fn nothing(&self, expect: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         match expect {
             Expect::Nothing | Expect::Absent | Expect::Optional(_) => Verdict::Pass,
@@ -172,6 +176,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     fn one_of(
         &self,
         choices: &'static [Expect],
@@ -186,6 +191,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     fn every(&self, inner: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         let verdicts = site.values().into_iter().flatten().flatten().map(|element| {
             let site = Site { element: Some(&element), anchor: element.raw, ..*site };
@@ -203,7 +209,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn is(&self, source: &Source, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         if let Source::Literal(wanted) = source {
             return tell.unless(same_text(found, wanted.as_bytes(), site), found);
@@ -247,6 +253,7 @@ impl<'m> Checker<'_, 'm> {
         form.check(text).err().map(|flaw| self.refuse_input(name, flaw.problem.words()))
     }
 
+    #[inline(never)]
     fn echo(
         &self,
         place: &Place,

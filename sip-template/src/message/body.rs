@@ -35,7 +35,10 @@ pub(crate) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    pub const EMPTY: Self = Self { parts: [None; limits::BODY_PARTS], count: 0, is_multipart: false, flaw: None };
+    #[inline(always)]
+    pub const fn new() -> Self {
+        Self { parts: [None; limits::BODY_PARTS], count: 0, is_multipart: false, flaw: None }
+    }
 
     pub fn parts(&self) -> impl Iterator<Item = &BodyPart<'a>> + Clone {
         self.parts[..self.count].iter().flatten()

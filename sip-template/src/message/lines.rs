@@ -1,7 +1,7 @@
 //! Finding header lines, in a message by its index and in a body part by scanning.
 
 use sip_template_syntax::chars::{self, TOKEN};
-use sip_template_syntax::element::{Element, Elements, Parameter};
+use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
@@ -296,12 +296,12 @@ pub(crate) struct Values<'i, 'a> {
 impl<'a> Values<'_, 'a> {
     /// Reads the next value into `element`. `Ok(false)` is the end.
     #[inline]
-    pub fn read(&mut self, element: &mut Element<'a>, parameter: impl FnMut(Parameter<'a>)) -> Result<bool, Flaw<'a>> {
+    fn read(&mut self, element: &mut Element<'a>) -> Result<bool, Flaw<'a>> {
         while self.elements.is_done() {
             let Some(line) = self.lines.next() else { return Ok(false) };
             self.elements = Elements::new(self.lines.name.header, line);
         }
-        self.elements.read(element, parameter).inspect_err(|_| self.lines.cursor = 0)
+        self.elements.read(element, &mut []).inspect_err(|_| self.lines.cursor = 0)
     }
 }
 
@@ -310,6 +310,6 @@ impl<'a> Iterator for Values<'_, 'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut element = Element::default();
-        self.read(&mut element, |_| {}).map(|more| more.then_some(element)).transpose()
+        self.read(&mut element).map(|more| more.then_some(element)).transpose()
     }
 }

@@ -136,7 +136,7 @@ impl<'a> Message<'a> {
     /// # Errors
     /// If Content-Type or a multipart is malformed.
     pub fn parts(&self) -> Result<Parts<'a>, ParseError> {
-        let mut body = Body::EMPTY;
+        let mut body = Body::new();
         body.read(self, self.body());
         body.flaw.map_or(Ok(Parts(body)), |stumble| Err(self.error(stumble)))
     }

@@ -74,20 +74,20 @@ impl Class {
     /// Splits `bytes` after its leading members.
     #[inline(always)]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
-        let mut rest = bytes;
-        // Unrolled, so that eight bytes share one test of the length.
-        while let Some((chunk, after)) = rest.split_first_chunk::<8>() {
-            if let Some(stranger) = chunk.iter().position(|&byte| !self.has(byte)) {
-                return bytes.split_at(bytes.len() - rest.len() + stranger);
+        bytes.split_at(self.count(bytes).min(bytes.len()))
+    }
+
+    /// One copy serves every caller: the hot code has to fit the processor's caches.
+    #[inline(never)]
+    fn count(self, bytes: &[u8]) -> usize {
+        let (chunks, tail) = bytes.as_chunks::<8>();
+        let stranger = |bytes: &[u8]| bytes.iter().position(|&byte| !self.has(byte));
+        for (number, chunk) in chunks.iter().enumerate() {
+            if let Some(at) = stranger(chunk) {
+                return number * 8 + at;
             }
-            rest = after;
         }
-        while let [byte, after @ ..] = rest
-            && self.has(*byte)
-        {
-            rest = after;
-        }
-        (before(bytes, rest), rest)
+        chunks.len() * 8 + stranger(tail).unwrap_or(tail.len())
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.

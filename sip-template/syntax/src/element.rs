@@ -18,6 +18,8 @@ pub struct Element<'a> {
     pub uri: Option<Uri<'a>>,
     /// The parameters' text.
     pub parameters: &'a [u8],
+    /// How many there are.
+    pub parameter_count: usize,
 }
 
 /// A header parameter.
@@ -64,11 +66,11 @@ impl<'a> Elements<'a> {
         self.rest.is_none()
     }
 
-    /// Reads the next value into `element` and hands over each parameter. `Ok(false)` is the end.
-    #[inline]
-    pub fn read(&mut self, element: &mut Element<'a>, parameter: impl FnMut(Parameter<'a>)) -> Result<bool, Flaw<'a>> {
+    /// Reads the next value into `element`, and as many of its parameters as fit into `kept`. `Ok(false)` is the end.
+    #[inline(never)]
+    pub fn read(&mut self, element: &mut Element<'a>, kept: &mut [Parameter<'a>]) -> Result<bool, Flaw<'a>> {
         let Some(input) = self.rest.take() else { return Ok(false) };
-        match skip_space(take(self.grammar, input, element, parameter)?) {
+        match skip_space(take(self.grammar, input, element, kept)?) {
             [] => {}
             rest @ [b',', ..] if !self.is_list => return Err(Problem::SecondValue.at(rest)),
             rest @ [b',', next @ ..] => match skip_space(next) {
@@ -86,14 +88,14 @@ impl<'a> Iterator for Elements<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut element = Element::default();
-        self.read(&mut element, |_| {}).map(|more| more.then_some(element)).transpose()
+        self.read(&mut element, &mut []).map(|more| more.then_some(element)).transpose()
     }
 }
 
 /// All of `text` as one value.
 pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, Flaw<'_>> {
     let mut element = Element::default();
-    Elements { rest: Some(skip_space(text)), grammar, is_list: false }.read(&mut element, |_| {})?;
+    Elements { rest: Some(skip_space(text)), grammar, is_list: false }.read(&mut element, &mut [])?;
     Ok(element)
 }
 
@@ -122,7 +124,7 @@ fn take<'a>(
     grammar: Grammar,
     input: &'a [u8],
     element: &mut Element<'a>,
-    mut on_parameter: impl FnMut(Parameter<'a>),
+    kept: &mut [Parameter<'a>],
 ) -> Result<&'a [u8], Flaw<'a>> {
     let mut rest = take_slots(grammar, input, element)?;
     let parameters = rest;
@@ -135,14 +137,17 @@ fn take<'a>(
             _ => break,
         };
         let (parameter, after) = take_parameter(next)?;
+        if let Some(slot) = kept.get_mut(count) {
+            *slot = parameter;
+        }
         count += 1;
         if count > limits::PARAMETERS {
             return Err(Problem::TooManyParameters.within(parameter.name));
         }
-        on_parameter(parameter);
         rest = after;
     }
     element.parameters = before(parameters, rest);
+    element.parameter_count = count;
     element.raw = before(input, rest);
     Ok(rest)
 }

@@ -98,13 +98,15 @@ macro_rules! headers {
             /// The shape of a value.
             #[inline]
             pub const fn grammar(self) -> Grammar {
-                match self { $(Self::$kind => Grammar::$grammar,)* Self::Extension => Grammar::Opaque }
+                const GRAMMARS: &[Grammar] = &[$(Grammar::$grammar,)* Grammar::Opaque];
+                GRAMMARS[self as usize]
             }
 
             /// How many values there may be.
             #[inline]
             pub const fn count(self) -> Count {
-                match self { $(Self::$kind => Count::$count,)* Self::Extension => Count::Lines }
+                const COUNTS: &[Count] = &[$(Count::$count,)* Count::Lines];
+                COUNTS[self as usize]
             }
 
             fn compact(letter: u8) -> Self {
