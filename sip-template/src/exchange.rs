@@ -124,6 +124,13 @@ impl<'a> Exchange<'a> {
         }
     }
 
+    /// Whether the source is known to hold a valid list of tokens with parameters.
+    #[inline]
+    pub fn is_token_list(&self, source: &Source) -> bool {
+        let shared = self.choices.shared.token_lists.checked_shl(self.table.own_inputs as u32).unwrap_or(0);
+        matches!(source, Source::Input(index) if (self.own.token_lists | shared & !self.own.given) >> index & 1 == 1)
+    }
+
     pub fn input_name(&self, source: &Source) -> Option<&'static str> {
         match source {
             Source::Input(index) => Some(self.table.inputs[usize::from(*index)].name),

@@ -181,6 +181,8 @@ impl<'a, T: Content> Accepted<'a, Own<T>> for Raw<'a> {
 pub enum Value<'a> {
     Missing,
     Bytes(&'a [u8]),
+    /// A list of tokens with parameters that has proved valid. It is stored as `Bytes`.
+    TokenList(&'a [u8]),
     Hex(&'a [u8]),
     Number(u32),
     Host(crate::Host<'a>),
@@ -206,6 +208,9 @@ impl<'a> Value<'a> {
         let bytes = text.as_bytes();
         let number = |most: u32| chars::decimal(text.trim().as_bytes()).filter(|&number| number <= most);
         let read = match kind {
+            Kind::HeaderValue if Form::Sequence(Grammar::TokenWithParameters).check(bytes).is_ok() => {
+                return Self::TokenList(bytes);
+            }
             Kind::Text | Kind::HeaderValue | Kind::Bytes | Kind::Password | Kind::Part => return Self::Bytes(bytes),
             Kind::Uri => uri::parse(bytes).map(|_| Self::Bytes(bytes)),
             Kind::Uris if chars::trim(bytes).is_empty() => Err(Problem::EmptyValue.within(bytes)),

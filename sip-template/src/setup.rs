@@ -44,6 +44,7 @@ pub struct Inputs<'a, const N: usize> {
     values: [Value<'a>; N],
     given: u64,
     invalid: u64,
+    token_lists: u64,
 }
 
 /// [`Inputs`] of any number.
@@ -52,26 +53,29 @@ pub struct InputsRef<'a> {
     pub(crate) values: &'a [Value<'a>],
     pub(crate) given: u64,
     pub(crate) invalid: u64,
+    pub(crate) token_lists: u64,
 }
 
 impl InputsRef<'_> {
-    pub(crate) const NONE: Self = Self { values: &[], given: 0, invalid: 0 };
+    pub(crate) const NONE: Self = Self { values: &[], given: 0, invalid: 0, token_lists: 0 };
 }
 
 #[allow(missing_docs)]
 impl<'a, const N: usize> Inputs<'a, N> {
-    pub const EMPTY: Self = Self { values: [Value::Missing; N], given: 0, invalid: 0 };
+    pub const EMPTY: Self = Self { values: [Value::Missing; N], given: 0, invalid: 0, token_lists: 0 };
 
     #[inline]
     pub fn put(&mut self, index: usize, value: Value<'a>) {
-        self.values[index] = value;
-        self.given |= 1 << index;
-        self.invalid = self.invalid & !(1 << index) | u64::from(matches!(value, Value::Invalid(_))) << index;
+        let with = |bits: u64, is_set: bool| bits & !(1 << index) | u64::from(is_set) << index;
+        self.values[index] = if let Value::TokenList(text) = value { Value::Bytes(text) } else { value };
+        self.given = with(self.given, true);
+        self.invalid = with(self.invalid, matches!(value, Value::Invalid(_)));
+        self.token_lists = with(self.token_lists, matches!(value, Value::TokenList(_)));
     }
 
     #[inline]
     pub fn borrow(&self) -> InputsRef<'_> {
-        InputsRef { values: &self.values, given: self.given, invalid: self.invalid }
+        InputsRef { values: &self.values, given: self.given, invalid: self.invalid, token_lists: self.token_lists }
     }
 
     /// Sets the input of this name from text.
@@ -94,7 +98,8 @@ impl<'a, const N: usize> Inputs<'a, N> {
     }
 
     pub(crate) fn widen<const M: usize>(&self) -> Inputs<'a, M> {
-        let mut wide = Inputs { given: self.given, invalid: self.invalid, ..Inputs::EMPTY };
+        let mut wide =
+            Inputs { given: self.given, invalid: self.invalid, token_lists: self.token_lists, ..Inputs::EMPTY };
         wide.values.iter_mut().zip(self.values).for_each(|(slot, value)| *slot = value);
         wide
     }

@@ -116,7 +116,8 @@ impl<'a> Arguments<'a> {
         self.exchange.resolve(self.sources.get(index).ok_or(Missing(Need::Argument))?).map_err(Missing)
     }
 
-    fn bytes(&self, index: usize) -> Result<&'a [u8], Missing> {
+    /// An argument that is text of any kind, as bytes.
+    pub fn bytes(&self, index: usize) -> Result<&'a [u8], Missing> {
         match self.value(index)? {
             Value::Bytes(bytes) => Ok(bytes),
             _ => Err(Missing(Need::Argument)),

@@ -1,6 +1,6 @@
 //! Writing the body, with the headers that describe it.
 
-use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::chars::{self, TOKEN};
 
 use super::escape::write_number;
 use super::sink::{Scanner, Slice};
@@ -221,18 +221,8 @@ impl Builder<'_> {
 }
 
 #[inline]
-fn dash_pairs(mut bytes: &[u8]) -> usize {
-    let pairs = |run: &[u8]| {
-        run.iter().zip(run.iter().skip(1)).map(|(&a, &b)| u8::from(a == b'-') & u8::from(b == b'-')).sum::<u8>()
-    };
-    let mut count = 0;
-    // Runs of a fixed length become a few vector instructions each.
-    while let Some(run) = bytes.first_chunk::<17>() {
-        let (these, next) = (&run[..16], &run[1..]);
-        count += usize::from((0..16).map(|at| u8::from(these[at] == b'-') & u8::from(next[at] == b'-')).sum::<u8>());
-        bytes = &bytes[16..];
-    }
-    count + usize::from(pairs(bytes))
+fn dash_pairs(bytes: &[u8]) -> usize {
+    chars::count_pairs(bytes, |a, b| (a == b'-') & (b == b'-'))
 }
 
 #[inline]

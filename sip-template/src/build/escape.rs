@@ -15,7 +15,7 @@ use crate::table::Style;
 pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: Value<'_>, style: Style) -> Result<(), &'static str> {
     match (value, style) {
         (Value::Bytes(bytes), Style::Trusted) => out.put(bytes),
-        (Value::Bytes(text), _) => return write_text(out, text, style),
+        (Value::Bytes(text) | Value::TokenList(text), _) => return write_text(out, text, style),
         (Value::Number(number), Style::Range(least, most)) if !(least..=most).contains(&number) => {
             return Err("the number is outside the range of its row");
         }

@@ -116,13 +116,13 @@ impl<'m> Checker<'_, 'm> {
         let Some(found) = self.body.part(number.into()) else { return };
         let is_type = |section: &Section| section.header == Header::ContentType;
         match part.sections.iter().position(is_type).filter(|_| !self.body.is_multipart) {
-            None if self.body.is_multipart => self.sections(part.sections, &found.headers()),
+            None if self.body.is_multipart => self.sections(part.sections, &found.headers(), None),
             Some(shared) if self.has_failed(Header::ContentType) => {
                 [&part.sections[..shared], &part.sections[shared + 1..]]
                     .iter()
-                    .for_each(|rest| self.sections(rest, &self.message.fields()));
+                    .for_each(|rest| self.sections(rest, &self.message.fields(), None));
             }
-            _ => self.sections(part.sections, &self.message.fields()),
+            _ => self.sections(part.sections, &self.message.fields(), None),
         }
         for row in self.counting(part.content) {
             self.judge(row, Some(found.content), &Site::bare(Form::Content, found.content));

@@ -1,7 +1,7 @@
 //! The rows of the start line and of each header.
 
 use sip_template_syntax::chars::{ascii, same, same_ignoring_case, skip_space};
-use sip_template_syntax::element::{Element, Elements, Parameter};
+use sip_template_syntax::element::{self, Element, Elements, Parameter};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Count, Grammar, Header};
@@ -9,11 +9,11 @@ use sip_template_syntax::{compare, limits, uri, uri_compare};
 
 use super::value::Site;
 use super::{Checker, Detail, Tell};
-use crate::Verdict;
 use crate::exchange::field_of;
 use crate::message::{Cause, Headers, Stumble, boundary_of};
 use crate::report::describe::Contents;
 use crate::table::{Entry, Expect, Field, Presence, RowData, RowId, RowSet, Rows, Section, Source};
+use crate::{Uri, Verdict};
 
 /// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
 struct Current<'m> {
@@ -68,16 +68,18 @@ impl<'m> Current<'m> {
 
 impl<'m> Checker<'_, 'm> {
     pub(super) fn headers(&self) {
-        self.start_line();
-        self.sections(self.exchange.table.sections, &self.message.fields());
+        let request_uri = self.start_line();
+        self.sections(self.exchange.table.sections, &self.message.fields(), request_uri);
     }
 
-    fn start_line(&self) {
+    /// Returns the Request-URI, if a row had it read.
+    fn start_line(&self) -> Option<Uri<'m>> {
         let (table, start) = (self.exchange.table, self.message.start);
-        let Some(line_row) = self.counting(table.start.presence).next() else { return };
+        let line_row = self.counting(table.start.presence).next()?;
         if table.is_request != self.message.is_request {
             let wanted = if table.is_request { "a request" } else { "a response" };
-            return self.fail(line_row, start[0], Detail::Expected(format_args!("{wanted}")));
+            self.fail(line_row, start[0], Detail::Expected(format_args!("{wanted}")));
+            return None;
         }
         let mut line = Element { raw: start[0], slots: start, ..Element::default() };
         for row in table.start.entries.iter().flat_map(|entry| self.counting(entry.rows)) {
@@ -94,6 +96,7 @@ impl<'m> Checker<'_, 'm> {
                 Err(flaw) => self.fail(row, flaw.at, Detail::Wrong(format_args!("{}", flaw.problem))),
             }
         }
+        line.uri
     }
 
     /// The row that decides whether a header, an entry or a part must be there, and what it says.
@@ -110,7 +113,12 @@ impl<'m> Checker<'_, 'm> {
         strongest
     }
 
-    pub(super) fn sections(&self, sections: &'static [Section], headers: &Headers<'_, 'm>) {
+    pub(super) fn sections(
+        &self,
+        sections: &'static [Section],
+        headers: &Headers<'_, 'm>,
+        request_uri: Option<Uri<'m>>,
+    ) {
         let mut current = Current::new();
         for section in sections {
             let Some((header_row, presence)) = self.presence(section.presence) else { continue };
@@ -123,6 +131,10 @@ impl<'m> Checker<'_, 'm> {
             };
             let is_one_line = headers.next_line(section.header, section.name, &mut cursor).is_none();
             let site = &mut Site::in_header(headers, section, first);
+            if section.header == Header::To {
+                // To mostly repeats it, and then need not be read again.
+                current.element.uri = request_uri;
+            }
             let has_rows = self.active.has_any(section.all);
             if presence == Presence::Forbidden {
                 self.fail(header_row, first, Detail::Row);
@@ -182,12 +194,33 @@ impl<'m> Checker<'_, 'm> {
 
     #[inline(never)]
     fn all_values(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>, current: &mut Current<'m>) {
-        if section.header.grammar() == Grammar::Route && self.is_route_as_written(section, site) {
+        let is_plainly_right = match section.header.grammar() {
+            Grammar::Route | Grammar::TokenWithParameters if section.header.count() == Count::Sequence => {
+                self.is_list_as_written(section, site)
+            }
+            Grammar::Token | Grammar::MediaType if section.header.count().is_list() => {
+                self.is_plain_list(section, site)
+            }
+            _ => false,
+        };
+        if is_plainly_right {
             return;
         }
         if let Err(stumble) = self.well_formed_values(section, header_row, site, current) {
             self.fail(header_row, stumble.at, Detail::Wrong(format_args!("{}", stumble.cause)));
         }
+    }
+
+    /// Whether the header is one line of values without parameters, which spells each member as its row does.
+    #[inline(always)]
+    fn is_plain_list(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
+        let mut values = [&[][..]; 16];
+        let count = element::split_plain_list(section.header.grammar(), site.anchor, &mut values);
+        let has = |row| {
+            matches!(self.row(row), RowData { expect: Expect::Is(Source::Literal(wanted)), capture: None, .. }
+            if values[..count].iter().any(|value| same(value, wanted.as_bytes())))
+        };
+        count > 0 && self.counting(section.members).all(has) && site.lines().is_some_and(|mut it| it.nth(1).is_none())
     }
 
     /// Fails if the header is malformed.
@@ -255,24 +288,8 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Whether this value of a list decides a row about its members, which is then recorded.
-    #[inline]
-    fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
-        let data = self.row(row);
-        if let (Field::Member, Expect::Is(Source::Literal(wanted)), None) = (&data.field, &data.expect, data.capture) {
-            // Most values of a list are just the member, or end in another letter.
-            let (found, wanted) = (current.element.raw, wanted.as_bytes());
-            let last = |text: &[u8]| text.last().map(u8::to_ascii_lowercase);
-            if same(found, wanted) {
-                return true;
-            } else if current.count == 0 && last(found) != last(wanted) && last(wanted) > Some(b' ') {
-                return false;
-            }
-        }
-        self.settles_by_meaning(row, current, site)
-    }
-
     #[inline(never)]
-    fn settles_by_meaning(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
+    fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
         let data = self.row(row);
         let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
         let is_refused = || {

@@ -68,12 +68,15 @@ fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bo
 }
 
 impl<'m> Checker<'_, 'm> {
-    /// Whether a route is byte for byte what its one row writes. That is valid, so it need not be read.
+    /// Whether an ordered list is byte for byte what its one row writes. That is valid, so it need not be read.
     #[inline]
-    pub(super) fn is_route_as_written(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
+    pub(super) fn is_list_as_written(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
         let is_valid = |item: &Expect| match item {
             Expect::Pattern(pieces) => !pieces.iter().any(|piece| matches!(piece, Piece::Hole(..))),
-            Expect::Is(source) => self.exchange.kind(source) != Kind::HeaderValue,
+            Expect::Is(source) if self.exchange.kind(source) == Kind::HeaderValue => {
+                section.header.grammar() == Grammar::TokenWithParameters && self.exchange.is_token_list(source)
+            }
+            Expect::Is(_) => true,
             _ => false,
         };
         self.counting(section.sequences).next().map(|row| self.exchange.table.row(row)).is_some_and(|row| {

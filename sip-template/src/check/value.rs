@@ -233,7 +233,9 @@ impl<'m> Checker<'_, 'm> {
                 }
                 rest.0.is_some_and(<[u8]>::is_empty)
             }
-            Ok(Value::Missing | Value::Hex(_) | Value::Invalid(_)) => return tell.needs(Need::Argument),
+            Ok(Value::Missing | Value::TokenList(_) | Value::Hex(_) | Value::Invalid(_)) => {
+                return tell.needs(Need::Argument);
+            }
             // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
             Err(_)
                 if matches!(source, Source::Dialog(DialogField::RemoteTarget | DialogField::LocalTarget, _))

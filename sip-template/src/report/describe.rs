@@ -47,7 +47,7 @@ impl Display for Shown<'_> {
             (Kind::Password | Kind::Key, _) | (_, Value::Hex(_)) => f.write_str("<secret>"),
             (Kind::Bytes, Value::Bytes(bytes)) => write!(f, "{} bytes", bytes.len()),
             (_, Value::Bytes([])) => f.write_str("nothing"),
-            (_, Value::Bytes(bytes)) => write!(f, "{}", text::verbatim(bytes)),
+            (_, Value::Bytes(bytes) | Value::TokenList(bytes)) => write!(f, "{}", text::verbatim(bytes)),
             (_, Value::Number(number)) => write!(f, "{number}"),
             (_, Value::Host(host)) => write!(f, "{host}"),
             (_, Value::Transport(transport)) => write!(f, "{transport}"),

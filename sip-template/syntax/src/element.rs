@@ -67,6 +67,8 @@ impl<'a> Elements<'a> {
     }
 
     /// Reads the next value into `element`, and as many of its parameters as fit into `kept`. `Ok(false)` is the end.
+    ///
+    /// A URI that is spelled as the one which `element` had is not read again.
     #[inline(never)]
     pub fn read(&mut self, element: &mut Element<'a>, kept: &mut [Parameter<'a>]) -> Result<bool, Flaw<'a>> {
         let Some(input) = self.rest.take() else { return Ok(false) };
@@ -163,7 +165,9 @@ pub fn has_parameters(grammar: Grammar) -> bool {
 fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
     use Grammar::*;
     element.slots = [&input[..0]; 3];
-    element.uri = None;
+    if !matches!(grammar, Address | Route | Identity | Link) {
+        element.uri = None;
+    }
     if input.is_empty() && grammar != Opaque {
         return Err(Problem::EmptyValue.within(input));
     }
@@ -233,7 +237,10 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
         }
     }
     element.slots[0] = text;
-    element.uri = Some(uri::read(text)?);
+    match &mut element.uri {
+        Some(known) if known.raw == text => known.raw = text,
+        slot => *slot = Some(uri::read(text)?),
+    }
     Ok(rest)
 }
 
@@ -367,6 +374,29 @@ pub fn check_text(text: &[u8]) -> Result<(), Flaw<'_>> {
         rest = after;
     }
     core::str::from_utf8(text).map(drop).map_err(|error| Problem::NotUtf8.at(&text[error.valid_up_to()..]))
+}
+
+/// Puts the values of a list of bare tokens or media types into `values`, and says how many there are. It says zero
+/// for any list that is not so plain, valid or not.
+#[inline]
+pub fn split_plain_list<'a>(grammar: Grammar, mut text: &'a [u8], values: &mut [&'a [u8]]) -> usize {
+    for (count, value) in values.iter_mut().enumerate() {
+        let rest = match (grammar, TOKEN.split(text)) {
+            (Grammar::Token, ([_, ..], rest)) => rest,
+            (Grammar::MediaType, ([_, ..], [b'/', subtype @ ..])) => match TOKEN.split(subtype) {
+                ([_, ..], rest) => rest,
+                _ => return 0,
+            },
+            _ => return 0,
+        };
+        *value = before(text, rest);
+        match rest {
+            [] => return count + 1,
+            [b',', b' ', next @ ..] | [b',', next @ ..] => text = next,
+            _ => return 0,
+        }
+    }
+    0
 }
 
 /// The trimmed items of a comma list, of any grammar. Commas within quotes or `<>` do not separate.

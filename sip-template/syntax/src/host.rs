@@ -48,7 +48,9 @@ impl fmt::Display for Host<'_> {
 
 /// All of `text` as a host, IPv6 with or without brackets.
 pub fn parse(text: &[u8]) -> Result<Host<'_>, Flaw<'_>> {
-    if let Some(address) = ipv6(text) {
+    if let Some(address) = ipv4(text) {
+        return Ok(Host::Ip(address.into()));
+    } else if let Some(address) = ipv6(text) {
         return Ok(Host::Ip(address.into()));
     }
     match take(text)? {
@@ -75,13 +77,16 @@ pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), Flaw<'_>> {
         ipv6(address).ok_or_else(|| Problem::Ipv6.within(address))?;
         return Ok((before(input, rest), rest));
     }
+    if let Some((_, rest)) = take_ipv4(input).filter(|(_, rest)| !rest.first().is_some_and(|&byte| HOST.has(byte))) {
+        return Ok((before(input, rest), rest));
+    }
     let (host, rest) = HOST.split(input);
     if host.is_empty() {
         return Err(Problem::Host.at(input));
     }
     // Phones put a bare number where the domain belongs, and the peers that answer them must echo it.
     let is_number = || host.iter().all(u8::is_ascii_digit);
-    if ipv4(host).is_some() || is_domain_name(host) || is_number() {
+    if is_domain_name(host) || is_number() {
         return Ok((host, rest));
     }
     let looks_like_address = host.iter().all(|&byte| byte.is_ascii_digit() || byte == b'.');
@@ -101,26 +106,19 @@ pub fn is_domain_name(name: &[u8]) -> bool {
 pub(crate) fn is_dotted_labels(name: &[u8]) -> bool {
     // Of these characters only hyphen and dot sort below the digits.
     let is_mark = |byte: u8| byte < b'0';
-    let is_bad_pair = |(&a, &b): (&u8, &u8)| is_mark(a) & is_mark(b) & ((a == b'.') | (b == b'.'));
-    let has_bad_pair = |run: &[u8]| run.iter().zip(&run[1..]).fold(false, |seen, pair| seen | is_bad_pair(pair));
-    // Runs of a fixed length become a few vector instructions each. The last overlaps the one before it.
-    const RUN: usize = 17;
+    let is_bad_pair = |a: u8, b: u8| is_mark(a) & is_mark(b) & ((a == b'.') | (b == b'.'));
     let (Some(&first), Some(&last)) = (name.first(), name.last()) else { return false };
-    let mut rest = name;
-    while let Some(run) = rest.first_chunk::<RUN>() {
-        if has_bad_pair(run) {
-            return false;
-        }
-        rest = &rest[RUN - 1..];
-    }
-    !is_mark(first)
-        && !is_mark(last)
-        && !name.last_chunk::<RUN>().map_or_else(|| has_bad_pair(name), |run| has_bad_pair(run))
+    !is_mark(first) && !is_mark(last) && chars::count_pairs(name, is_bad_pair) == 0
+}
+
+#[inline]
+fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
+    take_ipv4(text).and_then(|(address, rest)| rest.is_empty().then_some(address))
 }
 
 /// RFC 5954 leaves no room for leading zeros.
 #[inline(always)]
-fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
+fn take_ipv4(text: &[u8]) -> Option<(Ipv4Addr, &[u8])> {
     let mut rest = text;
     let mut octets = [0; 4];
     for (index, octet) in octets.iter_mut().enumerate() {
@@ -139,7 +137,7 @@ fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
         };
         *octet = u8::try_from(value).ok()?;
     }
-    rest.is_empty().then(|| octets.into())
+    Some((octets.into(), rest))
 }
 
 /// An IPv6 address without brackets.

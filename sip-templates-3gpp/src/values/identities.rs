@@ -26,7 +26,7 @@ impl ValueType for RegisteredIdentity {
                 return Err(found.expected(format_args!("{preferred}, as in P-Preferred-Identity")));
             }
         }
-        let is_the_only_one = arguments.text(0)?.as_bytes() == found.bytes();
+        let is_the_only_one = arguments.bytes(0)? == found.bytes();
         if is_the_only_one || arguments.uris(0)?.any(|registered| registered == identity) {
             Ok(())
         } else {
@@ -112,7 +112,7 @@ impl ValueType for CalleeUri {
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        if arguments.text(0).is_ok_and(|callee| callee.as_bytes() == found.bytes()) {
+        if arguments.bytes(0).is_ok_and(|callee| callee == found.bytes()) {
             return Ok(());
         }
         let uri = found.uri().ok_or_else(|| found.mismatch())?;

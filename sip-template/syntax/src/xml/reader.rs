@@ -8,6 +8,7 @@ use super::error::Cause;
 use super::namespaces::{Namespace, Scope};
 use super::tag::{Attributes, QName, within};
 use super::{Attribute, Event, MAX_DEPTH, Name, Span, XmlError, XmlText, declaration, is_space, reference};
+use crate::chars::HOST;
 
 /// Reads XML one [`Event`] at a time, checking it as it goes.
 ///
@@ -171,6 +172,12 @@ impl<'a> Reader<'a> {
         if let Some(end) = self.plain_end_tag() {
             return self.close(end).map(Some);
         }
+        if let Some((name, empty)) = self.plain_start_tag() {
+            self.position = name.local.end() + if empty { "/>".len() } else { ">".len() };
+            let (tag_start, inherited) = (name.whole().start() - 1, self.scope.bindings().len());
+            self.enter(tag_start)?;
+            return self.opened(name, tag_start, inherited, empty).map(Some);
+        }
         // A tokenizer cannot be cloned, but between tags its only state is a position.
         let mut tokens = Tokenizer::from_fragment(self.input, self.position..self.input.len());
         while let Some(token) = self.token(&mut tokens)? {
@@ -227,18 +234,37 @@ impl<'a> Reader<'a> {
         Some(self.input.len() - rest.len())
     }
 
-    /// Reads the rest of a start tag and opens its element.
+    /// The name of `<a>`, `<p:a>` or `<a/>` in ASCII, if that comes next, and whether the element is empty.
+    #[inline]
+    fn plain_start_tag(&self) -> Option<(QName, bool)> {
+        let word = |text| Some(HOST.split(text)).filter(|(word, _)| word.first().is_some_and(u8::is_ascii_alphabetic));
+        let (local, rest) = match word(self.input.as_bytes().get(self.position..)?.strip_prefix(b"<")?)? {
+            (_, [b':', rest @ ..]) => word(rest)?,
+            unprefixed => unprefixed,
+        };
+        let end = self.input.len() - rest.len();
+        let name = QName { start: self.position as u32 + 1, local: Span::new(end - local.len(), end) };
+        matches!(rest, [b'>', ..] | [b'/', b'>', ..]).then(|| (name, rest[0] == b'/'))
+    }
+
+    /// Makes way for an element that starts at `tag_start`.
     #[inline(always)]
-    fn start(&mut self, name: QName, tokens: &mut Tokenizer<'a>) -> Result<Event<'a>, XmlError> {
-        let tag_start = self.position;
+    fn enter(&mut self, tag_start: usize) -> Result<(), XmlError> {
         match self.top {
             _ if self.depth == MAX_DEPTH => return Err(Cause::TooDeep.at(tag_start)),
             TopLevel::AfterRoot if self.depth == 0 => return Err(Cause::SecondRoot.at(tag_start)),
             TopLevel::BeforeRoot => self.top = TopLevel::AfterRoot,
             _ => {}
         }
-        let inherited = self.scope.bindings().len();
         self.attributes.clear();
+        Ok(())
+    }
+
+    /// Reads the rest of a start tag and opens its element.
+    #[inline(always)]
+    fn start(&mut self, name: QName, tokens: &mut Tokenizer<'a>) -> Result<Event<'a>, XmlError> {
+        let (tag_start, inherited) = (self.position, self.scope.bindings().len());
+        self.enter(tag_start)?;
         self.position = name.local.end();
         let empty = loop {
             // Most tags end so, and a token costs more than this look.
@@ -256,6 +282,12 @@ impl<'a> Reader<'a> {
                 _ => return Err(Cause::UnknownMarkup.at(tag_start)),
             }
         };
+        self.opened(name, tag_start, inherited, empty)
+    }
+
+    /// Opens the element whose start tag has just been read.
+    #[inline(always)]
+    fn opened(&mut self, name: QName, tag_start: usize, inherited: usize, empty: bool) -> Result<Event<'a>, XmlError> {
         let prefix = name.prefix().bytes(self.input);
         let namespace = self.scope.resolve(self.input, prefix).map_err(|cause| cause.at(tag_start))?;
         self.attributes.resolve(self.input, &self.scope)?;

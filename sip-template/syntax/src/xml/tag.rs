@@ -9,7 +9,7 @@ use super::{MAX_ATTRIBUTES, Span, XmlError, XmlText};
 /// A name as written, with or without a prefix.
 #[derive(Clone, Copy, Default)]
 pub(super) struct QName {
-    start: u32,
+    pub start: u32,
     pub local: Span,
 }
 

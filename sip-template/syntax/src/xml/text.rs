@@ -101,7 +101,16 @@ impl<'a> XmlText<'a> {
     }
 
     /// Compares bytes, and decodes only if either side needs it before the first difference.
+    #[inline]
     fn equals(&self, other: &XmlText<'_>) -> bool {
+        if (self.kind, other.kind) == (Kind::Verbatim, Kind::Verbatim) {
+            self.raw == other.raw
+        } else {
+            self.decodes_alike(other)
+        }
+    }
+
+    fn decodes_alike(&self, other: &XmlText<'_>) -> bool {
         let (ours, theirs) = (self.raw.as_bytes(), other.raw.as_bytes());
         let decodes = |(&a, &b): (&u8, &u8)| self.kind.decodes(a) || other.kind.decodes(b);
         let same = ours.iter().zip(theirs).take_while(|&pair| pair.0 == pair.1 && !decodes(pair)).count();
