@@ -69,11 +69,11 @@ pub struct Guards {
     pub contests: &'static [(RowId, Rows)],
 }
 
-/// Up to 64 conjunctions, of which each makes a row apply.
+/// Up to 64 conjunctions, of which each makes some rows apply.
 pub struct Block {
     /// For each variable, the conjunctions that can still hold if it is false and if it is true.
     pub tests: &'static [(u8, [u64; 2])],
-    pub rows: &'static [RowId],
+    pub rows: &'static [Rows],
 }
 
 pub struct RowData {
@@ -327,12 +327,12 @@ pub struct SdpSection {
 
 pub struct Plan {
     /// The start line and all headers but Content-Length.
-    pub head: &'static [Op],
+    pub head: &'static [Step],
     pub body: Scope,
     pub parts: &'static [PartPlan],
     pub optional: &'static [OptionalRow],
     /// Parameters that a value type may read back: row, name and unquoted value.
-    pub siblings: &'static [(RowId, &'static str, &'static [Op])],
+    pub siblings: &'static [(RowId, &'static str, &'static [Step])],
 }
 
 /// The message, or a part that may be a multipart.
@@ -347,10 +347,10 @@ pub struct Scope {
 pub struct PartPlan {
     pub presence: Rows,
     pub scope: Scope,
-    pub content_type: &'static [Op],
-    pub headers: &'static [Op],
-    pub id: &'static [Op],
-    pub content: &'static [Op],
+    pub content_type: &'static [Step],
+    pub headers: &'static [Step],
+    pub id: &'static [Step],
+    pub content: &'static [Step],
 }
 
 /// A row that is written only if its inputs were given or a link leads to it.
@@ -361,20 +361,26 @@ pub struct OptionalRow {
     pub links: Rows,
 }
 
+/// A text to write, and what to do after it.
+pub struct Step(pub &'static str, pub Op);
+
+#[repr(u8)]
 pub enum Op {
-    Text(&'static str),
+    Nothing,
+    /// Written if one of the rows is.
+    TextWhen(Rows, &'static str),
     /// Runs if one of the rows is written.
-    When(Rows, &'static [Op]),
+    When(Rows, &'static [Step]),
     /// Runs if none of them is.
-    Unless(Rows, &'static [Op]),
+    Unless(Rows, &'static [Step]),
     /// A header that is left out if it gets no item.
-    List(&'static str, &'static [Op]),
+    List(&'static str, &'static [Step]),
     Item,
     /// Any number of items.
     Items(Source, Style, RowId),
     Put(Source, Style, RowId),
     /// The first choice whose values are at hand, or else the last.
-    FirstOf(&'static [&'static [Op]]),
+    FirstOf(&'static [&'static [Step]]),
     Id(u16),
     /// Of this part, or of the message.
     Boundary(Option<u8>),
@@ -392,7 +398,7 @@ impl TableData {
             let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
             let holding =
                 block.tests.iter().fold(u64::MAX, |holding, (variable, left)| holding & left[value(*variable)]);
-            set_bits(holding).for_each(|conjunction| applying.insert(block.rows[conjunction]));
+            set_bits(holding).for_each(|conjunction| applying.insert_all(block.rows[conjunction]));
         }
         let mut active = applying;
         for &(row, beaters) in self.guards.contests {

@@ -216,9 +216,9 @@ impl Draft<'_> {
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
     pub fn parameter(&self, name: &str, sink: &mut dyn Sink) -> Result<(), BuildError> {
         let table = self.builder.exchange.table;
-        let sibling = self.builder.plan.siblings.iter().find(|(row, sibling, ops)| {
+        let sibling = self.builder.plan.siblings.iter().find(|(row, sibling, steps)| {
             // Reading only earlier value types rules out two that wait for each other.
-            (*row < self.row || !ops.iter().any(|op| matches!(op, Op::Custom(..))))
+            (*row < self.row || !steps.iter().any(|step| matches!(step.1, Op::Custom(..))))
                 && self.builder.written.has(*row)
                 && table.row(*row).header == table.row(self.row).header
                 && sibling.eq_ignore_ascii_case(name)

@@ -5,15 +5,22 @@ use quote::quote;
 use sip_template_syntax::logic::{Bits, Cube};
 
 use crate::lower::ops::rows_tokens;
+use crate::model::RowId;
 use crate::prove::Proofs;
 
 pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
-    let (mut always, mut cubes, mut contests) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut always, mut contests) = (Vec::new(), Vec::new());
+    let mut cubes: Vec<(Vec<RowId>, Cube)> = Vec::new();
     for row in 0..proofs.applies.len() {
         if proofs.solver.find(&[], &[&proofs.applies[row]]).is_none() {
             always.push(row);
         } else {
-            cubes.extend(proofs.applies[row].cubes().iter().map(|cube| (row as u16, *cube)));
+            for cube in proofs.applies[row].cubes() {
+                match cubes.iter_mut().find(|(_, known)| known == cube) {
+                    Some((rows, _)) => rows.push(row),
+                    None => cubes.push((vec![row], *cube)),
+                }
+            }
         }
         if !proofs.beaten_by[row].is_empty() {
             let (beaters, row) = (rows_tokens(&proofs.beaten_by[row]), row as u16);
@@ -24,7 +31,7 @@ pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
     quote!(__p::Guards { always: #always, blocks: &[#(#blocks),*], contests: &[#(#contests),*] })
 }
 
-fn block(cubes: &[(u16, Cube)]) -> TokenStream {
+fn block(cubes: &[(Vec<RowId>, Cube)]) -> TokenStream {
     let cubes_where = |test: &dyn Fn(&Cube) -> bool| {
         cubes.iter().rev().fold(0u64, |bits, (_, cube)| bits << 1 | u64::from(test(cube)))
     };
@@ -34,6 +41,6 @@ fn block(cubes: &[(u16, Cube)]) -> TokenStream {
         let variable = variable as u8;
         quote!((#variable, [#if_false, #if_true]))
     });
-    let rows = cubes.iter().map(|(row, _)| row);
+    let rows = cubes.iter().map(|(rows, _)| rows_tokens(rows));
     quote!(__p::Block { tests: &[#(#tests),*], rows: &[#(#rows),*] })
 }

@@ -92,28 +92,36 @@ pub fn option_tokens(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or(quote!(::core::option::Option::None), |value| quote!(::core::option::Option::Some(#value)))
 }
 
-/// `ops` as a constant, with neighbouring texts merged.
+/// `ops` as constant steps, each with all the text that comes before it.
 pub fn ops_tokens(ops: &[Op]) -> TokenStream {
-    let mut merged: Vec<Op> = Vec::new();
+    let (mut steps, mut before) = (Vec::new(), String::new());
     for op in ops {
-        match (merged.last_mut(), op) {
-            (Some(Op::Text(before)), Op::Text(next)) => before.push_str(next),
-            (_, Op::Text(next)) if next.is_empty() => {}
-            _ => merged.push(op.clone()),
+        match op {
+            Op::Text(text) => before.push_str(text),
+            _ => {
+                let before = std::mem::take(&mut before);
+                steps.push(quote!(__p::Step(#before, #op)));
+            }
         }
     }
-    quote!(&[#(#merged),*])
+    let end = (!before.is_empty()).then(|| quote!(__p::Step(#before, __p::Op::Nothing)));
+    quote!(&[#(#steps,)* #end])
 }
 
+fn only_text(ops: &[Op]) -> Option<String> {
+    ops.iter().map(|op| if let Op::Text(text) = op { Some(text.as_str()) } else { None }).collect()
+}
+
+/// Text is not here, since [`ops_tokens`] puts it into the steps.
 impl ToTokens for Op {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let row = |row: &RowId| *row as u16;
         let guarded = |rows: &[RowId], ops: &[Op]| (rows_tokens(rows), ops_tokens(ops));
         let variant = match self {
-            Self::Text(text) => quote!(Text(#text)),
+            Self::Text(_) => quote!(Nothing),
             Self::When(rows, ops) => {
-                let (rows, ops) = guarded(rows, ops);
-                quote!(When(#rows, #ops))
+                let (text, (rows, ops)) = (only_text(ops), guarded(rows, ops));
+                text.map_or(quote!(When(#rows, #ops)), |text| quote!(TextWhen(#rows, #text)))
             }
             Self::Unless(rows, ops) => {
                 let (rows, ops) = guarded(rows, ops);

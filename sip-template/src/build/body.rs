@@ -1,6 +1,6 @@
 //! Writing the body, with the headers that describe it.
 
-use sip_template_syntax::chars::{self, TOKEN};
+use sip_template_syntax::chars::TOKEN;
 
 use super::escape::write_number;
 use super::sink::{Scanner, Slice};
@@ -220,9 +220,21 @@ impl Builder<'_> {
     }
 }
 
-#[inline]
-fn dash_pairs(bytes: &[u8]) -> usize {
-    chars::count_pairs(bytes, |a, b| (a == b'-') & (b == b'-'))
+/// Overlapping pairs count too.
+#[inline(never)]
+fn dash_pairs(mut bytes: &[u8]) -> usize {
+    // A long run of fixed length becomes vector instructions, with no slow steps for a remainder.
+    const RUN: usize = 224;
+    let count =
+        |run: &[u8; RUN + 1]| (0..RUN).map(|at| u8::from((run[at] == b'-') & (run[at + 1] == b'-'))).sum::<u8>();
+    let mut pairs = 0;
+    while let Some(run) = bytes.first_chunk() {
+        pairs += usize::from(count(run));
+        bytes = &bytes[RUN..];
+    }
+    let mut padded = [0; RUN + 1];
+    padded[..bytes.len()].copy_from_slice(bytes);
+    pairs + usize::from(count(&padded))
 }
 
 #[inline]

@@ -48,6 +48,23 @@ pub(crate) fn write_number<S: Sink + ?Sized>(out: &mut S, mut number: u32) {
     }
 }
 
+/// Each octet's digits and a dot, with how many characters that is.
+static OCTETS: [([u8; 4], u8); 256] = {
+    let mut table = [([0; 4], 0); 256];
+    let mut octet = 0;
+    while octet < table.len() {
+        let (hundreds, tens, ones) =
+            (b'0' + (octet / 100) as u8, b'0' + (octet / 10 % 10) as u8, b'0' + (octet % 10) as u8);
+        table[octet] = match octet {
+            0..10 => ([ones, b'.', 0, 0], 2),
+            10..100 => ([tens, ones, b'.', 0], 3),
+            _ => ([hundreds, tens, ones, b'.'], 4),
+        };
+        octet += 1;
+    }
+    table
+};
+
 fn write_host<S: Sink + ?Sized>(out: &mut S, host: Host<'_>, style: Style) -> Result<(), &'static str> {
     if style == Style::SdpAddress {
         out.put(if matches!(host, Host::Ip(IpAddr::V6(_))) { b"IP6 " } else { b"IP4 " });
@@ -58,14 +75,9 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: Host<'_>, style: Style) -> Re
         Host::Ip(IpAddr::V4(address)) => {
             let (mut text, mut length) = ([0; 16], 0);
             for octet in address.octets() {
-                for (digit, is_shown) in
-                    [(octet / 100, octet >= 100), (octet / 10 % 10, octet >= 10), (octet % 10, true)]
-                {
-                    text[length % 16] = b'0' + digit;
-                    length += usize::from(is_shown);
-                }
-                text[length % 16] = b'.';
-                length += 1;
+                let (digits, count) = OCTETS[usize::from(octet)];
+                text[length..length + 4].copy_from_slice(&digits);
+                length += usize::from(count);
             }
             out.put(&text[..length - 1]);
         }

@@ -24,7 +24,7 @@ use crate::exchange::{Exchange, Need};
 use crate::input::Value;
 use crate::message::Name;
 use crate::setup::InputsRef;
-use crate::table::{DialogField, Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Style, set_bits};
+use crate::table::{Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Step, Style, set_bits};
 use crate::value_type;
 
 pub(crate) fn into_slice<'b>(
@@ -124,8 +124,9 @@ impl Builder<'_> {
                 .iter()
                 .filter(|test| is_about_transport(test))
                 .fold(0, |all, (_, [no, yes])| all | no ^ yes);
-            set_bits(decided)
-                .any(|conjunction| table.row(block.rows[conjunction]).header != Header::ContentLength.name())
+            let mut rows = RowSet::EMPTY;
+            set_bits(decided).for_each(|conjunction| rows.insert_all(block.rows[conjunction]));
+            rows.iter().any(|row| table.row(row).header != Header::ContentLength.name())
         })
     }
 
@@ -158,57 +159,62 @@ impl Builder<'_> {
         self.body(out, Self::multipart_measured)
     }
 
-    /// The common steps, in a loop that stays small.
-    pub fn run<S: Sink + ?Sized>(&self, ops: &'static [Op], out: &mut S) -> Result<(), BuildError> {
-        for op in ops {
-            match op {
-                Op::Text(text) => out.put(text.as_bytes()),
-                Op::Id(slot) => out.put(&self.ids.hex(*slot)),
-                Op::When(rows, _) if !self.written.has_any(*rows) => {}
-                Op::When(_, [Op::Text(text)]) => out.put(text.as_bytes()),
-                Op::When(_, ops) => self.run(ops, out)?,
-                Op::Put(Source::Dialog(field, _), Style::Trusted, _) => match self.dialog_text(*field) {
-                    Some(text) => out.put(text),
-                    None => self.step(op, out)?,
-                },
-                _ => self.step(op, out)?,
+    pub fn run<S: Sink + ?Sized>(&self, steps: &'static [Step], out: &mut S) -> Result<(), BuildError> {
+        for Step(text, op) in steps {
+            if !text.is_empty() {
+                out.put(text.as_bytes());
             }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn dialog_text(&self, field: DialogField) -> Option<&[u8]> {
-        self.exchange.choices.dialog?.text_field(field)
-    }
-
-    #[inline(never)]
-    fn step<S: Sink + ?Sized>(&self, op: &'static Op, out: &mut S) -> Result<(), BuildError> {
-        match op {
-            Op::Put(source, style, row) => return self.put(source, *style, *row, out),
-            Op::Items(source, style, row) => return self.items(source, *style, *row, out),
-            Op::Unless(rows, _) if self.written.has_any(*rows) => {}
-            Op::Unless(_, ops) => return self.run(ops, out),
-            Op::List(start, ops) => {
-                self.list.set(Some(start));
-                self.run(ops, out)?;
-                if self.list.take().is_none() {
-                    out.put(b"\r\n");
+            match op {
+                Op::Nothing => {}
+                Op::Id(slot) => out.put(&self.ids.hex(*slot)),
+                Op::TextWhen(rows, text) if self.written.has_any(*rows) => out.put(text.as_bytes()),
+                Op::When(rows, steps) if self.written.has_any(*rows) => self.run(steps, out)?,
+                Op::Unless(rows, steps) if !self.written.has_any(*rows) => self.run(steps, out)?,
+                Op::TextWhen(..) | Op::When(..) | Op::Unless(..) => {}
+                Op::Put(source, style, row) => {
+                    if !self.put_common(source, *style, out) {
+                        self.put(source, *style, *row, out)?;
+                    }
+                }
+                Op::Items(source, style, row) => self.items(source, *style, *row, out)?,
+                Op::List(start, steps) => {
+                    self.list.set(Some(start));
+                    self.run(steps, out)?;
+                    if self.list.take().is_none() {
+                        out.put(b"\r\n");
+                    }
+                }
+                Op::Item => self.item(out),
+                Op::FirstOf(choices) => self.run(self.first_at_hand(choices), out)?,
+                Op::Boundary(part) => self.boundary_parameter(*part, out),
+                Op::Custom(custom, style, row) => {
+                    value_type::write(self, custom, *style, *row, &mut sink::from_fn(|bytes| out.put(bytes)))
+                        .map_err(|error| error.in_row(self.row(*row)))?;
                 }
             }
-            Op::Item => self.item(out),
-            Op::FirstOf(choices) => {
-                let at_hand = choices.iter().find(|ops| self.is_at_hand(ops));
-                return at_hand.or(choices.last()).map_or(Ok(()), |ops| self.run(ops, out));
-            }
-            Op::Boundary(part) => self.boundary_parameter(*part, out),
-            Op::Custom(custom, style, row) => {
-                return value_type::write(self, custom, *style, *row, &mut sink::from_fn(|bytes| out.put(bytes)))
-                    .map_err(|error| error.in_row(self.row(*row)));
-            }
-            Op::Text(_) | Op::Id(_) | Op::When(..) => return self.run(core::slice::from_ref(op), out),
         }
         Ok(())
+    }
+
+    /// Writes the values that need no check and cannot fail, and says whether this was one.
+    #[inline(always)]
+    fn put_common<S: Sink + ?Sized>(&self, source: &Source, style: Style, out: &mut S) -> bool {
+        match (source, style) {
+            (Source::Dialog(field, _), Style::Trusted) => self
+                .exchange
+                .choices
+                .dialog
+                .and_then(|side| side.text_field(*field))
+                .map(|text| out.put(text))
+                .is_some(),
+            (Source::Input(index), Style::Trusted) => match self.exchange.input(*index) {
+                value @ (Value::Bytes(_) | Value::Number(_) | Value::Transport(_) | Value::Host(_)) => {
+                    write_value(out, value, Style::Trusted).is_ok()
+                }
+                _ => false,
+            },
+            _ => false,
+        }
     }
 
     #[inline]
@@ -216,6 +222,7 @@ impl Builder<'_> {
         out.put(self.list.take().unwrap_or(", ").as_bytes());
     }
 
+    #[inline(never)]
     fn items<S: Sink + ?Sized>(
         &self,
         source: &Source,
@@ -241,7 +248,7 @@ impl Builder<'_> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn put<S: Sink + ?Sized>(&self, source: &Source, style: Style, row: RowId, out: &mut S) -> Result<(), BuildError> {
         if let Source::Part(part) = source {
             return self.part_id(*part, out).map_err(|error| error.in_row(self.row(row)));
@@ -250,14 +257,19 @@ impl Builder<'_> {
         write_value(out, value, style).map_err(|why| self.unfit(row, source, why))
     }
 
+    #[inline(never)]
+    fn first_at_hand(&self, choices: &[&'static [Step]]) -> &'static [Step] {
+        choices.iter().find(|steps| self.is_at_hand(steps)).or(choices.last()).map_or(&[], |steps| steps)
+    }
+
     /// A request that is absent or unreadable is an error to report, not a reason to fall back.
-    fn is_at_hand(&self, ops: &[Op]) -> bool {
-        ops.iter().all(|op| match op {
+    fn is_at_hand(&self, steps: &[Step]) -> bool {
+        steps.iter().all(|Step(_, op)| match op {
             Op::Put(source, ..) => matches!(
                 self.exchange.resolve(source),
                 Ok(_) | Err(Need::Request | Need::ReadableRequest(_) | Need::Part(_))
             ),
-            Op::When(rows, ops) => !self.written.has_any(*rows) || self.is_at_hand(ops),
+            Op::When(rows, steps) => !self.written.has_any(*rows) || self.is_at_hand(steps),
             _ => true,
         })
     }

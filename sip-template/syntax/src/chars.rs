@@ -155,18 +155,6 @@ pub fn find(needle: u8, bytes: &[u8]) -> Option<usize> {
     memchr::memchr(needle, bytes)
 }
 
-/// How many neighbouring bytes pass `test`.
-#[inline(always)]
-pub fn count_pairs(mut bytes: &[u8], test: impl Fn(u8, u8) -> bool) -> usize {
-    let mut count = 0;
-    // Runs of a fixed length become a few vector instructions each.
-    while let Some(run) = bytes.first_chunk::<17>() {
-        count += usize::from((0..16).map(|at| u8::from(test(run[at], run[at + 1]))).sum::<u8>());
-        bytes = &bytes[16..];
-    }
-    count + bytes.windows(2).filter(|pair| test(pair[0], pair[1])).count()
-}
-
 /// Splits `bytes` around its first `separator`.
 #[inline]
 pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {

@@ -108,7 +108,24 @@ pub(crate) fn is_dotted_labels(name: &[u8]) -> bool {
     let is_mark = |byte: u8| byte < b'0';
     let is_bad_pair = |a: u8, b: u8| is_mark(a) & is_mark(b) & ((a == b'.') | (b == b'.'));
     let (Some(&first), Some(&last)) = (name.first(), name.last()) else { return false };
-    !is_mark(first) && !is_mark(last) && chars::count_pairs(name, is_bad_pair) == 0
+    let has_bad_pair = || name.windows(2).any(|pair| is_bad_pair(pair[0], pair[1]));
+    !is_mark(first) && !is_mark(last) && !(may_have_two_marks_in_a_row(name) && has_bad_pair())
+}
+
+/// Looks at eight characters at a time. Of a host's characters, only hyphen and dot have bits 4 and 6 both clear.
+#[inline]
+fn may_have_two_marks_in_a_row(mut name: &[u8]) -> bool {
+    let pairs = |word: &[u8; 8]| {
+        let word = u64::from_le_bytes(*word);
+        let marks = !(word >> 4 | word >> 6) & 0x0101_0101_0101_0101;
+        marks & marks >> 8
+    };
+    let mut found = name.last_chunk().map_or(1, pairs);
+    while let Some(word) = name.first_chunk() {
+        found |= pairs(word);
+        name = &name[7..];
+    }
+    found != 0
 }
 
 #[inline]
