@@ -1,0 +1,17 @@
+//! Every value form, fact and capture of the language, in small templates: what it writes, accepts and refuses.
+
+#[path = "forms/addresses.rs"]
+mod addresses;
+#[path = "forms/bodies.rs"]
+mod bodies;
+#[path = "forms/captures.rs"]
+mod captures;
+#[path = "forms/exchange.rs"]
+mod exchange;
+#[path = "forms/headers.rs"]
+mod headers;
+#[path = "forms/own_types.rs"]
+mod own_types;
+mod probe;
+#[path = "forms/values.rs"]
+mod values;
