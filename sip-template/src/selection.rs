@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use core::str::FromStr;
 
 use sip_template_syntax::chars;
-use sip_template_syntax::logic::{self, Bits, Illegal, NEWEST_RELEASE, OLDEST_RELEASE};
+use sip_template_syntax::logic::{self, Bits, Illegal, NEWEST_RELEASE, OLDEST_RELEASE, Rule};
 
 use crate::table::TableData;
 
@@ -160,15 +160,20 @@ pub const fn constant(selection: Result<Selected, SelectionError>) -> Selected {
 struct Sentence {
     bytes: [u8; 2048],
     length: usize,
+    is_cut: bool,
 }
 
 impl Sentence {
     const fn about(error: &SelectionError) -> Self {
-        let mut sentence = Self { bytes: [0; 2048], length: 0 };
+        let mut sentence = Self { bytes: [0; 2048], length: 0, is_cut: false };
         let Wrong::Illegal { table, given, forced, rule, is_open } = error.0 else { return sentence };
         sentence.push(table.name);
         sentence.push(if is_open { " needs one more choice: " } else { " cannot have these conditions together: " });
         sentence.push(table.relations[rule]);
+        if !is_open && let Some(obstacle) = obstacle(table.rules, rule, Bits(forced, 0)) {
+            sentence.push(", but ");
+            sentence.push(table.relations[obstacle]);
+        }
         sentence.push(if given == 0 { " (nothing was selected" } else { " (selected: " });
         sentence.push_ids(table, given);
         if forced != given {
@@ -189,9 +194,9 @@ impl Sentence {
 
     const fn push(&mut self, text: &str) {
         const CUT: &str = "…";
-        let room = self.bytes.len() - self.length;
-        let text = if text.len() + CUT.len() <= room { text } else { CUT };
-        if text.len() <= room {
+        if !self.is_cut {
+            self.is_cut = self.length + text.len() + CUT.len() > self.bytes.len();
+            let text = if self.is_cut { CUT } else { text };
             self.bytes.split_at_mut(self.length).1.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
             self.length += text.len();
         }
@@ -203,6 +208,22 @@ impl Sentence {
             Err(_) => "",
         }
     }
+}
+
+/// For a rule that wants one more condition: another that this condition would break.
+const fn obstacle(rules: &[Rule], broken: usize, forced: Bits) -> Option<usize> {
+    let Rule::Never(cube) = &rules[broken] else { return None };
+    let mut wanted = cube.no;
+    while let Some(condition) = wanted.pop() {
+        let mut index = 0;
+        while index < rules.len() {
+            if rules[index].allows(forced) && !rules[index].allows(forced.or(Bits::one(condition))) {
+                return Some(index);
+            }
+            index += 1;
+        }
+    }
+    None
 }
 
 /// Names that people type are the same whatever their case, spaces, hyphens and underscores.

@@ -134,13 +134,16 @@ pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<
                 [TokenTree::Ident(condition)] => Ok(condition.clone()),
                 _ => errors.fail(Spot::of(item).unwrap_or(spot), "expected the name of a condition"),
             };
-            let conditions = split_commas(&flatten(list.stream())).map(condition).collect::<Checked<_>>()?;
+            let conditions = split_commas(&flatten(list.stream())).map(condition).collect::<Checked<Vec<_>>>()?;
+            if conditions.is_empty() {
+                return errors.fail(spot, format!("`{name}` needs conditions, as in `{name}(A1, A2)`"));
+            }
             RelationKind::Count { conditions, at_least_one: name != "at_most_one", at_most_one: name != "at_least_one" }
         }
         _ => {
             let advice = did_you_mean(&print(&tokens[..tokens.len().min(1)], ","), COUNTS).unwrap_or_default();
             return errors.fail(spot, format!(
-                "expected `A1`, `A1 as Name`, `A1 void`, `A1 implies A2`, `exactly_one(…)`, `at_most_one(…)` or `at_least_one(…)`{advice}"
+                "expected `A1`, `A1 as Name`, `A1 void`, `A1 implies A2`, `exactly_one(…)`, `at_most_one(…)` or `at_least_one(…)`, and a comma before the next{advice}"
             ));
         }
     };

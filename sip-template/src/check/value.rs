@@ -4,7 +4,7 @@ use sip_template_syntax::chars::{self, same_ignoring_case};
 use sip_template_syntax::element::Element;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, host, text, uri, uri_compare};
+use sip_template_syntax::{compare, host, text, uri};
 
 use super::{Checker, Detail, Tell};
 use crate::build::sink::Remainder;
@@ -21,6 +21,8 @@ pub(super) struct Site<'s, 'm> {
     pub field: &'static Field,
     pub element: Option<&'s Element<'m>>,
     pub header: Option<(&'s Headers<'s, 'm>, &'static Section)>,
+    /// Whether the header has no other value.
+    pub is_alone: bool,
     /// What a report points at when the field is absent.
     pub anchor: &'m [u8],
 }
@@ -29,7 +31,7 @@ impl<'s, 'm> Site<'s, 'm> {
     /// A field that is in no header.
     #[inline]
     pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
-        Self { form, field: &Field::Content, element: None, header: None, anchor }
+        Self { form, field: &Field::Content, element: None, header: None, is_alone: false, anchor }
     }
 
     #[inline(always)]
@@ -104,6 +106,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Optional(inner) => self.value(inner, found, site, tell),
             Expect::All(all) => all.iter().map(|one| self.value(one, found, site, tell)).max().unwrap_or(Verdict::Pass),
             Expect::OneOf(choices) => self.one_of(choices, found, site, tell),
+            Expect::Every(inner) if site.is_alone => self.value(inner, found, site, tell),
             Expect::Every(inner) => self.every(inner, site, tell),
             Expect::Not(banned) => match self.value(banned, found, site, tell.needs_only()) {
                 Verdict::Pass => tell.fail(bytes, Detail::Row),
@@ -113,15 +116,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Is(source) => self.is(source, bytes, site, tell),
             Expect::Pattern(pieces) => self.pattern(pieces, bytes, site, tell),
             Expect::Entries(items) => self.sequence(items, site, tell),
-            Expect::Among(input) => match self.exchange.resolve(&Source::Input(*input)) {
-                Ok(Value::Bytes(list)) => {
-                    let found = site.uri(bytes);
-                    let is_found = |wanted| found.is_some_and(|found| uri_compare::satisfies(&found, &wanted));
-                    tell.unless(uri::list(list).flatten().any(is_found), bytes)
-                }
-                Ok(_) => tell.needs(Need::Argument),
-                Err(need) => tell.needs(need),
-            },
+            Expect::Among(input) => self.among(*input, bytes, site, tell),
             Expect::Prefix(prefix, is_exact) => match self.exchange.resolve(prefix) {
                 Ok(Value::Bytes(prefix)) => {
                     let head = site.plain(bytes).get(..prefix.len());
@@ -154,7 +149,19 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
+    fn among(&self, input: u8, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+        match (self.exchange.resolve(&Source::Input(input)), site.uri(found)) {
+            (Ok(Value::Bytes(list)), Some(uri)) => {
+                tell.unless(uri::list(list).flatten().any(|wanted| uri.satisfies(&wanted)), found)
+            }
+            (Ok(_), _) => tell.fail(found, Detail::Row),
+            (Err(need), _) => tell.needs(need),
+        }
+    }
+
     /// The verdict on a field that is not there.
+    #[inline(never)]
     fn nothing(&self, expect: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         match expect {
             Expect::Nothing | Expect::Absent | Expect::Optional(_) => Verdict::Pass,
@@ -169,6 +176,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     fn one_of(
         &self,
         choices: &'static [Expect],
@@ -183,6 +191,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     fn every(&self, inner: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         let verdicts = site.values().into_iter().flatten().flatten().map(|element| {
             let site = Site { element: Some(&element), anchor: element.raw, ..*site };
@@ -200,7 +209,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn is(&self, source: &Source, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
         if let Source::Literal(wanted) = source {
             return tell.unless(same_text(found, wanted.as_bytes(), site), found);
@@ -244,6 +253,7 @@ impl<'m> Checker<'_, 'm> {
         form.check(text).err().map(|flaw| self.refuse_input(name, flaw.problem.words()))
     }
 
+    #[inline(never)]
     fn echo(
         &self,
         place: &Place,

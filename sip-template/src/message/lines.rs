@@ -1,7 +1,7 @@
 //! Finding header lines, in a message by its index and in a body part by scanning.
 
 use sip_template_syntax::chars::{self, TOKEN};
-use sip_template_syntax::element::{Element, Elements, Parameter};
+use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
@@ -188,6 +188,8 @@ impl Index {
 pub(crate) enum Headers<'i, 'a> {
     Indexed(&'i Index, &'a [u8]),
     Block(&'a [u8]),
+    /// A block that is known to repeat no header, so that a search ends at its first find.
+    Distinct(&'a [u8]),
 }
 
 impl<'i, 'a> Headers<'i, 'a> {
@@ -202,7 +204,7 @@ impl<'i, 'a> Headers<'i, 'a> {
     pub fn cursor(&self, header: Header) -> usize {
         match self {
             Self::Indexed(index, _) => index.first[header as usize].into(),
-            Self::Block(_) => 1,
+            Self::Block(_) | Self::Distinct(_) => 1,
         }
     }
 
@@ -229,13 +231,14 @@ impl<'i, 'a> Headers<'i, 'a> {
                 let found = core::iter::successors(Some(at as u8), next).find(|&it| is_named(index.name(it, message)));
                 found.map_or((None, 0), |line| (Some(index.value(line, message)), index.after(line)))
             }
-            Self::Block(block) => {
+            Self::Block(block) | Self::Distinct(block) => {
                 let mut rest = &block[at..];
                 while !matches!(rest, [] | [b'\r', ..])
                     && let Ok(Some(line)) = take_line(&mut rest)
                 {
                     if line.header == header && is_named(line.name) {
-                        return (Some(line.value), block.len() - rest.len() + 1);
+                        let is_last = matches!(self, Self::Distinct(_));
+                        return (Some(line.value), if is_last { 0 } else { block.len() - rest.len() + 1 });
                     }
                 }
                 (None, 0)
@@ -293,12 +296,12 @@ pub(crate) struct Values<'i, 'a> {
 impl<'a> Values<'_, 'a> {
     /// Reads the next value into `element`. `Ok(false)` is the end.
     #[inline]
-    pub fn read(&mut self, element: &mut Element<'a>, parameter: impl FnMut(Parameter<'a>)) -> Result<bool, Flaw<'a>> {
+    fn read(&mut self, element: &mut Element<'a>) -> Result<bool, Flaw<'a>> {
         while self.elements.is_done() {
             let Some(line) = self.lines.next() else { return Ok(false) };
             self.elements = Elements::new(self.lines.name.header, line);
         }
-        self.elements.read(element, parameter).inspect_err(|_| self.lines.cursor = 0)
+        self.elements.read(element, &mut []).inspect_err(|_| self.lines.cursor = 0)
     }
 }
 
@@ -307,6 +310,6 @@ impl<'a> Iterator for Values<'_, 'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut element = Element::default();
-        self.read(&mut element, |_| {}).map(|more| more.then_some(element)).transpose()
+        self.read(&mut element).map(|more| more.then_some(element)).transpose()
     }
 }

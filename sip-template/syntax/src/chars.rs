@@ -58,6 +58,8 @@ classes! {
     BOUNDARY = 11, b"'()+_,-./:=? ";
     /// What a Content-ID may hold so that it reads the same in a cid URL and in XML.
     PLAIN_ID = 12, b"-_.!~*+=@";
+    /// What may stand within the brackets of a Content-ID.
+    CONTENT_ID = 14, b"!\"#$%&'()*+,-./:;=?@[\\]^_`{|}~";
     /// The ASCII that a quoted string holds without a backslash.
     PLAIN_QUOTED = 13, b" \t!#$%&'()*+,-./:;<=>?@[]^_`{|}~";
 }
@@ -72,20 +74,20 @@ impl Class {
     /// Splits `bytes` after its leading members.
     #[inline(always)]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
-        let mut rest = bytes;
-        // Unrolled, so that eight bytes share one test of the length.
-        while let Some((chunk, after)) = rest.split_first_chunk::<8>() {
-            if let Some(stranger) = chunk.iter().position(|&byte| !self.has(byte)) {
-                return bytes.split_at(bytes.len() - rest.len() + stranger);
+        bytes.split_at(self.count(bytes).min(bytes.len()))
+    }
+
+    /// One copy serves every caller: the hot code has to fit the processor's caches.
+    #[inline(never)]
+    fn count(self, bytes: &[u8]) -> usize {
+        let (chunks, tail) = bytes.as_chunks::<8>();
+        let stranger = |bytes: &[u8]| bytes.iter().position(|&byte| !self.has(byte));
+        for (number, chunk) in chunks.iter().enumerate() {
+            if let Some(at) = stranger(chunk) {
+                return number * 8 + at;
             }
-            rest = after;
         }
-        while let [byte, after @ ..] = rest
-            && self.has(*byte)
-        {
-            rest = after;
-        }
-        (before(bytes, rest), rest)
+        chunks.len() * 8 + stranger(tail).unwrap_or(tail.len())
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
