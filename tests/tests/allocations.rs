@@ -134,18 +134,18 @@ fn a_whole_ecall_and_a_signed_info() {
 fn digest_and_sdp_rows() {
     sip_template! {
         template Voice modifies MoInvite {
-            | Message-body | | | | |
-            |  .part(sdp) | | | | |
-            |  ..session | | | | |
-            |  ...line | | "v=0" | | |
-            | | | "o=- 1 1 IN {address(ue_host)}" | | |
-            | | | "s=-" | | |
-            | | | "c=IN {address(ue_host)}" | | |
-            | | | "t=0 0" | | |
-            |  ..media(audio) | | "m=audio {any(49152) => port} RTP/AVP" | | |
-            |  ...payload(amr) | | any(97) | | |
-            |  ...line | | "a=rtpmap:{amr} AMR-WB/16000" | | |
-            | | | "a=fmtp:{amr} max-red=220;octet-align=1" | | |
+            | Message-body       | |                                          | | |
+            |  .part(sdp)        | |                                          | | |
+            |   ..session        | |                                          | | |
+            |    ...line         | | "v=0"                                    | | |
+            |                    | | "o=- 1 1 IN {address(ue_host)}"          | | |
+            |                    | | "s=-"                                    | | |
+            |                    | | "c=IN {address(ue_host)}"                | | |
+            |                    | | "t=0 0"                                  | | |
+            |   ..media(audio)   | | "m=audio {any(49152) => port} RTP/AVP"   | | |
+            |    ...payload(amr) | | any(97)                                  | | |
+            |    ...line         | | "a=rtpmap:{amr} AMR-WB/16000"            | | |
+            |                    | | "a=fmtp:{amr} max-red=220;octet-align=1" | | |
         }
     }
     allocates_nothing(|| {

@@ -86,7 +86,11 @@ fn names_may_have_another_case_and_spaces() {
     passes(in_lab("a.2.1 call --cond ' a2 , A 4,' --set ' Transport = TCP'"));
     passes(in_lab("'mo invite' call --cond=giba --cond INITIAL --set=transport=tcp --rel 'rel 15'"));
     for table in ["' A.2.19 '", "'TS 34.229-1 A.2.19'"] {
-        assert!(bare(&format!("{table} --rows --cond manual,sends-msd")).output.starts_with("TS 34.229-1 A.2.19 under A1, A3\n"));
+        assert!(
+            bare(&format!("{table} --rows --cond manual,sends-msd"))
+                .output
+                .starts_with("TS 34.229-1 A.2.19 under A1, A3\n")
+        );
     }
     assert_eq!(bare("5.5.2.4-1 --rows --cond mcptt").status, 0);
 }

@@ -37,7 +37,8 @@ fn check_fails_just_the_labelled_headers_of_real_phones() {
 
 /// One field as text. `query` is `start`, `body`, `parts`, `hops`, `CSeq`, or a header or `uri` and what is wanted of it.
 fn field(message: &Message<'_>, query: &str) -> String {
-    let host = |host: Host<'_>, port: Option<u16>| format!("{host}{}", port.map_or(String::new(), |port| format!(":{port}")));
+    let host =
+        |host: Host<'_>, port: Option<u16>| format!("{host}{}", port.map_or(String::new(), |port| format!(":{port}")));
     let of_uri = |uri: Uri<'_>, wanted: &str| match wanted {
         "user" => uri.user().unwrap().to_string(),
         "host" => host(uri.host().unwrap(), uri.port()),
@@ -55,9 +56,18 @@ fn field(message: &Message<'_>, query: &str) -> String {
         ("start", _) => message.method().map_or_else(|| message.status().unwrap().to_string(), String::from),
         ("reason", _) => message.reason().unwrap().to_string().chars().take(15).collect(),
         ("body", _) => message.body().len().to_string(),
-        ("parts", _) => all(message.parts().unwrap().iter().map(|it| format!("{} {}", it.media_type().unwrap(), it.content().len())).collect()),
+        ("parts", _) => all(message
+            .parts()
+            .unwrap()
+            .iter()
+            .map(|it| format!("{} {}", it.media_type().unwrap(), it.content().len()))
+            .collect()),
         ("count", header) => message.values(header).map(Result::unwrap).count().to_string(),
-        ("hops", _) => all(message.vias().map(Result::unwrap).map(|it| format!("{} {}", it.transport(), host(it.host(), it.port()))).collect()),
+        ("hops", _) => all(message
+            .vias()
+            .map(Result::unwrap)
+            .map(|it| format!("{} {}", it.transport(), host(it.host(), it.port())))
+            .collect()),
         ("CSeq", _) => message.cseq().map(|cseq| format!("{} {}", cseq.number, cseq.method)).unwrap(),
         ("uri", wanted) => of_uri(message.request_uri().unwrap(), wanted),
         (header, wanted) => all(message.values(header).map(|value| of_value(value.unwrap(), wanted)).collect()),
@@ -156,7 +166,10 @@ fn each_torture_message_is_read_rightly_or_refused_for_its_fault() {
             let bytes = fs::read(shared(&format!("{folder}/{}", line[0]))).unwrap();
             let expected = FAULTS.iter().find(|it| it.0 == name).map(|it| it.1);
             // Date is carried as text.
-            assert!(verdict == "semantic-only" || name == "baddate" || expected.is_some() == (verdict == "invalid"), "{name}");
+            assert!(
+                verdict == "semantic-only" || name == "baddate" || expected.is_some() == (verdict == "invalid"),
+                "{name}"
+            );
             seen += 1;
             if fault(&bytes).as_deref() != expected {
                 wrong.push(format!("{name}: {:?}, not {expected:?}", fault(&bytes)));

@@ -95,7 +95,8 @@ fn survives(text: &str) {
 
 #[test]
 fn uris_that_rsip_refuses_or_misreads_are_kept_whole() {
-    let awkward = ["urn:service:sos", "tel:+49-1;x=y", "tel:112", "sip:u@[::1]:5060", "sip:a;b=c@h", "sip:h;Transport=tcp;LR"];
+    let awkward =
+        ["urn:service:sos", "tel:+49-1;x=y", "tel:112", "sip:u@[::1]:5060", "sip:a;b=c@h", "sip:h;Transport=tcp;LR"];
     for uri in awkward.into_iter().chain(["SIP:h:05060", "sips:u:pw@h", "sip:h;lr=on", "sip:%41@h", "nonsense"]) {
         survives(&message(&format!("OPTIONS {uri} SIP/2.0")));
     }
@@ -111,14 +112,18 @@ fn reason_phrases_and_methods_are_kept() {
         survives(&text);
         assert_eq!(Response::from_wire(&text).unwrap().status_code.code().to_string(), status[..3]);
     }
-    for method in "ACK BYE CANCEL INFO INVITE MESSAGE NOTIFY OPTIONS PRACK PUBLISH REFER REGISTER SUBSCRIBE UPDATE".split(' ') {
+    for method in
+        "ACK BYE CANCEL INFO INVITE MESSAGE NOTIFY OPTIONS PRACK PUBLISH REFER REGISTER SUBSCRIBE UPDATE".split(' ')
+    {
         survives(&format!("{method} sip:b SIP/2.0\r\n\r\n"));
     }
 }
 
 #[test]
 fn every_header_keeps_its_name_and_all_its_values() {
-    survives(&message("Via: SIP/2.0/UDP a;branch=1, SIP/2.0/TCP [::1];branch=2\nContact: <sip:a>;x=\"a,b\"\nX-A: 1\n 2"));
+    survives(&message(
+        "Via: SIP/2.0/UDP a;branch=1, SIP/2.0/TCP [::1];branch=2\nContact: <sip:a>;x=\"a,b\"\nX-A: 1\n 2",
+    ));
     for name in Header::KNOWN.iter().map(|header| header.name()).chain(["Authentication-Info", "In-Reply-To"]) {
         let wire = SipMessage::from_wire(&format!("SIP/2.0 200 OK\r\n{name}: a, b\r\n\r\n")).unwrap().to_wire();
         assert_eq!(Message::parse(&wire).unwrap().header(name).map(|it| it.to_string()), Some("a, b".into()), "{name}");

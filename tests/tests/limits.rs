@@ -12,23 +12,23 @@ use sip_template_syntax::xml::{MAX_ATTRIBUTES, MAX_DEPTH, MAX_NAMESPACES};
 sip_template! {
     template Bodies modifies Probe {
         inputs { bytes: Bytes }
-        | Supported | | without("timer") | | |
-        | Message-body | | | | |
-        |  .part(bytes) | | optional | | |
-        |  ..Content-Type | | "a/b" | | |
-        |  ..content | | any(bytes) | | |
-        |  .part(xml) | | optional | | |
-        |  ..Content-Type | | "a/xml" | | |
-        |  ..content | | xml_contains("<a/>") | | |
+        | Supported        | | without("timer")     | | |
+        | Message-body     | |                      | | |
+        |  .part(bytes)    | | optional             | | |
+        |   ..Content-Type | | "a/b"                | | |
+        |   ..content      | | any(bytes)           | | |
+        |  .part(xml)      | | optional             | | |
+        |   ..Content-Type | | "a/xml"              | | |
+        |   ..content      | | xml_contains("<a/>") | | |
     }
     template Offer {
         check_only,
-        | Request-Line | | | | |
-        |  .Method | | "OPTIONS" | | |
-        | Message-body | | | | |
-        |  .part(sdp) | | | | |
-        |  ..Content-Type | | "application/sdp" | | |
-        |  ..media(audio) | | | | |
+        | Request-Line     | |                   | | |
+        |  .Method         | | "OPTIONS"         | | |
+        | Message-body     | |                   | | |
+        |  .part(sdp)      | |                   | | |
+        |   ..Content-Type | | "application/sdp" | | |
+        |   ..media(audio) | |                   | | |
     }
 }
 
@@ -100,7 +100,9 @@ fn header_lines_of_a_message_and_of_a_part() {
 #[test]
 fn values_of_a_header() {
     let words = "more than 256 values of Supported, which is the limit";
-    is_message_limit(HEADER_VALUES, words, |count| message(&format!("k: first\nk: last{}", numbered(",t#", count - 2))));
+    is_message_limit(HEADER_VALUES, words, |count| {
+        message(&format!("k: first\nk: last{}", numbered(",t#", count - 2)))
+    });
 }
 
 #[test]
@@ -125,7 +127,8 @@ fn parts_of_a_body() {
 #[test]
 fn depth_of_multiparts() {
     is_message_limit(MULTIPART_DEPTH, "nested more than 4 deep, which is the limit", |depth| {
-        let wrap = |part, level| format!("Content-Type: multipart/mixed;boundary={level}\n\n--{level}\n{part}\n--{level}--");
+        let wrap =
+            |part, level| format!("Content-Type: multipart/mixed;boundary={level}\n\n--{level}\n{part}\n--{level}--");
         message(&(0..depth).fold("\nx".to_string(), wrap))
     });
 }
@@ -200,7 +203,8 @@ fn bytes_that_a_value_type_writes_into_a_header() {
 fn bytes_of_a_dialog() {
     let others = ["sip:alice@a.example", "a1", "sip:bob@b.example", "sip:a"].concat().len();
     is_limit(DIALOG_BYTES, "more than 4096 bytes, which is the limit", |size| {
-        let invite = message(&format!("m: <sip:a>\nCall-ID: {}", "c".repeat(size - others))).replace("OPTIONS", "INVITE");
+        let invite =
+            message(&format!("m: <sip:a>\nCall-ID: {}", "c".repeat(size - others))).replace("OPTIONS", "INVITE");
         Dialog::start(&invite).err().map_or(String::new(), |it| it.to_string())
     });
 }

@@ -28,13 +28,20 @@ fn a_request_is_read_whatever_its_spelling() {
     assert_eq!((uri.user(), uri.port(), uri.param("LR"), uri.param("x")), (Some("u"), Some(5061), Some(""), None));
     assert_eq!(uri.host(), Some(Host::Ip("::1".parse().unwrap())));
 
-    let hops: Vec<_> = message.vias().map(Result::unwrap).map(|it| (it.transport(), it.host().to_string(), it.port())).collect();
+    let hops: Vec<_> =
+        message.vias().map(Result::unwrap).map(|it| (it.transport(), it.host().to_string(), it.port())).collect();
     assert_eq!(hops, [("TLS", "a.example".into(), Some(7)), ("udp", "192.0.2.1".into(), None)]);
     let (from, to) = (message.from().unwrap(), message.to().unwrap());
-    assert_eq!([from.display_name().unwrap(), from.value(), from.param("tag").unwrap()], ["A, \"a\"", "sip:a;x@a", "1"]);
+    assert_eq!(
+        [from.display_name().unwrap(), from.value(), from.param("tag").unwrap()],
+        ["A, \"a\"", "sip:a;x@a", "1"]
+    );
     assert_eq!((to.display_name(), to.uri().unwrap().as_str(), to.params().count()), (None, "tel:+1", 1));
     assert_eq!((message.call_id(), message.cseq()), (Ok("c@d"), Ok(CSeq { number: 1, method: "PING" })));
-    assert_eq!(message.headers().map(|(name, _)| name).collect::<Vec<_>>(), ["v", "f", "TO", "i", "CSeq", "X-A", "x-a"]);
+    assert_eq!(
+        message.headers().map(|(name, _)| name).collect::<Vec<_>>(),
+        ["v", "f", "TO", "i", "CSeq", "X-A", "x-a"]
+    );
     assert_eq!(message.values("X-a").map(|it| it.unwrap().text()).collect::<Vec<_>>(), ["1, 2", "3"]);
     assert_eq!((message.header("call-id").unwrap().as_str(), message.header("X-B")), (Some("c@d"), None));
 }
@@ -71,8 +78,14 @@ fn an_unreadable_message_is_named_with_line_column_and_cause() {
         ("", "line 1, column 1: the message is empty"),
         ("A sip:b SIP/2.0\n\n", &format!("line 1, column 16: lines end in LF, but SIP needs CRLF{SAVED}")),
         ("A sip:b SIP/2.0\r\nX: 1\n\r\n", &format!("line 2, column 5: lines end in LF, but SIP needs CRLF{SAVED}")),
-        ("\u{FEFF}A sip:b SIP/2.0\r\n\r\n", &format!("line 1, column 1: the text starts with a byte-order mark{SAVED}")),
-        ("\r\nA sip:b SIP/2.0\r\n\r\n", &format!("line 1, column 1: an empty line stands before the start line{SAVED}")),
+        (
+            "\u{FEFF}A sip:b SIP/2.0\r\n\r\n",
+            &format!("line 1, column 1: the text starts with a byte-order mark{SAVED}"),
+        ),
+        (
+            "\r\nA sip:b SIP/2.0\r\n\r\n",
+            &format!("line 1, column 1: an empty line stands before the start line{SAVED}"),
+        ),
         ("A sip:b\r\n\r\n", "line 1, column 8: a start line has three parts with one space between them"),
         ("A sip:b SIP/2.0 \r\n\r\n", "line 1, column 16: a start line has three parts with one space between them"),
         ("SIP/2.0 099 No\r\n\r\n", "line 1, column 9: in Status-Line, a status code is three digits, 100 to 699"),
@@ -88,7 +101,10 @@ fn an_unreadable_message_is_named_with_line_column_and_cause() {
 fn validation_names_the_first_fault() {
     for (changes, error) in [
         ("OPTIONS sip:b SIP/3.0", "line 1, column 15: in Request-Line, the version must be SIP/2.0"),
-        ("OPTIONS sip:b|c SIP/2.0", "line 1, column 14: in Request-URI, this character must be percent-escaped in a URI"),
+        (
+            "OPTIONS sip:b|c SIP/2.0",
+            "line 1, column 14: in Request-URI, this character must be percent-escaped in a URI",
+        ),
         ("k: a,\n b,,c", "line 9, column 3: in Supported, a list has an empty item"),
         ("t: <sip:c>", "line 8, column 4: To may have only one value, and this is a second"),
         ("m: <sip:c>;q=1;Q=1", "line 8, column 16: this parameter stands a second time"),
@@ -101,8 +117,14 @@ fn validation_names_the_first_fault() {
         ("c: multipart/mixed\n\nab", "line 8, column 4: a multipart's Content-Type needs a boundary"),
         ("c: multipart/a;boundary=b\n\n--bb", "line 10, column 1: the multipart's boundary never occurs in the body"),
         ("c: multipart/a;boundary=b\n\n--b--", "line 10, column 1: the multipart has no part"),
-        ("c: multipart/a;boundary=b\n\n--b\n\nx\n--b", "line 13, column 1: the multipart is not closed by its boundary with -- after it"),
-        ("c: multipart/a;boundary=b\n\n--b\nx y\n--b--", "line 11, column 3: a header line starts with a name and a colon"),
+        (
+            "c: multipart/a;boundary=b\n\n--b\n\nx\n--b",
+            "line 13, column 1: the multipart is not closed by its boundary with -- after it",
+        ),
+        (
+            "c: multipart/a;boundary=b\n\n--b\nx y\n--b--",
+            "line 11, column 3: a header line starts with a name and a colon",
+        ),
     ] {
         assert_eq!(validate(message(changes)).unwrap_err().to_string(), error);
     }

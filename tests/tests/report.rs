@@ -18,18 +18,18 @@ sip_template! {
         since: Rel-9,
         conditions { A1 as Timed, A2 as Routed, A3 as Noted, A4 as Marked, A5 void, A4 implies A1, at_most_one(A3, A4) }
         inputs { transport: Transport, seconds: u32, host: Host, port: u16, note: Text, secret: Password }
-        | Expires | A1 | | Rel-10 | "RFC 3261" |
-        |  .value | | seconds | | |
-        | Route | A2 | "<sip:{host}:{port};lr>, <sip:far;lr>" | | |
-        | To | | | | |
-        |  .tag | | not_present | | |
-        |  ."note" | A3 | note | | |
-        | Supported | A2 AND tcp | "outbound" | | |
-        | Subject | | not_present | | |
-        | Message-body | A4 | | | |
-        |  .part(marks) | | | | |
-        |  ..Content-Type | | "a/xml" | | |
-        |  ..content | | xml(r#"<a xmlns="urn:a"><b k="1">two</b></a>"#) | | |
+        | Expires          | A1         |                                                 | Rel-10 | "RFC 3261" |
+        |  .value          |            | seconds                                         |        |            |
+        | Route            | A2         | "<sip:{host}:{port};lr>, <sip:far;lr>"          |        |            |
+        | To               |            |                                                 |        |            |
+        |  .tag            |            | not_present                                     |        |            |
+        |  ."note"         | A3         | note                                            |        |            |
+        | Supported        | A2 AND tcp | "outbound"                                      |        |            |
+        | Subject          |            | not_present                                     |        |            |
+        | Message-body     | A4         |                                                 |        |            |
+        |  .part(marks)    |            |                                                 |        |            |
+        |   ..Content-Type |            | "a/xml"                                         |        |            |
+        |   ..content      |            | xml(r#"<a xmlns="urn:a"><b k="1">two</b></a>"#) |        |            |
     }
 }
 
@@ -60,85 +60,121 @@ fn a_shipped_table_cites_its_row() {
 #[test]
 fn a_header_is_wrong_missing_malformed_repeated_or_forbidden() {
     let case = when!(Spec: Timed).seconds(60);
-    says(&case, message("Expires: 61\ns: hello"), &[
-        "FAIL Expires/value  (Spec 1, when A1, from Rel-10; RFC 3261)",
-        "  expected  60 (seconds)",
-        "  line 8    Expires: 61",
-        "                     ^^",
-        "FAIL Subject  (Spec 1)",
-        "  expected  not present",
-        "  line 9    s: hello",
-        "               ^^^^^",
-    ]);
-    says(&case, message(""), &[
-        "FAIL Expires  (Spec 1, when A1, from Rel-10; RFC 3261)",
-        "  expected  the header, with value: 60 (seconds)",
-        "  found     nothing",
-    ]);
-    says(&case, message("Expires: soon"), &[
-        "FAIL Expires  (Spec 1, when A1, from Rel-10; RFC 3261)",
-        "  expected  present and well-formed",
-        "  found     a decimal number is expected",
-        "  line 8    Expires: soon",
-        "                     ^",
-    ]);
-    says(&case, message("Expires: 60\nExpires: 60"), &[
-        "FAIL Expires  (Spec 1, when A1, from Rel-10; RFC 3261)",
-        "  expected  present and well-formed",
-        "  found     Expires may have only one value, and this is a second",
-        "  line 9    Expires: 60",
-        "                     ^^",
-    ]);
+    says(
+        &case,
+        message("Expires: 61\ns: hello"),
+        &[
+            "FAIL Expires/value  (Spec 1, when A1, from Rel-10; RFC 3261)",
+            "  expected  60 (seconds)",
+            "  line 8    Expires: 61",
+            "                     ^^",
+            "FAIL Subject  (Spec 1)",
+            "  expected  not present",
+            "  line 9    s: hello",
+            "               ^^^^^",
+        ],
+    );
+    says(
+        &case,
+        message(""),
+        &[
+            "FAIL Expires  (Spec 1, when A1, from Rel-10; RFC 3261)",
+            "  expected  the header, with value: 60 (seconds)",
+            "  found     nothing",
+        ],
+    );
+    says(
+        &case,
+        message("Expires: soon"),
+        &[
+            "FAIL Expires  (Spec 1, when A1, from Rel-10; RFC 3261)",
+            "  expected  present and well-formed",
+            "  found     a decimal number is expected",
+            "  line 8    Expires: soon",
+            "                     ^",
+        ],
+    );
+    says(
+        &case,
+        message("Expires: 60\nExpires: 60"),
+        &[
+            "FAIL Expires  (Spec 1, when A1, from Rel-10; RFC 3261)",
+            "  expected  present and well-formed",
+            "  found     Expires may have only one value, and this is a second",
+            "  line 9    Expires: 60",
+            "                     ^^",
+        ],
+    );
 }
 
 #[test]
 fn a_missing_parameter_is_pointed_at_where_it_would_go() {
-    says(&when!(Spec: Noted).note("n"), message("To: \"Zoë\"\t<sip:b>\n ;x\nl: 1"), &[
-        "FAIL To/note  (Spec 1, when A3)",
-        "  expected  n (note)",
-        "  found     nothing",
-        "  line 8     ;x",
-        "               ^",
-        "FAIL Content-Length/value  (Probe; RFC 3261)",
-        "  expected  0, the length of the body",
-        "  line 9    l: 1",
-        "               ^",
-    ]);
-    says(&when!(Spec), message("To: \"Zoë\"\t<sip:b>;tag=\"é\""), &[
-        "FAIL To/tag  (Spec 1)",
-        "  expected  not present",
-        "  line 7    To: \"Zoë\" <sip:b>;tag=\"é\"",
-        "                                  ^^^",
-    ]);
+    says(
+        &when!(Spec: Noted).note("n"),
+        message("To: \"Zoë\"\t<sip:b>\n ;x\nl: 1"),
+        &[
+            "FAIL To/note  (Spec 1, when A3)",
+            "  expected  n (note)",
+            "  found     nothing",
+            "  line 8     ;x",
+            "               ^",
+            "FAIL Content-Length/value  (Probe; RFC 3261)",
+            "  expected  0, the length of the body",
+            "  line 9    l: 1",
+            "               ^",
+        ],
+    );
+    says(
+        &when!(Spec),
+        message("To: \"Zoë\"\t<sip:b>;tag=\"é\""),
+        &[
+            "FAIL To/tag  (Spec 1)",
+            "  expected  not present",
+            "  line 7    To: \"Zoë\" <sip:b>;tag=\"é\"",
+            "                                  ^^^",
+        ],
+    );
 }
 
 #[test]
 fn a_list_names_its_entry_or_its_member() {
     let case = when!(Spec: Routed).host("near").port(7).transport(Transport::Tcp);
-    says(&case, message("Route: <sip:near;lr>\nk: path"), &[
-        "FAIL Route/route-param  (Spec 1, when A2)",
-        "  expected  entry 1: <sip:near:7;lr> (host, port)",
-        "  line 8    Route: <sip:near;lr>",
-        "                   ^^^^^^^^^^^^^",
-        "FAIL Supported/option-tag  (Spec 1, when A2 AND tcp)",
-        "  expected  a list with outbound",
-        "  line 9    k: path",
-        "               ^^^^",
-    ]);
-    says(&case, message("Route: <sip:near:7;lr>, <sip:far;lr>, <sip:x>\nk: outbound"), &[
-        "FAIL Route/route-param  (Spec 1, when A2)",
-        "  expected  nothing after entry 2",
-        "  line 8    Route: <sip:near:7;lr>, <sip:far;lr>, <sip:x>",
-        "                                                  ^^^^^^^",
-    ]);
+    says(
+        &case,
+        message("Route: <sip:near;lr>\nk: path"),
+        &[
+            "FAIL Route/route-param  (Spec 1, when A2)",
+            "  expected  entry 1: <sip:near:7;lr> (host, port)",
+            "  line 8    Route: <sip:near;lr>",
+            "                   ^^^^^^^^^^^^^",
+            "FAIL Supported/option-tag  (Spec 1, when A2 AND tcp)",
+            "  expected  a list with outbound",
+            "  line 9    k: path",
+            "               ^^^^",
+        ],
+    );
+    says(
+        &case,
+        message("Route: <sip:near:7;lr>, <sip:far;lr>, <sip:x>\nk: outbound"),
+        &[
+            "FAIL Route/route-param  (Spec 1, when A2)",
+            "  expected  nothing after entry 2",
+            "  line 8    Route: <sip:near:7;lr>, <sip:far;lr>, <sip:x>",
+            "                                                  ^^^^^^^",
+        ],
+    );
 }
 
 #[test]
 fn an_unchecked_row_names_all_that_it_needs() {
-    says(&when!(Spec: Routed), message("Route: <sip:near;lr>, <sip:far;lr>"), &[
-        "UNCHECKED Route/route-param  needs host, port  (Spec 1, when A2)",
-        "UNCHECKED Supported  needs transport  (Spec 1, when A2 AND tcp)",
-    ]);
+    says(
+        &when!(Spec: Routed),
+        message("Route: <sip:near;lr>, <sip:far;lr>"),
+        &[
+            "UNCHECKED Route/route-param  needs host, port  (Spec 1, when A2)",
+            "UNCHECKED Supported  needs transport  (Spec 1, when A2 AND tcp)",
+        ],
+    );
 }
 
 #[test]
@@ -146,34 +182,45 @@ fn xml_is_explained_by_its_innermost_fault() {
     let case = when!(Spec: Marked).seconds(1);
     let document = |text| with_body("a/xml\nExpires: 1", text);
     let heading = "FAIL Message-body/marks.content  (Spec 1, when A4)";
-    says(&case, document("<a xmlns='urn:a'>\n<b k='2'>two</b></a>"), &[
-        heading,
-        "  expected  attribute k of <b>: 1",
-        "  line 12   <b k='2'>two</b></a>",
-        "                  ^",
-    ]);
-    says(&case, document("<a xmlns='urn:a'/>"), &[
-        heading,
-        "  expected  <b> of urn:a within <a>",
-        "  found     nothing",
-        "  line 11   <a xmlns='urn:a'/>",
-        "            ^^^^^^^^^^^^^^^^^^",
-    ]);
-    says(&case, document("<a xmlns='urn:a'></b>"), &[
-        heading,
-        "  expected  XML with the root <a> of urn:a",
-        "  found     ill-formed XML: the end tag does not match the open element",
-        "  line 11   <a xmlns='urn:a'></b>",
-        "                             ^",
-    ]);
+    says(
+        &case,
+        document("<a xmlns='urn:a'>\n<b k='2'>two</b></a>"),
+        &[heading, "  expected  attribute k of <b>: 1", "  line 12   <b k='2'>two</b></a>", "                  ^"],
+    );
+    says(
+        &case,
+        document("<a xmlns='urn:a'/>"),
+        &[
+            heading,
+            "  expected  <b> of urn:a within <a>",
+            "  found     nothing",
+            "  line 11   <a xmlns='urn:a'/>",
+            "            ^^^^^^^^^^^^^^^^^^",
+        ],
+    );
+    says(
+        &case,
+        document("<a xmlns='urn:a'></b>"),
+        &[
+            heading,
+            "  expected  XML with the root <a> of urn:a",
+            "  found     ill-formed XML: the end tag does not match the open element",
+            "  line 11   <a xmlns='urn:a'></b>",
+            "                             ^",
+        ],
+    );
 }
 
 #[test]
 fn an_unreadable_message_fails_and_an_unusable_set_up_is_inconclusive() {
-    says(&when!(Spec), "hello\r\n\r\n", &[
-        "FAIL Message  (Spec 1)",
-        "  cannot be read: line 1, column 1: a start line has three parts with one space between them",
-    ]);
+    says(
+        &when!(Spec),
+        "hello\r\n\r\n",
+        &[
+            "FAIL Message  (Spec 1)",
+            "  cannot be read: line 1, column 1: a start line has three parts with one space between them",
+        ],
+    );
     assert_eq!(when!(Spec).report("hello").verdict(), Verdict::Fail);
     let (early, message) = (when!(Spec).release(Release::REL_8), message(""));
     says(&early, &message, &["UNUSABLE set-up  (Spec 1)", "  Spec 1 exists since Rel-9, so not in Rel-8"]);
@@ -183,30 +230,42 @@ fn an_unreadable_message_fails_and_an_unusable_set_up_is_inconclusive() {
 #[test]
 fn a_long_line_is_cut_around_the_fault() {
     let [before, tag, after] = [("b", 500), ("t", 500), ("a", 500)].map(|(letter, count)| letter.repeat(count));
-    says(&when!(Spec), message(&format!("To: <sip:b>;{before};tag=t;{after}")), &[
-        "FAIL To/tag  (Spec 1)",
-        "  expected  not present",
-        &format!("  line 7    …{};tag=t;{}…", &before[..95], &after[..39]),
-        &format!("{:113}^", ""),
-    ]);
-    says(&when!(Spec), message(&format!("s: {tag}")), &[
-        "FAIL Subject  (Spec 1)",
-        "  expected  not present",
-        &format!("  line 8    s: {}…", &tag[..160]),
-        &format!("{:15}{}", "", "^".repeat(120)),
-    ]);
+    says(
+        &when!(Spec),
+        message(&format!("To: <sip:b>;{before};tag=t;{after}")),
+        &[
+            "FAIL To/tag  (Spec 1)",
+            "  expected  not present",
+            &format!("  line 7    …{};tag=t;{}…", &before[..95], &after[..39]),
+            &format!("{:113}^", ""),
+        ],
+    );
+    says(
+        &when!(Spec),
+        message(&format!("s: {tag}")),
+        &[
+            "FAIL Subject  (Spec 1)",
+            "  expected  not present",
+            &format!("  line 8    s: {}…", &tag[..160]),
+            &format!("{:15}{}", "", "^".repeat(120)),
+        ],
+    );
 }
 
 #[test]
 fn bytes_that_are_no_text_are_escaped() {
     let mut bytes = message("s: \0\x1B[m?\r!").into_bytes();
     *bytes.iter_mut().find(|byte| **byte == b'?').unwrap() = 0xFF;
-    says(&when!(Spec), bytes, &[
-        "FAIL Subject  (Spec 1)",
-        "  expected  not present",
-        r"  line 8    s: \x00\x1B[m\xFF\x0D!",
-        r"               ^^^^^^^^^^^^^^^^^^^",
-    ]);
+    says(
+        &when!(Spec),
+        bytes,
+        &[
+            "FAIL Subject  (Spec 1)",
+            "  expected  not present",
+            r"  line 8    s: \x00\x1B[m\xFF\x0D!",
+            r"               ^^^^^^^^^^^^^^^^^^^",
+        ],
+    );
 }
 
 #[test]
@@ -279,7 +338,9 @@ fn unwrap_the_question_mark_and_the_macro_show_the_report_and_the_callers_line()
         let text = &message(lines);
         shows(&panic_text(|| _ = when!(Spec: A1).check(text).unwrap()), verdict, line!(), finding);
         shows(&panic_text(|| _ = assert_sip!(when!(Spec: A1), text)), verdict, line!(), finding);
-        assert!(panic_text(|| _ = assert_sip!(when!(Spec: A1), text, "step {}", 2)).starts_with("step 2\nthe message "));
+        assert!(
+            panic_text(|| _ = assert_sip!(when!(Spec: A1), text, "step {}", 2)).starts_with("step 2\nthe message ")
+        );
 
         let (boxed, line) = (|| -> Result<_, Box<dyn Error>> { Ok(when!(Spec: A1).check(text)?) }, line!());
         shows(&format!("{:?}", boxed().unwrap_err()), verdict, line, finding);

@@ -11,17 +11,17 @@ const OPEN: &str = "UNCHECKED Message-body/document.content";
 
 sip_template! {
     template Document modifies Probe {
-        | Message-body | | | | |
-        |  .part(document) | | | | |
-        |  ..Content-Type | | "application/xml" | | |
-        |  ..content | | any("<none/>") | | |
+        | Message-body     | |                   | | |
+        |  .part(document) | |                   | | |
+        |   ..Content-Type | | "application/xml" | | |
+        |   ..content      | | any("<none/>")    | | |
     }
 
     template Order modifies Document {
         inputs { customer: Text, count: u16, shop: Host, note: Text = "none" }
-        | Message-body | | | | |
+        | Message-body     | | | | |
         |  .part(document) | | | | |
-        |  ..content | | xml(r#"
+        |   ..content      | | xml(r#"
             <order xmlns="urn:shop" xmlns:x="urn:extra" x:state="new" for="{customer => customer}">
               <count>{count and in_range(1..=9) => count}</count>
               <link>http://{shop}/{count}</link>
@@ -33,21 +33,21 @@ sip_template! {
     template Holes modifies Document {
         conditions { Text, Optional, Open, exactly_one(Text, Optional, Open) }
         inputs { text: Text, markup: Markup }
-        | Message-body | | | | |
-        |  .part(document) | | | | |
-        |  ..content | Text | xml("<a>{text}</a>") | | |
-        | | Optional | xml(r#"<a b="{optional(text) => b}"/>"#) | | |
-        | | Open | xml(r#"<a xmlns="urn:a">{any(markup) => inner}</a>"#) | | |
+        | Message-body     |          |                                                       | | |
+        |  .part(document) |          |                                                       | | |
+        |   ..content      | Text     | xml("<a>{text}</a>")                                  | | |
+        |                  | Optional | xml(r#"<a b="{optional(text) => b}"/>"#)              | | |
+        |                  | Open     | xml(r#"<a xmlns="urn:a">{any(markup) => inner}</a>"#) | | |
     }
 
     template Marked modifies Document {
         conditions { Plain, Anywhere, Every, Once, exactly_one(Plain, Anywhere, Every, Once) }
-        | Message-body | | | | |
-        |  .part(document) | | | | |
-        |  ..content | Plain | xml_contains(r#"<a><b k="1">{any("x") => text}</b><b k="2"/></a>"#) | | |
-        | | Anywhere | any("<a/>") and xml_contains(r#"<a><b _match="anywhere" k="1"/></a>"#) | | |
-        | | Every | any("<a/>") and xml_contains(r#"<a><b _match="every" k="1"/><c _match="anywhere every">{non_empty}</c></a>"#) | | |
-        | | Once | any("<a/>") and xml_contains(r#"<a><b _match="once"/><c _match="anywhere once"/></a>"#) | | |
+        | Message-body     |          | | | |
+        |  .part(document) |          | | | |
+        |   ..content      | Plain    | xml_contains(r#"<a><b k="1">{any("x") => text}</b><b k="2"/></a>"#) | | |
+        |                  | Anywhere | any("<a/>") and xml_contains(r#"<a><b _match="anywhere" k="1"/></a>"#) | | |
+        |                  | Every    | any("<a/>") and xml_contains(r#"<a><b _match="every" k="1"/><c _match="anywhere every">{non_empty}</c></a>"#) | | |
+        |                  | Once     | any("<a/>") and xml_contains(r#"<a><b _match="once"/><c _match="anywhere once"/></a>"#) | | |
     }
 }
 
@@ -90,8 +90,14 @@ fn holes_are_filled_and_escaped() {
          {urn:shop}note[kind=gift](]]><end/>é){urn:shop}end())"
     );
     let row = "cannot build Message-body/document.content";
-    assert_eq!(refusal(&order().note("\0")), format!("{row}: input note does not fit: it holds a character that XML cannot carry"));
-    assert_eq!(refusal(&order().count(10)), format!("{row}: input count does not fit: the number is outside the range of its row"));
+    assert_eq!(
+        refusal(&order().note("\0")),
+        format!("{row}: input note does not fit: it holds a character that XML cannot carry")
+    );
+    assert_eq!(
+        refusal(&order().count(10)),
+        format!("{row}: input count does not fit: the number is outside the range of its row")
+    );
     assert_eq!(refusal(&when!(Order)), format!("{row}: it needs the input customer"));
 }
 
@@ -141,7 +147,8 @@ fn without_its_inputs_the_rest_is_still_checked() {
 
 #[test]
 fn captures_are_decoded() {
-    let message = with_body("application/xml", &ORDER.replace("Ann", "A&#110;n").replace("hi", "a &lt; <![CDATA[&b]]>"));
+    let message =
+        with_body("application/xml", &ORDER.replace("Ann", "A&#110;n").replace("hi", "a &lt; <![CDATA[&b]]>"));
     let captures = order().check(&message).unwrap();
     let texts = [captures.customer, captures.count, captures.note].map(|text| text.unwrap().to_string());
     assert_eq!(texts, ["Ann", "2", "a < &b"]);
@@ -156,7 +163,8 @@ fn white_space_around_an_inputs_text_makes_no_difference() {
 #[test]
 fn a_long_text_with_references_is_compared_or_the_limit_is_named() {
     let text = "&".repeat(3000);
-    let (case, message) = (when!(Holes: Text).text(&text), with_body("application/xml", &format!("<a>{}</a>", "&amp;".repeat(3000))));
+    let (case, message) =
+        (when!(Holes: Text).text(&text), with_body("application/xml", &format!("<a>{}</a>", "&amp;".repeat(3000))));
     let report = case.report(&message).to_string();
     assert!(report.is_empty() || report.contains("2048 bytes"), "{report}");
 }

@@ -28,5 +28,7 @@ pub fn check(folder: &Path, arguments: impl IntoIterator<Item = impl AsRef<OsStr
 /// The words of a command line, which single quotes may hold together.
 pub fn words(line: &str) -> Vec<&str> {
     let pieces = line.split('\'').enumerate();
-    pieces.flat_map(|(count, piece)| if count % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() }).collect()
+    pieces
+        .flat_map(|(count, piece)| if count % 2 == 1 { vec![piece] } else { piece.split_whitespace().collect() })
+        .collect()
 }

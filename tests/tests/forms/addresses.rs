@@ -10,13 +10,13 @@ sip_template! {
     template SentBy modifies Probe {
         conditions { Exact, Loose, Ip, Fqdn, Portless, Fixed, exactly_one(Exact, Loose, Ip, Fqdn, Portless, Fixed) }
         inputs { host: Host, port: u16 }
-        | Via | | | | |
-        |  .sent-by | Exact | host_port(host, port) | | |
-        | | Loose | host_port(any(host), any(port)) | | |
-        | | Ip | host_port(ip(host), any) | | |
-        | | Fqdn | host_port(ip_or_fqdn(host), any) | | |
-        | | Portless | host_port(host, optional(port)) | | |
-        | | Fixed | host_port("c.example", 5070) | | |
+        | Via       |          |                                  | | |
+        |  .sent-by | Exact    | host_port(host, port)            | | |
+        |           | Loose    | host_port(any(host), any(port))  | | |
+        |           | Ip       | host_port(ip(host), any)         | | |
+        |           | Fqdn     | host_port(ip_or_fqdn(host), any) | | |
+        |           | Portless | host_port(host, optional(port))  | | |
+        |           | Fixed    | host_port("c.example", 5070)     | | |
     }
 }
 
@@ -102,9 +102,9 @@ fn sip_uri_looks_at_scheme_host_and_port() {
     sip_template! {
         template Target modifies Probe {
             inputs { host: Host, port: u16 }
-            | Request-Line | | | | |
-            |  .Request-URI | | sip_uri(host, port) | | |
-            | To | | any("sips:b.example") and sip_uri | | |
+            | Request-Line  | |                                   | | |
+            |  .Request-URI | | sip_uri(host, port)               | | |
+            | To            | | any("sips:b.example") and sip_uri | | |
         }
     }
     let case = when!(Target).host("::1").port(5060);
@@ -161,7 +161,7 @@ fn received_is_written_without_brackets() {
     sip_template! {
         template Received modifies Probe {
             inputs { source: Host }
-            | Via | | | | |
+            | Via            | |        | | |
             |  .via-received | | source | | |
         }
     }

@@ -6,23 +6,23 @@ use crate::probe::{Probe, message};
 
 sip_template! {
     template Catcher modifies Probe {
-        | To | | | | |
-        |  .addr-spec | | any("sip:b") => to | | |
-        |  .display-name | | optional => name | | |
-        |  .tag | | optional => tag | | |
-        | CSeq | | | | |
-        |  .value | | any(1) => number | | |
-        | Contact | | any("sip:a") | | |
-        |  .feature-param | | optional("+x.colour") => colour | | |
-        |  .uri-parameter | | "lr" => lr | | |
-        | Route | | "<sip:p;lr>, <sip:q;lr>" => route | | |
-        | Supported | | any("x-1") and starts_with("x-") => option | | |
-        | "X-Trace" | | any("1") => trace | | |
-        | Message-body | | | | |
-        |  .part(note) | | optional | | |
-        |  ..Content-Type | | "text/plain" | | |
-        |  ..Content-ID | | optional => note_id | | |
-        |  ..content | | any("hi") => note | | |
+        | To               | |                                            | | |
+        |  .addr-spec      | | any("sip:b") => to                         | | |
+        |  .display-name   | | optional => name                           | | |
+        |  .tag            | | optional => tag                            | | |
+        | CSeq             | |                                            | | |
+        |  .value          | | any(1) => number                           | | |
+        | Contact          | | any("sip:a")                               | | |
+        |  .feature-param  | | optional("+x.colour") => colour            | | |
+        |  .uri-parameter  | | "lr" => lr                                 | | |
+        | Route            | | "<sip:p;lr>, <sip:q;lr>" => route          | | |
+        | Supported        | | any("x-1") and starts_with("x-") => option | | |
+        | "X-Trace"        | | any("1") => trace                          | | |
+        | Message-body     | |                                            | | |
+        |  .part(note)     | | optional                                   | | |
+        |   ..Content-Type | | "text/plain"                               | | |
+        |   ..Content-ID   | | optional => note_id                        | | |
+        |   ..content      | | any("hi") => note                          | | |
     }
 }
 
@@ -76,9 +76,9 @@ fn a_report_has_the_captures_of_the_rows_that_held() {
 fn an_entry_captures_from_the_value_that_it_took() {
     sip_template! {
         template Links modifies Probe {
-            | Call-Info | | | | |
-            |  .info | | any("http://a") => icon | | |
-            |  .purpose | | "icon" | | |
+            | Call-Info | |                         | | |
+            |  .info    | | any("http://a") => icon | | |
+            |  .purpose | | "icon"                  | | |
         }
     }
     let message = message("Call-Info: <http://1>;purpose=card, <http://2>;purpose=icon, <http://3>");

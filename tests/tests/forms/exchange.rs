@@ -9,9 +9,9 @@ fn without_the_transport_a_field_fails_only_under_both() {
     sip_template! {
         template Carried modifies Probe {
             inputs { transport: Transport }
-            | Expires | | | | |
+            | Expires |     |   | | |
             |  .value | udp | 1 | | |
-            | | tcp | 2 | | |
+            |         | tcp | 2 | | |
         }
     }
     let (udp, tcp) = (when!(Carried).transport(Transport::Udp), when!(Carried).transport(Transport::Tcp));
@@ -29,9 +29,9 @@ fn the_requests_method_is_told_by_it_or_else_by_the_cseq() {
     sip_template! {
         template Answer {
             check_only,
-            | Status-Line | | | | |
-            |  .Status-Code | | 200 | | |
-            | Expires | request(REGISTER) | any | | |
+            | Status-Line   |                   |     | | |
+            |  .Status-Code |                   | 200 | | |
+            | Expires       | request(REGISTER) | any | | |
         }
         template Follower modifies Probe {
             | Expires | request(REGISTER) | 5 | | |
@@ -54,9 +54,9 @@ fn with_neither_request_nor_cseq_a_row_about_the_method_is_not_let_off() {
     sip_template! {
         template Answer {
             check_only,
-            | Status-Line | | | | |
-            |  .Status-Code | | 200 | | |
-            | Expires | request(REGISTER) | any | | |
+            | Status-Line   |                   |     | | |
+            |  .Status-Code |                   | 200 | | |
+            | Expires       | request(REGISTER) | any | | |
         }
     }
     for cseq in ["", "CSeq: x REGISTER\r\n", "CSeq: 1 REGISTER\r\nCSeq: 1 REGISTER\r\n"] {
@@ -69,45 +69,50 @@ fn a_row_can_depend_on_the_body_and_on_what_was_given() {
     sip_template! {
         template Facts modifies Probe {
             inputs { note: Bytes, sdp: Bytes, seconds: u32 = 5 }
-            | Content-Language | body | "en" | | |
-            | Supported | body("application/sdp") | "precondition" | | |
-            | Expires | given(seconds) | seconds | | |
-            | Message-body | | | | |
-            |  .part(note) | | optional | | |
-            |  ..Content-Type | | "text/plain" | | |
-            |  ..content | | any(note) | | |
-            |  .part(sdp) | | optional | | |
-            |  ..Content-Type | | "application/sdp" | | |
-            |  ..content | | any(sdp) | | |
+            | Content-Language | body                    | "en"              | | |
+            | Supported        | body("application/sdp") | "precondition"    | | |
+            | Expires          | given(seconds)          | seconds           | | |
+            | Message-body     |                         |                   | | |
+            |  .part(note)     |                         | optional          | | |
+            |   ..Content-Type |                         | "text/plain"      | | |
+            |   ..content      |                         | any(note)         | | |
+            |  .part(sdp)      |                         | optional          | | |
+            |   ..Content-Type |                         | "application/sdp" | | |
+            |   ..content      |                         | any(sdp)          | | |
         }
     }
     let case = when!(Facts);
     assert_eq!(written(&case), "");
     assert_eq!(written(&case.seconds(5)), "Expires: 5");
     assert_eq!(written(&case.note("hi")), "Content-Language: en\nContent-Type: text/plain\n\nhi");
-    assert_eq!(written(&case.sdp("v=0")), "Content-Language: en\nSupported: precondition\nContent-Type: application/sdp\n\nv=0");
+    assert_eq!(
+        written(&case.sdp("v=0")),
+        "Content-Language: en\nSupported: precondition\nContent-Type: application/sdp\n\nv=0"
+    );
     judges(&case.seconds(5), "FAIL Expires", &[""]);
     judges(&case, "FAIL Content-Language", &["c: text/plain\n\nhi"]);
-    let within = "Content-Language: en\nc: multipart/mixed;boundary=b\n\n--b\nContent-Type: Application/SDP\n\nv=0\n--b--";
+    let within =
+        "Content-Language: en\nc: multipart/mixed;boundary=b\n\n--b\nContent-Type: Application/SDP\n\nv=0\n--b--";
     judges(&case, "FAIL Supported", &[within]);
 }
 
 sip_template! {
     template Echo modifies Probe {
-        | Request-Line | | | | |
-        |  .Request-URI | | same_as_request | | |
-        | To | | | | |
-        |  .addr-spec | | same_as_request | | |
-        |  .display-name | | same_as_request | | |
-        |  .tag | | same_as_request_or("fresh") | | |
-        |  ."mode" | | same_as_request | | |
-        | Route | | same_as_request | | |
+        | Request-Line   | |                             | | |
+        |  .Request-URI  | | same_as_request             | | |
+        | To             | |                             | | |
+        |  .addr-spec    | | same_as_request             | | |
+        |  .display-name | | same_as_request             | | |
+        |  .tag          | | same_as_request_or("fresh") | | |
+        |  ."mode"       | | same_as_request             | | |
+        | Route          | | same_as_request             | | |
     }
 }
 
 #[test]
 fn an_echo_repeats_the_requests_field() {
-    let full = "OPTIONS tel:+1 SIP/2.0\nTo: \"B \\\"b\\\"\" <sip:c@c>;tag=t;mode=\"a b\"\nRoute: <sip:p;lr>, <sip:q;lr>";
+    let full =
+        "OPTIONS tel:+1 SIP/2.0\nTo: \"B \\\"b\\\"\" <sip:c@c>;tag=t;mode=\"a b\"\nRoute: <sip:p;lr>, <sip:q;lr>";
     let request = message(full);
     let case = when!(Echo).request(&request);
     assert_eq!(written(&case), full);
@@ -148,27 +153,27 @@ fn an_echo_of_a_flag_is_a_flag() {
 
 sip_template! {
     template InDialog modifies Probe {
-        | Request-Line | | | | |
+        | Request-Line  | |                      | | |
         |  .Request-URI | | dialog.remote_target | | |
-        | From | | | | |
-        |  .addr-spec | | dialog.local_uri | | |
-        |  .tag | | dialog.local_tag | | |
-        | To | | | | |
-        |  .addr-spec | | dialog.remote_uri | | |
-        |  .tag | | dialog.remote_tag | | |
-        | Call-ID | | dialog.call_id | | |
-        | CSeq | | | | |
-        |  .value | | dialog.next_cseq | | |
-        | Route | | dialog.route_set | | |
-        | Contact | | dialog.local_target | | |
+        | From          | |                      | | |
+        |  .addr-spec   | | dialog.local_uri     | | |
+        |  .tag         | | dialog.local_tag     | | |
+        | To            | |                      | | |
+        |  .addr-spec   | | dialog.remote_uri    | | |
+        |  .tag         | | dialog.remote_tag    | | |
+        | Call-ID       | | dialog.call_id       | | |
+        | CSeq          | |                      | | |
+        |  .value       | | dialog.next_cseq     | | |
+        | Route         | | dialog.route_set     | | |
+        | Contact       | | dialog.local_target  | | |
     }
     template Numbered modifies Probe {
         conditions { Acknowledges }
-        | RSeq | NOT Acknowledges | dialog.next_rseq | | |
-        | RAck | Acknowledges | | | |
-        |  .response-num | | dialog.remote_rseq | | |
-        |  .cseq-num | | dialog.invite_cseq | | |
-        |  .method | | "INVITE" | | |
+        | RSeq           | NOT Acknowledges | dialog.next_rseq   | | |
+        | RAck           | Acknowledges     |                    | | |
+        |  .response-num |                  | dialog.remote_rseq | | |
+        |  .cseq-num     |                  | dialog.invite_cseq | | |
+        |  .method       |                  | "INVITE"           | | |
     }
 }
 
@@ -205,6 +210,14 @@ fn reliable_responses_are_counted() {
     assert_eq!(written(&next), "RSeq: 31");
     judges(&next, "FAIL RSeq/value", &["RSeq: 30", "RSeq: 32"]);
     assert_eq!(written(&acknowledgement.dialog(dialog.caller())), "RAck: 30 7 INVITE");
-    judges(&acknowledgement.dialog(dialog.caller()), "FAIL RAck/response-num, FAIL RAck/cseq-num", &["RAck: 7 30 INVITE"]);
-    judges(&acknowledgement.dialog(dialog.callee()), "UNCHECKED RAck/response-num, UNCHECKED RAck/cseq-num", &["RAck: 30 7 INVITE"]);
+    judges(
+        &acknowledgement.dialog(dialog.caller()),
+        "FAIL RAck/response-num, FAIL RAck/cseq-num",
+        &["RAck: 7 30 INVITE"],
+    );
+    judges(
+        &acknowledgement.dialog(dialog.callee()),
+        "UNCHECKED RAck/response-num, UNCHECKED RAck/cseq-num",
+        &["RAck: 30 7 INVITE"],
+    );
 }

@@ -9,17 +9,21 @@ fn members_of_a_list_add_up() {
     sip_template! {
         template Lists modifies Probe {
             conditions { Timer }
-            | Supported | | | | |
-            |  .option-tag | | "path" | | |
-            | | Timer | "timer" | | |
-            | Accept | | "text/plain" | | |
+            | Supported    |       |              | | |
+            |  .option-tag |       | "path"       | | |
+            |              | Timer | "timer"      | | |
+            | Accept       |       | "text/plain" | | |
         }
     }
     assert_eq!(written(&when!(Lists)), "Supported: path\nAccept: text/plain");
     let case = when!(Lists: Timer);
     assert_eq!(written(&case), "Supported: path, timer\nAccept: text/plain");
     judges(&case, PASS, &["k: TIMER\nAccept: a/b, Text / Plain;q=0.5\nSupported: gruu,path"]);
-    judges(&case, "FAIL Supported/option-tag", &["k: path, timers\nAccept: text/plain", "k: timer\nAccept: text/plain"]);
+    judges(
+        &case,
+        "FAIL Supported/option-tag",
+        &["k: path, timers\nAccept: text/plain", "k: timer\nAccept: text/plain"],
+    );
     judges(&case, "FAIL Accept/media-range", &["k: path, timer\nAccept: text/plain;q=0"]);
 }
 
@@ -28,9 +32,9 @@ fn an_extension_header_is_known_by_its_name_alone() {
     sip_template! {
         template Extended modifies Probe {
             inputs { trace: Text }
-            | "X-Trace" | | trace | | |
-            | "X-Mode" | | "fast;level=2" | | |
-            | "X-Debug" | | not_present | | |
+            | "X-Trace" | | trace          | | |
+            | "X-Mode"  | | "fast;level=2" | | |
+            | "X-Debug" | | not_present    | | |
         }
     }
     let case = when!(Extended).trace("on");
@@ -47,9 +51,9 @@ fn an_extension_parameter_is_quoted_only_where_it_must_be() {
     sip_template! {
         template Noted modifies Probe {
             inputs { note: Text }
-            | To | | | | |
-            |  ."note" | | note | | |
-            | Event | | "presence" | | |
+            | To       | |             | | |
+            |  ."note" | | note        | | |
+            | Event    | | "presence"  | | |
             |  .params | | not_present | | |
         }
     }
@@ -57,7 +61,11 @@ fn an_extension_parameter_is_quoted_only_where_it_must_be() {
     assert_eq!(written(&case), "To: <sip:bob@b.example>;note=plain\nEvent: presence");
     assert_eq!(written(&case.note(r#"a;"b"\"#)), "To: <sip:bob@b.example>;note=\"a;\\\"b\\\"\\\\\"\nEvent: presence");
     judges(&case, PASS, &["o: presence\nTo: <sip:b@b>;x;NOTE=\"pl\\ain\""]);
-    judges(&case, "FAIL To/note", &["o: presence\nTo: <sip:b@b;note=plain>", "o: presence\nTo: <sip:b>;note=plain;note=x"]);
+    judges(
+        &case,
+        "FAIL To/note",
+        &["o: presence\nTo: <sip:b@b;note=plain>", "o: presence\nTo: <sip:b>;note=plain;note=x"],
+    );
     judges(&case, "FAIL Event/params", &["o: presence;id=1\nTo: <sip:b@b>;note=plain"]);
 }
 
@@ -65,7 +73,7 @@ fn an_extension_parameter_is_quoted_only_where_it_must_be() {
 fn case_matters_in_a_parameter_that_can_only_be_quoted() {
     sip_template! {
         template Noted modifies Probe {
-            | To | | | | |
+            | To      | |            | | |
             |  ."key" | | "aGk/Qg==" | | |
         }
     }
@@ -77,29 +85,33 @@ fn case_matters_in_a_parameter_that_can_only_be_quoted() {
 fn entries_come_in_any_order_and_no_value_serves_two() {
     sip_template! {
         template Identities modifies Probe {
-            | P-Asserted-Identity | | | | |
-            |  .entry(1) | | | | |
-            |  ..addr-spec | | "sip:a@a.example" | | |
-            |  .entry(2) | | | | |
-            |  ..addr-spec | | any("tel:+1") and starts_with("tel:") | | |
+            | P-Asserted-Identity | |                                       | | |
+            |  .entry(1)          | |                                       | | |
+            |   ..addr-spec       | | "sip:a@a.example"                     | | |
+            |  .entry(2)          | |                                       | | |
+            |   ..addr-spec       | | any("tel:+1") and starts_with("tel:") | | |
         }
     }
     let case = when!(Identities);
     assert_eq!(written(&case), "P-Asserted-Identity: <sip:a@a.example>\nP-Asserted-Identity: <tel:+1>");
     judges(&case, PASS, &["P-Asserted-Identity: tel:+2, <sip:a@a.example>"]);
     judges(&case, "FAIL P-Asserted-Identity/entry2", &["P-Asserted-Identity: <sip:a@a.example>"]);
-    judges(&case, "FAIL P-Asserted-Identity/entry2.addr-spec", &["P-Asserted-Identity: <sip:a@a.example>, <sip:a@a.example>"]);
+    judges(
+        &case,
+        "FAIL P-Asserted-Identity/entry2.addr-spec",
+        &["P-Asserted-Identity: <sip:a@a.example>, <sip:a@a.example>"],
+    );
 }
 
 #[test]
 fn a_wide_entry_leaves_a_narrow_one_its_value() {
     sip_template! {
         template Identities modifies Probe {
-            | P-Asserted-Identity | | | | |
-            |  .entry(1) | | | | |
-            |  ..addr-spec | | any("sip:a@a.example") | | |
-            |  .entry(2) | | | | |
-            |  ..addr-spec | | "tel:+1" | | |
+            | P-Asserted-Identity | |                        | | |
+            |  .entry(1)          | |                        | | |
+            |   ..addr-spec       | | any("sip:a@a.example") | | |
+            |  .entry(2)          | |                        | | |
+            |   ..addr-spec       | | "tel:+1"               | | |
         }
     }
     let orders = ["P-Asserted-Identity: <sip:c@c>, <tel:+1>", "P-Asserted-Identity: <tel:+1>, <sip:c@c>"];
@@ -112,16 +124,16 @@ fn hops_come_in_order_with_none_to_spare_unless_allowed() {
         template Hops {
             check_only,
             conditions { Further }
-            | Request-Line | | | | |
-            |  .Method | | "OPTIONS" | | |
-            | Via | | | | |
-            |  .via-parm1 | | | | |
-            |  ..sent-by | | any | | |
-            |  .via-parm2 | | | | |
-            |  ..sent-protocol | | "SIP/2.0/TCP" | | |
-            |  ..sent-by | | "c.example" | | |
-            |  ..via-branch | | starts_with("z9hG4bK") | | |
-            |  .further-hops | Further | optional | | |
+            | Request-Line      |         |                        | | |
+            |  .Method          |         | "OPTIONS"              | | |
+            | Via               |         |                        | | |
+            |  .via-parm1       |         |                        | | |
+            |   ..sent-by       |         | any                    | | |
+            |  .via-parm2       |         |                        | | |
+            |   ..sent-protocol |         | "SIP/2.0/TCP"          | | |
+            |   ..sent-by       |         | "c.example"            | | |
+            |   ..via-branch    |         | starts_with("z9hG4bK") | | |
+            |  .further-hops    | Further | optional               | | |
         }
     }
     let (first, second) = ("Via: SIP/2.0/TCP a;branch=z9hG4bK1", "Via: SIP/2.0/TCP c.example;branch=z9hG4bK2");
@@ -140,9 +152,9 @@ fn a_condition_marked_o_makes_its_row_optional() {
         template Marked modifies Probe {
             conditions { Must, May, Might, at_most_one(Must, May, Might) }
             inputs { seconds: u32 }
-            | Expires | Must, (May, Might)(o) | seconds | | |
-            | To | | | | |
-            |  ."mode" | Might(o) | "fast" | | |
+            | Expires  | Must, (May, Might)(o) | seconds | | |
+            | To       |                       |         | | |
+            |  ."mode" | Might(o)              | "fast"  | | |
         }
     }
     judges(&when!(Marked), PASS, &["", "Expires: never"]);
@@ -162,9 +174,9 @@ fn an_optional_header_is_built_when_all_its_inputs_are_given() {
     sip_template! {
         template Maybe modifies Probe {
             inputs { who: Uri, name: Text }
-            | Reply-To | | optional | | |
-            |  .addr-spec | | who | | |
-            |  .display-name | | name | | |
+            | Reply-To       | | optional | | |
+            |  .addr-spec    | | who      | | |
+            |  .display-name | | name     | | |
         }
     }
     let case = when!(Maybe).who("sip:c.example");
@@ -180,15 +192,16 @@ fn the_narrower_the_overriding_and_the_newer_row_wins() {
     sip_template! {
         template Rivals modifies Probe {
             conditions { A, B, C }
-            | Expires | | | | |
-            |  .value | | 1 | | |
-            | | A AND B | 3 | Rel-12 | |
-            | | A | 2 | | |
-            | | override C | 4 | | |
+            | Expires |            |   |        | |
+            |  .value |            | 1 |        | |
+            |         | A AND B    | 3 | Rel-12 | |
+            |         | A          | 2 |        | |
+            |         | override C | 4 |        | |
         }
     }
     let narrow = when!(Rivals: A, B);
-    let cases = [when!(Rivals), narrow.release(Release::REL_11), narrow.release(Release::REL_12), when!(Rivals: A, B, C)];
+    let cases =
+        [when!(Rivals), narrow.release(Release::REL_11), narrow.release(Release::REL_12), when!(Rivals: A, B, C)];
     for (case, seconds) in cases.iter().zip(1..) {
         assert_eq!(written(case), format!("Expires: {seconds}"));
         judges(case, "FAIL Expires/value", &[&format!("Expires: {}", seconds % 4 + 1)]);

@@ -53,13 +53,13 @@ impl ValueType for Seal {
 sip_template! {
     template Sealed modifies Probe {
         inputs { label: Text = "v1", secret: Password, reading: Temperature }
-        | To | | | | |
-        |  ."seal" | | Seal(label, part(reading), secret) | | |
-        | Message-body | | | | |
-        |  .part(reading) | | | | |
-        |  ..Content-Type | | "text/plain" | | |
-        |  ..Content-ID | | "<r@a>" | | |
-        |  ..content | | reading | | |
+        | To               | |                                    | | |
+        |  ."seal"         | | Seal(label, part(reading), secret) | | |
+        | Message-body     | |                                    | | |
+        |  .part(reading)  | |                                    | | |
+        |   ..Content-Type | | "text/plain"                       | | |
+        |   ..Content-ID   | | "<r@a>"                            | | |
+        |   ..content      | | reading                            | | |
     }
 }
 
@@ -86,7 +86,10 @@ fn a_value_type_checks_what_it_can_without_an_argument() {
     assert_eq!(refusal(&case), "cannot build To/seal: it needs the input secret");
     assert_eq!(refusal(&case.secret("")), "cannot build To/seal: input secret does not fit: it is empty");
     let (case, message) = (case.secret(""), message(&sealed("v1 1", "7 C")));
-    assert_eq!(case.check(&message).unwrap_err().setup_error().unwrap().to_string(), "input secret is not valid: it is empty");
+    assert_eq!(
+        case.check(&message).unwrap_err().setup_error().unwrap().to_string(),
+        "input secret is not valid: it is empty"
+    );
 }
 
 #[test]
@@ -107,7 +110,10 @@ fn a_content_type_is_written_and_compared_byte_for_byte() {
     assert_eq!(written(&case.reading(Raw(b"?"))), sealed("v1 128", "?"));
 
     let (frozen, message) = (case.reading(&Temperature(-300)), message(&sealed("v1 219", "7 C")));
-    assert_eq!(refusal(&frozen), "cannot build Message-body/reading.content: input reading does not fit: nothing is that cold");
+    assert_eq!(
+        refusal(&frozen),
+        "cannot build Message-body/reading.content: input reading does not fit: nothing is that cold"
+    );
     let error = frozen.check(&message).unwrap_err().setup_error().unwrap();
     assert_eq!(error.to_string(), "input reading is not valid: nothing is that cold");
 }

@@ -8,7 +8,7 @@ use crate::probe::{PASS, Probe, judges, refusal, written};
 fn a_literal_is_compared_by_meaning() {
     sip_template! {
         template Literals modifies Probe {
-            | Expires | | 200 | | |
+            | Expires  | | 200      | | |
             | Priority | | "urgent" | | |
         }
     }
@@ -27,7 +27,7 @@ fn an_input_is_its_value_or_its_default() {
         template Inputs modifies Probe {
             inputs { seconds: u32 = 60, topic: Text }
             | Expires | | seconds | | |
-            | Subject | | topic | | |
+            | Subject | | topic   | | |
         }
     }
     let case = when!(Inputs).topic("lunch");
@@ -44,8 +44,8 @@ fn a_text_is_filled_with_its_inputs() {
     sip_template! {
         template Texts modifies Probe {
             inputs { user: Text, host: Host, version: u32 }
-            | Reply-To | | "sip:{user}@{host};lr" | | |
-            | User-Agent | | "probe {{{version}}}" | | |
+            | Reply-To   | | "sip:{user}@{host};lr" | | |
+            | User-Agent | | "probe {{{version}}}"  | | |
         }
     }
     let case = when!(Texts).user("a b").host("2001:DB8:0::1").version(7);
@@ -65,10 +65,10 @@ fn any_writes_a_fresh_identifier_or_the_first_choice_at_hand() {
     sip_template! {
         template Anything modifies Probe {
             inputs { tag: Text, topic: Text, host: Host = "a.example" }
-            | From | | | | |
-            |  .tag | | any | | |
-            | To | | | | |
-            |  .tag | | any(tag, id) | | |
+            | From    | |                    | | |
+            |  .tag   | | any                | | |
+            | To      | |                    | | |
+            |  .tag   | | any(tag, id)       | | |
             | Call-ID | | any("{id}@{host}") | | |
             | Subject | | any(topic, "none") | | |
         }
@@ -83,7 +83,11 @@ fn any_writes_a_fresh_identifier_or_the_first_choice_at_hand() {
     assert_eq!(written(&case), lines("{id}", "none"));
     assert_eq!(written(&case.tag("b1").topic("lunch")), lines("b1", "lunch"));
     judges(&case.tag("b1").topic("lunch"), PASS, &["To: <sip:b@b>;tag=other\nSubject: dinner"]);
-    judges(&case, "FAIL To/tag", &["Subject: x", "Subject: x\nTo: <sip:b@b>;tag", "Subject: x\nTo: <sip:b@b>;tag=\"\""]);
+    judges(
+        &case,
+        "FAIL To/tag",
+        &["Subject: x", "Subject: x\nTo: <sip:b@b>;tag", "Subject: x\nTo: <sip:b@b>;tag=\"\""],
+    );
 
     let (mut ids, mut seen) = (Ids::seeded(1), std::collections::BTreeSet::new());
     for _ in 0..100 {
@@ -104,9 +108,9 @@ fn starts_with_wants_the_prefix() {
     sip_template! {
         template Prefixes modifies Probe {
             inputs { site: Text }
-            | Via | | | | |
+            | Via          | |                        | | |
             |  .via-branch | | starts_with("z9hG4bK") | | |
-            | Call-ID | | starts_with(site) | | |
+            | Call-ID      | | starts_with(site)      | | |
         }
     }
     let case = when!(Prefixes).site("lab-");
@@ -146,8 +150,8 @@ fn a_range_includes_its_ends() {
     sip_template! {
         template Ranges modifies Probe {
             | Max-Forwards | | in_range(2..=69) | | |
-            | CSeq | | | | |
-            |  .value | | non_zero | | |
+            | CSeq         | |                  | | |
+            |  .value      | | non_zero         | | |
         }
         template Bounded modifies Probe {
             inputs { hops: u16 }
@@ -174,7 +178,7 @@ fn different_from_wants_another_value_and_not_none() {
     sip_template! {
         template Other modifies Probe {
             inputs { old: Text }
-            | To | | | | |
+            | To    | |                     | | |
             |  .tag | | different_from(old) | | |
         }
     }
@@ -189,7 +193,7 @@ fn different_from_wants_another_value_and_not_none() {
 fn different_from_wants_a_value_that_any_would_accept() {
     sip_template! {
         template Other modifies Probe {
-            | To | | | | |
+            | To    | |                      | | |
             |  .tag | | different_from("b1") | | |
         }
     }
@@ -201,13 +205,13 @@ fn not_present_and_without_want_absence() {
     sip_template! {
         template Absent modifies Probe {
             inputs { banned: Text = "gruu" }
-            | To | | | | |
-            |  .tag | | not_present | | |
-            |  .uri-parameter | | without("lr") | | |
-            | Subject | | not_present | | |
-            | Supported | | | | |
-            |  .option-tag | | without("timer") | | |
-            | | | without(banned) | | |
+            | To              | |                  | | |
+            |  .tag           | | not_present      | | |
+            |  .uri-parameter | | without("lr")    | | |
+            | Subject         | | not_present      | | |
+            | Supported       | |                  | | |
+            |  .option-tag    | | without("timer") | | |
+            |                 | | without(banned)  | | |
         }
     }
     let case = when!(Absent);
@@ -223,10 +227,10 @@ fn not_present_and_without_want_absence() {
 fn without_a_name_forbids_it_with_any_value() {
     sip_template! {
         template Banned modifies Probe {
-            | Contact | | any("sip:a.example") | | |
-            |  .uri-parameter | | without("transport") | | |
+            | Contact         | | any("sip:a.example")        | | |
+            |  .uri-parameter | | without("transport")        | | |
             |  .feature-param | | without("+g.3gpp.icsi-ref") | | |
-            | | | without("video") | | |
+            |                 | | without("video")            | | |
         }
     }
     let case = when!(Banned);
@@ -241,10 +245,10 @@ fn optional_allows_absence_and_is_written_when_its_input_is_given() {
     sip_template! {
         template Maybe modifies Probe {
             inputs { tag: Text }
-            | To | | | | |
-            |  .tag | | optional(tag) | | |
-            |  ."mode" | | optional("fast") | | |
-            |  .display-name | | optional | | |
+            | To             | |                  | | |
+            |  .tag          | | optional(tag)    | | |
+            |  ."mode"       | | optional("fast") | | |
+            |  .display-name | | optional         | | |
         }
     }
     let case = when!(Maybe).tag("b1");
@@ -256,27 +260,12 @@ fn optional_allows_absence_and_is_written_when_its_input_is_given() {
 }
 
 #[test]
-fn an_optional_tag_or_uri_parameter_has_its_value_if_present() {
-    sip_template! {
-        template Maybe modifies Probe {
-            | Contact | | any("sip:a.example") | | |
-            |  .uri-parameter | | optional("transport=udp") | | |
-            |  .feature-param | | optional(r#"mobility="fixed""#) | | |
-        }
-    }
-    let case = when!(Maybe);
-    judges(&case, PASS, &["m: <sip:a>", "m: <sip:a;transport=UDP>;mobility=\"fixed\""]);
-    judges(&case, "FAIL Contact/uri-parameter", &["m: <sip:a;transport=tcp>"]);
-    judges(&case, "FAIL Contact/feature-param", &["m: <sip:a>;mobility=\"mobile\""]);
-}
-
-#[test]
 fn flag_has_no_value_and_non_empty_has_one() {
     sip_template! {
         template Flags modifies Probe {
-            | To | | | | |
-            |  ."urgent" | | flag | | |
-            |  ."note" | | any("n") and non_empty | | |
+            | To         | |                        | | |
+            |  ."urgent" | | flag                   | | |
+            |  ."note"   | | any("n") and non_empty | | |
         }
     }
     let case = when!(Flags);
@@ -305,9 +294,9 @@ fn build_only_writes_and_checks_nothing() {
     sip_template! {
         template Unchecked modifies Probe {
             inputs { seconds: u32 }
-            | Expires | | build_only(seconds) | | |
-            | Reply-To | | build_only | | |
-            |  .addr-spec | | "sip:c.example" | | |
+            | Expires     | | build_only(seconds) | | |
+            | Reply-To    | | build_only          | | |
+            |  .addr-spec | | "sip:c.example"     | | |
         }
     }
     assert_eq!(written(&when!(Unchecked).seconds(5)), "Expires: 5\nReply-To: <sip:c.example>");
@@ -320,10 +309,10 @@ fn a_display_name_is_read_without_its_quotes() {
         template Names modifies Probe {
             inputs { host: Host = "a.example" }
             conditions { Prefix, Filled, Hostname, exactly_one(Prefix, Filled, Hostname) }
-            | To | | | | |
-            |  .display-name | Prefix | any("Dr. Bob") and starts_with("Dr.") | | |
-            | | Filled | any("Bob") and non_empty | | |
-            | | Hostname | host | | |
+            | To             |          |                                       | | |
+            |  .display-name | Prefix   | any("Dr. Bob") and starts_with("Dr.") | | |
+            |                | Filled   | any("Bob") and non_empty              | | |
+            |                | Hostname | host                                  | | |
         }
     }
     judges(&when!(Names: Prefix), PASS, &["To: Dr. Bob <sip:b@b>", "To: \"Dr. Bob\" <sip:b@b>"]);

@@ -42,19 +42,23 @@ fn content_length_is_right_where_it_gains_a_digit() {
         template Filled modifies Probe {
             conditions { Multipart }
             inputs { bytes: Bytes }
-            | Content-Type | Multipart | "multipart/mixed;boundary=b" | | |
-            | Message-body | | | | |
-            |  .part(bytes) | | | | |
-            |  ..Content-Type | | "a/b" | | |
-            |  ..content | | bytes | | |
+            | Content-Type     | Multipart | "multipart/mixed;boundary=b" | | |
+            | Message-body     |           |                              | | |
+            |  .part(bytes)    |           |                              | | |
+            |   ..Content-Type |           | "a/b"                        | | |
+            |   ..content      |           | bytes                        | | |
         }
     }
     let framing = "--b\r\nContent-Type: a/b\r\n\r\n\r\n--b--\r\n".len();
     for size in [1, 9, 10, 99, 100, 999, 1000, 9999, 10_000, 100_000] {
-        for (case, framing) in [(when!(Filled), 0), (when!(Filled: Multipart), framing)].into_iter().filter(|it| it.1 < size) {
+        for (case, framing) in
+            [(when!(Filled), 0), (when!(Filled: Multipart), framing)].into_iter().filter(|it| it.1 < size)
+        {
             for filler in [b'x', b'-'] {
                 let content = vec![filler; size - framing];
-                let too_small = |length: usize| (0..300).chain(length.saturating_sub(20)..length).filter(|&it| it < length).collect();
+                let too_small = |length: usize| {
+                    (0..300).chain(length.saturating_sub(20)..length).filter(|&it| it < length).collect()
+                };
                 let bytes = agree(&case.bytes(&content), too_small);
                 let message = Message::parse(&bytes).unwrap();
                 assert_eq!((message.header("l").unwrap().to_string(), message.body().len()), (size.to_string(), size));

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use sip_template::input::Kind;
 use sip_template_tests::lab;
-use sip_templates_3gpp::{Dialog, Ids, TABLES, Transport, table, when};
+use sip_templates_3gpp::{Dialog, Ids, MoInvite, MtEcallInfo, Ok200, TABLES, table, when};
 
 use crate::structure::{Freedom, faults, hostile_texts};
 
@@ -45,12 +45,12 @@ const TYPED: [&str; 2] = ["msd", "location"];
 
 #[test]
 fn no_input_of_a_shipped_table_changes_the_structure() {
-    let (setup, msd) = (lab::setup().transport(Transport::Udp), lab::msd());
+    let (setup, msd) = (lab::setup(), lab::msd());
     let (encoded, ids) = (msd.encode().unwrap(), &mut Ids::seeded(7));
-    let invite = when!(sip_templates_3gpp::MoInvite: A7, A20).setup(&setup).msd(&msd).build_vec(ids).unwrap();
-    let ok = when!(sip_templates_3gpp::Ok200: A1, A6, A13).setup(&setup).request(&invite).build_vec(ids).unwrap();
+    let invite = when!(MoInvite: A7, A20).setup(&setup).msd(&msd).build_vec(ids).unwrap();
+    let ok = when!(Ok200: A1, A6, A13).setup(&setup).request(&invite).build_vec(ids).unwrap();
     let mut dialog = Dialog::new(&invite, &ok).unwrap();
-    let ask = when!(sip_templates_3gpp::MtEcallInfo).setup(&setup).dialog(dialog.callee()).build_vec(ids).unwrap();
+    let ask = when!(MtEcallInfo).setup(&setup).dialog(dialog.callee()).build_vec(ids).unwrap();
     dialog.update(&ask).unwrap();
 
     let inputs = || lab::INPUTS.into_iter().chain(MORE_INPUTS);
@@ -71,7 +71,8 @@ fn no_input_of_a_shipped_table_changes_the_structure() {
                 let build = |case: &sip_template::Case<'_>| case.build_vec(&mut Ids::seeded(1)).ok();
                 other.set(input, text).is_ok() && (build(&other) != build(&case) || other.rows().to_string() != rows)
             };
-            let place = (input, if kind == Kind::Text || kind == Kind::HeaderValue || kind == Kind::Bytes { name } else { "" });
+            // Text that its setter does not hold against a grammar is tried in each table.
+            let place = (input, matches!(kind, Kind::Text | Kind::HeaderValue | Kind::Bytes).then_some(name));
             if !tried.contains(&place) && ["1", "tcp", "sip:z", "<sip:z>", "z", "00"].into_iter().any(has_effect) {
                 let freedom = match kind {
                     Kind::Uri | Kind::Uris => Freedom::Uri,
@@ -84,7 +85,8 @@ fn no_input_of_a_shipped_table_changes_the_structure() {
         }
     }
     let used = TABLES.iter().flat_map(|table| table.inputs().map(|it| it.0).filter(|name| table.uses_input(name)));
-    let untried: BTreeSet<_> = used.filter(|name| !TYPED.contains(name) && !tried.iter().any(|it| it.0 == *name)).collect();
+    let untried: BTreeSet<_> =
+        used.filter(|name| !TYPED.contains(name) && !tried.iter().any(|it| it.0 == *name)).collect();
     assert_eq!(untried, BTreeSet::new());
     assert!(found.is_empty(), "{}", found.join("\n"));
 }

@@ -14,7 +14,9 @@ const PIECES: [&str; 40] = [
 pub fn hostile_texts(benign: &str, random_ones: usize) -> Vec<String> {
     let mut random = Rng::with_seed(benign.len() as u64);
     let mut texts = vec![String::new()];
-    texts.extend(PIECES.iter().flat_map(|piece| [piece.to_string(), format!("{piece}{benign}"), format!("{benign}{piece}")]));
+    texts.extend(
+        PIECES.iter().flat_map(|piece| [piece.to_string(), format!("{piece}{benign}"), format!("{benign}{piece}")]),
+    );
     texts.extend((0..random_ones).map(|_| {
         let mut characters: Vec<_> = benign.chars().map(String::from).collect();
         for _ in 0..random.usize(1..4) {
@@ -53,7 +55,9 @@ fn separators(value: &str, freedom: Freedom) -> String {
                 is_in_uri = character == '<';
                 found.push(character);
             }
-            ';' | '?' | '@' if is_in_uri && freedom == Freedom::Text && !value.contains("<cid:") => found.push(character),
+            ';' | '?' | '@' if is_in_uri && freedom == Freedom::Text && !value.contains("<cid:") => {
+                found.push(character)
+            }
             ';' | ',' if !is_in_uri => found.push(character),
             _ => {}
         }
@@ -77,7 +81,9 @@ fn structure(bytes: &[u8], freedom: Freedom) -> Result<Vec<String>, String> {
         let (name, value) = header.split_once(':').ok_or("a header with no colon")?;
         match freedom {
             Freedom::Syntax if name.ends_with("Route") => {}
-            _ if freedom == Freedom::Syntax || PROSE.contains(&name) || name == "Content-ID" => outline.push(name.into()),
+            _ if freedom == Freedom::Syntax || PROSE.contains(&name) || name == "Content-ID" => {
+                outline.push(name.into())
+            }
             _ => outline.push(format!("{name} {}", separators(value, freedom))),
         }
     }
@@ -112,7 +118,9 @@ pub fn faults<'a>(case: &Case<'a>, input: &str, texts: &'a [String], freedom: Fr
         let bytes = build(&case).ok()?;
         let why = match structure(&bytes, freedom) {
             Err(why) => why,
-            Ok(read) if read != intended => format!("it is read with {:?}", read.iter().find(|it| !intended.contains(it))),
+            Ok(read) if read != intended => {
+                format!("it is read with {:?}", read.iter().find(|it| !intended.contains(it)))
+            }
             // An input that is only compared is refused by the check.
             Ok(_) if bytes == benign && case.report(&bytes).setup_error().is_some() => return None,
             Ok(_) => case.check(&bytes).err()?.to_string().lines().take(2).collect(),

@@ -9,22 +9,22 @@ use sip_template::{Case, Ids, Message, Report, Verdict, sip_template};
 sip_template! {
     /// Writes `HEAD`, and accepts any other values in its place.
     pub template Probe {
-        | Request-Line | | | | |
-        |  .Method | | "OPTIONS" | | |
-        |  .Request-URI | | any("sip:bob@b.example") | | |
-        | Via | | | | |
-        |  .sent-protocol | | any("SIP/2.0/UDP") | | |
-        |  .sent-by | | any("a.example") | | |
-        |  .via-branch | | any("z9hG4bK1") | | |
-        | Max-Forwards | | any(70) | | |
-        | From | | | | |
-        |  .addr-spec | | any("sip:alice@a.example") | | |
-        |  .tag | | any("a1") | | |
-        | To | | any("sip:bob@b.example") | | |
-        | Call-ID | | any("call") | | |
-        | CSeq | | | | |
-        |  .value | | any(1) | | |
-        |  .method | | "OPTIONS" | | |
+        | Request-Line    | |                            | | |
+        |  .Method        | | "OPTIONS"                  | | |
+        |  .Request-URI   | | any("sip:bob@b.example")   | | |
+        | Via             | |                            | | |
+        |  .sent-protocol | | any("SIP/2.0/UDP")         | | |
+        |  .sent-by       | | any("a.example")           | | |
+        |  .via-branch    | | any("z9hG4bK1")            | | |
+        | Max-Forwards    | | any(70)                    | | |
+        | From            | |                            | | |
+        |  .addr-spec     | | any("sip:alice@a.example") | | |
+        |  .tag           | | any("a1")                  | | |
+        | To              | | any("sip:bob@b.example")   | | |
+        | Call-ID         | | any("call")                | | |
+        | CSeq            | |                            | | |
+        |  .value         | | any(1)                     | | |
+        |  .method        | | "OPTIONS"                  | | |
     }
 }
 

@@ -36,15 +36,15 @@ fn a_build_error_names_what_is_wrong_with_the_body() {
     sip_template! {
         template Parts modifies Probe {
             inputs { note: Bytes }
-            | Content-Type | | "multipart/mixed;boundary=b" | | |
-            | Message-body | | | | |
-            |  .part(note) | | optional | | |
-            |  ..Content-Type | | "text/plain" | | |
-            |  ..content | | any(note) | | |
+            | Content-Type     | | "multipart/mixed;boundary=b" | | |
+            | Message-body     | |                              | | |
+            |  .part(note)     | | optional                     | | |
+            |   ..Content-Type | | "text/plain"                 | | |
+            |   ..content      | | any(note)                    | | |
         }
         template Reader {
             check_only,
-            | Status-Line | | | | |
+            | Status-Line   | |     | | |
             |  .Status-Code | | 200 | | |
         }
     }
@@ -62,7 +62,11 @@ fn a_set_up_error_names_the_input() {
         ("port", "65536", "input port is not valid: it is not a decimal number that fits its type"),
         ("seconds", "-1", "input seconds is not valid: it is not a decimal number that fits its type"),
         ("transport", "tls", "input transport is not valid: a transport is udp or tcp"),
-        ("host", "1.2.3.400", "input host is not valid: the IPv4 address is not four numbers from 0 to 255 (at character 1)"),
+        (
+            "host",
+            "1.2.3.400",
+            "input host is not valid: the IPv4 address is not four numbers from 0 to 255 (at character 1)",
+        ),
     ] {
         assert_eq!(case.set(name, text).unwrap_err().to_string(), error);
     }
@@ -85,8 +89,11 @@ fn a_selection_error_names_the_relation() {
         }
     }
     let error = |names: &[&str]| Spec::TABLE.select(names.iter().copied()).unwrap_err().to_string();
-    assert_eq!(error(&["A3", "marked"]), "Spec cannot have these conditions together: at most one of A3 (Noted), A4 (Marked) may hold \
-         (selected: A3, A4; forced by that: A1)");
+    assert_eq!(
+        error(&["A3", "marked"]),
+        "Spec cannot have these conditions together: at most one of A3 (Noted), A4 (Marked) may hold \
+         (selected: A3, A4; forced by that: A1)"
+    );
     assert_eq!(error(&["a5"]), "condition `a5` of Spec is void");
     assert_eq!(error(&["A6"]), "Spec has no condition `A6`; it has A1, A2, A3, A4");
     assert_eq!(
