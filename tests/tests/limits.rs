@@ -69,7 +69,8 @@ fn bytes_of_a_message() {
     let words = "longer than 1 MiB, which is the limit";
     is_message_limit(MESSAGE_BYTES, words, sized);
     is_limit(MESSAGE_BYTES, words, |size| match Message::frame(format!("\r\n{}", sized(size)).as_bytes()) {
-        Ok(range) => (range != Some(2..2 + size)).then(|| format!("{range:?}")).unwrap_or_default(),
+        Ok(range) if range == Some(2..2 + size) => String::new(),
+        Ok(range) => format!("{range:?}"),
         Err(error) => error.to_string(),
     });
     assert_eq!(Message::frame(&vec![b'A'; MESSAGE_BYTES - 1]), Ok(None));

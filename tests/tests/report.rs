@@ -336,11 +336,9 @@ fn unwrap_the_question_mark_and_the_macro_show_the_report_and_the_callers_line()
         ("Expires: 1", "could not be checked in full against", "UNCHECKED Expires/value  needs seconds"),
     ] {
         let text = &message(lines);
-        shows(&panic_text(|| _ = when!(Spec: A1).check(text).unwrap()), verdict, line!(), finding);
-        shows(&panic_text(|| _ = assert_sip!(when!(Spec: A1), text)), verdict, line!(), finding);
-        assert!(
-            panic_text(|| _ = assert_sip!(when!(Spec: A1), text, "step {}", 2)).starts_with("step 2\nthe message ")
-        );
+        shows(&panic_text(|| when!(Spec: A1).check(text).unwrap()), verdict, line!(), finding);
+        shows(&panic_text(|| assert_sip!(when!(Spec: A1), text)), verdict, line!(), finding);
+        assert!(panic_text(|| assert_sip!(when!(Spec: A1), text, "step {}", 2)).starts_with("step 2\nthe message "));
 
         let (boxed, line) = (|| -> Result<_, Box<dyn Error>> { Ok(when!(Spec: A1).check(text)?) }, line!());
         shows(&format!("{:?}", boxed().unwrap_err()), verdict, line, finding);

@@ -24,15 +24,18 @@ fn without_the_transport_a_field_fails_only_under_both() {
     assert_eq!(refusal(&when!(Carried)), "cannot build the message: it needs the input transport");
 }
 
+sip_template! {
+    template Answer {
+        check_only,
+        | Status-Line   |                   |     | | |
+        |  .Status-Code |                   | 200 | | |
+        | Expires       | request(REGISTER) | any | | |
+    }
+}
+
 #[test]
 fn the_requests_method_is_told_by_it_or_else_by_the_cseq() {
     sip_template! {
-        template Answer {
-            check_only,
-            | Status-Line   |                   |     | | |
-            |  .Status-Code |                   | 200 | | |
-            | Expires       | request(REGISTER) | any | | |
-        }
         template Follower modifies Probe {
             | Expires | request(REGISTER) | 5 | | |
         }
@@ -51,14 +54,6 @@ fn the_requests_method_is_told_by_it_or_else_by_the_cseq() {
 
 #[test]
 fn with_neither_request_nor_cseq_a_row_about_the_method_is_not_let_off() {
-    sip_template! {
-        template Answer {
-            check_only,
-            | Status-Line   |                   |     | | |
-            |  .Status-Code |                   | 200 | | |
-            | Expires       | request(REGISTER) | any | | |
-        }
-    }
     for cseq in ["", "CSeq: x REGISTER\r\n", "CSeq: 1 REGISTER\r\nCSeq: 1 REGISTER\r\n"] {
         assert!(when!(Answer).check(&format!("SIP/2.0 200 OK\r\n{cseq}\r\n")).is_err(), "for {cseq:?}");
     }
