@@ -21,15 +21,18 @@ macro_rules! sip_template {
 /// run time, a template has `select`.
 #[macro_export]
 macro_rules! when {
-    ($template:ty $(: $($condition:ident),* $(,)?)?) => {{
-        #[allow(elided_lifetimes_in_paths)]
-        const SELECTED: $crate::__private::Selected = $crate::__private::constant(
-            <$template>::__complete(&[$($(<$template>::$condition),*)?]),
-        );
-        #[allow(elided_lifetimes_in_paths)]
-        let case = <$template>::__new(SELECTED);
-        case
-    }};
+    ($template:ty $(: $($condition:ident),* $(,)?)?) => {
+        // As a tuple's field it is no block, and so `&when!(…)` coerces to `&Case`.
+        ({
+            #[allow(elided_lifetimes_in_paths)]
+            const SELECTED: $crate::__private::Selected = $crate::__private::constant(
+                <$template>::__complete(&[$($(<$template>::$condition),*)?]),
+            );
+            #[allow(elided_lifetimes_in_paths)]
+            let case = <$template>::__new(SELECTED);
+            case
+        },).0
+    };
 }
 
 /// Checks a message against a template and gives the captures, or panics with the report.

@@ -174,6 +174,10 @@ pub enum Style {
     IpAddress,
     BareHost,
     SdpAddress,
+    /// Content that is more than white space.
+    NonBlank,
+    /// A URI that the table adds parameters to.
+    OpenUri,
     /// A parameter's value as a message had it, with `=` in front unless it is empty.
     Assignment,
 }
@@ -382,6 +386,8 @@ pub enum Op {
     /// The first choice whose values are at hand, or else the last.
     FirstOf(&'static [&'static [Step]]),
     Id(u16),
+    /// A text with inputs in it, which must fit the form as a whole.
+    Valid(Form, &'static [Step], RowId),
     /// Of this part, or of the message.
     Boundary(Option<u8>),
     Custom(Custom, Style, RowId),

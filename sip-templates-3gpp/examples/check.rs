@@ -52,8 +52,9 @@ fn main() -> ExitCode {
 
 fn options() -> Result<Options, Unusable> {
     let mut options = Options::default();
-    let arguments =
-        std::env::args_os().skip(1).map(|it| it.into_string().map_err(|it| format!("{} is not UTF-8", it.display())));
+    // An argument may be a secret, so an error does not repeat it.
+    let arguments = std::env::args_os().enumerate().skip(1);
+    let arguments = arguments.map(|(at, it)| it.into_string().map_err(|_| format!("argument {at} is not UTF-8")));
     let mut arguments = arguments.collect::<Result<Vec<_>, _>>()?.into_iter();
     while let Some(argument) = arguments.next() {
         let joined = argument.split_once('=').filter(|_| argument.starts_with("--"));
@@ -116,6 +117,9 @@ fn run(options: &Options) -> Result<Verdict, Unusable> {
     }
     if let Some(dialog) = &dialog {
         case = case.dialog(dialog.side(options.sender.unwrap_or(Party::Caller)));
+    }
+    if let Some(error) = case.report("").setup_error() {
+        return Err(error.into());
     }
     let Some(file) = file else { return print(format_args!("{}", case.rows())).map(|()| Verdict::Pass) };
 

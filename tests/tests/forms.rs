@@ -15,3 +15,11 @@ mod own_types;
 mod probe;
 #[path = "forms/values.rs"]
 mod values;
+
+#[test]
+fn a_selection_coerces_to_its_case() {
+    fn name<const N: usize>(case: &sip_template::Case<'_, N>) -> &'static str {
+        case.table().name()
+    }
+    assert_eq!(name(&sip_template::when!(probe::Probe)), "Probe");
+}

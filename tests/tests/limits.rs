@@ -140,6 +140,9 @@ fn sections_formats_and_parameters_of_sdp() {
     is_limit(MEDIA_SECTIONS, "more than 64 media sections, which is the limit", |count| {
         offer(numbered("m=video # RTP/AVP 0\n", count - 1) + "m=audio 1 RTP/AVP 0\n")
     });
+    is_limit(SDP_LINES, "more than 1024 SDP lines, which is the limit", |count| {
+        offer(format!("m=audio 1 RTP/AVP 0\n{}", numbered("a=x#\n", count - 2)))
+    });
     is_limit(MEDIA_FORMATS, "more than 64 formats on an m= line, which is the limit", |count| {
         offer(format!("m=audio 1 RTP/AVP{}\n", numbered(" #", count)))
     });

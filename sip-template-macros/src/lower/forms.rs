@@ -213,7 +213,14 @@ impl Lowerer<'_, '_> {
             _ => self.value(value)?.write,
         };
         match write {
-            Write::Ops(ops) => Ok(ops),
+            Write::Ops(mut ops) => {
+                if let ([Op::Put(_, style @ Style::Trusted, _)], Form::Content, Within::Field) =
+                    (&mut ops[..], self.form, self.within)
+                {
+                    *style = Style::NonBlank;
+                }
+                Ok(ops)
+            }
             _ => self
                 .errors
                 .fail(value.spot, "within `any(…)` stands what to write: an input, a literal, a dialog field or `id`"),

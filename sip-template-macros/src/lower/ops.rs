@@ -20,6 +20,7 @@ pub enum Op {
     Put(Source, Style, RowId),
     FirstOf(Vec<Vec<Op>>),
     Id(RowId),
+    Valid(Form, Vec<Op>, RowId),
     Boundary(Option<u8>),
     /// With the inputs that it is given, as bits.
     Custom(TokenStream, u64, Style, RowId),
@@ -46,6 +47,8 @@ pub enum Style {
     IpAddress,
     BareHost,
     SdpAddress,
+    NonBlank,
+    OpenUri,
     Assignment,
 }
 
@@ -69,7 +72,7 @@ pub fn around(before: &[Op], ops: Vec<Op>, after: &str) -> Vec<Op> {
 pub fn inputs_of(ops: &[Op]) -> u64 {
     let inputs = |op: &Op| match op {
         Op::Put(source, ..) | Op::Items(source, ..) => source.input.map_or(0, |input| 1 << input),
-        Op::When(_, ops) | Op::Unless(_, ops) | Op::List(_, ops) => inputs_of(ops),
+        Op::When(_, ops) | Op::Unless(_, ops) | Op::List(_, ops) | Op::Valid(_, ops, _) => inputs_of(ops),
         Op::FirstOf(choices) => choices.first().map_or(0, |ops| inputs_of(ops)),
         Op::Custom(_, inputs, ..) => *inputs,
         Op::Text(_) | Op::Item | Op::Id(_) | Op::Boundary(_) => 0,
@@ -143,6 +146,10 @@ impl ToTokens for Op {
             Self::Id(slot) => {
                 let slot = row(slot);
                 quote!(Id(#slot))
+            }
+            Self::Valid(form, ops, id) => {
+                let (form, ops, id) = (form_tokens(*form), ops_tokens(ops), row(id));
+                quote!(Valid(#form, #ops, #id))
             }
             Self::Boundary(part) => {
                 let part = option_tokens(*part);

@@ -102,6 +102,8 @@ struct Filled {
     pieces: Vec<TokenStream>,
     ops: Vec<Op>,
     example: String,
+    /// Whether an input may break the URI that it stands in.
+    is_fragile: bool,
 }
 
 impl Lowerer<'_, '_> {
@@ -151,6 +153,9 @@ impl Lowerer<'_, '_> {
             }
         }
         self.check_literal(&filled.example, spot)?;
+        if filled.is_fragile && self.within == Within::Field {
+            filled.ops = vec![Op::Valid(self.form, filled.ops, self.row)];
+        }
         filled.ops = self.in_quotes(filled.ops);
         Ok(filled)
     }
@@ -195,6 +200,7 @@ impl Lowerer<'_, '_> {
         // The matcher compares decoded and unquoted text.
         let is_decoded = style == Style::Xml || matches!(self.form, Form::Quoted | Form::DisplayName);
         let compared = if is_decoded { Style::Trusted } else { style };
+        filled.is_fragile |= matches!(found.kind(), Kind::Text | Kind::Uri) && self.is_in_uri(&filled.example);
         filled.example += example;
         filled.pieces.push(match () {
             () if is_port => quote!(__p::Piece::Port(#source, #is_optional)),
@@ -226,7 +232,12 @@ impl Lowerer<'_, '_> {
             Kind::Uri if is_in_uri && (before.is_empty() || before.ends_with('<')) => {
                 (Style::Trusted, "sip:host.example")
             }
+            Kind::Text if is_in_uri && before.ends_with("tel:") => (Style::Percent, "+1"),
+            Kind::Text if is_in_uri && before.contains("tel:") && !before.contains(';') => (Style::Percent, "1"),
             Kind::Text if is_in_uri => (Style::Percent, "x"),
+            Kind::Text | Kind::Uri if self.form == Form::Value(Grammar::Opaque) && before.ends_with('=') => {
+                (Style::TokenOrQuoted, "x")
+            }
             Kind::Text | Kind::Uri if matches!(self.form, Form::Phrase | Form::Value(Grammar::Opaque)) => {
                 (Style::Checked(Form::Phrase), "x")
             }

@@ -9,8 +9,8 @@ use sip_template_syntax::header::Grammar;
 use super::ops::{Op, Source, Style, text};
 use super::{Lowerer, Meaning, Within};
 use crate::errors::{Checked, Reported, suggest};
-use crate::model::NodeId;
 use crate::model::inputs::Kind;
+use crate::model::{Field, NodeId};
 use crate::parse::{Value, ValueKind};
 
 /// What a source holds.
@@ -214,6 +214,9 @@ impl Lowerer<'_, '_> {
             (Text, _, Within::SdpWord) => Style::SdpWord,
             (Text | Uri, _, Within::SdpText) => Style::SdpText,
             (Bytes | Own | Text, Form::Content, Within::Field) => Style::Trusted,
+            (Uri, Form::Uri, _) if self.has_uri_parameters() => Style::OpenUri,
+            (Host, Form::Parameter, _) if self.field == Field::Parameter("received".into()) => Style::BareHost,
+            (Text, Form::Value(Grammar::Token | Grammar::Method), _) => Style::Checked(Form::Token),
             (Uri, Form::RequestUri, _) if found != Type::Target => Style::Checked(Form::RequestUri),
             (Uri, Form::Uri | Form::RequestUri, _) | (Routes, Form::Sequence(Grammar::Route), _) => Style::Trusted,
             (Text, Form::Token, _) if found == Type::Tag => Style::Trusted,
@@ -232,6 +235,14 @@ impl Lowerer<'_, '_> {
             _ => return None,
         };
         Some(if self.within == Within::Nothing { Style::Trusted } else { style })
+    }
+
+    fn has_uri_parameters(&self) -> bool {
+        self.model.rows.iter().any(|row| {
+            row.node == self.node()
+                && !row.is_negative()
+                && row.field().is_some_and(|spec| spec.field == Field::UriParameter)
+        })
     }
 
     pub(super) fn in_quotes(&self, ops: Vec<Op>) -> Vec<Op> {

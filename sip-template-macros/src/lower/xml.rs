@@ -237,7 +237,17 @@ impl Template<'_, '_, '_> {
             _ => (lowerer.pattern(&pieces, self.spot)?, None),
         };
         let (start, capture) = (self.start_of(place), option_tokens(capture));
-        self.replaced.push((start, start + place.raw().len(), write));
+        let end = start + place.raw().len();
+        let is_optional = matches!(&pieces[..], [Segment::Hole(hole)] if hole.cell.value.inside("optional").is_some());
+        self.replaced.push(match write {
+            Write::Ops(ops) if is_optional && within == Within::XmlAttribute => {
+                let name = self.source[..start - 1].trim_end_matches(|c: char| c == '=' || c.is_whitespace());
+                let name_start = name.rfind(char::is_whitespace).unwrap_or(0);
+                let whole = [vec![text(&self.source[name_start..start])], ops, vec![text(&self.source[end..=end])]];
+                (name_start, end + 1, Write::Ops(vec![Op::FirstOf(vec![whole.concat(), Vec::new()])]))
+            }
+            write => (start, end, write),
+        });
         Ok(quote!(__p::Hole { expect: #expect, capture: #capture }))
     }
 

@@ -113,7 +113,7 @@ impl Builder<'_> {
         let is_typed = self.written.has_any(self.plan.body.typed);
         let mut children = self.children(None);
         let (first, has_several) = (children.next(), children.next().is_some());
-        if self.is_multipart(None) || has_several && !is_typed {
+        if self.is_multipart(None) || !is_typed && (has_several || first.is_some() && self.is_multipart(first)) {
             if !is_typed {
                 out.put(b"Content-Type: multipart/mixed;boundary=");
                 self.boundary_parameter(None, out);

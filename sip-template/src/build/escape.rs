@@ -3,12 +3,12 @@
 use core::net::IpAddr;
 
 use sip_template_syntax::chars::{self, Class, TOKEN, UNRESERVED};
-use sip_template_syntax::form::Form;
+use sip_template_syntax::form::{self, Form};
 
 use super::sink::{self, Sink, put_formatted};
-use crate::Host;
 use crate::input::Value;
 use crate::table::Style;
+use crate::{Host, Scheme};
 
 /// Fails with why the value cannot stand in its place.
 #[inline(always)]
@@ -136,6 +136,15 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Style) -> Resul
             return Err("a space, a semicolon or a slash would start another field of the SDP line");
         }
         Style::SdpWord | Style::SdpText if text.is_empty() => return Err("a field of an SDP line cannot be empty"),
+        Style::SdpText if text != b" " && text.last().is_some_and(u8::is_ascii_whitespace) => {
+            return Err("an SDP line cannot end in white space");
+        }
+        Style::NonBlank if text.trim_ascii().is_empty() => return Err("it is empty"),
+        Style::NonBlank => out.put(text),
+        Style::OpenUri => match form::request_uri(text) {
+            Ok(uri) if uri.is_sip() || uri.scheme() == Scheme::Tel => out.put(text),
+            _ => return Err("only a sip, sips or tel URI without ?headers takes the parameters of its row"),
+        },
         Style::SdpWord | Style::SdpText => {
             check(Form::Phrase)?;
             out.put(text);

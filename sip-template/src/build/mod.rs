@@ -8,6 +8,7 @@ pub(crate) mod sink;
 
 use core::cell::Cell;
 
+use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{limits, logic};
 
@@ -186,6 +187,9 @@ impl Builder<'_> {
                 }
                 Op::Item => self.item(out),
                 Op::FirstOf(choices) => self.run(self.first_at_hand(choices), out)?,
+                Op::Valid(form, steps, row) => {
+                    self.valid(*form, steps, *row, &mut sink::from_fn(|bytes| out.put(bytes)))?
+                }
                 Op::Boundary(part) => self.boundary_parameter(*part, out),
                 Op::Custom(custom, style, row) => {
                     value_type::write(self, custom, *style, *row, &mut sink::from_fn(|bytes| out.put(bytes)))
@@ -215,6 +219,16 @@ impl Builder<'_> {
             },
             _ => false,
         }
+    }
+
+    #[inline(never)]
+    fn valid(&self, form: Form, steps: &'static [Step], row: RowId, out: &mut dyn Sink) -> Result<(), BuildError> {
+        let mut buffer = [0; limits::PATTERN_BYTES];
+        let mut text = Slice::new(&mut buffer);
+        self.run(steps, &mut text as &mut dyn Sink)?;
+        let text = text.finish().ok_or("with its inputs the text is longer than 2048 bytes, which is the limit");
+        text.and_then(|text| write_value(out, Value::Bytes(text), Style::Checked(form)))
+            .map_err(|why| BuildError(Obstacle::Unfit(Some(self.row(row)), None, why)))
     }
 
     #[inline]
@@ -270,6 +284,7 @@ impl Builder<'_> {
                 Ok(_) | Err(Need::Request | Need::ReadableRequest(_) | Need::Part(_))
             ),
             Op::When(rows, steps) => !self.written.has_any(*rows) || self.is_at_hand(steps),
+            Op::Valid(_, steps, _) => self.is_at_hand(steps),
             _ => true,
         })
     }

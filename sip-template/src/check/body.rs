@@ -69,11 +69,22 @@ impl<'m> Checker<'_, 'm> {
                 }
                 assigned.set(match candidates.count_ones() {
                     0 | 1 => numbers(candidates).next(),
-                    _ => self.best(numbers(candidates), |number| self.part(part, *number)),
+                    _ => self.best_part(part, candidates),
                 });
                 free &= assigned.get().map_or(u32::MAX, |number| !(1 << number));
             }
         }
+    }
+
+    /// The candidate that suits the part best, and the parts that have none yet least.
+    #[cold]
+    fn best_part(&self, part: &'static PartData, candidates: u32) -> Option<u8> {
+        let penalty = |part, number| self.try_out(|| self.part(part, number));
+        let waiting = self.exchange.table.parts.iter().zip(&self.assigned).filter(|(other, assigned)| {
+            assigned.get().is_none() && !core::ptr::eq(*other, part) && self.media_type(other) == self.media_type(part)
+        });
+        let rivals = |number| waiting.clone().filter(|(other, _)| penalty(other, number) < Self::FAILURE).count();
+        numbers(candidates).min_by_key(|&number| (penalty(part, number), rivals(number)))
     }
 
     pub(super) fn parts(&self) {

@@ -298,7 +298,10 @@ impl<'m> Checker<'_, 'm> {
         };
         let holds = |expect| self.member(expect, current, &site, Tell::NOBODY) == Verdict::Pass && !is_refused();
         match &data.expect {
-            Expect::Not(banned) if holds(banned) => self.fail(row, current.element.raw, Detail::Row),
+            Expect::Not(_) if data.field == Field::Feature && holds(&data.expect) => return false,
+            Expect::Not(banned) if data.field == Field::Feature || holds(banned) => {
+                self.fail(row, current.element.raw, Detail::Row)
+            }
             Expect::Not(_) => return false,
             expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &current.element),
             expect if holds(expect) => self.capture(data.capture, Some(current.element.raw)),
@@ -333,8 +336,8 @@ impl<'m> Checker<'_, 'm> {
         let element = &current.element;
         let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (site.field, expect) else {
             return match (site.field, expect) {
-                (Field::Feature | Field::UriParameter, Expect::Not(banned)) => {
-                    tell.unless(self.member(banned, current, site, Tell::NOBODY) == Verdict::Fail, element.raw)
+                (Field::Feature | Field::UriParameter, Expect::Not(Expect::Is(Source::Literal(banned)))) => {
+                    tell.unless(!has_banned(element, site.field, banned), element.raw)
                 }
                 (Field::Feature | Field::UriParameter, Expect::Optional(_)) => Verdict::Pass,
                 _ => self.value(expect, Some(element.raw), site, tell),
@@ -430,20 +433,23 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    /// Each entry takes the value that suits it best, and no two take the same.
+    /// Each entry takes the value that suits it best and the later ones least, and no two take the same.
     #[inline(never)]
     fn entries_in_any_order(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
         let mut taken = RowSet::EMPTY;
-        for entry in self.counting_entries(section) {
+        for (entry, done) in self.counting_entries(section).zip(1..) {
             let values = site.values().into_iter().flatten().flatten().map(Current::of).zip(0..);
             if section.header.grammar() == Grammar::Opaque {
                 // Nothing is known about such a header, so no line of it is let off.
                 values.for_each(|(value, _)| self.entry(entry, &value, site));
                 continue;
             }
-            match self
-                .best(values.filter(|(_, number)| !taken.has(*number)), |(value, _)| self.entry(entry, value, site))
-            {
+            let penalty = |entry, value: &Current<'m>| self.try_out(|| self.entry(entry, value, site));
+            let rank = |(value, _): &(Current<'m>, RowId)| {
+                let later = self.counting_entries(section).skip(done);
+                (penalty(entry, value), later.filter(|other| penalty(other, value) < Self::FAILURE).count())
+            };
+            match values.filter(|(_, number)| !taken.has(*number)).min_by_key(rank) {
                 Some((value, number)) => {
                     taken.insert(number);
                     self.entry(entry, &value, site);
@@ -452,6 +458,19 @@ impl<'m> Checker<'_, 'm> {
             }
         }
     }
+}
+
+/// A name alone is banned with any value, but for a feature tag's `FALSE`.
+fn has_banned(element: &Element<'_>, field: &Field, banned: &str) -> bool {
+    let (name, value) = form::feature(banned.as_bytes());
+    if *field == Field::UriParameter {
+        return element.uri.is_some_and(|uri| uri_compare::has_parameter_at_all(&uri, name, value));
+    }
+    let is_banned = |found| match value {
+        [] => !compare::covers_feature(b"FALSE", found),
+        _ => compare::covers_feature(found, value),
+    };
+    element.each_parameter().any(|found| same_ignoring_case(found.name, name) && is_banned(found.value))
 }
 
 /// A multipart needs a boundary, which its row may leave out.

@@ -182,14 +182,20 @@ fn check(
         parts.read(message, message.rest);
         &parts
     };
-    let active = table.active_rows(exchange.state(|fact| match fact {
-        Fact::Request(method) => {
-            matches!(message.fields().only(Header::CSeq), Ok(Some(cseq)) if cseq.slots[1] == method.as_bytes())
-        }
+    let is_method_unknown = Cell::new(false);
+    let is_true = |fact: &Fact| match fact {
+        Fact::Request(method) => match message.fields().only(Header::CSeq) {
+            Ok(Some(cseq)) => cseq.slots[1] == method.as_bytes(),
+            _ => {
+                is_method_unknown.set(true);
+                false
+            }
+        },
         Fact::Body => !message.rest.is_empty(),
         Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
         Fact::Given(_) => false,
-    }));
+    };
+    let active = table.active_rows(exchange.state(is_true));
     let assigned = [const { Cell::new(None) }; limits::BODY_PARTS];
     let checker = Checker {
         exchange,
@@ -205,6 +211,14 @@ fn check(
     checker.assign_parts();
     checker.headers();
     checker.parts();
+    if is_method_unknown.get() {
+        for method in table.facts.iter().filter(|fact| matches!(fact, Fact::Request(_))) {
+            let under_it = table.active_rows(exchange.state(|fact| core::ptr::eq(fact, method) || is_true(fact)));
+            for row in under_it.iter().filter(|&row| !checker.active.has(row)) {
+                checker.record(row, checker.tell(row).needs(Need::Request));
+            }
+        }
+    }
 }
 
 pub(crate) struct Checker<'c, 'm> {

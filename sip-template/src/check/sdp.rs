@@ -71,6 +71,10 @@ impl<'m> Checker<'_, 'm> {
         let mut counting =
             part.sdp.iter().filter_map(|section| Some((section, self.presence(section.presence)?))).peekable();
         let Some(&(_, (first_row, _))) = counting.peek() else { return };
+        if let Some(spare) = sdp::lines(description).nth(limits::SDP_LINES) {
+            let words = format_args!("more than {} SDP lines, which is the limit", limits::SDP_LINES);
+            return self.fail(first_row, spare, Detail::Wrong(words));
+        }
         if let Err(flaw) = sdp::lines(description).try_for_each(sdp::check_line) {
             return self.fail(first_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.problem)));
         }

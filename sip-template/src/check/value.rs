@@ -61,7 +61,8 @@ impl<'s, 'm> Site<'s, 'm> {
     /// `found` without quotes that mean nothing.
     #[inline]
     fn plain(&self, found: &'m [u8]) -> &'m [u8] {
-        if matches!(self.field, Field::Parameter(_)) { text::unquoted(found).as_bytes() } else { found }
+        let may_be_quoted = matches!(self.field, Field::Parameter(_)) || self.form == Form::DisplayName;
+        if may_be_quoted { text::unquoted(found).as_bytes() } else { found }
     }
 }
 
@@ -97,9 +98,12 @@ impl<'m> Checker<'_, 'm> {
         match expect {
             Expect::Nothing => Verdict::Pass,
             Expect::Any if site.form == Form::Token => tell.unless(chars::TOKEN.spans(site.plain(bytes)), bytes),
-            Expect::Any => {
-                tell.unless(!site.plain(bytes).is_empty() || site.element.is_none() || site.form == Form::Phrase, bytes)
-            }
+            Expect::Any => tell.unless(
+                !site.plain(bytes).is_empty()
+                    || site.element.is_none()
+                    || matches!(site.form, Form::Phrase | Form::DisplayName),
+                bytes,
+            ),
             Expect::NonEmpty => tell.unless(!site.plain(bytes).trim_ascii().is_empty(), bytes),
             Expect::Flag => tell.unless(bytes.is_empty(), bytes),
             Expect::Absent => tell.fail(bytes, Detail::Row),
@@ -108,6 +112,9 @@ impl<'m> Checker<'_, 'm> {
             Expect::OneOf(choices) => self.one_of(choices, found, site, tell),
             Expect::Every(inner) if site.is_alone => self.value(inner, found, site, tell),
             Expect::Every(inner) => self.every(inner, site, tell),
+            Expect::Not(_) if site.form == Form::Token && !chars::TOKEN.spans(site.plain(bytes)) => {
+                tell.fail(bytes, Detail::Row)
+            }
             Expect::Not(banned) => match self.value(banned, found, site, tell.needs_only()) {
                 Verdict::Pass => tell.fail(bytes, Detail::Row),
                 Verdict::Fail => Verdict::Pass,

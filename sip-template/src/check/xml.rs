@@ -10,6 +10,7 @@ use sip_template_syntax::xml::{Event, MAX_DEPTH, Name, Reader, XmlError, XmlText
 use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::build::sink::Slice;
+use crate::input::Value;
 use crate::report::describe::{Described, ElementName};
 use crate::table::{Expect, Hole, XmlElement, XmlPattern, set_bits};
 use crate::{Sink, Verdict};
@@ -91,7 +92,12 @@ impl<'m> Checker<'_, 'm> {
         let raw = if is_content { text.trim() } else { text }.raw().as_bytes();
         let is_plain = || !raw.iter().any(|byte| b"&<\t\r\n".contains(byte));
         let judge = |text: &[u8]| self.value(&hole.expect, Some(text), &Site::bare(Form::Content, text), tell);
-        if matches!(hole.expect, Expect::Any) || is_plain() {
+        let expect = if let Expect::Optional(inner) = &hole.expect { inner } else { &hole.expect };
+        if let Expect::Is(source) = expect
+            && let Ok(Value::Bytes(wanted)) = self.resolve(source)
+        {
+            return tell.unless(raw == wanted && is_plain() || same_decoded(text, wanted, is_content), raw);
+        } else if matches!(expect, Expect::Any) || is_plain() {
             return judge(raw);
         }
         let mut buffer = [0; limits::PATTERN_BYTES];
@@ -100,9 +106,17 @@ impl<'m> Checker<'_, 'm> {
         match decoded.finish() {
             Some(decoded) => judge(if is_content { decoded.trim_ascii() } else { decoded }),
             None if matches!(hole.expect, Expect::NonEmpty) => tell.unless(!text.is_blank(), raw),
-            None => Verdict::Fail,
+            None => self.refuse_input("of a text", "the XML text decodes to more than 2048 bytes, which is the limit"),
         }
     }
+}
+
+/// White space around an element's text makes no difference, on either side.
+fn same_decoded(found: XmlText<'_>, wanted: &[u8], is_content: bool) -> bool {
+    let Ok(wanted) = core::str::from_utf8(wanted) else { return false };
+    let is_padding = |c: char| is_content && matches!(c, ' ' | '\t' | '\r' | '\n');
+    let mut found = found.chars().skip_while(|&c| is_padding(c));
+    wanted.trim_matches(is_padding).chars().all(|c| found.next() == Some(c)) && found.all(is_padding)
 }
 
 impl<'m> Matcher<'_, '_, 'm> {

@@ -5,6 +5,7 @@ use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::flaw::{Flaw, Problem};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Count, Header};
+use sip_template_syntax::limits;
 
 use super::{Cause, Message, ParseError, Stumble};
 
@@ -22,6 +23,11 @@ impl<'a> Message<'a> {
             validate_line(header, value).map_err(|stumble| self.error(stumble))?;
             if header.count() == Count::One {
                 self.optional(header)?;
+            }
+        }
+        for &header in Header::KNOWN.iter().filter(|header| header.count().is_list()) {
+            if let Some(Ok(spare)) = self.fields().values(header.into()).nth(limits::HEADER_VALUES) {
+                return Err(self.error(Cause::TooManyValues(header.name()).at(spare.raw)));
             }
         }
         for header in [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq] {

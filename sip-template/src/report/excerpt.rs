@@ -48,6 +48,9 @@ pub(super) fn write_printable(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> Resul
             if c.is_control() && c != '\t' {
                 write!(f, "\\x{:02X}", u32::from(c))?;
                 columns += 4;
+            } else if matches!(c, '\u{2028}' | '\u{2029}') {
+                write!(f, "{}", c.escape_unicode())?;
+                columns += c.escape_unicode().len();
             } else {
                 f.write_char(if c == '\t' { ' ' } else { c })?;
                 columns += 1;

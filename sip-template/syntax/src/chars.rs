@@ -227,5 +227,6 @@ pub fn unescaped(mut bytes: &[u8]) -> impl Iterator<Item = (u8, bool)> + Clone {
 
 /// ASCII as a string. Callers have checked the bytes against a class.
 pub fn ascii(bytes: &[u8]) -> &str {
-    bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid())
+    // Empty text keeps its place too, by which a capture finds it.
+    bytes.utf8_chunks().next().map_or_else(|| core::str::from_utf8(bytes).unwrap_or_default(), |chunk| chunk.valid())
 }

@@ -12,7 +12,8 @@ pub fn field(form: Form, found: &[u8], wanted: &[u8]) -> bool {
     let is_quoted = || found.starts_with(b"\"");
     match form {
         Form::DisplayName | Form::Parameter | Form::Quoted if is_quoted() => {
-            if form == Form::Quoted {
+            // A value that is no token or host is quoted on both sides.
+            if form == Form::Quoted || form == Form::Parameter && !chars::PARAMETER_VALUE.spans(wanted) {
                 unquoted(found).bytes().eq(wanted.iter().copied())
             } else {
                 lower(unquoted(found).bytes()).eq(lower(wanted.iter().copied()))

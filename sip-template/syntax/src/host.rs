@@ -109,7 +109,7 @@ pub(crate) fn is_dotted_labels(name: &[u8]) -> bool {
     let is_bad_pair = |a: u8, b: u8| is_mark(a) & is_mark(b) & ((a == b'.') | (b == b'.'));
     let (Some(&first), Some(&last)) = (name.first(), name.last()) else { return false };
     let has_bad_pair = || name.windows(2).any(|pair| is_bad_pair(pair[0], pair[1]));
-    !is_mark(first) && !is_mark(last) && !(may_have_two_marks_in_a_row(name) && has_bad_pair())
+    !(is_mark(first) || is_mark(last) || may_have_two_marks_in_a_row(name) && has_bad_pair())
 }
 
 /// Looks at eight characters at a time. Of a host's characters, only hyphen and dot have bits 4 and 6 both clear.

@@ -14,6 +14,8 @@ pub const BODY_PARTS: usize = 32;
 pub const MULTIPART_DEPTH: usize = 4;
 /// Media sections of a session description.
 pub const MEDIA_SECTIONS: usize = 64;
+/// Lines of a session description. Each format is held against each of them.
+pub const SDP_LINES: usize = 1024;
 /// Formats on one SDP `m=` line.
 pub const MEDIA_FORMATS: usize = 64;
 /// Bytes that a text with inputs in it may grow to when it is compared.

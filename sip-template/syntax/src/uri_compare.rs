@@ -34,6 +34,12 @@ pub fn has_parameter(uri: &Uri<'_>, name: &[u8], value: &[u8]) -> bool {
     named.peek().is_some() && named.all(|(_, found)| same_parameter(name, found, value))
 }
 
+/// Whether `uri` has the parameter even once with this value, or with any if `value` is empty.
+pub fn has_parameter_at_all(uri: &Uri<'_>, name: &[u8], value: &[u8]) -> bool {
+    pairs(uri::parameters(uri), b';')
+        .any(|it| same_escaped_ignoring_case(it.0, name) && (value.is_empty() || same_parameter(name, it.1, value)))
+}
+
 /// The digits of a telephone number, without visual separators and in lower case.
 pub fn dialled(number: &[u8]) -> impl Iterator<Item = u8> + Clone {
     unescaped(number).map(|(byte, _)| byte.to_ascii_lowercase()).filter(|byte| !b"-.()".contains(byte))

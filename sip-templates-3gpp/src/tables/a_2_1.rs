@@ -203,7 +203,7 @@ sip_template! {
         |  .value                 |                        | any(70) and non_zero                                         |        |                      |
         | P-Access-Network-Info   | NOT A2                 |                                                              |        | "RFC 7315"           |
         |                         | A2(o)                  |                                                              |        |                      |
-        |  .access-net-spec       |                        | every(AccessInfo(access_info))                                      |        |                      |
+        |  .access-net-spec       |                        | every(AccessInfo(access_info))                               |        |                      |
         | Accept                  | NOT A5                 |                                                              | Rel-7  | "RFC 3261"           |
         |                         | A5(o)                  |                                                              |        |                      |
         |  .media-range           | A4                     | "application/sdp"                                            |        |                      |

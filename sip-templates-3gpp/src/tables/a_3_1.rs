@@ -144,8 +144,8 @@ sip_template! {
         #[erratum(printed = "no such row", reason = "The method is echoed with the number (RFC 3261 8.2.6.2).")]
         |  .method                |                      | same_as_request                                                |        |                      |
         | P-Access-Network-Info   | A8                   |                                                                |        | "RFC 7315, RFC 7913" |
-        |  .access-net-spec       | A21                  | every(AccessInfo(access_info))                                        |        |                      |
-        |                         | A22                  | NrAccessInfo(access_info) and every(AccessInfo(access_info))                                      |        |                      |
+        |  .access-net-spec       | A21                  | every(AccessInfo(access_info))                                 |        |                      |
+        |                         | A22                  | NrAccessInfo(access_info) and every(AccessInfo(access_info))   |        |                      |
         #[erratum(printed = "no such row", reason = "The header is required on other accesses too.")]
         |                         |                      | any(access_info)                                               |        |                      |
         #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header a value.")]

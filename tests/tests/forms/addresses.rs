@@ -170,3 +170,19 @@ fn received_is_written_without_brackets() {
     judges(&case, "FAIL Via/via-received", &[&with("2001:db8::2")]);
     assert_eq!(written(&case), with("2001:db8::1"));
 }
+
+#[test]
+fn a_hole_may_be_the_digits_of_a_tel_uri() {
+    sip_template! {
+        template Dialled modifies Probe {
+            inputs { number: Text }
+            | Reply-To | | "tel:+{number}" | | |
+        }
+    }
+    let case = when!(Dialled).number("4930123");
+    assert_eq!(written(&case), "Reply-To: <tel:+4930123>");
+    judges(&case, PASS, &["Reply-To: <tel:+49-30-123>"]);
+    judges(&case, "FAIL Reply-To/addr-spec", &["Reply-To: <tel:+4930124>"]);
+    let error = case.number("x").build_vec(&mut sip_template::Ids::seeded(1)).unwrap_err();
+    assert!(error.to_string().contains("Reply-To/addr-spec"), "{error}");
+}
