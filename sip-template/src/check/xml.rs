@@ -122,17 +122,19 @@ fn same_decoded(found: XmlText<'_>, wanted: &[u8], is_content: bool) -> bool {
 impl<'m> Matcher<'_, '_, 'm> {
     /// Whether the root matched.
     fn read(&mut self) -> Result<bool, XmlError> {
-        let mut reader = Reader::new(self.document)?;
+        // Borrowed where it lies, since it is too large to move.
+        let mut begun = Reader::new(self.document);
+        let reader = begun.as_mut().map_err(|error| *error)?;
         let mut frames = [Frame::default(); MAX_DEPTH + 1];
         frames[0].wanted = 1;
         while let Some(event) = reader.read()? {
             let depth = reader.depth();
             match event {
-                Event::Start { name, tag } => frames[depth] = self.open(&mut frames[depth - 1], &name, tag, &reader),
+                Event::Start { name, tag } => frames[depth] = self.open(&mut frames[depth - 1], &name, tag, reader),
                 Event::Text(text) if self.pattern.is_exact => frames[depth].has_text |= !text.is_blank(),
                 Event::End { content } => {
-                    let frame = frames[depth + 1];
-                    self.close(&frame, &mut frames[depth], content);
+                    let (outer, inner) = frames.split_at_mut(depth + 1);
+                    self.close(&inner[0], &mut outer[depth], content);
                 }
                 _ => {}
             }
@@ -177,6 +179,7 @@ impl<'m> Matcher<'_, '_, 'm> {
         frame
     }
 
+    #[inline]
     fn attributes(&mut self, number: usize, reader: &Reader<'m>, tag: (u32, u32)) -> bool {
         self.pattern.elements[number].attributes.iter().zip(0..).all(|(wanted, index)| {
             match reader.attributes().find(|found| found.name.is(wanted.namespace, wanted.local)) {
@@ -221,15 +224,17 @@ impl<'m> Matcher<'_, '_, 'm> {
     }
 
     fn holds(&mut self, number: usize, frame: &Frame, content: XmlText<'m>) -> bool {
-        let (elements, at) = (self.pattern.elements, self.span(content.trim().raw()));
+        let elements = self.pattern.elements;
         let element = &elements[number];
         let text_holds = match &element.text {
             Some(hole @ Hole { expect: Expect::NonEmpty, .. }) if element.is_open && frame.children > 0 => {
                 self.keep(hole, content);
                 true
             }
-            Some(hole) => self.hole(hole, content, true) || self.miss(number, Miss::Text, at),
-            None => !frame.has_text || self.miss(number, Miss::StrayText, at),
+            Some(hole) => {
+                self.hole(hole, content, true) || self.miss(number, Miss::Text, self.span(content.trim().raw()))
+            }
+            None => !frame.has_text || self.miss(number, Miss::StrayText, self.span(content.trim().raw())),
         };
         text_holds
             && set_bits(element.children).all(|child| {

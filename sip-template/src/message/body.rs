@@ -23,6 +23,7 @@ pub(crate) struct BodyPart<'a> {
     /// The multiparts that hold this part, as bits by their number.
     pub ancestors: u32,
     repeats_no_header: bool,
+    type_and_id_lines: [Option<&'a [u8]>; 2],
 }
 
 /// The parts in document order, as far as they could be read.
@@ -127,9 +128,21 @@ fn describe<'a>(
 ) -> (BodyPart<'a>, Option<Element<'a>>) {
     let read = |header: Header, value: Option<&'a [u8]>| element::parse(header.grammar(), value?).ok();
     let slot = |element: &Option<Element<'a>>| element.as_ref().map_or(&[][..], |element| element.slots[0]);
+    let type_and_id_lines = [media_type, id];
     let media_type = read(Header::ContentType, media_type);
     let id = slot(&read(Header::ContentId, id));
-    (BodyPart { head, content, media_type: slot(&media_type), id, ancestors, repeats_no_header: false }, media_type)
+    (
+        BodyPart {
+            head,
+            content,
+            media_type: slot(&media_type),
+            id,
+            ancestors,
+            repeats_no_header: false,
+            type_and_id_lines,
+        },
+        media_type,
+    )
 }
 
 /// The boundary of a Content-Type, if it is a multipart.
@@ -187,8 +200,12 @@ impl fmt::Debug for Parts<'_> {
 
 impl<'a> BodyPart<'a> {
     #[inline]
-    pub fn headers(&self) -> Headers<'static, 'a> {
-        if self.repeats_no_header { Headers::Distinct(self.head) } else { Headers::Block(self.head) }
+    pub fn headers(&self) -> Headers<'_, 'a> {
+        if self.repeats_no_header {
+            Headers::Distinct(self.head, &self.type_and_id_lines)
+        } else {
+            Headers::Block(self.head)
+        }
     }
 
     #[inline]

@@ -188,8 +188,8 @@ impl Index {
 pub(crate) enum Headers<'i, 'a> {
     Indexed(&'i Index, &'a [u8]),
     Block(&'a [u8]),
-    /// A block that is known to repeat no header, so that a search ends at its first find.
-    Distinct(&'a [u8]),
+    /// A block that repeats no header, with the values of its Content-Type and Content-ID.
+    Distinct(&'a [u8], &'i [Option<&'a [u8]>; 2]),
 }
 
 impl<'i, 'a> Headers<'i, 'a> {
@@ -204,7 +204,7 @@ impl<'i, 'a> Headers<'i, 'a> {
     pub fn cursor(&self, header: Header) -> usize {
         match self {
             Self::Indexed(index, _) => index.first[header as usize].into(),
-            Self::Block(_) | Self::Distinct(_) => 1,
+            Self::Block(_) | Self::Distinct(..) => 1,
         }
     }
 
@@ -231,13 +231,15 @@ impl<'i, 'a> Headers<'i, 'a> {
                 let found = core::iter::successors(Some(at as u8), next).find(|&it| is_named(index.name(it, message)));
                 found.map_or((None, 0), |line| (Some(index.value(line, message)), index.after(line)))
             }
-            Self::Block(block) | Self::Distinct(block) => {
+            Self::Distinct(_, [media_type, _]) if header == Header::ContentType => (*media_type, 0),
+            Self::Distinct(_, [_, id]) if header == Header::ContentId => (*id, 0),
+            Self::Block(block) | Self::Distinct(block, _) => {
                 let mut rest = &block[at..];
                 while !matches!(rest, [] | [b'\r', ..])
                     && let Ok(Some(line)) = take_line(&mut rest)
                 {
                     if line.header == header && is_named(line.name) {
-                        let is_last = matches!(self, Self::Distinct(_));
+                        let is_last = matches!(self, Self::Distinct(..));
                         return (Some(line.value), if is_last { 0 } else { block.len() - rest.len() + 1 });
                     }
                 }

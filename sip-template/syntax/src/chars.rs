@@ -60,6 +60,8 @@ classes! {
     PLAIN_ID = 12, b"-_.!~*+=@";
     /// What may stand within the brackets of a Content-ID.
     CONTENT_ID = 14, b"!\"#$%&'()*+,-./:;=?@[\\]^_`{|}~";
+    /// The ASCII that stands for itself in XML text and between double quotes.
+    PLAIN_XML = 15, b" !#$%'()*+,-./:;=>?@[\\^_`{|}~";
     /// The ASCII that a quoted string holds without a backslash.
     PLAIN_QUOTED = 13, b" \t!#$%&'()*+,-./:;<=>?@[]^_`{|}~";
 }

@@ -296,9 +296,7 @@ fn skip_number(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
 
 fn skip_urn(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
     let is_namespace = |namespace: &[u8]| {
-        (2..=32).contains(&namespace.len())
-            && !namespace.contains(&b'.')
-            && host::is_dotted_labels(namespace)
+        (2..=32).contains(&namespace.len()) && !namespace.contains(&b'.') && host::is_dotted_labels(namespace)
     };
     let (is_service, name) = match input.strip_prefix(b"service:") {
         Some(name @ [_, ..]) => (true, name),

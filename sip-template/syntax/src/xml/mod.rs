@@ -8,6 +8,7 @@ mod canonical;
 mod declaration;
 mod error;
 mod namespaces;
+mod plain;
 mod reader;
 mod reference;
 mod tag;

@@ -56,8 +56,7 @@ impl Scope {
     }
 
     /// Adds a declaration of the element whose own bindings begin at index `own`.
-    pub fn declare(&mut self, input: &str, own: usize, prefix: Span, uri: Span) -> Result<(), Cause> {
-        let verbatim = XmlText::from_attribute(uri.of(input)).is_verbatim();
+    pub fn declare(&mut self, input: &str, own: usize, prefix: Span, uri: Span, verbatim: bool) -> Result<(), Cause> {
         let mut new = Binding { prefix, uri, rank: 0, verbatim };
         let (prefix, uri) = (prefix.bytes(input), new.text(input));
         match prefix {

@@ -6,9 +6,9 @@ use xmltok::{ElementEnd, Token, Tokenizer};
 
 use super::error::Cause;
 use super::namespaces::{Namespace, Scope};
+use super::plain::Plain;
 use super::tag::{Attributes, QName, within};
 use super::{Attribute, Event, MAX_DEPTH, Name, Span, XmlError, XmlText, declaration, is_space, reference};
-use crate::chars::HOST;
 
 /// Reads XML one [`Event`] at a time, checking it as it goes.
 ///
@@ -35,8 +35,6 @@ pub struct Reader<'a> {
     open: [Element; MAX_DEPTH],
     depth: usize,
     top: TopLevel,
-    /// Most input has no `&` at all, and one search then saves one for each value.
-    has_references: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -104,7 +102,6 @@ impl<'a> Reader<'a> {
     #[inline]
     fn begin(input: &'a str, position: usize, top: TopLevel) -> Result<Self, XmlError> {
         u32::try_from(input.len()).map_err(|_| Cause::TooLarge.at(0))?;
-        let has_references = memchr::memchr(b'&', input.as_bytes()).is_some();
         Ok(Self {
             input,
             position,
@@ -114,7 +111,6 @@ impl<'a> Reader<'a> {
             open: [Element::default(); MAX_DEPTH],
             depth: 0,
             top,
-            has_references,
         })
     }
 
@@ -169,15 +165,36 @@ impl<'a> Reader<'a> {
             State::Started { empty: true } => return self.close(self.position).map(Some),
             State::Started { empty: false } | State::Content => {}
         }
-        if let Some(end) = self.plain_end_tag() {
+        let mut plain = Plain::at(self.input, self.position);
+        if self.depth == 0 && self.top != TopLevel::Fragment {
+            plain.space();
+            self.position = plain.position();
+        }
+        if plain.take(b"<").is_none() {
+            if self.depth > 0
+                && let Some(span) = plain.text()
+            {
+                return Ok(Some(self.text(span)));
+            }
+        } else if let Some(end) = self.plain_end_tag() {
             return self.close(end).map(Some);
+        } else {
+            let (tag_start, inherited) = (self.position, self.scope.bindings().len());
+            if let Some((name, empty)) = self.plain_start_tag(&mut plain, inherited) {
+                self.enter(tag_start)?;
+                self.position = plain.position();
+                return self.opened(name, tag_start, inherited, empty).map(Some);
+            }
+            self.scope.truncate(inherited);
         }
-        if let Some((name, empty)) = self.plain_start_tag() {
-            self.position = name.local.end() + if empty { "/>".len() } else { ">".len() };
-            let (tag_start, inherited) = (name.whole().start() - 1, self.scope.bindings().len());
-            self.enter(tag_start)?;
-            return self.opened(name, tag_start, inherited, empty).map(Some);
+        if self.position == self.input.len() && self.depth == 0 && self.top == TopLevel::AfterRoot {
+            return Ok(None);
         }
+        self.advance_by_tokens(instruction)
+    }
+
+    #[inline(never)]
+    fn advance_by_tokens(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
         // A tokenizer cannot be cloned, but between tags its only state is a position.
         let mut tokens = Tokenizer::from_fragment(self.input, self.position..self.input.len());
         while let Some(token) = self.token(&mut tokens)? {
@@ -200,7 +217,7 @@ impl<'a> Reader<'a> {
                     }
                 }
                 Token::Text { .. } => {
-                    self.check_references(span)?;
+                    reference::check(self.input, span)?;
                     return Ok(Some(self.text(span)));
                 }
                 Token::Cdata { .. } => return Ok(Some(self.text(span))),
@@ -234,17 +251,20 @@ impl<'a> Reader<'a> {
         Some(self.input.len() - rest.len())
     }
 
-    /// The name of `<a>`, `<p:a>` or `<a/>` in ASCII, if that comes next, and whether the element is empty.
-    #[inline]
-    fn plain_start_tag(&self) -> Option<(QName, bool)> {
-        let word = |text| Some(HOST.split(text)).filter(|(word, _)| word.first().is_some_and(u8::is_ascii_alphabetic));
-        let (local, rest) = match word(self.input.as_bytes().get(self.position..)?.strip_prefix(b"<")?)? {
-            (_, [b':', rest @ ..]) => word(rest)?,
-            unprefixed => unprefixed,
-        };
-        let end = self.input.len() - rest.len();
-        let name = QName { start: self.position as u32 + 1, local: Span::new(end - local.len(), end) };
-        matches!(rest, [b'>', ..] | [b'/', b'>', ..]).then(|| (name, rest[0] == b'/'))
+    /// The name of a start tag whose `<` has been taken, and whether the element is empty.
+    #[inline(always)]
+    fn plain_start_tag(&mut self, plain: &mut Plain<'a>, inherited: usize) -> Option<(QName, bool)> {
+        let name = plain.name()?;
+        self.attributes.clear();
+        loop {
+            if plain.take(b">").is_some() {
+                return Some((name, false));
+            } else if plain.take(b"/>").is_some() {
+                return Some((name, true));
+            }
+            let (name, value) = plain.attribute()?;
+            self.add_attribute(name, value, true, inherited).ok()?;
+        }
     }
 
     /// Makes way for an element that starts at `tag_start`.
@@ -256,7 +276,6 @@ impl<'a> Reader<'a> {
             TopLevel::BeforeRoot => self.top = TopLevel::AfterRoot,
             _ => {}
         }
-        self.attributes.clear();
         Ok(())
     }
 
@@ -265,18 +284,17 @@ impl<'a> Reader<'a> {
     fn start(&mut self, name: QName, tokens: &mut Tokenizer<'a>) -> Result<Event<'a>, XmlError> {
         let (tag_start, inherited) = (self.position, self.scope.bindings().len());
         self.enter(tag_start)?;
+        self.attributes.clear();
         self.position = name.local.end();
         let empty = loop {
-            // Most tags end so, and a token costs more than this look.
-            if self.input.as_bytes().get(self.position) == Some(&b'>') {
-                self.position += 1;
-                break false;
-            }
             let token = self.token(tokens)?.ok_or_else(|| Cause::Truncated.at(tag_start))?;
             self.position = token.range().end;
             match token {
                 Token::Attribute { start, local, value, .. } => {
-                    self.add_attribute(QName::new(start, start, local)?, within(start, value), inherited)?;
+                    let (name, value) = (QName::new(start, start, local)?, within(start, value));
+                    reference::check(self.input, value)?;
+                    let verbatim = XmlText::from_attribute(value.of(self.input)).is_verbatim();
+                    self.add_attribute(name, value, verbatim, inherited)?;
                 }
                 Token::ElementEnd { el_end, .. } => break el_end == ElementEnd::Empty,
                 _ => return Err(Cause::UnknownMarkup.at(tag_start)),
@@ -300,12 +318,11 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn add_attribute(&mut self, name: QName, value: Span, inherited: usize) -> Result<(), XmlError> {
-        self.check_references(value)?;
+    fn add_attribute(&mut self, name: QName, value: Span, verbatim: bool, inherited: usize) -> Result<(), XmlError> {
         match (name.prefix().bytes(self.input), name.local.bytes(self.input)) {
-            (b"", b"xmlns") => self.scope.declare(self.input, inherited, Span::default(), value),
-            (b"xmlns", _) => self.scope.declare(self.input, inherited, name.local, value),
-            _ => self.attributes.push(name, value),
+            (b"", b"xmlns") => self.scope.declare(self.input, inherited, Span::default(), value, verbatim),
+            (b"xmlns", _) => self.scope.declare(self.input, inherited, name.local, value, verbatim),
+            _ => self.attributes.push(name, value, verbatim),
         }
         .map_err(|cause| cause.at(name.whole().start()))
     }
@@ -330,11 +347,6 @@ impl<'a> Reader<'a> {
     #[inline]
     fn name(&self, namespace: Namespace, name: QName) -> Name<'a> {
         Name { namespace: self.scope.text(self.input, namespace), local: name.local.of(self.input) }
-    }
-
-    #[inline]
-    fn check_references(&self, span: Span) -> Result<(), XmlError> {
-        if self.has_references { reference::check(self.input, span) } else { Ok(()) }
     }
 
     /// The tokenizer allows any name as a processing instruction's target, and data to touch it.

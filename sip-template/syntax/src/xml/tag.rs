@@ -44,12 +44,14 @@ pub(super) struct RawAttribute {
     pub name: QName,
     pub value: Span,
     pub namespace: Namespace,
+    verbatim: bool,
 }
 
 impl RawAttribute {
     #[inline]
     pub fn text<'a>(&self, input: &'a str) -> XmlText<'a> {
-        XmlText::from_attribute(self.value.of(input))
+        let raw = self.value.of(input);
+        if self.verbatim { XmlText::verbatim(raw) } else { XmlText::from_attribute(raw) }
     }
 }
 
@@ -81,9 +83,9 @@ impl Attributes {
     }
 
     #[inline]
-    pub fn push(&mut self, name: QName, value: Span) -> Result<(), Cause> {
+    pub fn push(&mut self, name: QName, value: Span, verbatim: bool) -> Result<(), Cause> {
         let slot = self.list.get_mut(self.len).ok_or(Cause::TooManyAttributes)?;
-        *slot = RawAttribute { name, value, namespace: Namespace::None };
+        *slot = RawAttribute { name, value, namespace: Namespace::None, verbatim };
         self.len += 1;
         Ok(())
     }
@@ -115,6 +117,6 @@ pub(super) fn xml_attributes(input: &str, tag: Span) -> impl Iterator<Item = Raw
     Tokenizer::from_fragment(input, tag.start()..tag.end()).filter_map(|token| {
         let Ok(Token::Attribute { start, local, value, .. }) = token else { return None };
         let name = QName::new(start, start, local).ok().filter(|name| name.prefix().bytes(input) == b"xml")?;
-        Some(RawAttribute { name, value: within(start, value), namespace: Namespace::Xml })
+        Some(RawAttribute { name, value: within(start, value), namespace: Namespace::Xml, verbatim: false })
     })
 }
