@@ -4,7 +4,7 @@ use sip_template_syntax::chars::{self, TOKEN};
 use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::header::Header;
-use sip_template_syntax::limits;
+use sip_template_syntax::{limits, usual_name};
 
 use super::{Cause, Stumble};
 
@@ -54,16 +54,12 @@ pub(crate) struct Line<'a> {
 /// Takes one header line off `rest`, or the empty line that ends them all.
 #[inline(always)]
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
-    const LONGEST_KNOWN_NAME: usize = 31;
-    // A name that is known needs no look at each of its characters.
-    let name =
-        chars::find(b':', &rest[..rest.len().min(LONGEST_KNOWN_NAME + 1)]).map_or(&[][..], |colon| &rest[..colon]);
-    let (header, name, value) = match Header::named(name) {
-        Header::Extension => match take_name(rest)? {
+    let (header, name, value) = match usual_name::take(rest) {
+        Some(taken) => taken,
+        None => match take_name(rest)? {
             Some((name, value)) => (Header::named(name), name, value),
             None => return Ok(None),
         },
-        known => (known, name, &rest[name.len() + 1..]),
     };
     let mut next = value;
     loop {

@@ -224,7 +224,6 @@ static BY_NAME: [Header; SLOTS] = {
 
 impl Header {
     /// The header that a long or compact name stands for, in any case.
-    #[inline(always)]
     pub fn named(name: &[u8]) -> Self {
         match name {
             [] => Self::Extension,

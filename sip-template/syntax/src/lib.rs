@@ -17,4 +17,5 @@ pub mod sdp;
 pub mod text;
 pub mod uri;
 pub mod uri_compare;
+pub mod usual_name;
 pub mod xml;
