@@ -19,7 +19,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     read(&message);
     // The table that the message nearly passes reaches the deepest rows.
-    let nearest = samples.iter().min_by_key(|sample| sample.full.report(&message).findings().count()).unwrap();
+    let alike = samples.iter().filter(|sample| sample.message.get(..3) == bytes.get(..3));
+    let nearest = alike.min_by_key(|sample| sample.full.report(&message).findings().count()).unwrap_or(any);
     nearest.judge(bytes);
     explained_verdict(&any.full, bytes);
 
