@@ -38,7 +38,7 @@ impl Sample {
     /// Checks with all inputs, and with some or none. Knowing less may leave a verdict open, but never turns it round.
     pub fn judge(&self, message: &[u8]) -> Verdict {
         let verdict = explained_verdict(&self.full, message);
-        let case = if message.len() / 8 % 2 == 0 { &self.partial } else { &self.bare };
+        let case = if (message.len() / 8).is_multiple_of(2) { &self.partial } else { &self.bare };
         let with_less = explained_verdict(case, message);
         assert!(
             with_less == verdict || with_less == Verdict::Inconclusive,

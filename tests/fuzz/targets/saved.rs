@@ -15,8 +15,15 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     assert!(tight.map_or(true, |tight| tight == once));
     assert_eq!(mends.is_empty(), once == text, "mends [{}] gave \"{}\"", show(mends), once.escape_ascii());
     // What is no message may have further layers that look like saving, such as a second byte-order mark.
-    if Message::parse(&once).is_ok() {
-        let twice = saved::load_vec(&once).map(|(twice, _)| twice.escape_ascii().to_string());
-        assert_eq!(twice, Ok(once.escape_ascii().to_string()), "first: {mends}");
+    let Ok(message) = Message::parse(&once) else { return };
+    match saved::load_vec(&once) {
+        Ok((twice, _)) => assert_eq!(twice.escape_ascii().to_string(), once.escape_ascii().to_string(), "{mends}"),
+        // A wrong length stays, and without the signs of saving it may look like damage.
+        Err(error) => assert!(!has_right_length(&message), "{error} after [{mends}] in {}", once.escape_ascii()),
     }
 });
+
+fn has_right_length(message: &Message<'_>) -> bool {
+    let bytes = message.as_bytes();
+    message.header("Content-Length").is_none() || Message::frame(bytes) == Ok(Some(0..bytes.len()))
+}

@@ -8,7 +8,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text = String::from_utf8_lossy(bytes);
     let uris: Vec<Uri<'_>> = text.splitn(3, ' ').filter_map(read).collect();
     for (a, b) in uris.iter().flat_map(|a| uris.iter().map(move |b| (a, b))) {
-        assert_eq!(a == b, b == a, "{a} against {b}");
+        assert_eq!(a.eq(b), b.eq(a), "{a} against {b}");
         assert!(!a.satisfies(b) || a == b, "{a} satisfies {b}");
         assert!(a != b || (a.scheme(), a.host(), a.port()) == (b.scheme(), b.host(), b.port()), "{a} equals {b}");
     }
@@ -23,7 +23,7 @@ fn read(text: &str) -> Option<Uri<'_>> {
     if let Some(host) = uri.host() {
         assert_eq!(Host::parse(&show(host)).unwrap(), host);
     }
-    assert!(uri == uri && uri.satisfies(&uri));
+    assert!(uri.eq(&uri) && uri.satisfies(&uri));
     // Equal bytes take a short cut, which another case of the scheme avoids.
     let (scheme, rest) = text.split_once(':').unwrap();
     let [upper, lower] = [scheme.to_uppercase(), scheme.to_lowercase()].map(|scheme| format!("{scheme}:{rest}"));
