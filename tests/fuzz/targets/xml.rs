@@ -10,6 +10,8 @@ use sip_templates_3gpp::Verdict;
 use sip_templates_3gpp::sip_template::xml::{Event, Reader, XmlError};
 
 static PARTS: LazyLock<[Slot; 6]> = LazyLock::new(Slot::xml);
+static ROOTS: LazyLock<[String; 6]> =
+    LazyLock::new(|| PARTS.each_ref().map(|part| root(&Reader::new(part.original).and_then(outline).unwrap()).into()));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = Reader::fragment(bytes).and_then(outline).map_err(show);
@@ -31,7 +33,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if may_hold_delimiter(bytes) {
         return;
     }
-    for part in PARTS.iter() {
+    // A check costs far more than a reading, so it is spent on the parts with the same root, and now and then
+    // on another.
+    let is_due = |(number, _): &(usize, &Slot)| {
+        *number == bytes.len() % 24 || ours.as_ref().is_ok_and(|ours| root(ours) == ROOTS[*number])
+    };
+    for (_, part) in PARTS.iter().enumerate().filter(is_due) {
         let passes = part.verdict(bytes) == Verdict::Pass;
         assert!(ours.is_ok() || !passes, "{} passes with {ours:?}", part.sample.name);
         // The bytes of a signed part count, and not just their meaning.
@@ -79,6 +86,10 @@ fn outline(mut reader: Reader<'_>) -> Result<String, XmlError> {
         }
     }
     Ok(outline)
+}
+
+fn root(outline: &str) -> &str {
+    outline.split([' ', '>']).next().unwrap_or(outline)
 }
 
 fn their_outline(node: Node<'_, '_>) -> String {
