@@ -246,6 +246,9 @@ impl Builder<'_> {
     ) -> Result<(), BuildError> {
         if let Source::Request(Place { header: Some((header, text)), field: Field::Sequence }) = *source {
             let request = self.exchange.request.ok_or_else(|| self.needs(row, Need::Request))?;
+            if header == Header::Via && request.fields().lines(header.into()).next().is_none() {
+                return Err(self.needs(row, Need::ReadableRequest(text)));
+            }
             for value in request.fields().values(Name { header, text }) {
                 let value = value.map_err(|_| self.needs(row, Need::ReadableRequest(text)))?;
                 self.item(out);

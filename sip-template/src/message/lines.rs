@@ -54,6 +54,8 @@ pub(crate) struct Line<'a> {
 /// Takes one header line off `rest`, or the empty line that ends them all.
 #[inline(always)]
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
+    // The line's end is sought from its start, so that the processor need not wait for the name.
+    let mut next = *rest;
     let (header, name, value) = match usual_name::take(rest) {
         Some(taken) => taken,
         None => match take_name(rest)? {
@@ -61,7 +63,6 @@ pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stu
             None => return Ok(None),
         },
     };
-    let mut next = value;
     loop {
         next = take_to_line_end(next)?.1;
         if !matches!(next, [b' ' | b'\t', ..]) {

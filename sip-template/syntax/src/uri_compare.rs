@@ -66,7 +66,12 @@ fn pairs(list: &[u8], separator: u8) -> impl Iterator<Item = (&[u8], &[u8])> {
 }
 
 pub(crate) fn find<'a>(list: &'a [u8], separator: u8, name: &[u8]) -> Option<&'a [u8]> {
-    pairs(list, separator).find(|pair| same_escaped_ignoring_case(pair.0, name)).map(|pair| pair.1)
+    values(list, separator, name).next()
+}
+
+/// A name may stand more than once, as in `?Route=a&Route=b`.
+fn values<'a>(list: &'a [u8], separator: u8, name: &[u8]) -> impl Iterator<Item = &'a [u8]> {
+    pairs(list, separator).filter(move |pair| same_escaped_ignoring_case(pair.0, name)).map(|pair| pair.1)
 }
 
 fn same_parameter(name: &[u8], a: &[u8], b: &[u8]) -> bool {
@@ -89,13 +94,13 @@ fn same_parameter(name: &[u8], a: &[u8], b: &[u8]) -> bool {
 fn same_sip(a: &Uri<'_>, b: &Uri<'_>) -> bool {
     let parameters_agree = |ours: &Uri<'_>, theirs: &Uri<'_>| {
         pairs(uri::parameters(ours), b';').all(|(name, value)| match find(uri::parameters(theirs), b';', name) {
-            Some(other) => same_parameter(name, value, other),
+            Some(_) => values(uri::parameters(theirs), b';', name).any(|other| same_parameter(name, value, other)),
             None => !counts_when_alone(name, value),
         })
     };
     let headers_agree = |ours: &Uri<'_>, theirs: &Uri<'_>| {
         pairs(uri::headers(ours), b'&')
-            .all(|(name, value)| find(uri::headers(theirs), b'&', name).is_some_and(|other| same_escaped(value, other)))
+            .all(|(name, value)| values(uri::headers(theirs), b'&', name).any(|other| same_escaped(value, other)))
     };
     same_escaped(a.user_info(), b.user_info())
         && a.port() == b.port()
@@ -117,7 +122,7 @@ fn same_tel(a: &Uri<'_>, b: &Uri<'_>) -> bool {
         pairs(uri::parameters(ours), b';').all(|(name, value)| {
             let is_number = name.eq_ignore_ascii_case(b"ext")
                 || name.eq_ignore_ascii_case(b"phone-context") && value.starts_with(b"+");
-            find(uri::parameters(theirs), b';', name).is_some_and(|other| {
+            values(uri::parameters(theirs), b';', name).any(|other| {
                 if is_number { dialled(value).eq(dialled(other)) } else { same_parameter(name, value, other) }
             })
         })
