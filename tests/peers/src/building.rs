@@ -70,7 +70,8 @@ impl Call {
         let msd = invite.parts().unwrap().of_type("application/EmergencyCallData.eCall.MSD").unwrap().content();
         let uris = [TARGET, "192.0.2.10:5064", peers::CALLER, peers::ECALL_URN];
         // Neither peer reads a URN rightly, but each writes one that is put into the host's place.
-        let whole = |text: &str| rsip::Uri { host_with_port: rsip::Host::Domain(text.into()).into(), ..Default::default() };
+        let whole =
+            |text: &str| rsip::Uri { host_with_port: rsip::Host::Domain(text.into()).into(), ..Default::default() };
         let mut call = Self {
             setup: ours::setup(),
             dialog: Dialog::new(&invite, ANSWER).unwrap(),
@@ -91,7 +92,8 @@ impl Call {
     }
 
     fn ours<'b>(&self, ids: &mut Ids, buffer: &'b mut [u8]) -> &'b [u8] {
-        let info = when!(MoEcallInfo: Manual, SendsMsd).setup(&self.setup).dialog(self.dialog.caller()).msd(Raw(self.msd));
+        let info =
+            when!(MoEcallInfo: Manual, SendsMsd).setup(&self.setup).dialog(self.dialog.caller()).msd(Raw(self.msd));
         info.build(ids, buffer).unwrap()
     }
 
@@ -111,7 +113,11 @@ impl Call {
     }
 
     pub fn assert_same_bytes(&self) {
-        when!(MoEcallInfo: Manual, SendsMsd).setup(&self.setup).dialog(self.dialog.caller()).check(&self.expected).unwrap();
+        when!(MoEcallInfo: Manual, SendsMsd)
+            .setup(&self.setup)
+            .dialog(self.dialog.caller())
+            .check(&self.expected)
+            .unwrap();
         for built in [self.rsipstack(), self.rsip()] {
             assert_eq!(built.escape_ascii().to_string(), self.expected.escape_ascii().to_string());
         }
@@ -122,7 +128,9 @@ impl Call {
         let lines: Vec<&[u8]> = self.expected.split_inclusive(|&byte| byte == b'\n').collect();
         let length = self.expected.len();
         [
-            Contender::new("ours-build", move || assert_eq!(black_box(black_box(self).ours(&mut ids, &mut buffer)).len(), length)),
+            Contender::new("ours-build", move || {
+                assert_eq!(black_box(black_box(self).ours(&mut ids, &mut buffer)).len(), length)
+            }),
             Contender::new("rsipstack-build", move || assert_eq!(black_box(black_box(self).rsipstack()).len(), length)),
             Contender::new("rsip-build", move || assert_eq!(black_box(black_box(self).rsip()).len(), length)),
             Contender::new("copy_from_slice-lines", move || {

@@ -24,7 +24,8 @@ fn main() {
     assert_right_answers(&voice, &ecall, &call);
     let (voice, ecall, setup, call) = (&voice[..], &ecall[..], &setup, &call);
 
-    let check = |name, message, check: fn(&[u8]) -> bool| Contender::new(name, move || assert!(check(black_box(message))));
+    let check =
+        |name, message, check: fn(&[u8]) -> bool| Contender::new(name, move || assert!(check(black_box(message))));
     let mut contenders = vec![
         Contender::new("ours-check16", || assert!(ours::check16(black_box(VOLTE)))),
         check("rsipstack-check16", VOLTE, |message| peers::rsipstack_check16(message, peers::CALLEE)),

@@ -47,7 +47,9 @@ pub fn setup() -> Setup<'static> {
         .public_identities(crate::peers::CALLER)
         .emergency_identity(crate::peers::CALLER)
         .register_call_id("1@192.0.2.10")
-        .security_server("ipsec-3gpp;q=0.1;alg=hmac-sha-1-96;ealg=aes-cbc;spi-c=11111;spi-s=22222;port-c=5065;port-s=5066")
+        .security_server(
+            "ipsec-3gpp;q=0.1;alg=hmac-sha-1-96;ealg=aes-cbc;spi-c=11111;spi-s=22222;port-c=5065;port-s=5066",
+        )
 }
 
 pub fn voice_table(setup: &Setup<'_>, message: &[u8]) -> bool {
@@ -61,7 +63,11 @@ pub fn ecall_table(setup: &Setup<'_>, message: &[u8]) -> bool {
 /// The benchmark's INVITE as A.2.1 wants it: with one more media type, and in an emergency with one Route.
 pub fn passing_invite(message: &[u8]) -> Vec<u8> {
     let message = replace(message, "Accept: ", "Accept: application/3gpp-ims+xml, ");
-    if message.starts_with(b"INVITE urn:") { replace(&message, "Route: <sip:orig@scscf.3gpp.org;lr>\r\n", "") } else { message }
+    if message.starts_with(b"INVITE urn:") {
+        replace(&message, "Route: <sip:orig@scscf.3gpp.org;lr>\r\n", "")
+    } else {
+        message
+    }
 }
 
 pub fn replace(message: &[u8], from: &str, to: &str) -> Vec<u8> {

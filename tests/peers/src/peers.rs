@@ -23,16 +23,16 @@ pub fn rsipstack_check16(message: &[u8], callee: &str) -> bool {
     use rsipstack::sip::prelude::{HeadersExt, ToTypedHeader};
     use rsipstack::sip::{Error, Host, Method, Param, Request, Transport, Uri};
 
-    static URIS: LazyLock<[Uri; 5]> = LazyLock::new(|| [CALLER, CALLEE, ECALL_URN, ROUTES[0], ROUTES[1]].map(|uri| uri.try_into().unwrap()));
+    static URIS: LazyLock<[Uri; 5]> =
+        LazyLock::new(|| [CALLER, CALLEE, ECALL_URN, ROUTES[0], ROUTES[1]].map(|uri| uri.try_into().unwrap()));
     let [caller, voice, ecall, routes @ ..] = &*URIS;
     let (callee, routes) = if callee == CALLEE { (voice, &routes[..]) } else { (ecall, &routes[..1]) };
     let check = || -> Result<bool, Error> {
         let request = Request::try_from(message)?;
-        let (via, from, to) = (request.via_header()?.typed()?, request.from_header()?.typed()?, request.to_header()?.typed()?);
+        let (via, from, to) =
+            (request.via_header()?.typed()?, request.from_header()?.typed()?, request.to_header()?.typed()?);
         let (contact, cseq) = (request.contact_header()?.typed()?, request.cseq_header()?.typed()?);
-        let is_icsi = |parameter: &Param| {
-            matches!(parameter, Param::Other(name, Some(value)) if name.value() == "+g.3gpp.icsi-ref" && value.value().contains("ims.icsi.mmtel"))
-        };
+        let is_icsi = |parameter: &Param| matches!(parameter, Param::Other(name, Some(value)) if name.value() == "+g.3gpp.icsi-ref" && value.value().contains("ims.icsi.mmtel"));
         Ok(request.method == Method::Invite
             && request.uri == *callee
             && via.transport == Transport::Udp
@@ -58,11 +58,13 @@ pub fn rsip_check14(message: &[u8]) -> bool {
     use rsip::prelude::{HeadersExt, ToTypedHeader, UntypedHeader};
     use rsip::{Error, Header, Host, Method, Request, Transport, Uri};
 
-    static URIS: LazyLock<[Uri; 4]> = LazyLock::new(|| [CALLER, CALLEE, ROUTES[0], ROUTES[1]].map(|uri| uri.try_into().unwrap()));
+    static URIS: LazyLock<[Uri; 4]> =
+        LazyLock::new(|| [CALLER, CALLEE, ROUTES[0], ROUTES[1]].map(|uri| uri.try_into().unwrap()));
     let [caller, callee, routes @ ..] = &*URIS;
     let check = || -> Result<bool, Error> {
         let request = Request::try_from(message)?;
-        let (via, from, to) = (request.via_header()?.typed()?, request.from_header()?.typed()?, request.to_header()?.typed()?);
+        let (via, from, to) =
+            (request.via_header()?.typed()?, request.from_header()?.typed()?, request.to_header()?.typed()?);
         let cseq = request.cseq_header()?.typed()?;
         std::hint::black_box(request.contact_header()?.typed().is_ok());
         let mut found_routes = Vec::new();

@@ -10,7 +10,8 @@ use crate::timing::{Contender, Timings};
 /// Adds copies of `filler` after `anchor` until the message is ten times as long.
 fn tenfold(message: &[u8], anchor: &str, filler: &str) -> Vec<u8> {
     let grown = replace(message, anchor, &format!("{anchor}{}", filler.repeat(message.len() * 9 / filler.len())));
-    let body = |message: &[u8]| message.len() - message.windows(4).position(|window| window == b"\r\n\r\n").unwrap() - 4;
+    let body =
+        |message: &[u8]| message.len() - message.windows(4).position(|window| window == b"\r\n\r\n").unwrap() - 4;
     let length = |message: &[u8]| format!("Content-Length: {}", body(message));
     assert!(Message::parse(&grown).is_ok());
     replace(&grown, &length(message), &length(&grown))
@@ -21,7 +22,10 @@ pub fn print(setup: &Setup<'_>, ecall: &[u8]) {
     let messages = [
         ("ecall-usual", ecall.to_vec()),
         ("ecall-x10-headers", tenfold(ecall, "Max-Forwards: 70\r\n", &long_value)),
-        ("ecall-x10-xml", tenfold(ecall, "<gp:location-info>", "<gml:Point srsName=\"x\"><gml:pos>48.1 11.5</gml:pos></gml:Point>")),
+        (
+            "ecall-x10-xml",
+            tenfold(ecall, "<gp:location-info>", "<gml:Point srsName=\"x\"><gml:pos>48.1 11.5</gml:pos></gml:Point>"),
+        ),
         ("ecall-x10-sdp", tenfold(ecall, "a=sendrecv\r\n", "a=rtpmap:96 AMR/8000/1\r\n")),
     ];
     let mut contenders = messages.each_ref().map(|(name, message)| {

@@ -67,6 +67,8 @@ impl Timings {
 impl fmt::Display for Timings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "{:<26}{:>10}{:>13}", "", "median µs", "allocations")?;
-        self.0.iter().try_for_each(|(name, median, allocations)| writeln!(f, "{name:<26}{:>10.3}{allocations:>13}", median / 1e3))
+        self.0.iter().try_for_each(|(name, median, allocations)| {
+            writeln!(f, "{name:<26}{:>10.3}{allocations:>13}", median / 1e3)
+        })
     }
 }
