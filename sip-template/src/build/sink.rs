@@ -72,13 +72,34 @@ impl<'b> Slice<'b> {
 }
 
 impl Sink for Slice<'_> {
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, bytes: &[u8]) {
         let end = self.length + bytes.len();
         if let Some(room) = self.buffer.get_mut(self.length..end) {
-            room.copy_from_slice(bytes);
+            copy(room, bytes);
         }
         self.length = end;
+    }
+}
+
+/// `copy_from_slice`, without a call for the short pieces that most of a message is made of.
+#[inline(always)]
+fn copy(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..][..N]);
+    }
+    let length = from.len();
+    if length >= 16 {
+        if length <= 32 { both_ends::<16>(to, from) } else { to.copy_from_slice(from) }
+    } else if length >= 8 {
+        both_ends::<8>(to, from);
+    } else if length >= 4 {
+        both_ends::<4>(to, from);
+    } else if length > 0 {
+        (to[0], to[length / 2], to[length - 1]) = (from[0], from[length / 2], from[length - 1]);
     }
 }
 
