@@ -406,6 +406,9 @@ impl TableData {
                 block.tests.iter().fold(u64::MAX, |holding, (variable, left)| holding & left[value(*variable)]);
             set_bits(holding).for_each(|conjunction| applying.insert_all(block.rows[conjunction]));
         }
+        if self.guards.contests.is_empty() {
+            return applying;
+        }
         let mut active = applying;
         for &(row, beaters) in self.guards.contests {
             if applying.has_any(beaters) {

@@ -45,7 +45,7 @@ impl Builder<'_> {
 
     #[inline]
     fn has_part(&self, part: u8) -> bool {
-        self.written.has_any(self.part(part).presence)
+        self.parts >> part & 1 == 1
     }
 
     #[inline]

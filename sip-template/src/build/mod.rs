@@ -14,7 +14,7 @@ use sip_template_syntax::{limits, logic};
 
 pub use self::error::BuildError;
 pub(crate) use self::error::Obstacle;
-use self::escape::write_value;
+use self::escape::{write_number, write_value};
 pub use self::ids::Ids;
 use self::ids::MessageIds;
 pub use self::sink::Sink;
@@ -25,7 +25,7 @@ use crate::exchange::{Exchange, Need};
 use crate::input::Value;
 use crate::message::Name;
 use crate::setup::InputsRef;
-use crate::table::{Fact, Field, Op, Place, Plan, RowId, RowSet, Source, Step, Style, set_bits};
+use crate::table::{DialogField, Fact, Field, Op, PartPlan, Place, Plan, RowId, RowSet, Source, Step, Style, set_bits};
 use crate::value_type;
 
 pub(crate) fn into_slice<'b>(
@@ -72,7 +72,7 @@ fn with_builder(
     Exchange::open(choices, own, |exchange| {
         let mut advanced = ids.clone();
         let mut builder =
-            Builder { exchange, plan, written: RowSet::EMPTY, ids: advanced.draw(), list: Cell::new(None) };
+            Builder { exchange, plan, written: RowSet::EMPTY, parts: 0, ids: advanced.draw(), list: Cell::new(None) };
         builder.choose_rows()?;
         then(&builder).inspect(|_| *ids = advanced)
     })?
@@ -91,6 +91,8 @@ pub(crate) struct Builder<'a> {
     pub exchange: &'a Exchange<'a>,
     pub plan: &'static Plan,
     pub written: RowSet,
+    /// The parts that are written, as bits.
+    parts: u32,
     pub ids: MessageIds,
     /// The start of a list header that has no item yet.
     list: Cell<Option<&'static str>>,
@@ -107,6 +109,8 @@ impl Builder<'_> {
             return Err(BuildError(Obstacle::Needs(None, Need::Request)));
         }
         self.written = self.rows_to_write(|_| false);
+        let is_written = |part: &PartPlan| u32::from(self.written.has_any(part.presence));
+        self.parts = self.plan.parts.iter().rev().fold(0, |bits, part| bits << 1 | is_written(part));
         // Which parts there are never depends on a fact about the body, so a second round settles the rest.
         if facts.iter().any(|fact| matches!(fact, Fact::Body | Fact::BodyOf(_))) {
             self.written = self.rows_to_write(|fact| self.body_fact(fact));
@@ -204,6 +208,13 @@ impl Builder<'_> {
     #[inline(always)]
     fn put_common<S: Sink + ?Sized>(&self, source: &Source, style: Style, out: &mut S) -> bool {
         match (source, style) {
+            (Source::Dialog(DialogField::NextCSeq, _), Style::Range(least, most)) => {
+                let number = self.exchange.choices.dialog.map(|side| side.next_cseq());
+                number
+                    .filter(|number| (least..=most).contains(number))
+                    .map(|number| write_number(out, number))
+                    .is_some()
+            }
             (Source::Dialog(field, _), Style::Trusted) => self
                 .exchange
                 .choices

@@ -84,6 +84,11 @@ impl<'a> Side<'a> {
         Some(self.dialog.store.get(key)).filter(|text| !text.is_empty())
     }
 
+    #[inline]
+    pub(crate) fn next_cseq(&self) -> u32 {
+        next(self.local_cseq())
+    }
+
     /// A field that is text and is known.
     #[inline(always)]
     pub(crate) fn text_field(&self, field: DialogField) -> Option<&'a [u8]> {
@@ -104,14 +109,13 @@ impl<'a> Side<'a> {
     pub(crate) fn field(&self, field: DialogField) -> Option<Value<'a>> {
         let (local, remote) = (self.party, self.party.other());
         let counters = |party: Party| &self.dialog.counters[party as usize];
-        let next = |number: Option<u32>| Some(Value::Number(number.map_or(1, |number| number.saturating_add(1))));
         match field {
             // The caller's route set comes with the answer; before that it is unknown, not empty.
             DialogField::RouteSet => {
                 self.text(Key::Tag(remote)).map(|_| Value::Bytes(self.dialog.store.get(Key::Routes(local))))
             }
-            DialogField::NextCSeq => next(counters(local).cseq),
-            DialogField::NextRSeq => next(counters(local).rseq),
+            DialogField::NextCSeq => Some(Value::Number(self.next_cseq())),
+            DialogField::NextRSeq => Some(Value::Number(next(counters(local).rseq))),
             DialogField::InviteCSeq => counters(local).invite_cseq.map(Value::Number),
             DialogField::RemoteRSeq => counters(remote).rseq.map(Value::Number),
             _ => self.text_field(field).map(Value::Bytes),
@@ -136,6 +140,11 @@ impl<'a> Side<'a> {
             .find(|(_, found)| compare::same_bare_value(Grammar::MediaType, found, media_type.as_bytes()))
             .map(|(id, _)| id)
     }
+}
+
+#[inline]
+fn next(counter: Option<u32>) -> u32 {
+    counter.map_or(1, |number| number.saturating_add(1))
 }
 
 impl fmt::Debug for Side<'_> {
