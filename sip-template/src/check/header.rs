@@ -1,70 +1,18 @@
-//! The rows of the start line and of each header.
+//! The start line, and whether each header is there and well-formed.
 
-use sip_template_syntax::chars::{ascii, same, same_ignoring_case, skip_space};
-use sip_template_syntax::element::{self, Element, Elements, Parameter};
-use sip_template_syntax::flaw::Flaw;
+use sip_template_syntax::chars::{same, skip_space};
+use sip_template_syntax::element::{self, Element, Elements};
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Count, Grammar, Header};
-use sip_template_syntax::{compare, limits, uri, uri_compare};
+use sip_template_syntax::limits;
 
+use super::current::Current;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
-use crate::exchange::field_of;
 use crate::message::{Cause, Headers, Stumble, boundary_of};
 use crate::report::describe::Contents;
-use crate::table::{Entry, Expect, Field, Presence, RowData, RowId, RowSet, Rows, Section, Source};
+use crate::table::{Expect, Field, Presence, RowData, RowId, Rows, Section, Source};
 use crate::{Uri, Verdict};
-
-/// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
-struct Current<'m> {
-    element: Element<'m>,
-    parameters: [Parameter<'m>; Current::KEPT],
-    count: usize,
-    /// The rows about members of a list that a value so far has decided.
-    settled: RowSet,
-}
-
-impl<'m> Current<'m> {
-    const KEPT: usize = 8;
-
-    fn new() -> Self {
-        Self {
-            element: Element::default(),
-            parameters: [Parameter::default(); Self::KEPT],
-            count: 0,
-            settled: RowSet::EMPTY,
-        }
-    }
-
-    fn of(element: Element<'m>) -> Self {
-        Self { element, count: usize::MAX, ..Self::new() }
-    }
-
-    #[inline(always)]
-    fn read(&mut self, elements: &mut Elements<'m>) -> Result<bool, Flaw<'m>> {
-        let result = elements.read(&mut self.element, &mut self.parameters);
-        self.count = self.element.parameter_count;
-        result
-    }
-
-    /// Fails with a second parameter of that name.
-    #[inline(never)]
-    fn parameter(&self, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
-        #[inline]
-        fn only<'m>(all: impl Iterator<Item = Parameter<'m>>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
-            let mut named = all.filter(|parameter| same_ignoring_case(parameter.name, name));
-            let first = named.next();
-            named.next().map_or(Ok(first), |second| Err(second.name))
-        }
-        #[cold]
-        fn rescan<'m>(element: &Element<'m>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
-            only(element.each_parameter(), name)
-        }
-        self.parameters
-            .get(..self.count)
-            .map_or_else(|| rescan(&self.element, name), |kept| only(kept.iter().copied(), name))
-    }
-}
 
 impl<'m> Checker<'_, 'm> {
     pub(super) fn headers(&self) {
@@ -282,195 +230,10 @@ impl<'m> Checker<'_, 'm> {
     }
 
     #[inline]
-    fn site_of<'s>(&self, row: RowId, site: &Site<'s, 'm>) -> Site<'s, 'm> {
+    pub(super) fn site_of<'s>(&self, row: RowId, site: &Site<'s, 'm>) -> Site<'s, 'm> {
         let data = self.row(row);
         Site { form: data.form, field: &data.field, ..*site }
     }
-
-    /// Whether this value of a list decides a row about its members, which is then recorded.
-    #[inline(never)]
-    fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
-        let data = self.row(row);
-        let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
-        let is_refused = || {
-            data.form == Form::Value(Grammar::MediaType)
-                && matches!(current.parameter(b"q"), Ok(Some(q)) if compare::is_zero_q(q.value))
-        };
-        let holds = |expect| self.member(expect, current, &site, Tell::NOBODY) == Verdict::Pass && !is_refused();
-        match &data.expect {
-            Expect::Not(_) if data.field == Field::Feature && holds(&data.expect) => return false,
-            Expect::Not(banned) if data.field == Field::Feature || holds(banned) => {
-                self.fail(row, current.element.raw, Detail::Row)
-            }
-            Expect::Not(_) => return false,
-            expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &current.element),
-            expect if holds(expect) => self.capture(data.capture, Some(current.element.raw)),
-            _ => return false,
-        }
-        true
-    }
-
-    /// No value of the list passed the row. One may still have come close, for want of an input.
-    #[cold]
-    fn unsettled(&self, row: RowId, site: &Site<'_, 'm>) {
-        let (expect, is_banned) = match self.expect(row) {
-            Expect::Not(banned) => (*banned, true),
-            Expect::Optional(_) => return,
-            expect => (expect, false),
-        };
-        let tell = self.tell(row);
-        let is_undecided = site.values().into_iter().flatten().flatten().any(|element| {
-            let site = Site { element: Some(&element), ..self.site_of(row, site) };
-            self.member(expect, &Current::of(element), &site, tell.needs_only()) == Verdict::Inconclusive
-        });
-        match (is_undecided, is_banned) {
-            (true, _) => self.record(row, Verdict::Inconclusive),
-            (false, true) => {}
-            (false, false) => self.fail(row, site.anchor, Detail::Row),
-        }
-    }
-
-    /// A row about one of several things: a value of a list, a feature tag or a URI parameter.
-    #[inline(never)]
-    fn member(&self, expect: &'static Expect, current: &Current<'m>, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
-        let element = &current.element;
-        let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (site.field, expect) else {
-            return match (site.field, expect) {
-                (Field::Feature | Field::UriParameter, Expect::Not(Expect::Is(Source::Literal(banned)))) => {
-                    tell.unless(!has_banned(element, site.field, banned), element.raw)
-                }
-                (Field::Feature | Field::UriParameter, Expect::Optional(_)) => Verdict::Pass,
-                _ => self.value(expect, Some(element.raw), site, tell),
-            };
-        };
-        let (name, value) = form::feature(wanted.as_bytes());
-        if *site.field == Field::UriParameter {
-            let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
-            return tell.unless(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
-        }
-        match current.parameter(name) {
-            Ok(Some(found)) if compare::covers_feature(found.value, value) => Verdict::Pass,
-            Ok(Some(found)) => tell.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row),
-            Ok(None) => tell.fail(end_of(element.raw), Detail::Absent),
-            Err(second) => tell.fail(second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter))),
-        }
-    }
-
-    #[inline(never)]
-    fn entry(&self, entry: &'static Entry, current: &Current<'m>, site: &Site<'_, 'm>) {
-        let element = &current.element;
-        let mut site = Site { element: Some(element), anchor: end_of(element.raw), ..*site };
-        for row in self.counting(entry.rows) {
-            (site.form, site.field) = (self.row(row).form, &self.row(row).field);
-            let found = match *site.field {
-                Field::Feature | Field::UriParameter => {
-                    self.record(row, self.member(self.expect(row), current, &site, self.tell(row)));
-                    self.capture_parameter(row, element);
-                    continue;
-                }
-                Field::Parameter(name) => match current.parameter(name.as_bytes()) {
-                    Ok(found) => found.map(|found| found.value),
-                    Err(second) => {
-                        self.fail(row, second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter)));
-                        continue;
-                    }
-                },
-                field => field_of(element, field),
-            };
-            self.judge(row, found, &site);
-        }
-    }
-
-    /// A feature tag or a URI parameter gives its value.
-    #[inline]
-    fn capture_parameter(&self, row: RowId, element: &Element<'m>) {
-        let data = self.row(row);
-        if data.capture.is_some()
-            && let Expect::Is(Source::Literal(wanted)) | Expect::Optional(Expect::Is(Source::Literal(wanted))) =
-                &data.expect
-        {
-            let name = form::feature(wanted.as_bytes()).0;
-            let found = match data.field {
-                Field::Feature => element.parameter(name),
-                _ => element.uri.and_then(|uri| uri.param(ascii(name))).map(str::as_bytes),
-            };
-            self.capture(data.capture, found);
-        }
-    }
-
-    fn counting_entries(&self, section: &'static Section) -> impl Iterator<Item = &'static Entry> {
-        section
-            .entries
-            .iter()
-            .filter(|entry| self.counting(entry.presence).chain(self.counting(entry.rows)).next().is_some())
-    }
-
-    fn missing_entry(&self, entry: &'static Entry, header_row: RowId, site: &Site<'_, 'm>) {
-        let row = match self.presence(entry.presence) {
-            Some((_, Presence::Optional)) => return,
-            Some((row, _)) => row,
-            None => header_row,
-        };
-        let contents = Contents(self.exchange, row, self.counting(entry.rows));
-        self.fail(row, end_of(site.anchor), Detail::Lacking(format_args!("one more value{contents}")));
-    }
-
-    /// Via's entries are its hops, in order and with none to spare unless a row about the whole list allows it.
-    #[inline(never)]
-    fn hops(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
-        let mut hops = site.values().into_iter().flatten().flatten();
-        let mut count = 0;
-        for entry in self.counting_entries(section) {
-            count += 1;
-            match hops.next() {
-                Some(hop) => self.entry(entry, &Current::of(hop), site),
-                None => self.missing_entry(entry, header_row, site),
-            }
-        }
-        if let Some(spare) = hops.next().filter(|_| count > 0 && self.counting(section.sequences).next().is_none()) {
-            let plural = if count == 1 { "" } else { "s" };
-            self.fail(header_row, spare.raw, Detail::Expected(format_args!("{count} hop{plural}, and no more")));
-        }
-    }
-
-    /// Each entry takes the value that suits it best and the later ones least, and no two take the same.
-    #[inline(never)]
-    fn entries_in_any_order(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
-        let mut taken = RowSet::EMPTY;
-        for (entry, done) in self.counting_entries(section).zip(1..) {
-            let values = site.values().into_iter().flatten().flatten().map(Current::of).zip(0..);
-            if section.header.grammar() == Grammar::Opaque {
-                // Nothing is known about such a header, so no line of it is let off.
-                values.for_each(|(value, _)| self.entry(entry, &value, site));
-                continue;
-            }
-            let penalty = |entry, value: &Current<'m>| self.try_out(|| self.entry(entry, value, site));
-            let rank = |(value, _): &(Current<'m>, RowId)| {
-                let later = self.counting_entries(section).skip(done);
-                (penalty(entry, value), later.filter(|other| penalty(other, value) < Self::FAILURE).count())
-            };
-            match values.filter(|(_, number)| !taken.has(*number)).min_by_key(rank) {
-                Some((value, number)) => {
-                    taken.insert(number);
-                    self.entry(entry, &value, site);
-                }
-                None => self.missing_entry(entry, header_row, site),
-            }
-        }
-    }
-}
-
-/// A name alone is banned with any value, but for a feature tag's `FALSE`.
-fn has_banned(element: &Element<'_>, field: &Field, banned: &str) -> bool {
-    let (name, value) = form::feature(banned.as_bytes());
-    if *field == Field::UriParameter {
-        return element.uri.is_some_and(|uri| uri_compare::has_parameter_at_all(&uri, name, value));
-    }
-    let is_banned = |found| match value {
-        [] => !compare::covers_feature(b"FALSE", found),
-        _ => compare::covers_feature(found, value),
-    };
-    element.each_parameter().any(|found| same_ignoring_case(found.name, name) && is_banned(found.value))
 }
 
 /// A multipart needs a boundary, which its row may leave out.

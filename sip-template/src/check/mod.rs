@@ -4,8 +4,11 @@
 //! listener, so a passing check pays nothing for words.
 
 mod body;
+mod current;
 mod endpoint;
+mod entry;
 mod header;
+mod member;
 mod sdp;
 mod sequence;
 mod value;

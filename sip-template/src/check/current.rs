@@ -1,0 +1,58 @@
+//! One value of a header, as the rows see it.
+
+use sip_template_syntax::chars::same_ignoring_case;
+use sip_template_syntax::element::{Element, Elements, Parameter};
+use sip_template_syntax::flaw::Flaw;
+
+use crate::table::RowSet;
+
+/// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
+pub(super) struct Current<'m> {
+    pub element: Element<'m>,
+    parameters: [Parameter<'m>; Current::KEPT],
+    count: usize,
+    /// The rows about members of a list that a value so far has decided.
+    pub settled: RowSet,
+}
+
+impl<'m> Current<'m> {
+    const KEPT: usize = 8;
+
+    pub fn new() -> Self {
+        Self {
+            element: Element::default(),
+            parameters: [Parameter::default(); Self::KEPT],
+            count: 0,
+            settled: RowSet::EMPTY,
+        }
+    }
+
+    pub fn of(element: Element<'m>) -> Self {
+        Self { element, count: usize::MAX, ..Self::new() }
+    }
+
+    #[inline(always)]
+    pub fn read(&mut self, elements: &mut Elements<'m>) -> Result<bool, Flaw<'m>> {
+        let result = elements.read(&mut self.element, &mut self.parameters);
+        self.count = self.element.parameter_count;
+        result
+    }
+
+    /// Fails with a second parameter of that name.
+    #[inline(never)]
+    pub fn parameter(&self, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
+        #[inline]
+        fn only<'m>(all: impl Iterator<Item = Parameter<'m>>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
+            let mut named = all.filter(|parameter| same_ignoring_case(parameter.name, name));
+            let first = named.next();
+            named.next().map_or(Ok(first), |second| Err(second.name))
+        }
+        #[cold]
+        fn rescan<'m>(element: &Element<'m>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
+            only(element.each_parameter(), name)
+        }
+        self.parameters
+            .get(..self.count)
+            .map_or_else(|| rescan(&self.element, name), |kept| only(kept.iter().copied(), name))
+    }
+}

@@ -1,0 +1,121 @@
+//! Rows about one of several things: a value of a list, a feature tag or a URI parameter.
+
+use sip_template_syntax::chars::{ascii, same_ignoring_case};
+use sip_template_syntax::element::Element;
+use sip_template_syntax::form::{self, Form};
+use sip_template_syntax::header::Grammar;
+use sip_template_syntax::{compare, uri, uri_compare};
+
+use super::current::Current;
+use super::header::end_of;
+use super::value::Site;
+use super::{Checker, Detail, Tell};
+use crate::Verdict;
+use crate::message::Cause;
+use crate::table::{Expect, Field, RowId, Source};
+
+impl<'m> Checker<'_, 'm> {
+    /// Whether this value of a list decides a row about its members, which is then recorded.
+    #[inline(never)]
+    pub(super) fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
+        let data = self.row(row);
+        let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
+        let is_refused = || {
+            data.form == Form::Value(Grammar::MediaType)
+                && matches!(current.parameter(b"q"), Ok(Some(q)) if compare::is_zero_q(q.value))
+        };
+        let holds = |expect| self.member(expect, current, &site, Tell::NOBODY) == Verdict::Pass && !is_refused();
+        match &data.expect {
+            Expect::Not(_) if data.field == Field::Feature && holds(&data.expect) => return false,
+            Expect::Not(banned) if data.field == Field::Feature || holds(banned) => {
+                self.fail(row, current.element.raw, Detail::Row)
+            }
+            Expect::Not(_) => return false,
+            expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &current.element),
+            expect if holds(expect) => self.capture(data.capture, Some(current.element.raw)),
+            _ => return false,
+        }
+        true
+    }
+
+    /// No value of the list passed the row. One may still have come close, for want of an input.
+    #[cold]
+    pub(super) fn unsettled(&self, row: RowId, site: &Site<'_, 'm>) {
+        let (expect, is_banned) = match self.expect(row) {
+            Expect::Not(banned) => (*banned, true),
+            Expect::Optional(_) => return,
+            expect => (expect, false),
+        };
+        let tell = self.tell(row);
+        let is_undecided = site.values().into_iter().flatten().flatten().any(|element| {
+            let site = Site { element: Some(&element), ..self.site_of(row, site) };
+            self.member(expect, &Current::of(element), &site, tell.needs_only()) == Verdict::Inconclusive
+        });
+        match (is_undecided, is_banned) {
+            (true, _) => self.record(row, Verdict::Inconclusive),
+            (false, true) => {}
+            (false, false) => self.fail(row, site.anchor, Detail::Row),
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn member(
+        &self,
+        expect: &'static Expect,
+        current: &Current<'m>,
+        site: &Site<'_, 'm>,
+        tell: Tell<'_>,
+    ) -> Verdict {
+        let element = &current.element;
+        let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (site.field, expect) else {
+            return match (site.field, expect) {
+                (Field::Feature | Field::UriParameter, Expect::Not(Expect::Is(Source::Literal(banned)))) => {
+                    tell.unless(!has_banned(element, site.field, banned), element.raw)
+                }
+                (Field::Feature | Field::UriParameter, Expect::Optional(_)) => Verdict::Pass,
+                _ => self.value(expect, Some(element.raw), site, tell),
+            };
+        };
+        let (name, value) = form::feature(wanted.as_bytes());
+        if *site.field == Field::UriParameter {
+            let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
+            return tell.unless(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
+        }
+        match current.parameter(name) {
+            Ok(Some(found)) if compare::covers_feature(found.value, value) => Verdict::Pass,
+            Ok(Some(found)) => tell.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row),
+            Ok(None) => tell.fail(end_of(element.raw), Detail::Absent),
+            Err(second) => tell.fail(second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter))),
+        }
+    }
+
+    /// A feature tag or a URI parameter gives its value.
+    #[inline]
+    pub(super) fn capture_parameter(&self, row: RowId, element: &Element<'m>) {
+        let data = self.row(row);
+        if data.capture.is_some()
+            && let Expect::Is(Source::Literal(wanted)) | Expect::Optional(Expect::Is(Source::Literal(wanted))) =
+                &data.expect
+        {
+            let name = form::feature(wanted.as_bytes()).0;
+            let found = match data.field {
+                Field::Feature => element.parameter(name),
+                _ => element.uri.and_then(|uri| uri.param(ascii(name))).map(str::as_bytes),
+            };
+            self.capture(data.capture, found);
+        }
+    }
+}
+
+/// A name alone is banned with any value, but for a feature tag's `FALSE`.
+fn has_banned(element: &Element<'_>, field: &Field, banned: &str) -> bool {
+    let (name, value) = form::feature(banned.as_bytes());
+    if *field == Field::UriParameter {
+        return element.uri.is_some_and(|uri| uri_compare::has_parameter_at_all(&uri, name, value));
+    }
+    let is_banned = |found| match value {
+        [] => !compare::covers_feature(b"FALSE", found),
+        _ => compare::covers_feature(found, value),
+    };
+    element.each_parameter().any(|found| same_ignoring_case(found.name, name) && is_banned(found.value))
+}
