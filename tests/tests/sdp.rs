@@ -156,6 +156,7 @@ fn each_change_of_meaning_fails_its_row() {
         ("capability=2", "capability=21", AUDIO_LINE),
         ("max-red=0", "max-red=0;octet-align=1", AUDIO_LINE),
         ("b=AS:41", "b=AS:much", AUDIO_LINE),
+        ("a=ptime:20", "a=PTIME:20", AUDIO_LINE),
         ("a=ptime:20", "a=ptime:200", AUDIO_LINE),
         ("a=ptime:20", "a=ptime:20\r\na=ptime:40", AUDIO_LINE),
         ("a=ptime:20", "a=ptime:20\r\na=rtpmap:97 PCMU/8000", AUDIO_LINE),
@@ -214,6 +215,7 @@ fn formats_are_static_optional_or_forbidden() {
     let failed = |rest| failures(&when!(Rules: Formats).report(&with(rest)));
     assert_eq!(failed("8 0"), NONE);
     assert_eq!(failed("8"), ["Message-body/sdp.audio.payload(pcmu)"]);
+    assert!(when!(Rules: Formats).report(&with("8")).to_string().contains("found     nothing"));
     assert_eq!(
         when!(Rules: Formats).check(&with("0 96|a=rtpmap:96 EVS/16000|a=fmtp:96 bw=swb")).unwrap().evs,
         Some(96)
@@ -311,6 +313,7 @@ fn a_report_shows_the_line_at_fault() {
     );
     for (from, to, words) in [
         ("rtpmap:97", "rtpmap:99", "found     payload type 99, which is not on the m= line\n  line 26 "),
+        ("RTP/AVP", "RTP/AVPF", "line 24   m=audio 49152 RTP/AVPF 97 98\n            ^^^^"),
         ("telephone-event", "CN", "a=rtpmap:<a format of the m= line> telephone-event/16000\n  found     nothing"),
         ("c=IN IP4 192.0.2.10", "c=IN IP4 192.0.2.9", "expected  c=IN IP4 192.0.2.10 (ue_host)\n  line 22 "),
         ("max-red=0", "max-red=0;octet-align=1", "expected  no line a=fmtp:97 octet-align=1\n  line 27 "),

@@ -170,6 +170,13 @@ fn a_long_text_with_references_is_compared_or_the_limit_is_named() {
 }
 
 #[test]
+fn any_takes_a_text_of_any_length() {
+    for piece in ["a", "&amp;"] {
+        judges(&order(), PASS, &[&ORDER.replace(">hi<", &format!(">{}<", piece.repeat(3000)))]);
+    }
+}
+
+#[test]
 fn an_optional_attribute_may_be_absent() {
     let case = when!(Holes: Optional).text("1");
     assert_eq!(read_back(&case), "a[b=1]()");
@@ -235,6 +242,8 @@ fn once_wants_no_second() {
         "<a><b/><c/><d><c/></d></a>",
         "<a><b/><d><c/><c/></d></a>",
         "<a><b/><c><c/></c></a>",
+        "<a><b/><c/><c><c/></c></a>",
+        "<a><b/><c><c/><c/></c></a>",
     ];
     judges(&case, WRONG, &wrong);
 }

@@ -2,6 +2,7 @@
 
 mod generate;
 mod oracle;
+mod rules;
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -201,3 +201,49 @@ fn a_content_id_can_come_from_the_request_or_the_last_info() {
         judges(&case, "FAIL To/ref", &[&referring.replace("page", "note")]);
     }
 }
+
+#[test]
+fn only_parts_that_still_wait_compete_for_a_candidate() {
+    sip_template! {
+        template Triplets modifies Probe {
+            | Message-body     | |              | | |
+            |  .part(first)    | | "hi"         | | |
+            |   ..Content-Type | | "text/plain" | | |
+            |  .part(wide)     | | any("other") | | |
+            |   ..Content-Type | | "text/plain" | | |
+            |  .part(last)     | | "bye"        | | |
+            |   ..Content-Type | | "text/plain" | | |
+        }
+    }
+    judges(&when!(Triplets), PASS, &[&multipart("mixed", "b", &[NOTE, &NOTE.replace("hi", "bye"), NOTE])]);
+}
+
+#[test]
+fn a_sole_part_has_the_messages_headers_and_its_type_fails_once() {
+    sip_template! {
+        template Sole {
+            check_only,
+            conditions { Typed, Stated, Stated implies Typed }
+            | Subject                 |        | not_present  | | |
+            | Content-Type            | Stated | "text/plain" | | |
+            | Message-body            |        |              | | |
+            |  .part(note)            |        |              | | |
+            |   ..Content-Type        | Typed  | "text/plain" | | |
+            |   ..Content-Disposition |        | "render"     | | |
+        }
+
+        template SoleUntyped {
+            check_only,
+            | Message-body | |      | | |
+            |  .part(note) | |      | | |
+            |   .."X-Lang" | | "en" | | |
+        }
+    }
+    let page = format!("Content-Disposition: render\n{PAGE}");
+    judges(&when!(Sole), PASS, &[&page]);
+    judges(&when!(Sole: Typed), "FAIL Subject, FAIL Message-body/note.Content-Type.value", &[&format!("s: a\n{page}")]);
+    judges(&when!(Sole: Stated), "FAIL Content-Type/media-type", &[&page]);
+    judges(&when!(Sole: Stated), "FAIL Content-Type/media-type, FAIL Message-body/note.Content-Disposition", &[PAGE]);
+    judges(&when!(SoleUntyped), PASS, &[&format!("X-Lang: en\n{PAGE}")]);
+    judges(&when!(SoleUntyped), "FAIL Message-body/note.X-Lang", &[PAGE]);
+}

@@ -2,7 +2,7 @@
 
 use sip_template::{Release, sip_template, when};
 
-use crate::probe::{PASS, Probe, judges, written};
+use crate::probe::{PASS, Probe, judges, message, written};
 
 #[test]
 fn members_of_a_list_add_up() {
@@ -216,4 +216,48 @@ fn the_version_and_the_length_are_checked_without_a_row() {
     judges(&case, "FAIL Content-Length/value", &["l: 1\n\nab", "l: 3\n\nab"]);
     judges(&case, "FAIL Content-Length", &["l: 2\nl: 2\n\nab"]);
     judges(&case, "FAIL Request-Line/SIP-Version", &["OPTIONS sip:b SIP/2.1"]);
+}
+
+#[test]
+fn hops_are_not_counted_where_no_row_about_one_applies() {
+    sip_template! {
+        template Hop {
+            check_only,
+            conditions { Direct }
+            | Via       |        |     | | |
+            |  .sent-by | Direct | "a" | | |
+        }
+    }
+    let two = "Via: SIP/2.0/TCP a;branch=z9hG4bK1, SIP/2.0/TCP b;branch=z9hG4bK2";
+    judges(&when!(Hop), PASS, &[two]);
+    judges(&when!(Hop: Direct), "FAIL Via", &[two]);
+}
+
+#[test]
+fn without_the_request_a_missing_echo_fails_only_if_either_reading_wants_it() {
+    sip_template! {
+        template Echo {
+            check_only,
+            conditions { Fresh }
+            | To    |       |                         | | |
+            |  .tag |       | same_as_request         | | |
+            |       | Fresh | same_as_request_or(any) | | |
+        }
+    }
+    judges(&when!(Echo), "UNCHECKED To/tag", &[""]);
+    judges(&when!(Echo: Fresh), "FAIL To/tag", &[""]);
+}
+
+#[test]
+fn every_points_at_the_value_that_lacks_the_field() {
+    sip_template! {
+        template Expiring {
+            check_only,
+            | Contact   | |           | | |
+            |  .expires | | every(60) | | |
+        }
+    }
+    let (case, text) = (when!(Expiring), message("m: <sip:a>;expires=60\nm: <sip:lacking>"));
+    let report = case.report(&text).to_string();
+    assert!(report.starts_with("FAIL Contact/expires") && report.contains("m: <sip:lacking>"), "{report}");
 }
