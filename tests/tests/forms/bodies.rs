@@ -247,3 +247,18 @@ fn a_sole_part_has_the_messages_headers_and_its_type_fails_once() {
     judges(&when!(SoleUntyped), PASS, &[&format!("X-Lang: en\n{PAGE}")]);
     judges(&when!(SoleUntyped), "FAIL Message-body/note.X-Lang", &[PAGE]);
 }
+
+#[test]
+fn a_link_that_stands_twice_still_picks_its_part() {
+    sip_template! {
+        template Linked {
+            check_only,
+            | Call-Info        | | cid(note)    | | |
+            | Message-body     | |              | | |
+            |  .part(note)     | | "hi"         | | |
+            |   ..Content-Type | | "text/plain" | | |
+        }
+    }
+    let body = multipart("mixed", "b", &[NOTE, &format!("Content-ID: <n@a>\n{NOTE}")]);
+    judges(&when!(Linked), PASS, &[&format!("Call-Info: <cid:n@a>, <cid:n@a>\n{body}")]);
+}

@@ -117,3 +117,35 @@ fn a_content_type_is_written_and_compared_byte_for_byte() {
     let error = frozen.check(&message).unwrap_err().setup_error().unwrap();
     assert_eq!(error.to_string(), "input reading is not valid: nothing is that cold");
 }
+
+/// Holds where the value around the field, without its parameters, is the argument.
+struct Within;
+
+impl ValueType for Within {
+    const ARGUMENTS: &'static [Kind] = &[Kind::Text];
+    const EXPECTED: &'static str = "a field of this value";
+
+    fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
+        write!(draft, "{}", arguments.text(0)?);
+        Ok(())
+    }
+
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        let wanted = arguments.text(0)?;
+        found.header_value().filter(|it| it.value() == wanted).map(drop).ok_or_else(|| found.mismatch())
+    }
+}
+
+#[test]
+fn a_value_type_sees_the_value_that_its_field_is_in() {
+    sip_template! {
+        template Around {
+            check_only,
+            | Request-Line  | |                      | | |
+            |  .Request-URI | | Within("OPTIONS")    | | |
+            | Accept        | | Within("text/plain") | | |
+        }
+    }
+    judges(&when!(Around), PASS, &["Accept: a/b, text/plain;q=0.5"]);
+    judges(&when!(Around), "FAIL Accept/media-range", &["Accept: a/b"]);
+}

@@ -1,7 +1,11 @@
 //! What the generated tables do not reach: each rule on a table that breaks it and on one that just keeps it.
 
+use sip_template_syntax::logic::{Bits, Cube, Rule};
+
 use crate::errors::Errors;
+use crate::model::{Model, Origin, RowId};
 use crate::parse::{self, Declaration};
+use crate::prove::{Dnf, Examples, Proofs, Solver};
 
 const REQUEST: &str = r#"template Request {
     conditions { A1, A2, A3, A4, A3 implies A1, at_most_one(A2, A4) }
@@ -238,4 +242,105 @@ fn members_of_a_list_tie_only_where_they_contradict() {
     check_only_gets(&rows("\"a\"", "optional(\"a\")"), &[]);
     check_only_gets(&rows("without(\"a\")", "without(\"a\")"), &[]);
     check_only_gets(&rows("\"a\"", "without(\"a\")"), &["ties with", "ties with"]);
+}
+
+#[test]
+fn a_part_applies_only_where_its_body_does() {
+    let rows = "Message-body | A1 |\n.part(a) | | \"a\"\n..Content-Type | A1 | \"text/plain\"";
+    gets(rows, &[]);
+    gets(&rows.replace("Type | A1", "Type | A3"), &["the Content-Type of Message-body/a under A1."]);
+}
+
+#[test]
+fn a_removed_row_no_longer_gives_its_field() {
+    gets("From | |\n.tag | A1 | removed", &["no row gives From/tag under A1,"]);
+}
+
+#[test]
+fn each_row_of_a_tie_is_named_once() {
+    let values = ["A1 AND NOT A2", "A2 AND NOT A1", "NOT A1 AND NOT A2"].map(|it| format!("\n.value | {it}, A3 | any"));
+    let base = |header: &str| {
+        template("Base { check_only, conditions { A1, A2, A3 }", &(header.to_string() + &values.concat()))
+    };
+    chain_gets(&[&base("Subject | |")], &["ties with"; 3]);
+    let widened = template("Derived modifies Base { check_only,", "Subject | A3 |");
+    chain_gets(&[&base("Subject | NOT A3 |"), &widened], &["makes two inherited rows of Subject/value tie"; 2]);
+}
+
+/// Hands over what is known about the last of these templates, which must be sound.
+fn proved(templates: &[&str], look: impl FnOnce(&Model<'_>, &Proofs)) {
+    let errors = Errors::default();
+    let declare = |text: &&str| parse::declaration(text.parse().unwrap(), &errors).unwrap();
+    let levels: Vec<Declaration> = templates.iter().map(declare).collect();
+    let (model, proofs, _) = crate::driver::analyse(&levels, false, &errors);
+    assert_eq!(errors.messages(), [""; 0]);
+    look(&model, &proofs);
+}
+
+fn rows_of(model: &Model<'_>, header: &str, are_fields: bool) -> Vec<RowId> {
+    model.rows_where(|row| model.nodes[row.node].name == header && row.field().is_some() == are_fields)
+}
+
+#[test]
+fn a_member_that_is_only_built_replaces_the_inherited_one() {
+    let base = template("Base { check_only,", "Supported | |\n.option-tag | | \"a\"");
+    let derived = template("Derived modifies Base {", "Supported | |\n.option-tag | | build_only(\"a\")");
+    proved(&[&base, &derived], |model, _| {
+        let members = rows_of(model, "Supported", true);
+        assert!(matches!(members[..], [row] if model.rows[row].is_build_only), "{members:?}");
+    });
+}
+
+#[test]
+fn a_written_row_replaces_the_default_that_says_the_same() {
+    proved(&[&template("Alone { check_only,", "Content-Length | | optional")], |model, _| {
+        let rows = rows_of(model, "Content-Length", false);
+        assert!(matches!(rows[..], [row] if model.rows[row].origin != Origin::Default), "{rows:?}");
+    });
+}
+
+#[test]
+fn a_row_wins_just_where_no_narrower_one_applies() {
+    let table = template("Alone { check_only, conditions { A1 }", "Subject | |\n.value | | \"a\"\n.value | A1 | \"b\"");
+    proved(&[&table], |model, proofs| {
+        let [wide, narrow] = rows_of(model, "Subject", true)[..] else { panic!("both rows must be kept") };
+        let state = proofs.where_wins(wide, &Dnf::always(), &[]).unwrap();
+        assert!(!proofs.applies[narrow].holds(state));
+        assert_eq!(proofs.where_wins(wide, &proofs.applies[narrow], &[]), None);
+    });
+}
+
+#[test]
+fn the_short_cuts_know_what_the_rules_force_and_allow() {
+    let (first, second) = (Bits::one(0), Bits::one(1));
+    let rules = [Rule::Never(Cube { yes: first, no: second })];
+    let forced = Solver::new(&rules).consequences(Cube { yes: first, no: Bits::NONE });
+    assert_eq!(forced, Some(Cube { yes: first.or(second), no: Bits::NONE }));
+    let mut examples = Examples::new(&rules);
+    examples.remember(second);
+    assert_eq!(examples.possible(), Some(second));
+}
+
+#[test]
+fn a_faulty_row_is_not_also_a_gap() {
+    let with_tag = |row| RESPONSE.replace(".tag | | any", row);
+    alone_gets(&with_tag(".tag | A1 AND NOT A1 | any"), &["can never apply"]);
+    alone_gets(&with_tag(".tag | A1 | unknown"), &["`unknown`"]);
+}
+
+#[test]
+fn an_inherited_row_that_can_no_longer_apply_is_dropped() {
+    let base = template("Base { check_only, conditions { A1, A2 }", "Subject | A1 AND A2 | \"a\"");
+    let derived = "template Derived modifies Base { conditions { at_most_one(A1, A2) } }";
+    proved(&[&base, derived], |model, _| assert_eq!(rows_of(model, "Subject", true), [0; 0]));
+}
+
+#[test]
+fn a_header_is_only_built_just_when_all_its_fields_are() {
+    for (tag, is_build_only) in [("build_only(\"a\")", true), ("\"a\"", false)] {
+        let rows = format!("To | |\n.addr-spec | | build_only(\"sip:a\")\n.tag | | {tag}");
+        proved(&[&template("Alone {", &RESPONSE.replace("To | | \"sip:b@b\"", &rows))], |model, _| {
+            assert_eq!(model.rows[rows_of(model, "To", false)[0]].is_build_only, is_build_only);
+        });
+    }
 }
