@@ -261,3 +261,21 @@ fn every_points_at_the_value_that_lacks_the_field() {
     let report = case.report(&text).to_string();
     assert!(report.starts_with("FAIL Contact/expires") && report.contains("m: <sip:lacking>"), "{report}");
 }
+
+#[test]
+fn an_unfit_input_is_named_whichever_transport_needs_it() {
+    sip_template! {
+        template Tagged {
+            check_only,
+            inputs { transport: Transport, over_udp: Text = "a", over_tcp: Text = "a" }
+            | From  |     |          | | |
+            |  .tag | udp | over_udp | | |
+            |       | tcp | over_tcp | | |
+        }
+    }
+    let text = message("");
+    for (case, name) in [(when!(Tagged).over_udp("a b"), "over_udp"), (when!(Tagged).over_tcp("a b"), "over_tcp")] {
+        let error = case.report(&text).setup_error().unwrap().to_string();
+        assert!(error.contains(name), "{error}");
+    }
+}

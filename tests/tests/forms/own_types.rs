@@ -131,8 +131,8 @@ impl ValueType for Within {
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let wanted = arguments.text(0)?;
-        found.header_value().filter(|it| it.value() == wanted).map(drop).ok_or_else(|| found.mismatch())
+        let around = found.header_value().filter(|it| it.text() != "").ok_or_else(|| found.mismatch())?;
+        if around.value() == arguments.text(0)? { Ok(()) } else { Err(found.mismatch()) }
     }
 }
 
@@ -148,4 +148,21 @@ fn a_value_type_sees_the_value_that_its_field_is_in() {
     }
     judges(&when!(Around), PASS, &["Accept: a/b, text/plain;q=0.5"]);
     judges(&when!(Around), "FAIL Accept/media-range", &["Accept: a/b"]);
+}
+
+#[test]
+fn a_value_type_sees_each_value_of_a_list() {
+    sip_template! {
+        template Each {
+            check_only,
+            inputs { wanted: Text }
+            | Accept  | | Within(wanted)         | | |
+            | Contact | |                        | | |
+            |  ."x"   | | every(Within("sip:a")) | | |
+        }
+    }
+    let case = when!(Each).wanted("a/b");
+    judges(&case, PASS, &["Accept: a/b\nm: <sip:a>;x=1, <sip:a>;x=2"]);
+    judges(&case, "FAIL Contact/x", &["Accept: a/b\nm: <sip:a>;x=1, <sip:b>;x=2"]);
+    judges(&when!(Each), "UNCHECKED Accept/media-range", &["Accept: a/b\nm: <sip:a>;x=1"]);
 }
