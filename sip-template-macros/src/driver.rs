@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 
 use crate::errors::Errors;
 use crate::expand;
+use crate::list::Listing;
 use crate::lower::{self, Values};
 use crate::model::{self, Model};
 use crate::parse::{self, Declaration, Invocation};
@@ -35,7 +36,7 @@ fn compile_declaration(
     }
     // A base has reported its own errors where it stands.
     let inherited = bases.iter().filter_map(|base| parse::declaration(base.clone(), &Errors::default()));
-    let levels: Vec<Declaration> = inherited.chain([own]).collect();
+    let levels: Vec<Declaration> = inherited.chain([own]).listed();
 
     let (model, proofs, values) = analyse(&levels, has_broken_base, &errors);
     if has_broken_base && levels.len() > 1 {

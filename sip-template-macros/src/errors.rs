@@ -6,6 +6,8 @@ use std::fmt::Display;
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 
+use crate::list::{List, Listing};
+
 /// The tokens that an error underlines, by their first and last.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot(pub Span, pub Span);
@@ -53,7 +55,7 @@ impl Errors {
 
     #[cfg(test)]
     pub fn messages(&self) -> Vec<String> {
-        self.0.borrow().iter().map(|(_, message)| message.clone()).collect()
+        self.0.borrow().iter().map(|(_, message)| message.clone()).listed()
     }
 
     /// Drops what `earlier` has said already.
@@ -65,7 +67,7 @@ impl Errors {
     /// A `compile_error!` for each error, in the order of their lines.
     pub fn into_tokens(self) -> Vec<TokenStream> {
         let (mut errors, mut said) = (self.0.into_inner(), HashSet::new());
-        errors.sort_by_cached_key(|(spot, _)| line_of(spot.0));
+        errors.order_by(|(spot, _)| line_of(spot.0));
         errors.retain(|error| said.insert(identity(error)));
         let compile_error = |(Spot(first, last), message): (Spot, String)| {
             let end = |span| {
@@ -75,7 +77,7 @@ impl Errors {
             };
             syn::Error::new_spanned(TokenStream::from_iter([end(first), end(last)]), message).into_compile_error()
         };
-        errors.into_iter().map(compile_error).collect()
+        errors.into_iter().map(compile_error).listed()
     }
 }
 
@@ -89,17 +91,15 @@ pub fn line_of(span: Span) -> usize {
 }
 
 /// `; did you mean `x`?`, or nothing if no name is close.
-pub fn did_you_mean<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str>) -> Option<String> {
+pub fn did_you_mean(wrong: &str, known: &[&str]) -> Option<String> {
     let distance = |name: &str| strsim::osa_distance(&wrong.to_lowercase(), &name.to_lowercase());
-    let (distance, best) =
-        known.into_iter().map(|name| (distance(name), name)).min_by_key(|(distance, _)| *distance)?;
+    let (distance, best) = known.iter().map(|name| (distance(name), name)).min_by_key(|(distance, _)| *distance)?;
     (distance <= (wrong.len() / 3).max(1)).then(|| format!("; did you mean `{best}`?"))
 }
 
 /// A suggestion, or else all the names.
-pub fn suggest<'n>(wrong: &str, known: impl IntoIterator<Item = &'n str> + Clone) -> String {
-    did_you_mean(wrong, known.clone()).unwrap_or_else(|| {
-        let names: Vec<String> = known.into_iter().map(|name| format!("`{name}`")).collect();
-        if names.is_empty() { String::new() } else { format!("; write one of {}", names.join(", ")) }
+pub fn suggest(wrong: &str, known: &[&str]) -> String {
+    did_you_mean(wrong, known).unwrap_or_else(|| {
+        if known.is_empty() { String::new() } else { format!("; write one of `{}`", known.join("`, `")) }
     })
 }

@@ -7,6 +7,7 @@
 mod driver;
 mod errors;
 mod expand;
+mod list;
 mod lower;
 mod model;
 mod parse;

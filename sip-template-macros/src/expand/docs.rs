@@ -1,5 +1,6 @@
 //! A template's rustdoc page, from the same rows as its code.
 
+use crate::list::Listing;
 use crate::lower::Values;
 use crate::model::inputs::{Input, Kind};
 use crate::model::{Model, Origin};
@@ -55,13 +56,15 @@ fn prose(text: &str) -> String {
     text.split('`')
         .enumerate()
         .map(|(count, piece)| if count % 2 == 1 { code(piece) } else { link_rfcs(piece) })
-        .collect()
+        .listed()
+        .concat()
 }
 
 /// Columns are a heading, a width in percent, and what leads the cell on a narrow screen.
-fn table(columns: &[(&str, u8, &str)], rows: impl IntoIterator<Item = (bool, usize, Vec<String>)>) -> String {
-    let widths: String = columns.iter().map(|(_, width, _)| format!("<col style=\"width:{width}%\">")).collect();
-    let headings: String = columns.iter().map(|(heading, ..)| format!("<th>{heading}</th>")).collect();
+fn table(columns: &[(&str, u8, &str)], rows: Vec<(bool, usize, Vec<String>)>) -> String {
+    let widths: String =
+        columns.iter().map(|(_, width, _)| format!("<col style=\"width:{width}%\">")).listed().concat();
+    let headings: String = columns.iter().map(|(heading, ..)| format!("<th>{heading}</th>")).listed().concat();
     let mut html =
         format!("<table class=\"sip\"><colgroup>{widths}</colgroup><thead><tr>{headings}</tr></thead><tbody>\n");
     for (is_head, depth, cells) in rows {
@@ -90,7 +93,7 @@ fn linked(model: &Model<'_>, text: &str) -> String {
             format!("<a href=\"#condition.{}\" title=\"{}\">{word}</a>{rest}", it.id, escape(&it.doc))
         })
     };
-    text.split_inclusive(|c| !is_word(c)).map(link).collect()
+    text.split_inclusive(|c| !is_word(c)).map(link).listed().concat()
 }
 
 fn value_cell(written: &RowDeclaration, inherited_from: Option<String>) -> String {
@@ -99,10 +102,10 @@ fn value_cell(written: &RowDeclaration, inherited_from: Option<String>) -> Strin
         let capture = cell.capture.as_ref().map_or(String::new(), |name| {
             format!(" <span class=\"capture\" title=\"captured as {name}\">⇒ {name}</span>")
         });
-        let lines: Vec<&str> = cell.value.text.lines().collect();
+        let lines: Vec<&str> = cell.value.text.lines().listed();
         let indentation = |line: &&str| line.len() - line.trim_start_matches(' ').len();
         let common = lines.iter().skip(1).map(indentation).min().unwrap_or(0);
-        let lines: Vec<&str> = lines.iter().map(|line| &line[common.min(indentation(line))..]).collect();
+        let lines: Vec<&str> = lines.iter().map(|line| &line[common.min(indentation(line))..]).listed();
         html += &(code(&lines.join("\n")) + &capture);
     }
     if !written.remark.is_empty() {
@@ -160,7 +163,7 @@ fn rows(model: &Model<'_>) -> String {
         ("Rel", 8, "from"),
         ("Reference", 12, "see"),
     ];
-    table(&columns, rows.collect::<Vec<_>>())
+    table(&columns, rows.listed())
 }
 
 fn conditions(model: &Model<'_>) -> String {
@@ -172,14 +175,14 @@ fn conditions(model: &Model<'_>) -> String {
         let name = it.name.as_ref().map_or(String::new(), |name| code(&name.to_string()));
         (false, 0, vec![format!("<span id=\"condition.{0}\">{0}</span>", it.id), name, prose(&it.doc)])
     });
-    let mut html =
-        "# Conditions\n\n".to_string() + &table(&[("Cond", 13, ""), ("Name", 27, ""), ("Meaning", 60, "")], rows);
+    let mut html = "# Conditions\n\n".to_string()
+        + &table(&[("Cond", 13, ""), ("Name", 27, ""), ("Meaning", 60, "")], rows.listed());
     if !conditions.voids.is_empty() {
         html += &format!("Void: {}.\n\n", conditions.voids.join(", "));
     }
     if !conditions.laws.is_empty() {
         let laws: String =
-            conditions.laws.iter().map(|law| format!("<li>{}</li>", linked(model, &law.words))).collect();
+            conditions.laws.iter().map(|law| format!("<li>{}</li>", linked(model, &law.words))).listed().concat();
         html += &format!(
             "A selection is completed with all that these relations force, and must keep them:\n\n<ul>{laws}</ul>\n\n"
         );
@@ -202,7 +205,7 @@ fn inputs<'i>(inputs: impl Iterator<Item = &'i Input<'i>>, is_own: bool) -> Stri
             input.default.map_or(String::new(), |default| format!("<small>Default: {}</small>", code(&default.text)));
         (false, 0, vec![name, code(&type_name(input)), prose(&input.declared.doc) + &default])
     });
-    table(&[("Input", 30, ""), ("Type", 15, ""), ("Meaning", 55, "")], rows)
+    table(&[("Input", 30, ""), ("Type", 15, ""), ("Meaning", 55, "")], rows.listed())
 }
 
 pub(super) fn setter(input: &Input<'_>) -> String {

@@ -15,6 +15,7 @@ pub use self::inheritance::ask_base;
 pub use self::plan::has_whole_sdp;
 pub use self::stand_in::stand_in;
 pub use self::table::field_tokens;
+use crate::list::Listing;
 use crate::lower::{CaptureType, Values};
 use crate::model::Model;
 use crate::model::inputs::{Input, Kind};
@@ -252,7 +253,7 @@ impl Expander<'_, '_> {
 
     /// `new` and `Default`, where selecting nothing is legal.
     fn constructor(&self) -> Option<(TokenStream, TokenStream)> {
-        let rules: Vec<_> = self.model.conditions.laws.iter().flat_map(|law| law.rules.clone()).collect();
+        let rules: Vec<_> = self.model.conditions.laws.iter().flat_map(|law| law.rules.clone()).listed();
         let (Bits(forced, _), name) = (logic::complete(&rules, Bits::NONE).ok()?, self.name);
         let new = quote! {
             /// The template with no condition selected.

@@ -5,6 +5,7 @@ use quote::quote;
 use sip_template_syntax::header::{Count, Grammar, Header};
 use sip_template_syntax::sdp::LINE_ORDER;
 
+use crate::list::{List, Listing};
 use crate::lower::Values;
 use crate::lower::ops::{Op, Style, around, inputs_of, ops_tokens, option_tokens, rows_tokens, text};
 use crate::model::{Field, Model, NodeId, NodeKind, Presence, Row, RowId, fields};
@@ -26,7 +27,7 @@ fn letter(row: &Row<'_>) -> Option<u8> {
 fn assigned(ops: Vec<Op>) -> Vec<Op> {
     match &ops[..] {
         [] | [Op::Put(_, Style::Assignment, _)] => ops,
-        [Op::FirstOf(choices)] => vec![Op::FirstOf(choices.iter().cloned().map(assigned).collect())],
+        [Op::FirstOf(choices)] => vec![Op::FirstOf(choices.iter().cloned().map(assigned).listed())],
         _ => [vec![text("=")], ops].concat(),
     }
 }
@@ -38,9 +39,9 @@ fn sdp_sections<'m>(model: &'m Model<'_>, part: NodeId) -> impl Iterator<Item = 
 
 /// Whether the SDP rows of a part say enough to write a description.
 pub fn has_whole_sdp(model: &Model<'_>, values: &Values, part: NodeId) -> bool {
-    let sections: Vec<NodeId> = sdp_sections(model, part).collect();
+    let sections: Vec<NodeId> = sdp_sections(model, part).listed();
     let demands =
-        model.rows_where(|row| sections.contains(&row.node) && row.field().is_some() && !row.allows_absence());
+        model.rows_where(&|row| sections.contains(&row.node) && row.field().is_some() && !row.allows_absence());
     let has_line = |wanted: &u8| demands.iter().any(|&row| letter(&model.rows[row]) == Some(*wanted));
     let has_media_line = |&node: &NodeId| {
         model.nodes[node].kind == NodeKind::Session
@@ -59,12 +60,12 @@ impl Planner<'_, '_> {
             .iter()
             .filter_map(|kind| model.child(None, kind))
             .flat_map(|line| self.start_line(line))
-            .collect();
-        head.extend(model.children(None).flat_map(|node| self.header(node)));
+            .listed();
+        head.push_all(model.children(None).flat_map(|node| self.header(node)));
         let (head, body) = (ops_tokens(&head), self.scope(None));
         let parts = model.parts().into_iter().map(|part| self.part(part));
         let optional = model
-            .rows_where(|row| row.allows_absence() && !row.is_negative())
+            .rows_where(&|row| row.allows_absence() && !row.is_negative())
             .into_iter()
             .filter_map(|row| self.optional(row));
         let siblings = self.values.rows.iter().enumerate().filter_map(|(row, lowered)| {
@@ -94,7 +95,7 @@ impl Planner<'_, '_> {
     fn when(&self, rows: &[RowId], ops: Vec<Op>) -> Vec<Op> {
         let is_only_beaten_within =
             |&row: &RowId| self.proofs.beaten_by[row].iter().all(|beater| rows.contains(beater));
-        let applies: Vec<_> = rows.iter().map(|&row| &self.proofs.applies[row]).collect();
+        let applies: Vec<_> = rows.iter().map(|&row| &self.proofs.applies[row]).listed();
         if rows.is_empty() || ops.is_empty() {
             Vec::new()
         } else if rows.iter().all(is_only_beaten_within)
@@ -107,13 +108,13 @@ impl Planner<'_, '_> {
         }
     }
 
-    fn writers(&self, node: NodeId, test: impl Fn(&Field) -> bool) -> Vec<RowId> {
-        let rows = self.model.rows_where(|row| row.node == node && row.field().is_some_and(|spec| test(&spec.field)));
-        rows.into_iter().filter(|&row| self.values.ops(row).is_some()).collect()
+    fn writers(&self, node: NodeId, test: &dyn Fn(&Field) -> bool) -> Vec<RowId> {
+        let rows = self.model.rows_where(&|row| row.node == node && row.field().is_some_and(|spec| test(&spec.field)));
+        rows.into_iter().filter(|&row| self.values.ops(row).is_some()).listed()
     }
 
     /// What each of `rows` writes, dressed by `dress`. `gate` are rows of which one is known to be written.
-    fn each(&self, rows: &[RowId], gate: &[RowId], dress: impl Fn(RowId, Vec<Op>) -> Vec<Op>) -> Vec<Op> {
+    fn each(&self, rows: &[RowId], gate: &[RowId], dress: &dyn Fn(RowId, Vec<Op>) -> Vec<Op>) -> Vec<Op> {
         let place = |row: RowId| {
             (&self.model.rows[row].key, self.model.rows[row].field().is_some_and(|it| it.field.is_additive()))
         };
@@ -134,14 +135,14 @@ impl Planner<'_, '_> {
                 .iter()
                 .copied()
                 .filter(|&earlier| place(row).1 && place(earlier) == place(row))
-                .collect();
-            all.extend(if twins.is_empty() { ops } else { vec![Op::Unless(twins, ops)] });
+                .listed();
+            all.push_all(if twins.is_empty() { ops } else { vec![Op::Unless(twins, ops)] });
         }
         all
     }
 
     fn field(&self, node: NodeId, field: &Field, gate: &[RowId]) -> Vec<Op> {
-        self.each(&self.writers(node, |it| it == field), gate, |_, ops| ops)
+        self.each(&self.writers(node, &|it| it == field), gate, &|_, ops| ops)
     }
 
     fn start_line(&self, line: NodeId) -> Vec<Op> {
@@ -149,7 +150,7 @@ impl Planner<'_, '_> {
             .into_iter()
             .zip(0..)
             .flat_map(|(after, slot)| [self.field(line, &Field::Slot(slot), &[]), vec![text(after)]].concat())
-            .collect()
+            .listed()
     }
 
     /// All lines of a header.
@@ -159,40 +160,36 @@ impl Planner<'_, '_> {
             return Vec::new();
         }
         let start = format!("{}: ", self.model.nodes[node].name);
-        let mut entries: Vec<NodeId> = self.model.children(Some(node)).collect();
-        entries
-            .sort_by_key(|&entry| if let NodeKind::Entry(number) = self.model.nodes[entry].kind { number } else { 0 });
+        let mut entries: Vec<NodeId> = self.model.children(Some(node)).listed();
+        entries.order_by(|&entry| if let NodeKind::Entry(number) = self.model.nodes[entry].kind { number } else { 0 });
         let mut ops = self.list(node, header, &start);
         if header == Header::Via || !fields::has_members(header) && header.count() != Count::Sequence {
-            ops.extend([node].into_iter().chain(entries).flat_map(|entry| self.entry(entry, header, &start)));
+            ops.push_all([node].into_iter().chain(entries).flat_map(|entry| self.entry(entry, header, &start)));
         }
         ops
     }
 
     fn list(&self, node: NodeId, header: Header, start: &str) -> Vec<Op> {
-        let rows = self.writers(node, |field| matches!(field, Field::Member | Field::Sequence));
-        let items = self.each(
-            &rows,
-            &[],
-            |_, ops| if fields::has_members(header) { around(&[Op::Item], ops, "") } else { ops },
-        );
+        let rows = self.writers(node, &|field| matches!(field, Field::Member | Field::Sequence));
+        let items = self
+            .each(&rows, &[], &|_, ops| if fields::has_members(header) { around(&[Op::Item], ops, "") } else { ops });
         let is_fixed = matches!(items.first(), Some(Op::Item))
             && items.iter().all(|op| matches!(op, Op::Item | Op::Text(_) | Op::Put(..)));
         if is_fixed {
             let rest = items.into_iter().skip(1).map(|op| if matches!(op, Op::Item) { text(", ") } else { op });
-            return [text(start)].into_iter().chain(rest).chain([text("\r\n")]).collect();
+            return [text(start)].into_iter().chain(rest).chain([text("\r\n")]).listed();
         }
         if items.is_empty() { items } else { vec![Op::List(start.to_string(), items)] }
     }
 
     /// One line with one value.
     fn entry(&self, node: NodeId, header: Header, start: &str) -> Vec<Op> {
-        let gate = self.writers(node, |field| {
+        let gate = self.writers(node, &|field| {
             matches!(field, Field::Slot(0) | Field::Whole) || header.grammar() == Grammar::Preference
         });
         let slot = |slot| self.field(node, &Field::Slot(slot), &gate);
         let dressed = |field: Field, before: &str, after: &str| {
-            self.each(&self.writers(node, |it| *it == field), &gate, |_, ops| around(&[text(before)], ops, after))
+            self.each(&self.writers(node, &|it| *it == field), &gate, &|_, ops| around(&[text(before)], ops, after))
         };
         let value = match header.grammar() {
             Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Identity | Grammar::Link => [
@@ -213,9 +210,9 @@ impl Planner<'_, '_> {
         let is_credentials = header.grammar() == Grammar::Credentials;
         let separator = if is_credentials { Op::Item } else { text(";") };
         let parameters = self.each(
-            &self.writers(node, |it| matches!(it, Field::Parameter(_) | Field::Feature)),
+            &self.writers(node, &|it| matches!(it, Field::Parameter(_) | Field::Feature)),
             &gate,
-            |row, ops| match self.model.rows[row].field().map(|spec| &spec.field) {
+            &|row, ops| match self.model.rows[row].field().map(|spec| &spec.field) {
                 Some(Field::Parameter(name)) if ops.is_empty() => vec![separator.clone(), text(name)],
                 Some(Field::Parameter(name)) => around(&[separator.clone(), text(name)], assigned(ops), ""),
                 _ => around(std::slice::from_ref(&separator), ops, ""),
@@ -235,7 +232,7 @@ impl Planner<'_, '_> {
             .header_rows(part, Header::ContentType)
             .into_iter()
             .filter(|&row| self.values.ops(row).is_some())
-            .collect();
+            .listed();
         let multiparts = typed.iter().filter_map(|&row| {
             let (boundary, row) =
                 (option_tokens(self.values.rows[row].as_ref()?.traits.multipart.as_ref()?.as_ref()), row as u16);
@@ -262,20 +259,18 @@ impl Planner<'_, '_> {
         let (typed, others): (Vec<NodeId>, Vec<NodeId>) = model
             .children(Some(part))
             .partition(|&node| model.nodes[node].kind == NodeKind::Header(Header::ContentType));
-        let [content_type, headers] = [typed, others].map(|nodes| {
-            ops_tokens(&nodes.into_iter().flat_map(|node| ungated(self.header(node))).collect::<Vec<_>>())
-        });
+        let [content_type, headers] = [typed, others]
+            .map(|nodes| ops_tokens(&nodes.into_iter().flat_map(|node| ungated(self.header(node))).listed()));
         let id = ops_tokens(
             &model
                 .child(Some(part), &NodeKind::Header(Header::ContentId))
                 .map_or(Vec::new(), |node| ungated(self.field(node, &Field::Slot(0), &[]))),
         );
         let (rows, given) =
-            (self.writers(part, |it| *it == Field::Content), ungated(self.field(part, &Field::Content, &[])));
+            (self.writers(part, &|it| *it == Field::Content), ungated(self.field(part, &Field::Content, &[])));
         let content = if has_whole_sdp(model, self.values, part) {
-            let description: Vec<Op> =
-                sdp_sections(model, part).flat_map(|section| self.sdp_section(section)).collect();
-            let sections: Vec<RowId> = sdp_sections(model, part).flat_map(|section| self.present(section)).collect();
+            let description: Vec<Op> = sdp_sections(model, part).flat_map(|section| self.sdp_section(section)).listed();
+            let sections: Vec<RowId> = sdp_sections(model, part).flat_map(|section| self.present(section)).listed();
             let either = vec![
                 Op::When(rows.clone(), vec![Op::FirstOf(vec![given.clone(), description.clone()])]),
                 Op::Unless(rows, description),
@@ -289,7 +284,7 @@ impl Planner<'_, '_> {
     }
 
     fn present(&self, node: NodeId) -> Vec<RowId> {
-        self.model.presence_rows(node).into_iter().filter(|&row| !self.model.rows[row].is_negative()).collect()
+        self.model.presence_rows(node).into_iter().filter(|&row| !self.model.rows[row].is_negative()).listed()
     }
 
     fn is_written_with(&self, rows: &[RowId], presence: &[RowId]) -> bool {
@@ -309,15 +304,15 @@ impl Planner<'_, '_> {
     }
 
     fn sdp_section(&self, node: NodeId) -> Vec<Op> {
-        let media = self.writers(node, |it| *it == Field::MediaLine);
-        let payloads = self.each(&self.writers(node, |it| matches!(it, Field::Payload(_))), &[], |_, ops| {
+        let media = self.writers(node, &|it| *it == Field::MediaLine);
+        let payloads = self.each(&self.writers(node, &|it| matches!(it, Field::Payload(_))), &[], &|_, ops| {
             around(&[text(" ")], ops, "")
         });
         let mut ops =
-            self.when(&media, [self.each(&media, &media, |_, ops| ops), payloads, vec![text("\r\n")]].concat());
-        let mut lines = self.writers(node, |it| *it == Field::Line);
-        lines.sort_by_key(|&row| LINE_ORDER.iter().position(|&it| Some(it) == letter(&self.model.rows[row])));
-        ops.extend(self.each(&lines, &[], |row, ops| {
+            self.when(&media, [self.each(&media, &media, &|_, ops| ops), payloads, vec![text("\r\n")]].concat());
+        let mut lines = self.writers(node, &|it| *it == Field::Line);
+        lines.order_by(|&row| LINE_ORDER.iter().position(|&it| Some(it) == letter(&self.model.rows[row])));
+        ops.push_all(self.each(&lines, &[], &|row, ops| {
             match self.values.rows[row].as_ref().map(|it| &it.traits.payload[..]) {
                 Some(payload @ [_, ..]) => self.when(payload, around(&[], ops, "\r\n")),
                 _ => around(&[], ops, "\r\n"),
@@ -332,7 +327,7 @@ impl Planner<'_, '_> {
             return None;
         }
         let members = match row.presence() {
-            Some(_) => model.rows_where(|other| model.lineage(other.node).any(|node| node == row.node)),
+            Some(_) => model.rows_where(&|other| model.lineage(other.node).any(|node| node == row.node)),
             None => vec![id],
         };
         let members = members.into_iter().map(|member| {
@@ -344,7 +339,7 @@ impl Planner<'_, '_> {
             row.presence().is_some()
                 && self.values.rows[*link].as_ref().is_some_and(|it| it.traits.named_parts.contains(&row.node))
         };
-        let (links, id) = (rows_tokens(&(0..model.rows.len()).filter(leads_here).collect::<Vec<_>>()), id as u16);
+        let (links, id) = (rows_tokens(&(0..model.rows.len()).filter(leads_here).listed()), id as u16);
         Some(quote!(__p::OptionalRow { row: #id, members: &[#(#members),*], links: #links }))
     }
 }

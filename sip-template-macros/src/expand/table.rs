@@ -9,6 +9,7 @@ use sip_template_syntax::host::{self, Host};
 use sip_template_syntax::logic::{Bits, Cube, Rule};
 
 use super::plan::Planner;
+use crate::list::{List, Listing};
 use crate::lower::Values;
 use crate::lower::ops::{form_tokens, option_tokens, rows_tokens, variant};
 use crate::model::conditions::Fact;
@@ -70,7 +71,7 @@ struct Tabler<'t, 'd> {
 pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, proofs: &Proofs) -> TokenStream {
     let mut firsts = HashMap::new();
     let groups = model.rows.iter().enumerate().map(|(id, row)| *firsts.entry((row.node, &row.key)).or_insert(id));
-    let tabler = Tabler { model, values, groups: groups.collect() };
+    let tabler = Tabler { model, values, groups: groups.listed() };
     let (name, source, since) = (model.own().name.to_string(), model.source(model.own_level()), model.since);
     let conditions = model.conditions.all.iter().map(|condition| {
         let (id, name) = (&condition.id, condition.name.as_ref().unwrap_or(&condition.id));
@@ -102,8 +103,7 @@ pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, 
         .enumerate()
         .map(|(index, input)| input_tokens(runtime, input, values.uses_input(index)));
     let (own_inputs, transport) = (model.inputs.own_count, option_tokens(transport));
-    let captures: Vec<String> =
-        values.shared.captures.borrow().iter().map(|capture| capture.name.to_string()).collect();
+    let captures: Vec<String> = values.shared.captures.borrow().iter().map(|capture| capture.name.to_string()).listed();
 
     let rows = (0..model.rows.len()).map(|row| tabler.row(row));
     let guards = super::guards::tokens(proofs);
@@ -111,7 +111,7 @@ pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, 
     let (is_request, start) =
         (request_line.is_some(), tabler.section(request_line.or(model.child(None, &NodeKind::StatusLine))));
     let sections = tabler.sections(None);
-    let body = tabler.checked(model.child(None, &NodeKind::Body), |row| row.presence().is_some());
+    let body = tabler.checked(model.child(None, &NodeKind::Body), &|row| row.presence().is_some());
     let parts = model.parts().into_iter().map(|part| tabler.part(part));
     let plan = option_tokens((!model.is_check_only).then(|| Planner { model, values, proofs }.tokens()));
     quote!(__p::TableData {
@@ -161,19 +161,19 @@ impl Tabler<'_, '_> {
         })
     }
 
-    fn checked_rows(&self, node: Option<NodeId>, test: impl Fn(RowId, &Row<'_>) -> bool) -> Vec<RowId> {
-        let rows = node.map_or(Vec::new(), |node| self.model.rows_of(node, |_| true));
-        rows.into_iter().filter(|&id| self.is_checked(id) && test(id, &self.model.rows[id])).collect()
+    fn checked_rows(&self, node: Option<NodeId>, test: &dyn Fn(RowId, &Row<'_>) -> bool) -> Vec<RowId> {
+        let rows = node.map_or(Vec::new(), |node| self.model.rows_of(node, &|_| true));
+        rows.into_iter().filter(|&id| self.is_checked(id) && test(id, &self.model.rows[id])).listed()
     }
 
-    fn checked(&self, node: Option<NodeId>, test: impl Fn(&Row<'_>) -> bool) -> TokenStream {
-        rows_tokens(&self.checked_rows(node, |_, row| test(row)))
+    fn checked(&self, node: Option<NodeId>, test: &dyn Fn(&Row<'_>) -> bool) -> TokenStream {
+        rows_tokens(&self.checked_rows(node, &|_, row| test(row)))
     }
 
     fn sections(&self, scope: Option<NodeId>) -> TokenStream {
         let is_checked_header = |&node: &NodeId| {
             matches!(self.model.nodes[node].kind, NodeKind::Header(_))
-                && !self.checked_rows(Some(node), |_, _| true).is_empty()
+                && !self.checked_rows(Some(node), &|_, _| true).is_empty()
         };
         let sections = self.model.children(scope).filter(is_checked_header).map(|node| self.section(Some(node)));
         quote!(&[#(#sections),*])
@@ -186,23 +186,23 @@ impl Tabler<'_, '_> {
             matches!(self.field(id), Some(Field::Member | Field::Sequence))
                 || header.grammar() == Grammar::Preference && self.field(id).is_some()
         };
-        let mut numbered: Vec<NodeId> = model.children(node).filter(|_| node.is_some()).collect();
-        numbered.sort_by_key(|&entry| if let NodeKind::Entry(number) = model.nodes[entry].kind { number } else { 0 });
+        let mut numbered: Vec<NodeId> = model.children(node).filter(|_| node.is_some()).listed();
+        numbered.order_by(|&entry| if let NodeKind::Entry(number) = model.nodes[entry].kind { number } else { 0 });
         let holders = node.iter().chain(&numbered);
         let all: Vec<RowId> =
-            holders.flat_map(|&it| self.checked_rows(Some(it), |_, row| row.field().is_some())).collect();
+            holders.flat_map(|&it| self.checked_rows(Some(it), &|_, row| row.field().is_some())).listed();
         let entries = node.into_iter().chain(numbered).filter_map(|entry| {
-            let rows = self.checked_rows(Some(entry), |id, row| row.field().is_some() && !is_list(id));
+            let rows = self.checked_rows(Some(entry), &|id, row| row.field().is_some() && !is_list(id));
             // A hop that is only built still has its place in the order.
             let presence =
-                model.rows_of(entry, |row| Some(entry) != node && row.presence().is_some() && !row.is_negative());
+                model.rows_of(entry, &|row| Some(entry) != node && row.presence().is_some() && !row.is_negative());
             let is_empty = rows.is_empty() && presence.is_empty();
             let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
         });
-        let presence = self.checked(node, |row| row.presence().is_some());
+        let presence = self.checked(node, &|row| row.presence().is_some());
         let (sequences, members): (Vec<RowId>, Vec<RowId>) = self
-            .checked_rows(node, |id, _| is_list(id))
+            .checked_rows(node, &|id, _| is_list(id))
             .into_iter()
             .partition(|&id| self.field(id) == Some(Field::Sequence));
         let [sequences, members, all] = [sequences, members, all].map(|rows| rows_tokens(&rows));
@@ -237,13 +237,13 @@ impl Tabler<'_, '_> {
                 let is_payload =
                     |row: &Row<'_>| row.field().is_some_and(|spec| matches!(spec.field, Field::Payload(_)));
                 let (presence, payloads) =
-                    (self.checked(Some(node), |row| row.presence().is_some()), self.checked(Some(node), is_payload));
-                let lines = self.checked(Some(node), |row| row.field().is_some() && !is_payload(row));
+                    (self.checked(Some(node), &|row| row.presence().is_some()), self.checked(Some(node), &is_payload));
+                let lines = self.checked(Some(node), &|row| row.field().is_some() && !is_payload(row));
                 quote!(__p::SdpSection { media: #media, presence: #presence, payloads: #payloads, lines: #lines })
             });
         let (presence, content) = (
-            self.checked(Some(part), |row| row.presence().is_some()),
-            self.checked(Some(part), |row| row.field().is_some()),
+            self.checked(Some(part), &|row| row.presence().is_some()),
+            self.checked(Some(part), &|row| row.field().is_some()),
         );
         let sections = self.sections(Some(part));
         quote!(__p::PartData {

@@ -80,7 +80,7 @@ impl Lowerer<'_, '_> {
             (source, found) if found == Type::Input(wanted) => {
                 Ok((source.tokens.clone(), Op::Put(source, style, self.row)))
             }
-            (_, found) => Err(self.wrong_type(value, found, |kind| kind == wanted)),
+            (_, found) => Err(self.wrong_type(value, found, &|kind| kind == wanted)),
         }
     }
 }

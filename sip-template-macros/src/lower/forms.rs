@@ -10,6 +10,7 @@ use super::source::Type;
 use super::{Lowerer, Meaning, Within, Write};
 use crate::errors::{Checked, Reported, did_you_mean};
 use crate::expand::field_tokens;
+use crate::list::{Listing, all_ok};
 use crate::model::inputs::Kind;
 use crate::model::{Field, NodeId, NodeKind};
 use crate::parse::{Value, ValueKind};
@@ -53,7 +54,7 @@ pub(super) fn optional(inner: Meaning) -> Meaning {
 
 /// All results, after each has had its chance to report an error.
 pub(super) fn each<'v, T>(values: &'v [Value], lower: impl Fn(&'v Value) -> Checked<T>) -> Checked<Vec<T>> {
-    values.iter().map(lower).collect::<Vec<_>>().into_iter().collect()
+    all_ok(values.iter().map(lower).listed())
 }
 
 impl Lowerer<'_, '_> {
@@ -348,7 +349,7 @@ impl Lowerer<'_, '_> {
             return Err(Reported);
         }
         let inputs = self.model.inputs.names().filter(|_| !has_arguments);
-        let advice = did_you_mean(word, inputs.chain(FORMS)).unwrap_or_else(|| match has_arguments {
+        let advice = did_you_mean(word, &inputs.chain(FORMS).listed()).unwrap_or_else(|| match has_arguments {
             true => "; a value type of your own starts with a capital letter".to_string(),
             false if word.starts_with(char::is_uppercase) => {
                 format!("; write \"{word}\" for the text, or `{word}()` for a value type")

@@ -12,6 +12,7 @@ use super::ops::{Op, text};
 use super::pattern::{Segment, segments};
 use super::{Lowerer, Meaning, Within};
 use crate::errors::{Checked, Reported, Spot};
+use crate::list::{List, Listing};
 use crate::model::Field;
 
 impl Lowerer<'_, '_> {
@@ -35,7 +36,7 @@ impl Lowerer<'_, '_> {
             if let [Segment::Hole(hole)] = &segments(&item, spot, self.errors)?[..] {
                 let (source, found) = self.source(&hole.cell.value)?;
                 let style = self.style(found).ok_or_else(|| {
-                    self.wrong_type(&hole.cell.value, found, |kind| {
+                    self.wrong_type(&hole.cell.value, found, &|kind| {
                         self.style(super::source::Type::Input(kind)).is_some()
                     })
                 })?;
@@ -45,7 +46,7 @@ impl Lowerer<'_, '_> {
                 let Meaning { expect, write } = entry.text(&item, spot)?;
                 expects.push(expect);
                 ops.push(Op::Item);
-                ops.extend(if let super::Write::Ops(written) = write { written } else { Vec::new() });
+                ops.push_all(if let super::Write::Ops(written) = write { written } else { Vec::new() });
             }
         }
         if expects.is_empty() {
@@ -142,7 +143,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn literal_link(&self, url: &str, id: &[u8], spot: Spot) -> Checked<Meaning> {
-        let id: Vec<u8> = chars::unescaped(id).map(|(byte, _)| byte).collect();
+        let id: Vec<u8> = chars::unescaped(id).map(|(byte, _)| byte).listed();
         let content_id = format!("<{}>", String::from_utf8_lossy(&id));
         let has_it = |&part: &usize| {
             let rows = self.model.header_rows(Some(part), Header::ContentId);

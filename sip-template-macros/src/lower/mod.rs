@@ -21,6 +21,7 @@ use sip_template_syntax::limits;
 pub use self::forms::FORMS;
 use self::ops::Op;
 use crate::errors::{Checked, Errors};
+use crate::list::Listing;
 use crate::model::conditions::Fact;
 use crate::model::{Field, Model, NodeId, RowId};
 use crate::parse::ValueKind;
@@ -163,7 +164,7 @@ pub fn values(model: &Model<'_>, errors: &Errors) -> Values {
         .filter_map(|fact| if let Fact::Given(input, _) = fact { Some(*input) } else { None });
     let transport = model.inputs.transport().filter(|_| model.conditions.uses_transport);
     shared.used_inputs.set(given.chain(transport).fold(0, |all, input| all | 1 << input));
-    let rows = (0..model.rows.len()).map(|row| lower_row(model, row, &shared, errors)).collect();
+    let rows = (0..model.rows.len()).map(|row| lower_row(model, row, &shared, errors)).listed();
     Values { rows, shared }
 }
 
@@ -211,7 +212,8 @@ fn lower_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -> 
         other.value().inspect(|value| value.visit(&mut |inner| found |= matches!(inner.kind, ValueKind::Type(..))));
         found
     };
-    let is_read_back = matches!(spec.field, Field::Parameter(_)) && !model.rows_of(row.node, has_value_type).is_empty();
+    let is_read_back =
+        matches!(spec.field, Field::Parameter(_)) && !model.rows_of(row.node, &has_value_type).is_empty();
     let quiet = (Errors::default(), Shared::default());
     let plain = Lowerer { errors: &quiet.0, shared: &quiet.1, within: Within::Nothing, ..lowerer.clone() };
     let unquoted = match is_read_back.then(|| plain.cell(&cell.value)) {

@@ -1,12 +1,12 @@
 //! The steps that write a value.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
+use sip_template_syntax::limits;
 
+use crate::list::Listing;
 use crate::model::RowId;
 
 #[derive(Clone)]
@@ -62,9 +62,9 @@ pub fn around(before: &[Op], ops: Vec<Op>, after: &str) -> Vec<Op> {
         [Op::FirstOf(choices)] => {
             let wrap =
                 |choice: &Vec<Op>| if choice.is_empty() { Vec::new() } else { around(before, choice.clone(), after) };
-            vec![Op::FirstOf(choices.iter().map(wrap).collect())]
+            vec![Op::FirstOf(choices.iter().map(wrap).listed())]
         }
-        _ => before.iter().cloned().chain(ops).chain([text(after)]).collect(),
+        _ => before.iter().cloned().chain(ops).chain([text(after)]).listed(),
     }
 }
 
@@ -82,12 +82,13 @@ pub fn inputs_of(ops: &[Op]) -> u64 {
 
 /// A set of rows, as a chain of 64-bit words.
 pub fn rows_tokens(rows: &[RowId]) -> TokenStream {
-    let mut words: BTreeMap<u8, u64> = BTreeMap::new();
-    rows.iter().for_each(|row| *words.entry((row / 64) as u8).or_default() |= 1 << (row % 64));
-    let chain = words.iter().rev().fold(None, |more: Option<TokenStream>, (word, bits)| {
-        let more = option_tokens(more.map(|more| quote!(&#more)));
-        Some(quote!(__p::Rows { word: #word, bits: #bits, more: #more }))
-    });
+    let mut words = [0u64; limits::ROWS / 64];
+    rows.iter().for_each(|row| words[row / 64] |= 1 << (row % 64));
+    let mut chain: Option<TokenStream> = None;
+    for word in (0..words.len()).rev().filter(|&word| words[word] != 0) {
+        let (bits, word, more) = (words[word], word as u8, option_tokens(chain.map(|more| quote!(&#more))));
+        chain = Some(quote!(__p::Rows { word: #word, bits: #bits, more: #more }));
+    }
     chain.unwrap_or(quote!(__p::Rows::NONE))
 }
 

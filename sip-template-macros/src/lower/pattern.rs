@@ -10,6 +10,7 @@ use super::ops::{Op, Style, text};
 use super::source::Type;
 use super::{Lowerer, Meaning, Within};
 use crate::errors::{Checked, Errors, Spot};
+use crate::list::List;
 use crate::model::inputs::Kind;
 use crate::parse::{ValueCell, value_cell};
 
@@ -50,12 +51,12 @@ pub(super) fn segments(written: &str, spot: Spot, errors: &Errors) -> Checked<Ve
                 ),
             )
         })?;
-        segments.extend((!literal.is_empty()).then(|| Segment::Text(std::mem::take(&mut literal))));
+        segments.push_all((!literal.is_empty()).then(|| Segment::Text(std::mem::take(&mut literal))));
         segments.push(Segment::Hole(Hole { cell: value_cell(&tokens, spot.0, errors)?, is_optional }));
         rest = after;
     }
     literal += rest;
-    segments.extend((!literal.is_empty()).then_some(Segment::Text(literal)));
+    segments.push_all((!literal.is_empty()).then_some(Segment::Text(literal)));
     Ok(segments)
 }
 
@@ -139,7 +140,7 @@ impl Lowerer<'_, '_> {
                     let before_port =
                         literal.strip_suffix(':').filter(|_| self.is_port(segments.get(index + 1), &filled.example));
                     let literal = before_port.unwrap_or(literal);
-                    filled.pieces.extend((!literal.is_empty()).then(|| quote!(__p::Piece::Text(#literal))));
+                    filled.pieces.push_all((!literal.is_empty()).then(|| quote!(__p::Piece::Text(#literal))));
                     filled.ops.push(text(self.escaped(literal)));
                 }
                 Segment::Hole(hole) if hole.cell.value.is("id") && allows_id => {
@@ -194,7 +195,7 @@ impl Lowerer<'_, '_> {
         let (source, found) = self.source(value)?;
         let fits = |kind| self.hole_style(Type::Input(kind), &filled.example).is_some();
         let (style, example) =
-            self.hole_style(found, &filled.example).ok_or_else(|| self.wrong_type(value, found, fits))?;
+            self.hole_style(found, &filled.example).ok_or_else(|| self.wrong_type(value, found, &fits))?;
         let is_host = found.kind() == Kind::Host && (self.form == Form::HostPort || self.is_in_uri(&filled.example));
         let (put, is_optional) = (Op::Put(source.clone(), style, self.row), hole.is_optional);
         // The matcher compares decoded and unquoted text.
@@ -207,7 +208,7 @@ impl Lowerer<'_, '_> {
             () if is_host => quote!(__p::Piece::Host(#source)),
             () => quote!(__p::Piece::Hole(#source, #compared)),
         });
-        filled.ops.extend(match (is_port, is_optional) {
+        filled.ops.push_all(match (is_port, is_optional) {
             (true, true) => vec![Op::FirstOf(vec![vec![text(":"), put], Vec::new()])],
             (true, false) => vec![text(":"), put],
             (false, _) => vec![put],

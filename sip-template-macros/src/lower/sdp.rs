@@ -11,6 +11,7 @@ use super::pattern::{Hole, Segment, segments};
 use super::source::Type;
 use super::{CaptureType, FORMS, Lowerer, Meaning, Within, Write};
 use crate::errors::{Checked, Reported, Spot, did_you_mean};
+use crate::list::{List, Listing};
 use crate::model::inputs::Kind;
 use crate::model::{Field, NodeKind};
 use crate::parse::{Value, ValueKind};
@@ -118,7 +119,7 @@ impl Lowerer<'_, '_> {
         line.example += example;
         line.push(quote!(__p::LineToken::#token));
         match (&mut line.write, write) {
-            (Write::Ops(ops), Write::Ops(more)) => ops.extend(more),
+            (Write::Ops(ops), Write::Ops(more)) => ops.push_all(more),
             (Write::Nothing, _) | (_, Write::Nothing) => line.write = Write::Nothing,
             _ => line.write = Write::Unknown,
         }
@@ -139,14 +140,14 @@ impl Lowerer<'_, '_> {
         let known = self.model.rows.iter().filter(|row| row.node == self.node()).filter_map(|row| {
             if let Field::Payload(known) = &row.field()?.field { Some(known.as_str()) } else { None }
         });
-        let advice = did_you_mean(&name.text, known)
+        let advice = did_you_mean(&name.text, &known.listed())
             .unwrap_or_else(|| format!("; add the row `payload({})` to its media section", name.text));
         self.errors.fail(name.spot, format!("there is no payload type `{}`{advice}", name.text))
     }
 
     /// Writes whichever of the payload type's rows counts.
     fn payload(&self, name: &Value, rows: Vec<usize>) -> Checked<Write> {
-        let offered: Vec<usize> = rows.iter().copied().filter(|&row| !self.model.rows[row].is_negative()).collect();
+        let offered: Vec<usize> = rows.iter().copied().filter(|&row| !self.model.rows[row].is_negative()).listed();
         let is_offered = !offered.is_empty();
         let rows = if is_offered { offered } else { rows };
         let earlier = std::mem::replace(&mut self.traits.borrow_mut().payload, rows.clone());

@@ -9,6 +9,7 @@ use sip_template_syntax::header::Grammar;
 use super::ops::{Op, Source, Style, text};
 use super::{Lowerer, Meaning, Within};
 use crate::errors::{Checked, Reported, suggest};
+use crate::list::Listing;
 use crate::model::inputs::Kind;
 use crate::model::{Field, NodeId};
 use crate::parse::{Value, ValueKind};
@@ -109,7 +110,7 @@ impl Lowerer<'_, '_> {
                     format!(
                         "a dialog has no `{}`{}",
                         &value.text["dialog.".len()..],
-                        suggest(name, DIALOG_FIELDS.map(|field| field.0))
+                        suggest(name, &DIALOG_FIELDS.map(|field| field.0))
                     ),
                 ),
                 None => self.unknown(value, word, arguments.is_some()),
@@ -126,9 +127,9 @@ impl Lowerer<'_, '_> {
             None if parts.is_empty() => self
                 .errors
                 .fail(name.spot, format!("there is no part `{0}`; add `.part({0})` under `Message-body`", name.text)),
-            None => {
-                self.errors.fail(name.spot, format!("there is no part `{}`{}", name.text, suggest(&name.text, names)))
-            }
+            None => self
+                .errors
+                .fail(name.spot, format!("there is no part `{}`{}", name.text, suggest(&name.text, &names.listed()))),
         }
     }
 
@@ -169,7 +170,7 @@ impl Lowerer<'_, '_> {
         }
         let style = self
             .style(found)
-            .ok_or_else(|| self.wrong_type(value, found, |kind| self.style(Type::Input(kind)).is_some()))?;
+            .ok_or_else(|| self.wrong_type(value, found, &|kind| self.style(Type::Input(kind)).is_some()))?;
         if self.form == Form::ContentId && matches!(found, Type::ContentId) && value.inside("content_id").is_some() {
             return self.errors.fail(value.spot, "two parts cannot have the same Content-ID");
         }
@@ -182,7 +183,7 @@ impl Lowerer<'_, '_> {
         })
     }
 
-    pub(super) fn wrong_type(&self, value: &Value, found: Type, fits: impl Fn(Kind) -> bool) -> Reported {
+    pub(super) fn wrong_type(&self, value: &Value, found: Type, fits: &dyn Fn(Kind) -> bool) -> Reported {
         use Kind::*;
         let (name, title) = (&value.text, self.title());
         if matches!(found.kind(), Password | Key) {
@@ -191,7 +192,7 @@ impl Lowerer<'_, '_> {
         let fitting = [Text, Uri, Routes, Host, U16, U32, Transport, HeaderValue, Bytes, Markup]
             .into_iter()
             .filter(|kind| fits(*kind));
-        let advice = match fitting.map(Kind::name).collect::<Vec<_>>().join(" or ") {
+        let advice = match fitting.map(Kind::name).listed().join(" or ") {
             none if none.is_empty() => "no input can stand here by itself".to_string(),
             types => format!("here it takes {types}"),
         };
@@ -247,7 +248,7 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn in_quotes(&self, ops: Vec<Op>) -> Vec<Op> {
         if matches!(self.form, Form::Quoted | Form::DisplayName) && self.within == Within::Field {
-            [text("\"")].into_iter().chain(ops).chain([text("\"")]).collect()
+            [text("\"")].into_iter().chain(ops).chain([text("\"")]).listed()
         } else {
             ops
         }

@@ -12,6 +12,7 @@ use super::pattern::{Hole, Segment, segments};
 use super::source::Type;
 use super::{CaptureType, Lowerer, Meaning, Within, Write};
 use crate::errors::{Checked, Spot, suggest};
+use crate::list::{List, Listing};
 use crate::model::inputs::Kind;
 
 /// Stands for a hole while the template is read. No XML name may hold it, and it is legal in any text.
@@ -80,7 +81,7 @@ impl Lowerer<'_, '_> {
 fn dedent(written: &str) -> String {
     let indentation = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
     let common = written.lines().skip(1).filter(|line| !line.trim().is_empty()).map(indentation).min().unwrap_or(0);
-    let lines: Vec<&str> = written.trim().lines().map(|line| &line[common.min(indentation(line))..]).collect();
+    let lines: Vec<&str> = written.trim().lines().map(|line| &line[common.min(indentation(line))..]).listed();
     lines.join("\r\n")
 }
 
@@ -166,11 +167,11 @@ impl Template<'_, '_, '_> {
         for attribute in reader.attributes() {
             let (namespace, local) = (attribute.name.namespace.to_string(), attribute.name.local);
             if attribute.name.is("", MARKS) {
-                element.marks = attribute.value.to_string().split_whitespace().map(String::from).collect();
+                element.marks = attribute.value.to_string().split_whitespace().map(String::from).listed();
                 if self.is_exact || self.elements.is_empty() {
                     return self.fail(format!("`{MARKS}` stands only below the root of an `xml_contains`"));
                 } else if let Some(wrong) = element.marks.iter().find(|mark| !KNOWN.contains(&mark.as_str())) {
-                    return self.fail(format!("`{MARKS}` has no `{wrong}`{}", suggest(wrong, KNOWN)));
+                    return self.fail(format!("`{MARKS}` has no `{wrong}`{}", suggest(wrong, &KNOWN)));
                 }
                 self.replaced.push((0, 0, Write::Unknown));
                 continue;
@@ -222,8 +223,8 @@ impl Template<'_, '_, '_> {
         let mut holes = self.holes[self.holes_before(place)..].iter().cloned().map(Segment::Hole);
         let mut pieces = Vec::new();
         for (count, literal) in decoded.split(HOLE).enumerate() {
-            pieces.extend(if count > 0 { holes.next() } else { None });
-            pieces.extend((!literal.is_empty()).then(|| Segment::Text(literal.to_string())));
+            pieces.push_all(if count > 0 { holes.next() } else { None });
+            pieces.push_all((!literal.is_empty()).then(|| Segment::Text(literal.to_string())));
         }
         let (Meaning { expect, write }, capture) = match &pieces[..] {
             [Segment::Hole(Hole { cell, is_optional: false })] => {
@@ -252,13 +253,13 @@ impl Template<'_, '_, '_> {
     }
 
     fn write(&self) -> Write {
-        let mut replaced: Vec<_> = self.replaced.iter().collect();
-        replaced.sort_by_key(|(start, ..)| *start);
+        let mut replaced: Vec<_> = self.replaced.iter().listed();
+        replaced.order_by(|(start, ..)| *start);
         let (mut ops, mut done): (Vec<Op>, _) = (Vec::new(), 0);
         for (start, end, write) in replaced {
             let Write::Ops(written) = write else { return Write::Unknown };
             ops.push(text(&self.source[done..*start]));
-            ops.extend(written.iter().cloned());
+            ops.push_all(written.iter().cloned());
             done = *end;
         }
         ops.push(text(&self.source[done..]));

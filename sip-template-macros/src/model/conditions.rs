@@ -11,6 +11,7 @@ use sip_template_syntax::logic::{self, Bits, Cube, FIRST_RELEASE, FIRST_TABLE_FA
 use super::Inputs;
 use super::inputs::METHODS;
 use crate::errors::{Checked, Errors, Reported, Spot, did_you_mean, suggest};
+use crate::list::{List, Listing, all_ok};
 use crate::parse::tokens::{print, rust_name, string};
 use crate::parse::{Declaration, Expr};
 use crate::prove::{Dnf, Examples, TooComplex};
@@ -88,7 +89,7 @@ impl Conditions {
                     conditions.all.push(Condition { id, name, doc: declared.doc.clone(), level });
                     continue;
                 }
-                conditions.unread.extend(name.into_iter().chain([id]));
+                conditions.unread.push_all(name.into_iter().chain([id]));
             }
             for void in &declaration.voids {
                 if conditions.is_free(void, errors) {
@@ -119,7 +120,7 @@ impl Conditions {
     pub fn refuse_clashes(&self, levels: &[Declaration], errors: &Errors) {
         let own = &levels[levels.len() - 1];
         let inputs = levels.iter().filter(|level| !level.is_input_set).flat_map(|level| &level.inputs);
-        let taken: Vec<String> = inputs.map(|input| input.name.to_string()).chain(METHODS.map(String::from)).collect();
+        let taken: Vec<String> = inputs.map(|input| input.name.to_string()).chain(METHODS.map(String::from)).listed();
         let conditions = own.conditions.iter().flat_map(|it| it.name.iter().chain([&it.id]));
         let inherited_conditions = own
             .inputs
@@ -152,7 +153,8 @@ impl Conditions {
         }
         let known = self.all.iter().flat_map(|it| [Some(&it.id), it.name.as_ref()]).flatten();
         let known = known.map(String::as_str).chain(["udp", "tcp", "body", "NOT"]);
-        let advice = did_you_mean(&text, known).unwrap_or_else(|| "; declare it in `conditions { … }`".to_string());
+        let advice =
+            did_you_mean(&text, &known.listed()).unwrap_or_else(|| "; declare it in `conditions { … }`".to_string());
         errors.fail(name, format!("there is no condition `{name}`{advice}"))
     }
 
@@ -201,7 +203,7 @@ impl Conditions {
         Dnf::literal(variable, true)
     }
 
-    pub fn facts_where(&self, test: impl Fn(&Fact) -> bool) -> Bits {
+    pub fn facts_where(&self, test: &dyn Fn(&Fact) -> bool) -> Bits {
         self.facts
             .iter()
             .zip(FIRST_TABLE_FACT..)
@@ -216,7 +218,7 @@ impl Conditions {
             .filter(|law| law.level <= level)
             .flat_map(|law| law.rules.clone())
             .chain(self.basic_rules())
-            .collect()
+            .listed()
     }
 
     /// What always holds between facts, and between releases.
@@ -224,16 +226,16 @@ impl Conditions {
         let mut rules = Vec::new();
         let transports = Bits::one(logic::UDP).or(Bits::one(logic::TCP));
         if self.uses_transport {
-            rules.extend([Rule::AtMostOne(transports), Rule::Never(Cube { yes: Bits::NONE, no: transports })]);
+            rules.push_all([Rule::AtMostOne(transports), Rule::Never(Cube { yes: Bits::NONE, no: transports })]);
         }
-        rules.push(Rule::AtMostOne(self.facts_where(|fact| matches!(fact, Fact::Request(_)))));
+        rules.push(Rule::AtMostOne(self.facts_where(&|fact| matches!(fact, Fact::Request(_)))));
         let implies = |premise, conclusion| Rule::Never(Cube { yes: Bits::one(premise), no: Bits::one(conclusion) });
-        for body in self.facts_where(|fact| *fact == Fact::Body).iter() {
-            rules.extend(
-                self.facts_where(|fact| matches!(fact, Fact::BodyOf(_))).iter().map(|typed| implies(typed, body)),
+        for body in self.facts_where(&|fact| *fact == Fact::Body).iter() {
+            rules.push_all(
+                self.facts_where(&|fact| matches!(fact, Fact::BodyOf(_))).iter().map(|typed| implies(typed, body)),
             );
         }
-        rules.extend(
+        rules.push_all(
             self.releases.iter().zip(self.releases.iter().skip(1)).map(|(earlier, later)| implies(later, earlier)),
         );
         rules
@@ -241,7 +243,7 @@ impl Conditions {
 
     /// A state in words: `under A4, A17 over udp in Rel-13`. Of the facts and the release it names those in `about`.
     pub fn describe(&self, state: Bits, about: Bits) -> String {
-        let ids: Vec<String> = Bits(state.0, 0).iter().map(|number| self.all[number].id.to_string()).collect();
+        let ids: Vec<String> = Bits(state.0, 0).iter().map(|number| self.all[number].id.to_string()).listed();
         let mut words = match ids.is_empty() {
             true if self.all.is_empty() => String::new(),
             true => " when no condition is selected".to_string(),
@@ -278,13 +280,14 @@ fn fact(name: &Ident, arguments: &[TokenTree], inputs: &Inputs<'_>, errors: &Err
         "body" => check(Form::Value(Grammar::MediaType)).map(|()| Fact::BodyOf(argument.to_lowercase())),
         "given" => match inputs.find(&argument) {
             Some((index, _)) => Ok(Fact::Given(index, argument)),
-            None => errors.fail(spot, format!("there is no input `{argument}`{}", suggest(&argument, inputs.names()))),
+            None => errors
+                .fail(spot, format!("there is no input `{argument}`{}", suggest(&argument, &inputs.names().listed()))),
         },
         _ if ["O", "0"].contains(&argument.as_str()) => {
             errors.fail(spot, "write `(o)`, with a small letter, for \"optional\"")
         }
         other => {
-            errors.fail(name, format!("there is no fact `{other}(…)`{}", suggest(other, ["request", "body", "given"])))
+            errors.fail(name, format!("there is no fact `{other}(…)`{}", suggest(other, &["request", "body", "given"])))
         }
     }
 }
@@ -301,8 +304,8 @@ pub(super) fn to_dnf(
         Expr::All(operands) => (operands, wanted),
         Expr::Any(operands) => (operands, !wanted),
     };
-    let operands: Vec<_> = operands.iter().map(|operand| to_dnf(operand, wanted, atom)).collect();
-    let operands = operands.into_iter().collect::<Checked<Vec<_>>>()?;
+    let operands: Vec<_> = operands.iter().map(|operand| to_dnf(operand, wanted, atom)).listed();
+    let operands = all_ok(operands)?;
     let start = if needs_all { Dnf::always() } else { Dnf::never() };
     Ok(operands.into_iter().try_fold(start, |all, next| if needs_all { all.and(&next?) } else { Ok(all.or(&next?)) }))
 }

@@ -5,6 +5,7 @@ use sip_template_syntax::header::Header;
 
 use super::tree::Grower;
 use super::{Citation, Field, NodeKind, Origin, Presence, Row, Subject, fields};
+use crate::list::List;
 use crate::parse::{Value, ValueCell, ValueKind};
 use crate::prove::Dnf;
 
@@ -41,7 +42,7 @@ impl Grower<'_, '_> {
             vec![(length, Field::Slot(0), cell(ValueKind::Word("body_length".to_string(), None), "body_length"))];
         for (kind, slot) in [(NodeKind::RequestLine, 2), (NodeKind::StatusLine, 0)] {
             let version = cell(ValueKind::Text("SIP/2.0".to_string()), "\"SIP/2.0\"");
-            defaults.extend(self.model.child(None, &kind).map(|line| (line, Field::Slot(slot), version)));
+            defaults.push_all(self.model.child(None, &kind).map(|line| (line, Field::Slot(slot), version)));
         }
         for (node, field, value) in defaults {
             let row = Row { node, value, owners: self.model.presence_rows(node), ..header.clone() };

@@ -7,6 +7,7 @@ use sip_template_syntax::header::{Count, Grammar, Header};
 
 use super::{Model, NodeId, NodeKind};
 use crate::errors::{Checked, Errors, did_you_mean, suggest};
+use crate::list::{List, Listing};
 use crate::parse::NameCell;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -133,8 +134,10 @@ fn header_catalog(header: Header, is_entry: bool) -> Catalog {
         Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => {
             fields.push((names, Slot(0), Form::Number(grammar)))
         }
-        Grammar::CSeq => fields.extend([(names, Slot(0), Form::Number(grammar)), (&["method"], Slot(1), Form::Method)]),
-        Grammar::RAck => fields.extend([
+        Grammar::CSeq => {
+            fields.push_all([(names, Slot(0), Form::Number(grammar)), (&["method"], Slot(1), Form::Method)])
+        }
+        Grammar::RAck => fields.push_all([
             (&["response-num"][..], Slot(0), Form::Number(grammar)),
             (&["cseq-num"], Slot(1), Form::Number(Grammar::CSeq)),
             (&["method"], Slot(2), Form::Method),
@@ -144,7 +147,7 @@ fn header_catalog(header: Header, is_entry: bool) -> Catalog {
         Grammar::Preference => {
             fields.push((&["ac-value", "rc-value", "fc-value", "feature-param"], Feature, Form::Feature))
         }
-        Grammar::Credentials => fields.extend([
+        Grammar::Credentials => fields.push_all([
             (&["auth-scheme"][..], Slot(0), Form::Token),
             (&["username"], parameter("username"), Form::Quoted),
             (&["realm"], parameter("realm"), Form::Quoted),
@@ -161,7 +164,7 @@ fn header_catalog(header: Header, is_entry: bool) -> Catalog {
         _ => fields.push((names, Whole, Form::Value(grammar))),
     }
     match header {
-        Header::Via => fields.extend([
+        Header::Via => fields.push_all([
             (&["sent-protocol"][..], Slot(0), Form::Protocol),
             (&["sent-by"], Slot(1), Form::HostPort),
             (&["via-branch", "branch"], parameter("branch"), Form::Token),
@@ -170,7 +173,7 @@ fn header_catalog(header: Header, is_entry: bool) -> Catalog {
             (&["via-received", "received"], parameter("received"), Form::Parameter),
         ]),
         Header::From | Header::To => fields.push((&["tag"], parameter("tag"), Form::Token)),
-        Header::Contact => fields.extend([
+        Header::Contact => fields.push_all([
             (&["feature-param"][..], Feature, Form::Feature),
             (&["c-p-instance"], parameter("+sip.instance"), Form::Quoted),
             (&["expires"], parameter("expires"), Form::Parameter),
@@ -238,7 +241,7 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
             is_main: position == 0 && catalog.has_main,
         });
     }
-    let mut known: Vec<&str> = catalog.fields.iter().flat_map(|(names, ..)| names.iter().copied()).collect();
+    let mut known: Vec<&str> = catalog.fields.iter().flat_map(|(names, ..)| names.iter().copied()).listed();
     match (name.is_quoted, catalog.takes_parameters) {
         (true, true) if TOKEN.spans(text.as_bytes()) => Ok(FieldSpec {
             name: text.clone(),
@@ -252,7 +255,7 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
             format!("{title} has no rows for single parameters; write them in its value, if it takes any"),
         ),
         (false, takes_parameters) => {
-            known.extend(match model.nodes[node].kind {
+            known.extend_from_slice(match model.nodes[node].kind {
                 NodeKind::Body => &["part(name)"][..],
                 NodeKind::Part => {
                     &["Content-Type", "Content-ID", "Content-Disposition", "part(name)", "session", "media(audio)"]
@@ -260,11 +263,10 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
                 NodeKind::Media => &["payload(name)"],
                 _ => &[],
             });
-            let is_far = takes_parameters && did_you_mean(text, known.iter().copied()).is_none();
+            let is_far = takes_parameters && did_you_mean(text, &known).is_none();
             let extension =
                 if is_far { format!(", or `.\"{text}\"` for an extension parameter") } else { String::new() };
-            errors
-                .fail(name.spot, format!("{title} has no `{text}`{}{extension}", suggest(text, known.iter().copied())))
+            errors.fail(name.spot, format!("{title} has no `{text}`{}{extension}", suggest(text, &known)))
         }
     }
 }

@@ -5,6 +5,7 @@ use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{host, limits, uri};
 
 use crate::errors::{Errors, Spot, did_you_mean};
+use crate::list::List;
 use crate::lower::FORMS;
 use crate::parse::tokens::print;
 use crate::parse::{Declaration, InputDeclaration, Value, ValueKind};
@@ -116,7 +117,7 @@ impl<'d> Inputs<'d> {
             );
         }
         let is_shared = |input: &Input<'_>| levels[input.level].is_input_set && input.level + 1 < levels.len();
-        all.sort_by_key(is_shared);
+        all.order_by(is_shared);
         Self { own_count: all.iter().filter(|input| !is_shared(input)).count(), all }
     }
 
@@ -145,7 +146,7 @@ impl<'d> Input<'d> {
             _ if !type_name.split("::").all(|it| it.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '$')) => {
                 Some("; write a type's plain path, such as `Text`, `Bytes` or one of your own".to_string())
             }
-            _ => did_you_mean(&type_name, KINDS.map(|(name, _)| name))
+            _ => did_you_mean(&type_name, &KINDS.map(|(name, _)| name))
                 .filter(|_| type_name.starts_with(char::is_lowercase)),
         };
         if let (Some(advice), Some(spot)) = (&advice, Spot::of(&declared.type_path)) {

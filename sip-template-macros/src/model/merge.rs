@@ -5,6 +5,7 @@ use sip_template_syntax::{chars, sdp};
 use super::tree::Grower;
 use super::{Field, Model, Row, RowId};
 use crate::errors::{Checked, Reported, did_you_mean};
+use crate::list::{List, Listing};
 use crate::lower::FORMS;
 use crate::parse::Value;
 use crate::prove::Dnf;
@@ -17,7 +18,7 @@ impl Grower<'_, '_> {
         row: &Row<'_>,
         is_its_target: impl Fn(&Model<'_>, &Row<'_>) -> bool,
     ) -> Checked<bool> {
-        let mut targets = self.model.rows_where(|old| old.level < row.level && is_its_target(self.model, old));
+        let mut targets = self.model.rows_where(&|old| old.level < row.level && is_its_target(self.model, old));
         targets.retain(|target| !self.removed.contains(target));
         if targets.is_empty() {
             return Err(self.nothing_to_remove(row));
@@ -26,8 +27,8 @@ impl Grower<'_, '_> {
             std::iter::successors(Some(row), |row| row.owners.first().map(|&owner| &self.model.rows[owner]));
         let is_unconditional = above.all(|row| row.own == Dnf::always());
         if is_unconditional {
-            self.removed.extend(targets.iter().flat_map(|&target| lines_about(self.model, target)));
-            self.removed.extend(targets);
+            self.removed.push_all(targets.iter().flat_map(|&target| lines_about(self.model, target)));
+            self.removed.push_all(targets);
         }
         Ok(is_unconditional)
     }
@@ -39,7 +40,7 @@ impl Grower<'_, '_> {
         let inherited = self.model.rows.iter().filter(|old| old.node == row.node && old.level < row.level);
         let member = row.value().and_then(|value| value.inside("removed")?.literal());
         let advice = member
-            .and_then(|member| did_you_mean(member, inherited.filter_map(|old| old.value()?.literal())))
+            .and_then(|member| did_you_mean(member, &inherited.filter_map(|old| old.value()?.literal()).listed()))
             .unwrap_or_else(|| "; to forbid something, write `not_present` or `without(…)`".to_string());
         let spot = row.written.and_then(|written| Some(written.value.as_ref().ok()?.as_ref()?.value.spot));
         self.errors.add(spot.unwrap_or(row.spot), format!("there is no inherited row here to remove{advice}"))
@@ -48,13 +49,13 @@ impl Grower<'_, '_> {
     /// A derived header row with no rows under it takes over those that it inherits.
     pub(super) fn adopt_inherited_rows(&mut self) {
         let (model, level) = (&mut *self.model, self.level);
-        for bare in model.rows_where(|row| row.level == level && row.presence().is_some() && !row.is_negative()) {
+        for bare in model.rows_where(&|row| row.level == level && row.presence().is_some() && !row.is_negative()) {
             if !model.rows_under(bare).is_empty() {
                 continue;
             }
             let node = model.rows[bare].node;
             for row in model
-                .rows_where(|row| row.level < level && row.owners.iter().any(|&owner| model.rows[owner].node == node))
+                .rows_where(&|row| row.level < level && row.owners.iter().any(|&owner| model.rows[owner].node == node))
             {
                 model.rows[row].owners.push(bare);
             }
@@ -67,7 +68,7 @@ fn lines_about(model: &Model<'_>, row: RowId) -> Vec<RowId> {
     let row = &model.rows[row];
     let Some(Field::Payload(name)) = row.field().map(|spec| &spec.field) else { return Vec::new() };
     let hole = format!("{{{name}}}");
-    model.rows_where(|line| line.node == row.node && line.value().is_some_and(|value| value.text.contains(&hole)))
+    model.rows_where(&|line| line.node == row.node && line.value().is_some_and(|value| value.text.contains(&hole)))
 }
 
 /// What tells one member of a list from another. Rows about the same member can clash.

@@ -18,6 +18,7 @@ pub use self::conditions::Conditions;
 pub use self::fields::{Field, FieldSpec};
 pub use self::inputs::Inputs;
 use crate::errors::{Errors, Spot};
+use crate::list::{List, Listing};
 use crate::parse::{Declaration, RowDeclaration, ValueCell, ValueKind};
 use crate::prove::Dnf;
 
@@ -184,7 +185,7 @@ impl<'d> Model<'d> {
         self.children(parent).find(|&node| self.nodes[node].kind == *kind)
     }
 
-    pub fn rows_where(&self, test: impl Fn(&Row<'d>) -> bool) -> Vec<RowId> {
+    pub fn rows_where(&self, test: &dyn Fn(&Row<'d>) -> bool) -> Vec<RowId> {
         // The macro mostly runs unoptimised, where a plain loop is several times as fast as an iterator.
         let (mut found, mut rest) = (Vec::new(), &self.rows[..]);
         while let [row, later @ ..] = rest {
@@ -196,15 +197,15 @@ impl<'d> Model<'d> {
         found
     }
 
-    pub fn rows_of(&self, node: NodeId, test: impl Fn(&Row<'d>) -> bool) -> Vec<RowId> {
-        self.nodes[node].rows.iter().copied().filter(|&row| test(&self.rows[row])).collect()
+    pub fn rows_of(&self, node: NodeId, test: &dyn Fn(&Row<'d>) -> bool) -> Vec<RowId> {
+        self.nodes[node].rows.iter().copied().filter(|&row| test(&self.rows[row])).listed()
     }
 
     /// The rows that stand right under this one.
     pub fn rows_under(&self, owner: RowId) -> Vec<RowId> {
         let node = self.rows[owner].node;
         let nodes = [node].into_iter().chain(self.children(Some(node)));
-        nodes.flat_map(|node| self.rows_of(node, |row| row.owners.contains(&owner))).collect()
+        nodes.flat_map(|node| self.rows_of(node, &|row| row.owners.contains(&owner))).listed()
     }
 
     pub fn add_row(&mut self, row: Row<'d>) {
@@ -220,17 +221,17 @@ impl<'d> Model<'d> {
     }
 
     pub fn presence_rows(&self, node: NodeId) -> Vec<RowId> {
-        self.rows_of(node, |row| row.presence().is_some())
+        self.rows_of(node, &|row| row.presence().is_some())
     }
 
     pub fn field_rows(&self, node: NodeId, field: &Field) -> Vec<RowId> {
-        self.rows_of(node, |row| row.has(field))
+        self.rows_of(node, &|row| row.has(field))
     }
 
     /// The value rows of the Content-Type or Content-ID of a part, or of the message.
     pub fn header_rows(&self, scope: Option<NodeId>, header: Header) -> Vec<RowId> {
         let node = self.child(scope, &NodeKind::Header(header));
-        node.map_or(Vec::new(), |node| self.rows_of(node, |row| row.has(&Field::Whole) || row.has(&Field::Slot(0))))
+        node.map_or(Vec::new(), |node| self.rows_of(node, &|row| row.has(&Field::Whole) || row.has(&Field::Slot(0))))
     }
 
     /// The node and all above it, innermost first.
@@ -252,7 +253,7 @@ impl<'d> Model<'d> {
 
     /// The parts, in the order of their numbers.
     pub fn parts(&self) -> Vec<NodeId> {
-        (0..self.nodes.len()).filter(|&node| self.nodes[node].kind == NodeKind::Part).collect()
+        (0..self.nodes.len()).filter(|&node| self.nodes[node].kind == NodeKind::Part).listed()
     }
 
     pub fn part_number(&self, part: NodeId) -> u8 {
@@ -261,12 +262,12 @@ impl<'d> Model<'d> {
 
     /// A report's `Header` and `param`.
     pub fn label(&self, node: NodeId, field: Option<&FieldSpec>) -> (String, String) {
-        let mut names: Vec<&str> = self.lineage(node).map(|node| self.nodes[node].name.as_str()).collect();
+        let mut names: Vec<&str> = self.lineage(node).map(|node| self.nodes[node].name.as_str()).listed();
         names.reverse();
         let is_part_header_value = names.len() > 1
             && field.is_some_and(|field| field.is_main)
             && matches!(self.nodes[node].kind, NodeKind::Header(_));
-        names.extend(field.map(|field| if is_part_header_value { "value" } else { field.name.as_str() }));
+        names.push_all(field.map(|field| if is_part_header_value { "value" } else { field.name.as_str() }));
         (names[0].to_string(), names[1..].join("."))
     }
 
@@ -316,9 +317,9 @@ impl<'d> Model<'d> {
         let mut renumbered = vec![None; self.rows.len()];
         order.iter().enumerate().for_each(|(new, &old)| renumbered[old] = Some(new));
         self.nodes.iter_mut().for_each(|node| node.rows.clear());
-        let mut rows: Vec<_> = std::mem::take(&mut self.rows).into_iter().map(Some).collect();
+        let mut rows: Vec<_> = std::mem::take(&mut self.rows).into_iter().map(Some).listed();
         for mut row in order.iter().filter_map(|&old| rows[old].take()) {
-            row.owners = row.owners.iter().filter_map(|&owner| renumbered[owner]).collect();
+            row.owners = row.owners.iter().filter_map(|&owner| renumbered[owner]).listed();
             self.add_row(row);
         }
         renumbered

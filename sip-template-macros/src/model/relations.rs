@@ -4,6 +4,7 @@ use sip_template_syntax::logic::{self, Bits, Cube, Rule};
 
 use super::conditions::{Condition, Conditions, Law, to_dnf};
 use crate::errors::{Checked, Errors};
+use crate::list::{Listing, all_ok};
 use crate::parse::{Expr, Relation, RelationKind};
 use crate::prove::{Examples, TooComplex};
 
@@ -18,8 +19,8 @@ impl Conditions {
     ) -> Checked<()> {
         let (rules, words) = match &relation.kind {
             RelationKind::Count { conditions, at_least_one, at_most_one } => {
-                let numbers: Vec<Checked<usize>> = conditions.iter().map(|name| self.variable(name, errors)).collect();
-                let numbers = numbers.into_iter().collect::<Checked<Vec<_>>>()?;
+                let numbers: Vec<Checked<usize>> = conditions.iter().map(|name| self.variable(name, errors)).listed();
+                let numbers = all_ok(numbers)?;
                 let set = numbers.iter().fold(Bits::NONE, |set, &number| set.or(Bits::one(number)));
                 if let Some(again) = (1..numbers.len()).find(|&at| numbers[..at].contains(&numbers[at])) {
                     let again = &conditions[again];
@@ -29,13 +30,13 @@ impl Conditions {
                     at_least_one.then_some(Rule::Never(Cube { yes: Bits::NONE, no: set })),
                     at_most_one.then_some(Rule::AtMostOne(set)),
                 ];
-                let names: Vec<String> = numbers.iter().map(|&number| self.titled(number)).collect();
+                let names: Vec<String> = numbers.iter().map(|&number| self.titled(number)).listed();
                 let (count, verb) = match (at_least_one, at_most_one) {
                     (true, true) => ("exactly", "must"),
                     (true, false) => ("at least", "must"),
                     _ => ("at most", "may"),
                 };
-                (rules.into_iter().flatten().collect(), format!("{count} one of {} {verb} hold", names.join(", ")))
+                (rules.into_iter().flatten().listed(), format!("{count} one of {} {verb} hold", names.join(", ")))
             }
             RelationKind::Implies(premise, conclusion) => {
                 let atom = &mut |expr: &Expr| match expr {
@@ -46,14 +47,14 @@ impl Conditions {
                 let (premise, breach) = (premise?, breach?);
                 let forbidden = premise.and_then(|premise| premise.and(&breach?));
                 let forbidden = forbidden.map_err(|TooComplex| errors.add(relation.spot, TooComplex))?;
-                (forbidden.cubes().iter().copied().map(Rule::Never).collect::<Vec<_>>(), relation.text.clone())
+                (forbidden.cubes().iter().copied().map(Rule::Never).listed(), relation.text.clone())
             }
         };
         examples.add_rules(&rules);
         self.laws.push(Law { rules, words, level });
         if let Some(complaint) = self.contradiction(level, examples) {
             self.laws.pop();
-            *examples = Examples::new(&self.laws.iter().flat_map(|law| law.rules.clone()).collect::<Vec<_>>());
+            *examples = Examples::new(&self.laws.iter().flat_map(|law| law.rules.clone()).listed());
             return errors.fail(relation.spot, complaint);
         }
         Ok(())
@@ -75,8 +76,8 @@ impl Conditions {
             true => Some(unseen.iter().find(|&it| self.all[it].level == level && !can_hold(with(it)))?),
             false => None,
         };
-        let rules_of = |laws: &[&Law]| laws.iter().flat_map(|law| law.rules.iter().copied()).collect::<Vec<_>>();
-        let mut laws: Vec<&Law> = self.laws.iter().collect();
+        let rules_of = |laws: &[&Law]| laws.iter().flat_map(|law| law.rules.iter().copied()).listed();
+        let mut laws: Vec<&Law> = self.laws.iter().listed();
         // Leaves out each earlier relation that plays no part.
         for index in (0..laws.len() - 1).rev() {
             let law = laws.remove(index);
@@ -84,7 +85,7 @@ impl Conditions {
                 laws.insert(index, law);
             }
         }
-        let others: Vec<String> = laws[..laws.len() - 1].iter().map(|law| format!("`{}`", law.words)).collect();
+        let others: Vec<String> = laws[..laws.len() - 1].iter().map(|law| format!("`{}`", law.words)).listed();
         let against = if others.is_empty() { "itself".to_string() } else { others.join(" and ") };
         let outcome = dead
             .map_or("no selection is legal".to_string(), |number| format!("{} can never hold", self.all[number].id));

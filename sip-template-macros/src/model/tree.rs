@@ -8,6 +8,7 @@ use super::conditions::Fact;
 use super::merge::member_key;
 use super::{Citation, Field, FieldSpec, Model, NodeId, NodeKind, Origin, Presence, Row, RowId, Subject, fields};
 use crate::errors::{Checked, Errors, Reported, did_you_mean};
+use crate::list::{List, Listing, all_ok};
 use crate::parse::{NameCell, RowDeclaration};
 use crate::prove::{Dnf, TooComplex};
 
@@ -60,12 +61,12 @@ pub(super) fn grow(model: &mut Model<'_>, has_broken_base: bool, errors: &Errors
     }
     grower.add_defaults();
     let Grower { model, removed, .. } = grower;
-    let mut order: Vec<RowId> = (0..model.rows.len()).filter(|row| !removed.contains(row)).collect();
-    order.sort_by_cached_key(|&row| {
+    let mut order: Vec<RowId> = (0..model.rows.len()).filter(|row| !removed.contains(row)).listed();
+    order.order_by(|&row| {
         let row = &model.rows[row];
-        let mut path: Vec<NodeId> = model.lineage(row.node).collect();
+        let mut path: Vec<NodeId> = model.lineage(row.node).listed();
         path.reverse();
-        path.extend(row.has(&Field::Content).then_some(NodeId::MAX));
+        path.push_all(row.has(&Field::Content).then_some(NodeId::MAX));
         (model.nodes[path[0]].kind == NodeKind::Body, path)
     });
     model.keep_rows(&order);
@@ -115,8 +116,8 @@ impl<'d> Grower<'_, 'd> {
     fn citation(&self, written: &RowDeclaration, owners: &[RowId], depth: usize) -> Citation {
         let rows = &self.model.rows;
         let above: Vec<&Citation> =
-            owners.iter().filter(|&&it| !rows[it].is_negative()).map(|&it| &rows[it].citation).collect();
-        let mut conditions: Vec<&str> = above.iter().map(|citation| citation.condition.as_str()).collect();
+            owners.iter().filter(|&&it| !rows[it].is_negative()).map(|&it| &rows[it].citation).listed();
+        let mut conditions: Vec<&str> = above.iter().map(|citation| citation.condition.as_str()).listed();
         conditions.dedup();
         let own = written.condition.as_ref().ok().and_then(Option::as_ref).map(|cell| cell.text.clone());
         let earlier = self.open[depth].run.first().map(|&row| &rows[row].citation);
@@ -144,13 +145,13 @@ impl<'d> Grower<'_, 'd> {
             return Ok(Readings::plain(release));
         };
         let terms: Vec<_> =
-            cell.terms.iter().map(|(term, _)| conditions.resolve(term, written.spot, inputs, self.errors)).collect();
-        let terms = terms.into_iter().collect::<Checked<Vec<_>>>()?;
+            cell.terms.iter().map(|(term, _)| conditions.resolve(term, written.spot, inputs, self.errors)).listed();
+        let terms = all_ok(terms)?;
         let union = |wanted: bool| {
             let chosen = terms.iter().zip(&cell.terms).filter(|(_, (_, is_optional))| *is_optional == wanted);
             chosen.map(|(term, _)| term.clone()).reduce(|all, term| all.or(&term))
         };
-        let about_body = conditions.facts_where(|fact| matches!(fact, Fact::Body | Fact::BodyOf(_)));
+        let about_body = conditions.facts_where(&|fact| matches!(fact, Fact::Body | Fact::BodyOf(_)));
         let is_in_body = self.model.lineage(node).any(|node| self.model.nodes[node].kind == NodeKind::Body);
         if is_in_body && terms.iter().any(|term| term.variables().meets(about_body)) {
             return self.errors.fail(written.spot, "a row of the body cannot depend on `body`, which such rows decide");
@@ -241,7 +242,7 @@ impl<'d> Grower<'_, 'd> {
                     "Status-Line",
                     "Message-body",
                 ]);
-                let advice = did_you_mean(text, known).map_or(";".to_string(), |guess| guess + " If not,");
+                let advice = did_you_mean(text, &known.listed()).map_or(";".to_string(), |guess| guess + " If not,");
                 self.errors.fail(
                     name.spot,
                     format!("`{text}` is no known header{advice} write an extension header in quotes: \"{text}\""),

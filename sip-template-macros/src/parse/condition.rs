@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Ident, Span, TokenTree};
 
 use super::tokens::{Cursor, flatten, is_word, print, split_commas};
 use crate::errors::{Checked, Errors, Spot, did_you_mean};
+use crate::list::Listing;
 
 pub enum Expr {
     Name(Ident),
@@ -51,7 +52,7 @@ impl Parser<'_> {
             }
             if !self.cursor.punct(',') && !self.cursor.word("OR") {
                 let found = print(&self.cursor.rest[..1], ",");
-                let advice = did_you_mean(&found, ["AND", "OR"]).unwrap_or_default();
+                let advice = did_you_mean(&found, &["AND", "OR"]).unwrap_or_default();
                 return self
                     .errors
                     .fail(self.cursor.span(), format!("expected `AND`, `OR` or a comma before `{found}`{advice}"));
@@ -79,7 +80,7 @@ impl Parser<'_> {
                     .errors
                     .fail(span, "`(o)` cannot stand within brackets; write it after them, as in `(A1, A2)(o)`");
             }
-            Expr::Any(inner.into_iter().map(|(expr, _)| expr).collect())
+            Expr::Any(inner.into_iter().map(|(expr, _)| expr).listed())
         } else if let Some(name) = self.cursor.ident().filter(|name| *name != "AND" && *name != "OR") {
             match self.arguments(|arguments| !is_optional_mark(arguments)) {
                 Some(arguments) => Expr::Call(name.clone(), arguments),
@@ -124,7 +125,7 @@ pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<
         let terms = cell(tokens, around, errors)?.terms;
         match terms.iter().any(|(_, is_optional)| *is_optional) {
             true => errors.fail(spot, "`(o)` has no meaning in a relation"),
-            false => Ok(Expr::Any(terms.into_iter().map(|(expr, _)| expr).collect())),
+            false => Ok(Expr::Any(terms.into_iter().map(|(expr, _)| expr).listed())),
         }
     };
     let kind = match (tokens, tokens.iter().position(|token| is_word(token, "implies"))) {
@@ -141,7 +142,7 @@ pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<
             RelationKind::Count { conditions, at_least_one: name != "at_most_one", at_most_one: name != "at_least_one" }
         }
         _ => {
-            let advice = did_you_mean(&print(&tokens[..tokens.len().min(1)], ","), COUNTS).unwrap_or_default();
+            let advice = did_you_mean(&print(&tokens[..tokens.len().min(1)], ","), &COUNTS).unwrap_or_default();
             return errors.fail(spot, format!(
                 "expected `A1`, `A1 as Name`, `A1 void`, `A1 implies A2`, `exactly_one(…)`, `at_most_one(…)` or `at_least_one(…)`, and a comma before the next{advice}"
             ));

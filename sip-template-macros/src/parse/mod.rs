@@ -12,6 +12,7 @@ pub use self::rows::{NameCell, RowDeclaration};
 use self::tokens::{Attributes, Cursor, flatten, is_punct, is_word, print, rust_name, split_commas};
 pub use self::value::{Value, ValueCell, ValueKind, value_cell};
 use crate::errors::{Checked, Errors, Spot, suggest};
+use crate::list::{List, Listing};
 
 pub struct Invocation {
     /// The path of the `sip-template` crate.
@@ -24,11 +25,11 @@ pub struct Invocation {
 
 /// `[runtime] (@sound | @broken) {base}…`, where a base's macro has put that in, and then the declarations.
 pub fn invocation(input: TokenStream, errors: &Errors) -> Invocation {
-    let tokens: Vec<TokenTree> = input.into_iter().collect();
+    let tokens: Vec<TokenTree> = input.into_iter().listed();
     let mut cursor = Cursor::new(&tokens, Span::call_site());
     let runtime = cursor.group(Delimiter::Bracket).map(Group::stream).unwrap_or_default();
     let has_broken_base = cursor.punct('@') && cursor.ident().is_some_and(|state| state == "broken");
-    let bases = std::iter::from_fn(|| cursor.group(Delimiter::Brace).map(Group::stream)).collect();
+    let bases = std::iter::from_fn(|| cursor.group(Delimiter::Brace).map(Group::stream)).listed();
     let is_body = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
     let declarations: Vec<TokenStream> =
         cursor.rest.split_inclusive(is_body).map(|it| it.iter().cloned().collect()).collect();
@@ -147,7 +148,7 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
 fn base(cursor: &mut Cursor<'_>) -> Option<Base> {
     let is_template = cursor.word("modifies");
     (is_template || cursor.word("uses")).then_some(())?;
-    let path = cursor.until(|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, ':'));
+    let path = cursor.until(&|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, ':'));
     Some(Base { path: path.iter().cloned().collect(), spot: Spot::of(path)?, is_template })
 }
 
@@ -161,7 +162,7 @@ impl Declaration {
             let start = cursor.rest;
             if self.read_setting(key, &mut cursor, errors).is_err() {
                 (self.unread.has_relations, self.unread.has_rows) = (true, true);
-                cursor.until(|token| {
+                cursor.until(&|token| {
                     is_punct(token, ',') || is_punct(token, '|') || matches!(token, TokenTree::Group(_))
                 });
                 cursor.group(Delimiter::Brace);
@@ -187,14 +188,14 @@ impl Declaration {
             }
             "since" => {
                 cursor.punct(':');
-                let release = cursor.until(|token| {
+                let release = cursor.until(&|token| {
                     ",|#".chars().any(|mark| is_punct(token, mark)) || SETTINGS.iter().any(|it| is_word(token, it))
                 });
                 let spot = Spot::of(release).unwrap_or(key.into());
                 self.since = tokens::release(release, spot, errors).ok().map(|number| (number, spot));
             }
             other => {
-                return errors.fail(key, format!("`{other}` is no part of a template{}", suggest(other, SETTINGS)));
+                return errors.fail(key, format!("`{other}` is no part of a template{}", suggest(other, &SETTINGS)));
             }
         }
         Ok(())
@@ -230,7 +231,7 @@ impl Declaration {
             let mut cursor = Cursor::new(item, block.span());
             let (doc, span) = (cursor.attributes().doc(), cursor.span());
             let name = cursor.ident().filter(|_| cursor.punct(':'));
-            let type_path = cursor.until(|token| is_punct(token, '=')).to_vec();
+            let type_path = cursor.until(&|token| is_punct(token, '=')).to_vec();
             let default = cursor.punct('=').then(|| value::value(cursor.rest, cursor.span(), errors).ok()).flatten();
             let runs_on = print(&type_path, ",").replace("::", "").contains(':');
             let name = match name.filter(|_| !type_path.is_empty() && !runs_on) {
@@ -243,7 +244,7 @@ impl Declaration {
             if name.is_err() || default.is_none() {
                 self.unread.add_names(if name.is_err() { item } else { cursor.rest });
             }
-            self.inputs.extend(name.map(|name| InputDeclaration { doc, name, type_path, default }));
+            self.inputs.push_all(name.map(|name| InputDeclaration { doc, name, type_path, default }));
         }
     }
 }

@@ -7,6 +7,7 @@ use super::condition::{self, ConditionCell};
 use super::tokens::{self, Attributes, Cursor, flatten, is_punct, is_word, print, split_commas, string};
 use super::value::{ValueCell, ValueKind, value_cell};
 use crate::errors::{Checked, Errors, Reported, Spot, line_of};
+use crate::list::{List, Listing};
 
 pub struct RowDeclaration {
     pub remark: String,
@@ -69,7 +70,7 @@ pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<R
                 rows.push(row(&attributes, &mut cursor, errors));
                 continue;
             }
-            unread.types.extend(value_types(cursor.rest));
+            unread.types.push_all(value_types(cursor.rest));
             rows.push(RowDeclaration::lost(cursor.rest, spot));
             break;
         }
@@ -139,7 +140,7 @@ fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> Row
     let start = cursor.span();
     cursor.punct('|');
     let mut cell = || {
-        let tokens = cursor.until(|token| is_punct(token, '|'));
+        let tokens = cursor.until(&|token| is_punct(token, '|'));
         let bar = cursor.span();
         cursor.punct('|');
         (tokens, bar)
@@ -158,7 +159,7 @@ fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> Row
     let named = Spot::of(name).map(|spot| name_cell(name, spot, errors)).transpose();
     RowDeclaration {
         remark: attributes.doc(),
-        errata: attributes.0.iter().filter_map(|attribute| erratum(attribute, errors)).collect(),
+        errata: attributes.0.iter().filter_map(|attribute| erratum(attribute, errors)).listed(),
         lost_at: named.is_err().then(|| name.iter().take_while(|token| is_punct(token, '.')).count()),
         name: named.unwrap_or_default(),
         is_override,
@@ -172,9 +173,9 @@ fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> Row
 
 fn name_cell(tokens: &[TokenTree], spot: Spot, errors: &Errors) -> Checked<NameCell> {
     let mut cursor = Cursor::new(tokens, spot.0);
-    let depth = cursor.until(|token| !is_punct(token, '.')).len();
+    let depth = cursor.until(&|token| !is_punct(token, '.')).len();
     let quoted = cursor.string();
-    let words = cursor.until(|token| matches!(token, TokenTree::Group(_)));
+    let words = cursor.until(&|token| matches!(token, TokenTree::Group(_)));
     let argument = cursor.group(Delimiter::Parenthesis).map(|group| print(&flatten(group.stream()), ","));
     if !cursor.is_done() || quoted.is_some() != words.is_empty() {
         return errors

@@ -4,13 +4,14 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree
 use sip_template_syntax::logic::{NEWEST_RELEASE, OLDEST_RELEASE};
 
 use crate::errors::{Checked, Errors, Spot};
+use crate::list::{List, Listing};
 
 /// The tokens of a stream, without the invisible groups that `macro_rules!` puts around its fragments.
 pub fn flatten(stream: TokenStream) -> Vec<TokenTree> {
     let mut tokens = Vec::new();
     for token in stream {
         match token {
-            TokenTree::Group(group) if group.delimiter() == Delimiter::None => tokens.extend(flatten(group.stream())),
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None => tokens.push_all(flatten(group.stream())),
             token => tokens.push(token),
         }
     }
@@ -144,7 +145,7 @@ impl<'t> Cursor<'t> {
     }
 
     /// All tokens before the first that `stops`.
-    pub fn until(&mut self, stops: impl Fn(&TokenTree) -> bool) -> &'t [TokenTree] {
+    pub fn until(&mut self, stops: &dyn Fn(&TokenTree) -> bool) -> &'t [TokenTree] {
         let taken;
         (taken, self.rest) = self.rest.split_at(self.rest.iter().position(stops).unwrap_or(self.rest.len()));
         taken
@@ -177,8 +178,8 @@ impl Attributes {
         self.0
             .iter()
             .filter_map(line)
-            .flat_map(|line| line.split_whitespace().map(String::from).collect::<Vec<_>>())
-            .collect::<Vec<_>>()
+            .flat_map(|line| line.split_whitespace().map(String::from).listed())
+            .listed()
             .join(" ")
     }
 }

@@ -93,8 +93,9 @@ fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> 
         [least, dots @ .., most] if print(dots, ",") == "..=" => ValueKind::Range(number(least)?, number(most)?),
         _ => {
             let mut cursor = Cursor::new(tokens, around);
-            let path = cursor
-                .until(|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, '.') && !is_punct(token, ':'));
+            let path = cursor.until(&|token| {
+                !matches!(token, TokenTree::Ident(_)) && !is_punct(token, '.') && !is_punct(token, ':')
+            });
             let arguments = cursor.group(Delimiter::Parenthesis).map(|group| flatten(group.stream()));
             let name = print(path, ",");
             if !cursor.is_done() || !matches!(path.last(), Some(TokenTree::Ident(_))) || name.contains(' ') {

@@ -5,6 +5,7 @@ use sip_template_syntax::logic::Bits;
 
 use super::{Dnf, Proofs};
 use crate::errors::{Errors, Spot};
+use crate::list::{List, Listing};
 use crate::lower::Values;
 use crate::model::{Field, Model, NodeId, NodeKind, Origin, Presence, RowId, fields};
 
@@ -74,13 +75,13 @@ impl Auditor<'_, '_> {
     }
 
     /// A selection in `context` under which none of `rows` supplies anything, in words.
-    pub fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: impl Fn(RowId) -> bool) -> Option<String> {
+    pub fn gap(&self, context: Context<'_>, rows: &[RowId], supplies: &dyn Fn(RowId) -> bool) -> Option<String> {
         let under = if let Context::Under(under) = context { under } else { &[] };
         if rows.iter().chain(under).any(|&row| self.is_faulty(row)) {
             return None;
         }
         let (suppliers, others): (Vec<RowId>, Vec<RowId>) = rows.iter().partition(|&&row| supplies(row));
-        let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).collect::<Vec<_>>();
+        let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).listed();
         let find = |also: &Dnf, nor: &[&Dnf]| match context {
             Context::Always => self.proofs.solver.find_simple(&[also], nor),
             Context::Under(under) => under.iter().find_map(|&row| {
@@ -92,7 +93,7 @@ impl Auditor<'_, '_> {
         let state = find(&Dnf::always(), &applies(&suppliers)).or_else(|| {
             others.iter().find_map(|&other| {
                 let unbeaten: Vec<RowId> =
-                    suppliers.iter().copied().filter(|&row| !self.proofs.beaten_by[row].contains(&other)).collect();
+                    suppliers.iter().copied().filter(|&row| !self.proofs.beaten_by[row].contains(&other)).listed();
                 find(
                     &self.proofs.applies[other],
                     &[applies(&self.proofs.beaten_by[other]), applies(&unbeaten)].concat(),
@@ -105,7 +106,7 @@ impl Auditor<'_, '_> {
     /// Reports a gap in the rows of a field, and says whether there was one.
     pub fn need(&self, context: Context<'_>, node: NodeId, field: &Field, instead: &[RowId]) -> bool {
         let rows = [self.model.field_rows(node, field), instead.to_vec()].concat();
-        let Some(selection) = self.gap(context, &rows, |row| !self.model.rows[row].allows_absence()) else {
+        let Some(selection) = self.gap(context, &rows, &|row| !self.model.rows[row].allows_absence()) else {
             return false;
         };
         let title = self.model.title(node, fields::spec(self.model, node, field).as_ref());
@@ -128,16 +129,17 @@ impl Auditor<'_, '_> {
         let (request, status) =
             (self.model.child(None, &NodeKind::RequestLine), self.model.child(None, &NodeKind::StatusLine));
         let invites: Vec<RowId> =
-            self.methods().into_iter().filter(|&row| self.literal(row) == Some("INVITE")).collect();
+            self.methods().into_iter().filter(|&row| self.literal(row) == Some("INVITE")).listed();
         let mut needs = vec![("Request-Line or Status-Line", request.or(status), Context::Always)];
         let headers = [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq]
             .into_iter()
             .chain(request.map(|_| Header::MaxForwards));
-        needs.extend(headers.map(|header| (header.name(), self.header(header), Context::Always)));
-        needs
-            .extend((!invites.is_empty()).then(|| ("Contact", self.header(Header::Contact), Context::Under(&invites))));
+        needs.push_all(headers.map(|header| (header.name(), self.header(header), Context::Always)));
+        needs.push_all(
+            (!invites.is_empty()).then(|| ("Contact", self.header(Header::Contact), Context::Under(&invites))),
+        );
 
-        let missing: Vec<&str> = needs.iter().filter(|(_, node, _)| node.is_none()).map(|(name, ..)| *name).collect();
+        let missing: Vec<&str> = needs.iter().filter(|(_, node, _)| node.is_none()).map(|(name, ..)| *name).listed();
         if !missing.is_empty() {
             self.errors.add(&self.model.own().name, format!(
                 "a valid message needs {}, for which this template has no row. Add the rows (`build_only(…)` writes a value without testing it), or declare the template `check_only`",
@@ -150,7 +152,7 @@ impl Auditor<'_, '_> {
             let is_taken_away = self.model.presence_rows(node).iter().any(|&row| self.model.rows[row].is_negative());
             if !is_taken_away && self.fields(node, context) {
                 reported.push(node);
-            } else if let Some(selection) = self.gap(context, &self.model.presence_rows(node), is_demanded) {
+            } else if let Some(selection) = self.gap(context, &self.model.presence_rows(node), &is_demanded) {
                 let title = self.model.title(node, None);
                 self.errors
                     .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it. Let its row apply there, or add a relation that rules that case out"));
@@ -165,7 +167,7 @@ impl Auditor<'_, '_> {
     /// What a header or a part needs wherever it is demanded or something of it is written.
     fn node(&self, node: NodeId) {
         let is_part = self.model.nodes[node].kind == NodeKind::Part;
-        let under = self.model.rows_of(node, |row| {
+        let under = self.model.rows_of(node, &|row| {
             !row.is_negative()
                 && (is_part && row.presence().is_some()
                     || !row.allows_absence() && row.presence() != Some(Presence::IfDemanded))
@@ -180,14 +182,14 @@ impl Auditor<'_, '_> {
     /// Whether a field that the node cannot do without has a gap.
     fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
         let parameter = |name: &str| Field::Parameter(name.to_string());
-        let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
-        let mut instead = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).collect::<Vec<_>>();
+        let entries: Vec<NodeId> = self.model.children(Some(node)).listed();
+        let mut instead = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).listed();
         let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
             (NodeKind::RequestLine, _) => vec![Field::Slot(0), Field::Slot(1)],
             (NodeKind::StatusLine, _) => vec![Field::Slot(1), Field::Slot(2)],
             (_, None | Some(Header::ContentLength)) => Vec::new(),
             (_, Some(Header::Via)) => {
-                instead.extend(
+                instead.push_all(
                     self.model
                         .field_rows(node, &Field::Sequence)
                         .into_iter()
@@ -200,7 +202,7 @@ impl Auditor<'_, '_> {
                 Grammar::CSeq => vec![Field::Slot(0), Field::Slot(1)],
                 Grammar::RAck => vec![Field::Slot(0), Field::Slot(1), Field::Slot(2)],
                 Grammar::Credentials => vec![Field::Slot(0), parameter("realm")],
-                _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().collect(),
+                _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().listed(),
             },
         };
         needed.iter().any(|field| self.need(context, node, field, &instead))
@@ -208,7 +210,8 @@ impl Auditor<'_, '_> {
 
     fn part(&self, part: NodeId, under: &[RowId]) {
         let types = self.model.header_rows(Some(part), Header::ContentType);
-        if let Some(selection) = self.gap(Context::Under(under), &types, |row| !self.model.rows[row].allows_absence()) {
+        if let Some(selection) = self.gap(Context::Under(under), &types, &|row| !self.model.rows[row].allows_absence())
+        {
             self.errors.add(
                 self.spot_of(part),
                 format!(
@@ -218,7 +221,7 @@ impl Auditor<'_, '_> {
             );
             return;
         }
-        let within = self.model.rows_where(|row| self.model.lineage(row.node).any(|node| node == part));
+        let within = self.model.rows_where(&|row| self.model.lineage(row.node).any(|node| node == part));
         if !within.into_iter().any(|row| self.is_faulty(row)) {
             self.content(part, Context::Under(under), self.multiparts(Some(part)));
         }
@@ -245,7 +248,7 @@ impl Auditor<'_, '_> {
     fn multiparts(&self, scope: Option<NodeId>) -> Vec<RowId> {
         let is_multipart =
             |&row: &RowId| self.values.rows[row].as_ref().is_some_and(|it| it.traits.multipart.is_some());
-        self.model.header_rows(scope, Header::ContentType).into_iter().filter(is_multipart).collect()
+        self.model.header_rows(scope, Header::ContentType).into_iter().filter(is_multipart).listed()
     }
 
     /// A multipart has a part, and any other type is that of the one part.
@@ -256,15 +259,15 @@ impl Auditor<'_, '_> {
             .parts()
             .into_iter()
             .filter(|&part| holder.is_some() && self.model.nodes[part].parent == holder)
-            .collect();
-        let presence = self.model.rows_where(|row| parts.contains(&row.node) && row.presence().is_some());
+            .listed();
+        let presence = self.model.rows_where(&|row| parts.contains(&row.node) && row.presence().is_some());
         let media_type =
             |row: RowId| self.values.rows[row].as_ref()?.traits.media_type.as_ref().map(|it| it.to_lowercase());
         let multiparts = self.multiparts(scope);
         for row in self.model.header_rows(scope, Header::ContentType) {
             if multiparts.contains(&row) {
                 if let Some(selection) =
-                    self.gap(Context::Under(&[row]), &presence, |it| !self.model.rows[it].is_negative())
+                    self.gap(Context::Under(&[row]), &presence, &|it| !self.model.rows[it].is_negative())
                 {
                     self.errors.add(
                         self.value_spot(row),
@@ -303,10 +306,10 @@ impl Auditor<'_, '_> {
                 let (name, context) = (&self.model.nodes[part].name, Context::Under(&[row]));
                 let is_there = |row: RowId| !self.model.rows[row].is_negative();
                 let ids = self.model.header_rows(Some(part), Header::ContentId);
-                if let Some(selection) = self.gap(context, &self.model.presence_rows(part), is_there) {
+                if let Some(selection) = self.gap(context, &self.model.presence_rows(part), &is_there) {
                     self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
                 } else if let Some(selection) = self
-                    .gap(context, &ids, |row| !self.model.rows[row].allows_absence())
+                    .gap(context, &ids, &|row| !self.model.rows[row].allows_absence())
                     .filter(|_| !self.model.is_check_only)
                 {
                     self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
@@ -337,12 +340,9 @@ impl Auditor<'_, '_> {
         for node in (0..self.model.nodes.len()).filter(
             |&node| matches!(self.model.nodes[node].kind, NodeKind::Header(header) if header.count() != Count::One),
         ) {
-            let entries = self
-                .model
-                .children(Some(node))
-                .flat_map(|entry| self.model.rows_of(entry, |_| true))
-                .collect::<Vec<_>>();
-            let fields = self.model.rows_of(node, |row| row.field().is_some_and(|it| it.field != Field::Sequence));
+            let entries =
+                self.model.children(Some(node)).flat_map(|entry| self.model.rows_of(entry, &|_| true)).listed();
+            let fields = self.model.rows_of(node, &|row| row.field().is_some_and(|it| it.field != Field::Sequence));
             if let (Some(&entry), Some(&field)) = (entries.first(), fields.first()) {
                 let later = if self.model.rows[entry].level > self.model.rows[field].level { entry } else { field };
                 let (title, first) =
@@ -351,7 +351,7 @@ impl Auditor<'_, '_> {
                 continue;
             }
             let lists = self.model.field_rows(node, &Field::Sequence);
-            let lists: Vec<RowId> = lists.into_iter().filter(|&row| self.values.ops(row).is_some()).collect();
+            let lists: Vec<RowId> = lists.into_iter().filter(|&row| self.values.ops(row).is_some()).listed();
             let mut pairs =
                 lists.iter().flat_map(|&list| entries.iter().chain(&fields).map(move |&other| [list, other]));
             if let Some((list, state)) = pairs

@@ -2,6 +2,8 @@
 
 use sip_template_syntax::logic::{Bits, Cube, Rule, VARIABLES};
 
+use crate::list::Listing;
+
 /// A short cut that only ever says yes: what it does not find is left to the exact solver.
 pub struct Examples {
     rules: Vec<Rule>,
@@ -39,7 +41,7 @@ impl Examples {
         for rule in rules {
             rule.variables().iter().for_each(|variable| self.naming[variable].push(*rule));
         }
-        self.states = self.states.iter().filter_map(|&state| self.mend(state, Cube::ALWAYS, rules)).collect();
+        self.states = self.states.iter().filter_map(|&state| self.mend(state, Cube::ALWAYS, rules)).listed();
     }
 
     /// `state` must keep every rule.

@@ -17,6 +17,7 @@ pub use self::completeness::completeness;
 pub use self::dnf::{Dnf, TooComplex};
 pub use self::examples::Examples;
 pub use self::precedence::precedence;
+use crate::list::{List, Listing};
 use crate::model::RowId;
 
 /// What is known about each row, by its number.
@@ -32,14 +33,14 @@ impl Proofs {
     /// A legal state in which the row counts, `also` holds and none of `nor` does.
     pub fn where_wins(&self, row: RowId, also: &Dnf, nor: &[&Dnf]) -> Option<Bits> {
         let beaters = self.beaten_by[row].iter().map(|&beater| &self.applies[beater]);
-        self.solver.find(&[&self.applies[row], also], &beaters.chain(nor.iter().copied()).collect::<Vec<_>>())
+        self.solver.find(&[&self.applies[row], also], &beaters.chain(nor.iter().copied()).listed())
     }
 
     /// A legal state in which all of `rows` count.
     pub fn where_all_win(&self, rows: &[RowId]) -> Option<Bits> {
         let beaters: Vec<&Dnf> =
-            rows.iter().flat_map(|&row| &self.beaten_by[row]).map(|&it| &self.applies[it]).collect();
-        self.solver.find_simple(&rows.iter().map(|&row| &self.applies[row]).collect::<Vec<_>>(), &beaters)
+            rows.iter().flat_map(|&row| &self.beaten_by[row]).map(|&it| &self.applies[it]).listed();
+        self.solver.find_simple(&rows.iter().map(|&row| &self.applies[row]).listed(), &beaters)
     }
 }
 
@@ -76,7 +77,7 @@ impl Solver {
         for rule in rules {
             if !rule.variables().is_empty() && !islands.iter().any(|island| island.variables.meets(rule.variables())) {
                 let variables = reach(rules, rule.variables());
-                let near: Vec<Rule> = rules.iter().copied().filter(|rule| rule.variables().meets(variables)).collect();
+                let near: Vec<Rule> = rules.iter().copied().filter(|rule| rule.variables().meets(variables)).listed();
                 islands.push(Island {
                     example: logic::solve(&near, Cube::ALWAYS).unwrap_or(Bits::NONE),
                     rules: near,
@@ -123,7 +124,7 @@ impl Solver {
 
     fn search(&self, known: Cube, mut banned: Vec<Rule>) -> Option<Bits> {
         let (rules, elsewhere) = self.around(banned.iter().fold(known.variables(), |all, it| all.or(it.variables())));
-        banned.extend(rules);
+        banned.push_all(rules);
         logic::solve(&banned, known).map(|state| state.or(elsewhere))
     }
 

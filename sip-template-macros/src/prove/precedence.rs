@@ -1,12 +1,13 @@
 //! When each row applies, which row beats which, and that no two tie.
 
-use std::collections::BTreeMap;
+use std::cell::OnceCell;
 
 use sip_template_syntax::header::Header;
 use sip_template_syntax::logic::{Bits, Cube};
 
 use super::{Dnf, Proofs, Solver, TooComplex};
 use crate::errors::Errors;
+use crate::list::{List, Listing};
 use crate::model::{Model, NodeKind, Origin, Presence, Row, RowId, Subject};
 use crate::parse::RowDeclaration;
 
@@ -14,7 +15,7 @@ use crate::parse::RowDeclaration;
 pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     settle_blank_headers(model);
     let mut solvers: Vec<Solver> =
-        (0..model.levels.len()).map(|level| Solver::new(&model.conditions.rules(level))).collect();
+        (0..model.levels.len()).map(|level| Solver::new(&model.conditions.rules(level))).listed();
     let count = model.rows.len();
     let mut prover = Prover {
         model,
@@ -38,24 +39,24 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
         applies[row] == Dnf::never() && data.field().is_some() && model.types_forbidden_part(data.node)
     };
     let mut is_kept: Vec<bool> =
-        (0..count).map(|row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).collect();
+        (0..count).map(|row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).listed();
     keep_needed_beaters(model, &beaten_by, &mut is_kept);
-    let kept: Vec<RowId> = (0..count).filter(|&row| is_kept[row]).collect();
+    let kept: Vec<RowId> = (0..count).filter(|&row| is_kept[row]).listed();
     let renumbered = model.keep_rows(&kept);
     Proofs {
         solver: solvers.swap_remove(model.own_level()),
-        applies: kept.iter().map(|&row| applies[row].clone()).collect(),
+        applies: kept.iter().map(|&row| applies[row].clone()).listed(),
         beaten_by: kept
             .iter()
-            .map(|&row| beaten_by[row].iter().filter_map(|&beater| renumbered[beater]).collect())
-            .collect(),
+            .map(|&row| beaten_by[row].iter().filter_map(|&beater| renumbered[beater]).listed())
+            .listed(),
     }
 }
 
 /// Where rows can agree, one that never wins may still be all that beats another, which must not count again.
 fn keep_needed_beaters(model: &Model<'_>, beaten_by: &[Vec<RowId>], is_kept: &mut [bool]) {
     let can_agree = |row: RowId| model.rows[row].field().is_none_or(|spec| spec.field.is_additive());
-    let mut open: Vec<RowId> = (0..is_kept.len()).filter(|&row| is_kept[row] && can_agree(row)).collect();
+    let mut open: Vec<RowId> = (0..is_kept.len()).filter(|&row| is_kept[row] && can_agree(row)).listed();
     while let Some(row) = open.pop() {
         for &beater in &beaten_by[row] {
             if !is_kept[beater] && !beaten_by[beater].iter().all(|above| beaten_by[row].contains(above)) {
@@ -68,11 +69,10 @@ fn keep_needed_beaters(model: &Model<'_>, beaten_by: &[Vec<RowId>], is_kept: &mu
 
 /// The sets of rows that compete, each after those that it stands under.
 fn groups(model: &Model<'_>) -> Vec<Vec<RowId>> {
-    let mut groups: BTreeMap<_, Vec<RowId>> = BTreeMap::new();
-    for (id, row) in model.rows.iter().enumerate() {
-        groups.entry((row.node, &row.key)).or_default().push(id);
-    }
-    groups.into_values().collect()
+    let mut rows = (0..model.rows.len()).listed();
+    let place = |&row: &RowId| (model.rows[row].node, &model.rows[row].key);
+    rows.order_by(place);
+    rows.chunk_by(|a, b| place(a) == place(b)).map(<[RowId]>::to_vec).listed()
 }
 
 /// A header that every message has is required wherever its row applies. Any other blank header row applies where
@@ -80,7 +80,7 @@ fn groups(model: &Model<'_>) -> Vec<Vec<RowId>> {
 /// the header, so one that has both kinds is split in two.
 fn settle_blank_headers(model: &mut Model<'_>) {
     use Header::{CSeq, CallId, From, To, Via};
-    for id in model.rows_where(|row| row.presence() == Some(Presence::IfDemanded)) {
+    for id in model.rows_where(&|row| row.presence() == Some(Presence::IfDemanded)) {
         let (row, node) = (&model.rows[id], &model.nodes[model.rows[id].node]);
         let is_in_every_message = matches!(node.kind, NodeKind::RequestLine | NodeKind::StatusLine)
             || node.parent.is_none() && matches!(node.kind, NodeKind::Header(Via | From | To | CallId | CSeq));
@@ -133,7 +133,7 @@ struct Sketch {
 impl Sketch {
     fn new(solver: &Solver, when: &Dnf) -> Self {
         Self {
-            closed: when.cubes().iter().filter_map(|cube| solver.consequences(*cube)).collect(),
+            closed: when.cubes().iter().filter_map(|cube| solver.consequences(*cube)).listed(),
             example: solver.find(&[when], &[]),
         }
     }
@@ -170,7 +170,7 @@ impl Prover<'_, '_> {
             }
             self.is_unsound[row] |= self.model.rows[row].owners.iter().any(|&owner| self.is_doubtful(owner));
         }
-        let sketches: Vec<Sketch> = group.iter().map(|&row| Sketch::new(self.solver(), &self.applies[row])).collect();
+        let sketches: Vec<Sketch> = group.iter().map(|&row| Sketch::new(self.solver(), &self.applies[row])).listed();
         for (&row, sketch) in group.iter().zip(&sketches) {
             self.is_dead[row] = sketch.example.is_none();
             if self.is_dead[row] {
@@ -208,7 +208,7 @@ impl Prover<'_, '_> {
     }
 
     pub fn beaters(&self, row: RowId) -> Vec<&Dnf> {
-        self.beaten_by[row].iter().map(|&beater| &self.applies[beater]).collect()
+        self.beaten_by[row].iter().map(|&beater| &self.applies[beater]).listed()
     }
 
     /// A row applies where one of its header rows does and has not been beaten by one that takes the header away.
@@ -252,27 +252,24 @@ impl Prover<'_, '_> {
     /// Orders every two rows that can apply together, and returns the pairs that have no order.
     fn rank(&mut self, group: &[RowId], sketches: &[Sketch]) -> Vec<(RowId, RowId)> {
         let rows = &self.model.rows;
-        let mut shapes: BTreeMap<RowId, (Dnf, Sketch)> = BTreeMap::new();
+        let breadths = group.iter().map(|_| OnceCell::new()).listed();
         let mut unordered = Vec::new();
         for (position, &b) in group.iter().enumerate() {
-            for (&a, sketch) in group[..position].iter().zip(sketches) {
+            for (earlier, &a) in group[..position].iter().enumerate() {
                 let (older, newer) = if rows[a].level <= rows[b].level { (a, b) } else { (b, a) };
-                if sketch.excludes(&sketches[position]) || self.agree(older, newer) {
+                if sketches[earlier].excludes(&sketches[position]) || self.agree(older, newer) {
                     continue;
                 }
                 let standing =
                     |row: RowId| (rows[row].origin != Origin::Default, rows[row].level, rows[row].is_override());
                 let order = standing(a).cmp(&standing(b)).then_with(|| {
                     let solver = &self.solvers[rows[a].level];
-                    for row in [a, b] {
-                        shapes.entry(row).or_insert_with(|| {
-                            let shape = self.breadth[row].clone();
-                            let sketch = Sketch::new(solver, &shape);
-                            (shape, sketch)
-                        });
-                    }
-                    let implies = |a: RowId, b: RowId| shapes[&a].1.implies(&shapes[&a].0, &shapes[&b].0, solver);
-                    implies(a, b).cmp(&implies(b, a))
+                    let implies = |place: usize, other: RowId| {
+                        let breadth = &self.breadth[group[place]];
+                        let sketch = breadths[place].get_or_init(|| Sketch::new(solver, breadth));
+                        sketch.implies(breadth, &self.breadth[other], solver)
+                    };
+                    implies(earlier, b).cmp(&implies(position, a))
                 });
                 match order {
                     std::cmp::Ordering::Greater => self.beaten_by[b].push(a),

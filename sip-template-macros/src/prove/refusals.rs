@@ -5,6 +5,7 @@ use sip_template_syntax::logic::Bits;
 use super::precedence::Prover;
 use super::{Dnf, Solver};
 use crate::errors::line_of;
+use crate::list::Listing;
 use crate::model::RowId;
 
 impl Prover<'_, '_> {
@@ -36,16 +37,16 @@ impl Prover<'_, '_> {
         } else if self.solver().find(&[&row.own], &[]).is_some() {
             "the row that it stands under rules it out".to_string()
         } else {
-            let mut laws: Vec<_> = model.conditions.laws.iter().collect();
+            let mut laws: Vec<_> = model.conditions.laws.iter().listed();
             let basic = model.conditions.basic_rules();
             for index in (0..laws.len()).rev() {
                 let law = laws.remove(index);
-                let rules: Vec<_> = laws.iter().flat_map(|law| &law.rules).chain(&basic).copied().collect();
+                let rules: Vec<_> = laws.iter().flat_map(|law| &law.rules).chain(&basic).copied().listed();
                 if Solver::new(&rules).find(&[&row.own], &[]).is_some() {
                     laws.insert(index, law);
                 }
             }
-            let words: Vec<&str> = laws.iter().map(|law| law.words.as_str()).collect();
+            let words: Vec<&str> = laws.iter().map(|law| law.words.as_str()).listed();
             if words.is_empty() { "its facts exclude each other".to_string() } else { words.join("; ") }
         };
         self.errors.add(row.spot, format!("this row can never apply: {why}. Mend its condition, or remove it"));
@@ -56,7 +57,7 @@ impl Prover<'_, '_> {
             let is_met =
                 |beater: &&RowId| self.solver().find(&[&self.applies[row], &self.applies[**beater]], &[]).is_some();
             let beaters: Vec<String> =
-                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).collect();
+                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).listed();
             self.errors.add(self.model.spot(row), format!("this row can never win: wherever it applies, it is beaten by {}. Remove it, or narrow a row that beats it", beaters.join(" or ")));
             self.is_unsound[row] = true;
         }

@@ -58,7 +58,7 @@ fn proved_outcome(model: &Model<'_>, proofs: &Proofs, state: Bits) -> Outcome {
     let applies = |row: usize| proofs.applies[row].holds(state);
     let counts = |&row: &usize| applies(row) && !proofs.beaten_by[row].iter().any(|&beater| applies(beater));
     let (mut presences, mut fields) = (Vec::new(), BTreeSet::new());
-    for row in model.rows_where(|row| model.nodes[row.node].name == "Contact").into_iter().filter(counts) {
+    for row in model.rows_where(&|row| model.nodes[row.node].name == "Contact").into_iter().filter(counts) {
         let row = &model.rows[row];
         let claim = match (row.is_negative(), row.allows_absence()) {
             (true, _) => Claim::Forbidden,

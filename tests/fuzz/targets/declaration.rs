@@ -9,6 +9,8 @@ mod driver;
 mod errors;
 #[path = "../../../sip-template-macros/src/expand/mod.rs"]
 mod expand;
+#[path = "../../../sip-template-macros/src/list.rs"]
+mod list;
 #[path = "../../../sip-template-macros/src/lower/mod.rs"]
 mod lower;
 #[path = "../../../sip-template-macros/src/model/mod.rs"]

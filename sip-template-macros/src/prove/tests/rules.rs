@@ -278,7 +278,7 @@ fn proved(templates: &[&str], look: impl FnOnce(&Model<'_>, &Proofs)) {
 }
 
 fn rows_of(model: &Model<'_>, header: &str, are_fields: bool) -> Vec<RowId> {
-    model.rows_where(|row| model.nodes[row.node].name == header && row.field().is_some() == are_fields)
+    model.rows_where(&|row| model.nodes[row.node].name == header && row.field().is_some() == are_fields)
 }
 
 #[test]

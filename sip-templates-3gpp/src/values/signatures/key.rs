@@ -1,6 +1,6 @@
 //! The key and its name, from the row's arguments.
 
-use hmac::{Hmac, KeyInit};
+use hmac::{Hmac, Mac};
 use sha2::{Digest, Sha256};
 use sip_template::value_type::{self, Arguments, Missing};
 

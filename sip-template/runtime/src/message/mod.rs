@@ -50,7 +50,7 @@ impl<'a> Message<'a> {
     ///
     /// # Errors
     /// If the start line or a header line has no recognisable shape, the empty line is missing, or a
-    /// [limit](crate::manual::limits) is passed.
+    /// [limit](https://docs.rs/sip-template/latest/sip_template/manual/limits/) is passed.
     #[inline]
     pub fn parse(bytes: &'a [u8]) -> Result<Self, ParseError> {
         let mut message = Self::empty(bytes);

@@ -1,7 +1,7 @@
 //! Values that are real logic: a digest, a signature, a binary format.
 //!
 //! A type that implements [`ValueType`] can stand in a table's Value cell, with its arguments in brackets. The
-//! [guide](crate::manual::guide#add-a-value-type) has an example.
+//! [guide](https://docs.rs/sip-template/latest/sip_template/manual/guide/#add-a-value-type) has an example.
 
 use core::fmt;
 

@@ -122,7 +122,7 @@ impl Dialog {
     ///
     /// # Errors
     /// If the message belongs to another dialog, a header that the dialog needs is missing or malformed, or the
-    /// dialog would outgrow its [limit](crate::manual::limits).
+    /// dialog would outgrow its [limit](https://docs.rs/sip-template/latest/sip_template/manual/limits/).
     pub fn update<'m>(&mut self, message: impl AsMessage<'m>) -> Result<(), DialogError> {
         let mut updated = self.clone();
         message.parsed(|message| updated.apply(message?))?;
