@@ -200,7 +200,7 @@ fn bytes_that_a_value_type_writes_into_a_header() {
     }
     let text = "x".repeat(PATTERN_BYTES + 1);
     built(&when!(Long).text(&text[1..]));
-    assert!(refusal(&when!(Long).text(&text)).contains("more than 2048 bytes, which is the limit"));
+    assert!(refusal(&when!(Long).text(&text)).contains("longer than 2048 bytes, which is the limit"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use sip_template_syntax::header::{Count, Grammar, Header};
+use sip_template_syntax::logic::{self, Bits};
 use sip_template_syntax::sdp::LINE_ORDER;
 
 use crate::list::{List, Listing};
@@ -73,7 +74,16 @@ impl Planner<'_, '_> {
             let (row, ops) = (row as u16, ops_tokens(lowered.as_ref()?.unquoted.as_ref()?));
             Some(quote!((#row, #name, #ops)))
         });
-        quote!(__p::Plan { head: #head, body: #body, parts: &[#(#parts),*], optional: &[#(#optional),*], siblings: &[#(#siblings),*] })
+        let needs_transport = (0..model.rows.len()).any(|row| self.depends_on_transport(row));
+        quote!(__p::Plan { head: #head, needs_transport: #needs_transport, body: #body, parts: &[#(#parts),*], optional: &[#(#optional),*], siblings: &[#(#siblings),*] })
+    }
+
+    /// Content-Length does not count, since it is written whatever its rows say.
+    fn depends_on_transport(&self, row: RowId) -> bool {
+        let transports = Bits::one(logic::UDP).or(Bits::one(logic::TCP));
+        self.model.nodes[self.model.rows[row].node].kind != NodeKind::Header(Header::ContentLength)
+            && self.proofs.applies[row].cubes().iter().any(|cube| cube.variables().meets(transports))
+            && self.proofs.solver.find(&[], &[&self.proofs.applies[row]]).is_some()
     }
 
     /// Whether the builder may drop the row for want of an input.
@@ -243,9 +253,9 @@ impl Planner<'_, '_> {
             .parts()
             .into_iter()
             .filter(|&child| model.nodes[child].parent == holder)
-            .map(|child| model.part_number(child));
+            .fold(0u32, |bits, child| bits | 1 << model.part_number(child));
         let typed = rows_tokens(&typed);
-        quote!(__p::Scope { typed: #typed, multiparts: &[#(#multiparts),*], children: &[#(#children),*] })
+        quote!(__p::Scope { typed: #typed, multiparts: &[#(#multiparts),*], children: #children })
     }
 
     fn part(&self, part: NodeId) -> TokenStream {
@@ -259,8 +269,9 @@ impl Planner<'_, '_> {
         let (typed, others): (Vec<NodeId>, Vec<NodeId>) = model
             .children(Some(part))
             .partition(|&node| model.nodes[node].kind == NodeKind::Header(Header::ContentType));
-        let [content_type, headers] = [typed, others]
-            .map(|nodes| ops_tokens(&nodes.into_iter().flat_map(|node| ungated(self.header(node))).listed()));
+        let [content_type, others] =
+            [typed, others].map(|nodes| nodes.iter().flat_map(|&node| ungated(self.header(node))).listed());
+        let (untyped_headers, headers) = (ops_tokens(&others), ops_tokens(&[content_type, others].concat()));
         let id = ops_tokens(
             &model
                 .child(Some(part), &NodeKind::Header(Header::ContentId))
@@ -280,7 +291,7 @@ impl Planner<'_, '_> {
             given
         };
         let (presence, scope, content) = (rows_tokens(&presence), self.scope(Some(part)), ops_tokens(&content));
-        quote!(__p::PartPlan { presence: #presence, scope: #scope, content_type: #content_type, headers: #headers, id: #id, content: #content })
+        quote!(__p::PartPlan { presence: #presence, scope: #scope, headers: #headers, untyped_headers: #untyped_headers, id: #id, content: #content })
     }
 
     fn present(&self, node: NodeId) -> Vec<RowId> {

@@ -300,7 +300,7 @@ impl Lowerer<'_, '_> {
             quote!((__p::Header::#header, #name))
         }));
         let field = field_tokens(&self.field);
-        let place = quote!(__p::Place { header: #header, field: #field });
+        let place = quote!(&__p::Place { header: #header, field: #field });
         let source = Source { tokens: quote!(__p::Source::Request(#place)), input: None };
         let echoed = vec![match (&self.field, self.within) {
             (Field::Sequence, _) => Op::Items(source, Style::Trusted, self.row),

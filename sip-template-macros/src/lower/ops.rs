@@ -98,71 +98,89 @@ pub fn option_tokens(value: Option<impl ToTokens>) -> TokenStream {
 
 /// `ops` as constant steps, each with all the text that comes before it.
 pub fn ops_tokens(ops: &[Op]) -> TokenStream {
-    let (mut steps, mut before) = (Vec::new(), String::new());
-    for op in ops {
-        match op {
-            Op::Text(text) => before.push_str(text),
-            _ => {
-                let before = std::mem::take(&mut before);
-                steps.push(quote!(__p::Step(#before, #op)));
+    let steps = steps(ops);
+    quote!(&[#(#steps),*])
+}
+
+fn steps(ops: &[Op]) -> Vec<TokenStream> {
+    let mut steps = Steps::default();
+    steps.add(ops);
+    if !steps.text.is_empty() {
+        steps.push(quote!(Nothing));
+    }
+    steps.done
+}
+
+#[derive(Default)]
+struct Steps {
+    done: Vec<TokenStream>,
+    /// Waits for the next step.
+    text: String,
+}
+
+impl Steps {
+    fn push(&mut self, op: TokenStream) {
+        let text = std::mem::take(&mut self.text);
+        self.done.push(quote!(__p::Step(#text, __p::Op::#op)));
+    }
+
+    fn add(&mut self, ops: &[Op]) {
+        let row = |row: &RowId| *row as u16;
+        for op in ops {
+            match op {
+                Op::Text(text) => self.text.push_str(text),
+                Op::When(rows, ops) => match only_text(ops) {
+                    Some(text) => {
+                        let rows = rows_tokens(rows);
+                        self.push(quote!(TextWhen(#rows, #text)));
+                    }
+                    None => self.guarded(quote!(When), rows, ops),
+                },
+                Op::Unless(rows, ops) => self.guarded(quote!(Unless), rows, ops),
+                Op::List(start, ops) => {
+                    self.push(quote!(List(#start)));
+                    self.add(ops);
+                    self.push(quote!(EndOfList));
+                }
+                Op::Item => self.push(quote!(Item)),
+                Op::Items(source, style, id) | Op::Put(source, style, id) => {
+                    let (name, id) = (if matches!(op, Op::Put(..)) { quote!(Put) } else { quote!(Items) }, row(id));
+                    self.push(quote!(#name(#source, #style, #id)));
+                }
+                Op::FirstOf(choices) => {
+                    let choices = choices.iter().map(|ops| ops_tokens(ops));
+                    self.push(quote!(FirstOf(&[#(#choices),*])));
+                }
+                Op::Id(slot) => {
+                    let slot = row(slot);
+                    self.push(quote!(Id(#slot)));
+                }
+                Op::Valid(form, ops, id) => {
+                    let (form, ops, id) = (form_tokens(*form), ops_tokens(ops), row(id));
+                    self.push(quote!(Valid(#form, #ops, #id)));
+                }
+                Op::Boundary(part) => {
+                    let part = option_tokens(*part);
+                    self.push(quote!(Boundary(#part)));
+                }
+                Op::Custom(custom, _, style, id) => {
+                    let id = row(id);
+                    self.push(quote!(Custom(#custom, #style, #id)));
+                }
             }
         }
     }
-    let end = (!before.is_empty()).then(|| quote!(__p::Step(#before, __p::Op::Nothing)));
-    quote!(&[#(#steps,)* #end])
+
+    fn guarded(&mut self, test: TokenStream, rows: &[RowId], ops: &[Op]) {
+        let mut inner = steps(ops);
+        let (rows, count) = (rows_tokens(rows), inner.len());
+        self.push(quote!(#test(#rows, #count)));
+        self.done.append(&mut inner);
+    }
 }
 
 fn only_text(ops: &[Op]) -> Option<String> {
     ops.iter().map(|op| if let Op::Text(text) = op { Some(text.as_str()) } else { None }).collect()
-}
-
-/// Text is not here, since [`ops_tokens`] puts it into the steps.
-impl ToTokens for Op {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        let row = |row: &RowId| *row as u16;
-        let guarded = |rows: &[RowId], ops: &[Op]| (rows_tokens(rows), ops_tokens(ops));
-        let variant = match self {
-            Self::Text(_) => quote!(Nothing),
-            Self::When(rows, ops) => {
-                let (text, (rows, ops)) = (only_text(ops), guarded(rows, ops));
-                text.map_or(quote!(When(#rows, #ops)), |text| quote!(TextWhen(#rows, #text)))
-            }
-            Self::Unless(rows, ops) => {
-                let (rows, ops) = guarded(rows, ops);
-                quote!(Unless(#rows, #ops))
-            }
-            Self::List(start, ops) => {
-                let ops = ops_tokens(ops);
-                quote!(List(#start, #ops))
-            }
-            Self::Item => quote!(Item),
-            Self::Items(source, style, id) | Self::Put(source, style, id) => {
-                let (name, id) = (if matches!(self, Self::Put(..)) { quote!(Put) } else { quote!(Items) }, row(id));
-                quote!(#name(#source, #style, #id))
-            }
-            Self::FirstOf(choices) => {
-                let choices = choices.iter().map(|ops| ops_tokens(ops));
-                quote!(FirstOf(&[#(#choices),*]))
-            }
-            Self::Id(slot) => {
-                let slot = row(slot);
-                quote!(Id(#slot))
-            }
-            Self::Valid(form, ops, id) => {
-                let (form, ops, id) = (form_tokens(*form), ops_tokens(ops), row(id));
-                quote!(Valid(#form, #ops, #id))
-            }
-            Self::Boundary(part) => {
-                let part = option_tokens(*part);
-                quote!(Boundary(#part))
-            }
-            Self::Custom(custom, _, style, id) => {
-                let id = row(id);
-                quote!(Custom(#custom, #style, #id))
-            }
-        };
-        tokens.extend(quote!(__p::Op::#variant));
-    }
 }
 
 impl ToTokens for Source {

@@ -103,7 +103,8 @@ impl Lowerer<'_, '_> {
             {
                 Some((name, Some((_, variant, kind)))) if arguments.is_none() => {
                     let variant = format_ident!("{variant}");
-                    other(quote!(Dialog(__p::DialogField::#variant, #name)), *kind)
+                    let of = if *kind == Type::Number { quote!(DialogNumber) } else { quote!(DialogText) };
+                    other(quote!(#of(__p::#of::#variant, #name)), *kind)
                 }
                 Some((name, _)) => self.errors.fail(
                     value.spot,

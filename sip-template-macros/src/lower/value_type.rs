@@ -49,7 +49,7 @@ impl Lowerer<'_, '_> {
         }
         let inputs = sources.iter().filter_map(|(source, _)| source.input).fold(0, |all, input| all | 1 << input);
         let sources = sources.iter().map(|(source, _)| source);
-        let custom = quote!(__p::Custom { methods: #methods, arguments: &[#(#sources),*] });
+        let custom = quote!(__p::Custom { methods: &#methods, arguments: &[#(#sources),*] });
         let style = match self.form {
             _ if self.within == Within::Nothing => Style::Trusted,
             Form::Content => Style::Trusted,

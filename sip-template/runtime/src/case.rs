@@ -120,7 +120,7 @@ impl<'a, const N: usize> Case<'a, N> {
         self
     }
 
-    /// Writes the message to the start of `buffer` and returns it.
+    /// Writes the message to the start of `buffer` and returns it. The rest of `buffer` may change too.
     ///
     /// # Errors
     /// If an input is missing or does not fit its place, or `buffer` is too small.

@@ -9,7 +9,7 @@ use crate::case::Choices;
 use crate::input::{Kind, Value};
 use crate::message::Name;
 use crate::setup::{InputsRef, Mistake};
-use crate::table::{Fact, Field, Place, Source, TableData};
+use crate::table::{DialogNumber, DialogText, Fact, Field, Place, Source, TableData};
 use crate::{Message, Release, SetupError, Transport};
 
 /// What a row lacks.
@@ -91,7 +91,7 @@ impl<'a> Exchange<'a> {
     #[cold]
     fn refuse_invalid_input(&self) -> Result<(), SetupError> {
         self.table.inputs.iter().zip(0..).try_for_each(|(input, index)| match self.input(index) {
-            Value::Invalid(invalid) => Err(SetupError(Mistake::Invalid(input.name, invalid))),
+            Value::Invalid(invalid) => Err(SetupError(Mistake::Invalid(input.name, *invalid))),
             _ => Ok(()),
         })
     }
@@ -103,16 +103,22 @@ impl<'a> Exchange<'a> {
     }
 
     #[inline(always)]
-    pub fn input(&self, index: u8) -> Value<'a> {
+    pub fn input(&self, index: u8) -> &'a Value<'a> {
         let at = usize::from(index);
-        let is_set = |value: &&Value<'_>| !matches!(value, Value::Missing);
-        let shared = || self.choices.shared.values.get(at.wrapping_sub(self.table.own_inputs)).filter(is_set);
-        match self.own.values.get(at).filter(is_set).or_else(shared) {
-            Some(value) => *value,
-            None => match self.assumed_transport {
-                Some(transport) if self.table.transport == Some(index) => Value::Transport(transport),
-                _ => self.table.inputs[at].default,
-            },
+        if self.own.given >> index & 1 == 1 {
+            return &self.own.values[at];
+        }
+        match self.choices.shared.values.get(at.wrapping_sub(self.table.own_inputs)) {
+            None | Some(Value::Missing) => self.default(index),
+            Some(value) => value,
+        }
+    }
+
+    fn default(&self, index: u8) -> &'a Value<'a> {
+        match self.assumed_transport.filter(|_| self.table.transport == Some(index)) {
+            Some(Transport::Udp) => &Value::Transport(Transport::Udp),
+            Some(Transport::Tcp) => &Value::Transport(Transport::Tcp),
+            None => &self.table.inputs[usize::from(index)].default,
         }
     }
 
@@ -141,7 +147,7 @@ impl<'a> Exchange<'a> {
     /// The transport input, if a row depends on it and it was not given.
     #[inline]
     pub fn missing_transport(&self) -> Option<Need> {
-        self.resolve(&Source::Input(self.table.transport?)).err()
+        self.given_input(self.table.transport?).err()
     }
 
     /// The conditions, the release and the facts. `is_true` decides the facts about the message itself.
@@ -171,15 +177,30 @@ impl<'a> Exchange<'a> {
         match *source {
             Source::Literal(text) => Ok(Value::Bytes(text.as_bytes())),
             Source::Number(number) => Ok(Value::Number(number)),
-            Source::Input(index) => match self.input(index) {
-                Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
-                value => Ok(value),
-            },
-            Source::Dialog(field, name) => {
-                self.choices.dialog.ok_or(Need::Dialog)?.field(field).ok_or(Need::DialogField(name))
-            }
+            Source::Input(index) => self.given_input(index).copied(),
+            Source::DialogText(field, name) => self.dialog_text(field, name).map(Value::Bytes),
+            Source::DialogNumber(field, name) => self.dialog_number(field, name).map(Value::Number),
             _ => self.resolve_from_messages(source).map(Value::Bytes),
         }
+    }
+
+    /// An input that was given or has a default.
+    #[inline(always)]
+    pub fn given_input(&self, index: u8) -> Result<&'a Value<'a>, Need> {
+        match self.input(index) {
+            Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
+            value => Ok(value),
+        }
+    }
+
+    #[inline(always)]
+    pub fn dialog_text(&self, field: DialogText, name: &'static str) -> Result<&'a [u8], Need> {
+        self.choices.dialog.ok_or(Need::Dialog)?.text_field(field).ok_or(Need::DialogField(name))
+    }
+
+    #[inline(always)]
+    pub fn dialog_number(&self, field: DialogNumber, name: &'static str) -> Result<u32, Need> {
+        self.choices.dialog.ok_or(Need::Dialog)?.number_field(field).ok_or(Need::DialogField(name))
     }
 
     fn resolve_from_messages(&self, source: &Source) -> Result<&'a [u8], Need> {
@@ -187,7 +208,7 @@ impl<'a> Exchange<'a> {
             Source::RemoteInfoPart(media_type) => {
                 self.choices.dialog.ok_or(Need::Dialog)?.remote_info_part(media_type).ok_or(Need::InfoPart(media_type))
             }
-            Source::Request(place) => self.request_field(&place),
+            Source::Request(place) => self.request_field(place),
             Source::RequestPart(media_type) => {
                 let parts = self.request.ok_or(Need::Request)?.parts().map_err(|_| Need::ReadableRequest("body"))?;
                 let id = parts.iter().find(|part| part.0.is(media_type) && !part.0.id.is_empty()).map(|part| part.0.id);

@@ -44,7 +44,7 @@ impl RowSet {
 
     #[inline(always)]
     pub fn has_any(&self, rows: Rows) -> bool {
-        self.among(rows).next().is_some()
+        self.shared_bits(&rows) != 0 || rows.more.is_some_and(|more| self.among(*more).next().is_some())
     }
 
     /// Those of `rows` that are in this set, in order.
@@ -59,9 +59,12 @@ impl RowSet {
     }
 
     #[inline(always)]
-    pub fn insert_all(&mut self, rows: Rows) {
-        core::iter::successors(Some(&rows), |rows| rows.more)
-            .for_each(|it| self.0[usize::from(it.word) % WORDS] |= it.bits);
+    pub fn insert_all(&mut self, mut rows: &Rows) {
+        loop {
+            self.0[usize::from(rows.word) % WORDS] |= rows.bits;
+            let Some(more) = rows.more else { return };
+            rows = more;
+        }
     }
 
     #[inline(always)]

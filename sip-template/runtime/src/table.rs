@@ -122,7 +122,7 @@ pub enum Field {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DialogField {
+pub enum DialogText {
     CallId,
     LocalTag,
     RemoteTag,
@@ -131,6 +131,10 @@ pub enum DialogField {
     LocalTarget,
     RemoteTarget,
     RouteSet,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DialogNumber {
     NextCSeq,
     NextRSeq,
     InviteCSeq,
@@ -138,14 +142,16 @@ pub enum DialogField {
 }
 
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub enum Source {
     Literal(&'static str),
     Number(u32),
     Input(u8),
     /// With its name as a table writes it.
-    Dialog(DialogField, &'static str),
+    DialogText(DialogText, &'static str),
+    DialogNumber(DialogNumber, &'static str),
     RemoteInfoPart(&'static str),
-    Request(Place),
+    Request(&'static Place),
     RequestPart(&'static str),
     /// The Content-ID of one of this message's parts.
     Part(u8),
@@ -224,7 +230,7 @@ pub enum Expect {
     Prefix(Source, bool),
     Range(u32, u32),
     /// With what holds where the request lacks the field.
-    Echo(Place, &'static Expect),
+    Echo(&'static Place, &'static Expect),
     BodyLength,
     Link(u8),
     ServiceUrn(&'static str),
@@ -235,7 +241,7 @@ pub enum Expect {
 }
 
 pub struct Custom {
-    pub methods: Methods,
+    pub methods: &'static Methods,
     pub arguments: &'static [Source],
 }
 
@@ -332,6 +338,8 @@ pub struct SdpSection {
 pub struct Plan {
     /// The start line and all headers but Content-Length.
     pub head: &'static [Step],
+    /// Whether the transport decides a row that writes something.
+    pub needs_transport: bool,
     pub body: Scope,
     pub parts: &'static [PartPlan],
     pub optional: &'static [OptionalRow],
@@ -345,14 +353,16 @@ pub struct Scope {
     pub typed: Rows,
     /// Those that name a multipart, with any fixed boundary.
     pub multiparts: &'static [(RowId, Option<&'static str>)],
-    pub children: &'static [u8],
+    /// As bits by their number.
+    pub children: u32,
 }
 
 pub struct PartPlan {
     pub presence: Rows,
     pub scope: Scope,
-    pub content_type: &'static [Step],
     pub headers: &'static [Step],
+    /// The same without Content-Type.
+    pub untyped_headers: &'static [Step],
     pub id: &'static [Step],
     pub content: &'static [Step],
 }
@@ -373,12 +383,13 @@ pub enum Op {
     Nothing,
     /// Written if one of the rows is.
     TextWhen(Rows, &'static str),
-    /// Runs if one of the rows is written.
-    When(Rows, &'static [Step]),
-    /// Runs if none of them is.
-    Unless(Rows, &'static [Step]),
-    /// A header that is left out if it gets no item.
-    List(&'static str, &'static [Step]),
+    /// Passes over so many steps unless one of the rows is written.
+    When(Rows, usize),
+    /// Passes over so many steps if one of them is.
+    Unless(Rows, usize),
+    /// Starts a header that is left out if it gets no item.
+    List(&'static str),
+    EndOfList,
     Item,
     /// Any number of items.
     Items(Source, Style, RowId),
@@ -394,28 +405,33 @@ pub enum Op {
 }
 
 impl TableData {
-    /// The rows that count when just the variables in `state` are true.
+    /// Makes `rows` those that count when just the variables in `state` are true.
     #[inline]
-    pub(crate) fn active_rows(&self, state: Bits) -> RowSet {
-        let mut applying = RowSet::EMPTY;
-        applying.insert_all(self.guards.always);
+    pub(crate) fn find_active_rows(&self, state: Bits, rows: &mut RowSet) {
+        *rows = RowSet::EMPTY;
+        rows.insert_all(&self.guards.always);
         let state = [state.0 as u64, (state.0 >> 64) as u64, state.1, 0];
         for block in self.guards.blocks {
             let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
             let holding =
                 block.tests.iter().fold(u64::MAX, |holding, (variable, left)| holding & left[value(*variable)]);
-            set_bits(holding).for_each(|conjunction| applying.insert_all(block.rows[conjunction]));
+            set_bits(holding).for_each(|conjunction| rows.insert_all(&block.rows[conjunction]));
         }
-        if self.guards.contests.is_empty() {
-            return applying;
-        }
-        let mut active = applying;
-        for &(row, beaters) in self.guards.contests {
-            if applying.has_any(beaters) {
-                active.remove(row);
+        if !self.guards.contests.is_empty() {
+            let applying = *rows;
+            for (row, beaters) in self.guards.contests {
+                if applying.has_any(*beaters) {
+                    rows.remove(*row);
+                }
             }
         }
-        active
+    }
+
+    #[inline]
+    pub(crate) fn active_rows(&self, state: Bits) -> RowSet {
+        let mut rows = RowSet::EMPTY;
+        self.find_active_rows(state, &mut rows);
+        rows
     }
 
     #[inline(always)]

@@ -7,12 +7,12 @@ use core::fmt;
 
 use sip_template_syntax::element::Element;
 use sip_template_syntax::form::Form;
-use sip_template_syntax::{limits, text, uri};
+use sip_template_syntax::{text, uri};
 
 use crate::build::escape::write_value;
-use crate::build::sink::Slice;
 pub use crate::build::sink::from_fn as sink;
-use crate::build::{Builder, Obstacle};
+use crate::build::sink::put_formatted;
+use crate::build::{Builder, Obstacle, Output};
 use crate::check::{Checker, Detail, Tell};
 use crate::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
@@ -112,6 +112,7 @@ pub struct Arguments<'a> {
 
 #[allow(clippy::missing_errors_doc)]
 impl<'a> Arguments<'a> {
+    #[inline(always)]
     fn value(&self, index: usize) -> Result<Value<'a>, Missing> {
         self.exchange.resolve(self.sources.get(index).ok_or(Missing(Need::Argument))?).map_err(Missing)
     }
@@ -170,7 +171,7 @@ impl<'a> Arguments<'a> {
 
     /// Streams a `Key` argument into `sink`.
     pub fn key(&self, index: usize, sink: &mut dyn Sink) -> Result<(), Missing> {
-        write_value(sink, self.value(index)?, Style::Trusted).map_err(|_| Missing(Need::Argument))
+        write_value(&mut Output::to(sink), &self.value(index)?, &Style::Trusted).map_err(|_| Missing(Need::Argument))
     }
 }
 
@@ -182,7 +183,7 @@ pub struct Draft<'a> {
     builder: &'a Builder<'a>,
     arguments: &'a Arguments<'a>,
     row: RowId,
-    out: &'a mut dyn Sink,
+    out: Output<'a>,
 }
 
 impl Sink for Draft<'_> {
@@ -195,22 +196,23 @@ impl Sink for Draft<'_> {
 impl Draft<'_> {
     /// Appends formatted text.
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) {
-        self.out.write_fmt(text);
+        put_formatted(&mut self.out, text);
     }
 
     /// Appends an argument as it is: the bytes of a body, for instance.
     pub fn put_argument(&mut self, index: usize) -> Result<(), BuildError> {
-        write_value(self.out, self.arguments.value(index)?, Style::Trusted).map_err(|why| self.refuse(index, why))
+        write_value(&mut self.out, &self.arguments.value(index)?, &Style::Trusted)
+            .map_err(|why| self.refuse(index, why))
     }
 
     /// Appends a text argument, escaped for XML content or an attribute.
     pub fn put_xml_text(&mut self, index: usize) -> Result<(), BuildError> {
-        write_value(self.out, self.arguments.value(index)?, Style::Xml).map_err(|why| self.refuse(index, why))
+        write_value(&mut self.out, &self.arguments.value(index)?, &Style::Xml).map_err(|why| self.refuse(index, why))
     }
 
     /// Appends the Content-ID of a part argument, without brackets. It needs no escaping.
     pub fn put_part_id(&mut self, index: usize) -> Result<(), BuildError> {
-        self.builder.part_id(self.arguments.part(index)?, self.out)
+        self.builder.part_id(self.arguments.part(index)?, &mut self.out)
     }
 
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
@@ -224,19 +226,19 @@ impl Draft<'_> {
                 && sibling.eq_ignore_ascii_case(name)
         });
         let absent = Obstacle::Unfit(None, None, "its value type reads a parameter that no row writes");
-        self.builder.run(sibling.ok_or(BuildError(absent))?.2, sink)
+        self.builder.run(sibling.ok_or(BuildError(absent))?.2, &mut Output::to(sink))
     }
 
     /// Streams the Content-ID of a part argument into `sink`, without brackets. It needs no escaping.
     pub fn part_id(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        self.builder.part_id(self.arguments.part(index)?, sink)
+        self.builder.part_id(self.arguments.part(index)?, &mut Output::to(sink))
     }
 
     /// Streams the content of a part argument into `sink`.
     pub fn part_content(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
         let part = self.arguments.part(index)?;
         self.builder.require_part(part)?;
-        self.builder.content(part, sink)
+        self.builder.content(part, &mut Output::to(sink))
     }
 
     /// The error that says why an argument is of no use.
@@ -249,25 +251,19 @@ fn input_name(arguments: &Arguments<'_>, index: usize) -> Option<&'static str> {
     arguments.exchange.input_name(arguments.sources.get(index)?)
 }
 
+#[inline]
 pub(crate) fn write(
     builder: &Builder<'_>,
     custom: &Custom,
-    style: Style,
     row: RowId,
-    out: &mut dyn Sink,
+    out: &mut Output<'_>,
 ) -> Result<(), BuildError> {
     let arguments = &Arguments { exchange: builder.exchange, sources: custom.arguments };
-    let write = |out: &mut dyn Sink| (custom.methods.write)(&mut Draft { builder, arguments, row, out }, arguments);
-    if style == Style::Trusted {
-        return write(out);
-    }
-    let mut buffer = [0; limits::PATTERN_BYTES];
-    let mut text = Slice::new(&mut buffer);
-    write(&mut text)?;
-    let written = text.finish().ok_or("its value type wrote more than 2048 bytes, which is the limit");
-    written
-        .and_then(|text| write_value(out, Value::Bytes(text), style))
-        .map_err(|why| BuildError(Obstacle::Unfit(None, None, why)))
+    let mut draft = Draft { builder, arguments, row, out: out.lend() };
+    (custom.methods.write)(&mut draft, arguments)?;
+    let length = draft.out.length();
+    out.skip(length);
+    Ok(())
 }
 
 /// The field that a value type is checking.

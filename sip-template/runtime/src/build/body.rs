@@ -3,21 +3,25 @@
 use sip_template_syntax::chars::TOKEN;
 
 use super::escape::write_number;
-use super::sink::{Scanner, Slice};
-use super::{BuildError, Builder, Obstacle, Sink};
+use super::sink::Scanner;
+use super::{BuildError, Builder, Obstacle, Output, Sink};
 use crate::exchange::Need;
-use crate::table::{Fact, PartPlan, Scope};
+use crate::table::{Fact, PartPlan, Scope, set_bits};
 
-/// `--` and a boundary.
-struct Delimiter {
-    bytes: [u8; 72],
-    length: usize,
+/// What stands between the parts of a multipart.
+#[derive(Clone, Copy)]
+pub(super) enum Boundary {
+    Fixed(&'static [u8]),
+    Fresh(u128),
 }
 
-impl Delimiter {
-    #[inline]
-    fn whole(&self) -> &[u8] {
-        &self.bytes[..self.length]
+impl Boundary {
+    #[inline(always)]
+    fn write(&self, out: &mut Output<'_>) {
+        match self {
+            Self::Fixed(bytes) => out.put(bytes),
+            Self::Fresh(digits) => out.put_sixteen(*digits),
+        }
     }
 }
 
@@ -54,7 +58,7 @@ impl Builder<'_> {
         if self.has_part(part) { Ok(()) } else { Err(BuildError(Obstacle::Needs(None, Need::Part(name())))) }
     }
 
-    pub fn part_id<S: Sink + ?Sized>(&self, part: u8, out: &mut S) -> Result<(), BuildError> {
+    pub fn part_id(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
         self.require_part(part)?;
         self.run(self.part(part).id, out)
     }
@@ -64,160 +68,150 @@ impl Builder<'_> {
         part.map_or(&self.plan.body, |part| &self.part(part).scope)
     }
 
-    #[inline]
-    fn children(&self, part: Option<u8>) -> impl Iterator<Item = u8> {
-        self.scope(part).children.iter().copied().filter(|&child| self.has_part(child))
+    /// The parts that are written right inside this one or the message, as bits.
+    #[inline(always)]
+    fn children(&self, part: Option<u8>) -> u32 {
+        self.scope(part).children & self.parts
     }
 
-    #[inline]
-    fn is_multipart(&self, part: Option<u8>) -> bool {
-        self.scope(part).multiparts.iter().any(|(row, _)| self.written.has(*row))
-    }
-
-    #[inline]
-    fn fixed_boundary(&self, part: Option<u8>) -> Option<&'static [u8]> {
-        self.scope(part).multiparts.iter().find(|(row, _)| self.written.has(*row))?.1.map(str::as_bytes)
-    }
-
-    #[inline]
-    fn fresh_boundary(&self, part: Option<u8>) -> [u8; 16] {
-        self.ids.hex(FIRST_BOUNDARY_SLOT + part.map_or(0, |part| u16::from(part) + 1))
+    /// `None` unless a row says that this part or the message is a multipart.
+    #[inline(always)]
+    pub(super) fn declared_boundary(&self, part: Option<u8>) -> Option<Boundary> {
+        let (_, fixed) = self.scope(part).multiparts.iter().find(|(row, _)| self.written.has(*row))?;
+        Some(fixed.map_or_else(|| self.fresh_boundary(part), |fixed| Boundary::Fixed(fixed.as_bytes())))
     }
 
     #[inline(always)]
-    fn delimiter(&self, part: Option<u8>) -> Delimiter {
-        let mut bytes = [b'-'; 72];
-        let mut out = Slice::new(&mut bytes[2..]);
-        match self.fixed_boundary(part) {
-            Some(boundary) => out.put(boundary),
-            None => out.put(&self.fresh_boundary(part)),
-        }
-        Delimiter { length: 2 + out.length, bytes }
+    fn fresh_boundary(&self, part: Option<u8>) -> Boundary {
+        Boundary::Fresh(self.ids.hex(FIRST_BOUNDARY_SLOT + part.map_or(0, |part| u16::from(part) + 1)))
     }
 
-    pub(super) fn boundary_parameter<S: Sink + ?Sized>(&self, part: Option<u8>, out: &mut S) {
-        match self.fixed_boundary(part) {
-            None => out.put(&self.fresh_boundary(part)),
-            Some(boundary) if TOKEN.spans(boundary) => out.put(boundary),
-            Some(boundary) => [b"\"", boundary, b"\""].iter().for_each(|piece| out.put(piece)),
+    pub(super) fn boundary_parameter(&self, part: Option<u8>, out: &mut Output<'_>) {
+        let declared = if part.is_none() { self.boundary } else { self.declared_boundary(part) };
+        match declared.unwrap_or_else(|| self.fresh_boundary(part)) {
+            Boundary::Fixed(bytes) if !TOKEN.spans(bytes) => [b"\"", bytes, b"\""].iter().for_each(|it| out.put(it)),
+            boundary => boundary.write(out),
         }
     }
 
     /// Writes the last headers, the empty line and the body.
-    #[inline]
-    pub(super) fn body<S: Sink + ?Sized>(
-        &self,
-        out: &mut S,
-        multipart: impl FnOnce(&Self, &mut S) -> Result<(), BuildError>,
-    ) -> Result<(), BuildError> {
-        let is_typed = self.written.has_any(self.plan.body.typed);
-        let mut children = self.children(None);
-        let (first, has_several) = (children.next(), children.next().is_some());
-        if self.is_multipart(None) || !is_typed && (has_several || first.is_some() && self.is_multipart(first)) {
-            if !is_typed {
-                out.put(b"Content-Type: multipart/mixed;boundary=");
-                self.boundary_parameter(None, out);
-                out.put(b"\r\n");
-            }
-            return multipart(self, out);
+    #[inline(always)]
+    pub(super) fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
+        match &self.boundary {
+            Some(boundary) => self.multipart_body(boundary, out),
+            None => self.undeclared_body(out),
         }
-        let Some(only) = first else {
+    }
+
+    /// A body that no row calls a multipart.
+    #[inline(never)]
+    fn undeclared_body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
+        let (is_typed, mut children) = (self.written.has_any(self.plan.body.typed), each(self.children(None)));
+        let Some(first) = children.next() else {
             end_head(out, 0);
             return Ok(());
         };
+        let has_several = children.next().is_some();
+        if !is_typed && (has_several || self.declared_boundary(Some(first)).is_some()) {
+            out.put(b"Content-Type: multipart/mixed;boundary=");
+            self.boundary_parameter(None, out);
+            out.put(b"\r\n");
+            return self.multipart_body(&self.fresh_boundary(None), out);
+        }
         if has_several {
             return Err(BuildError(Obstacle::SeveralParts));
         }
-        if !is_typed {
-            self.run(self.part(only).content_type, out)?;
-        }
-        self.run(self.part(only).headers, out)?;
-        let mut counter = Scanner::new(&[]);
-        self.content(only, &mut counter)?;
-        end_head(out, counter.length);
-        self.content(only, out)
+        self.run(if is_typed { self.part(first).untyped_headers } else { self.part(first).headers }, out)?;
+        let mut counter = Output::new(&mut []);
+        self.content(first, &mut counter)?;
+        end_head(out, counter.length());
+        self.content(first, out)
     }
 
-    /// Ends the head and writes the message's multipart, after a dry run for its length.
-    pub(super) fn multipart_measured<S: Sink + ?Sized>(&self, out: &mut S) -> Result<(), BuildError> {
-        let delimiter = self.delimiter(None);
-        end_head(out, self.measure(None, &delimiter)?);
-        self.multipart(None, &delimiter, out)
-    }
-
-    /// The same with no dry run, where a look at what was written shows that none was needed.
-    #[inline]
-    pub(super) fn multipart_in_place(&self, out: &mut Slice<'_>) -> Result<(), BuildError> {
+    /// Ends the head and writes the message's multipart. In a buffer it is written first and looked at afterwards.
+    /// Anywhere else, and if that look raises a doubt, a dry run comes first.
+    #[inline(always)]
+    fn multipart_body(&self, boundary: &Boundary, out: &mut Output<'_>) -> Result<(), BuildError> {
         const LIKELY_DIGITS: usize = 3;
-        let head_end = out.length;
-        out.length += "Content-Length: \r\n\r\n".len() + LIKELY_DIGITS;
-        let start = out.length;
-        self.multipart(None, &self.delimiter(None), out)?;
-        let (length, parts) = (out.length - start, self.children(None).count());
-        let actual_start = start + length.max(1).ilog10() as usize + 1 - LIKELY_DIGITS;
-        // Each delimiter has its two dashes, and the last two more. With no others, no part holds the boundary.
-        let is_clean = parts > 0 && out.buffer.get(start..out.length).is_some_and(|body| dash_pairs(body) == parts + 2);
-        out.length = head_end;
-        if !is_clean || actual_start + length > out.buffer.len() {
-            return self.multipart_measured(out);
+        const GAP: usize = "Content-Length: \r\n\r\n".len() + LIKELY_DIGITS;
+        if let Some(room) = out.free.get_mut(GAP..) {
+            let mut body = Output::new(room);
+            self.multipart(None, boundary, &mut body)?;
+            let (length, parts) = (body.length(), self.children(None).count_ones() as usize);
+            let digits =
+                if (100..1000).contains(&length) { LIKELY_DIGITS } else { length.max(1).ilog10() as usize + 1 };
+            // Each delimiter has its two dashes, and the last two more. With no others, no part holds the boundary.
+            let is_clean = parts > 0 && room.get(..length).is_some_and(|body| dash_pairs(body) == parts + 2);
+            let start = GAP + digits - LIKELY_DIGITS;
+            if is_clean && start + length <= out.free.len() {
+                if start != GAP {
+                    out.free.copy_within(GAP..GAP + length, start);
+                }
+                end_head(out, length);
+                out.skip(length);
+                return Ok(());
+            }
         }
-        if actual_start != start {
-            out.buffer.copy_within(start..start + length, actual_start);
-        }
-        end_head(out, length);
-        out.length += length;
-        Ok(())
+        end_head(out, self.measure(None, boundary)?);
+        self.multipart(None, boundary, out)
     }
 
     /// The length of a multipart, once no part proves to hold its boundary.
-    #[inline]
-    fn measure(&self, scope: Option<u8>, delimiter: &Delimiter) -> Result<usize, BuildError> {
-        let mut length = 0;
-        for part in self.children(scope) {
-            let mut scanner = Scanner::new(delimiter.whole());
-            self.whole_part(part, &mut scanner)?;
+    #[inline(never)]
+    fn measure(&self, scope: Option<u8>, boundary: &Boundary) -> Result<usize, BuildError> {
+        let (mut dashes, mut length) = ([b'-'; 72], 0);
+        let mut after_dashes = Output::new(&mut dashes[2..]);
+        boundary.write(&mut after_dashes);
+        let delimiter = ..2 + after_dashes.length();
+        let delimiter = &dashes[delimiter];
+        for part in each(self.children(scope)) {
+            let mut scanner = Scanner::new(delimiter);
+            let mut out = Output::to(&mut scanner);
+            self.whole_part(part, &mut out)?;
+            length += delimiter.len() + "\r\n".len() + out.length() + "\r\n".len();
             if scanner.has_found() {
                 return Err(BuildError(Obstacle::BoundaryInPart(self.exchange.table.parts[usize::from(part)].name)));
             }
-            length += delimiter.length + "\r\n".len() + scanner.length + "\r\n".len();
         }
-        if length == 0 { Err(BuildError(Obstacle::NoPart)) } else { Ok(length + delimiter.length + "--\r\n".len()) }
+        if length == 0 { Err(BuildError(Obstacle::NoPart)) } else { Ok(length + delimiter.len() + "--\r\n".len()) }
     }
 
-    fn multipart<S: Sink + ?Sized>(
-        &self,
-        scope: Option<u8>,
-        delimiter: &Delimiter,
-        out: &mut S,
-    ) -> Result<(), BuildError> {
-        for part in self.children(scope) {
-            out.put(delimiter.whole());
+    fn multipart(&self, scope: Option<u8>, boundary: &Boundary, out: &mut Output<'_>) -> Result<(), BuildError> {
+        out.put(b"--");
+        for part in each(self.children(scope)) {
+            boundary.write(out);
             out.put(b"\r\n");
             self.whole_part(part, out)?;
-            out.put(b"\r\n");
+            out.put(b"\r\n--");
         }
-        out.put(delimiter.whole());
+        boundary.write(out);
         out.put(b"--\r\n");
         Ok(())
     }
 
-    #[inline]
-    fn whole_part<S: Sink + ?Sized>(&self, part: u8, out: &mut S) -> Result<(), BuildError> {
-        self.run(self.part(part).content_type, out)?;
+    #[inline(always)]
+    fn whole_part(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
         self.run(self.part(part).headers, out)?;
         out.put(b"\r\n");
         self.content(part, out)
     }
 
-    #[inline]
-    pub fn content<S: Sink + ?Sized>(&self, part: u8, out: &mut S) -> Result<(), BuildError> {
-        if !self.is_multipart(Some(part)) {
-            return self.run(self.part(part).content, out);
+    #[inline(always)]
+    pub fn content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
+        match self.declared_boundary(Some(part)) {
+            None => self.run(self.part(part).content, out),
+            Some(boundary) => {
+                self.measure(Some(part), &boundary)?;
+                self.multipart(Some(part), &boundary, out)
+            }
         }
-        let delimiter = self.delimiter(Some(part));
-        self.measure(Some(part), &delimiter)?;
-        self.multipart(Some(part), &delimiter, out)
     }
+}
+
+/// The numbers of the parts in a set.
+#[inline(always)]
+fn each(parts: u32) -> impl Iterator<Item = u8> {
+    set_bits(parts.into()).map(|part| part as u8)
 }
 
 /// Overlapping pairs count too.
@@ -238,7 +232,7 @@ fn dash_pairs(mut bytes: &[u8]) -> usize {
 }
 
 #[inline]
-fn end_head<S: Sink + ?Sized>(out: &mut S, body_length: usize) {
+fn end_head(out: &mut Output<'_>, body_length: usize) {
     out.put(b"Content-Length: ");
     // A longer body is refused with the whole message.
     write_number(out, u32::try_from(body_length).unwrap_or(u32::MAX));

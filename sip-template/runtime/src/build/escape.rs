@@ -12,38 +12,47 @@ use crate::{Host, Scheme};
 
 /// Fails with why the value cannot stand in its place.
 #[inline(always)]
-pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: Value<'_>, style: Style) -> Result<(), &'static str> {
+pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: &Value<'_>, style: &Style) -> Result<(), &'static str> {
     match (value, style) {
         (Value::Bytes(bytes), Style::Trusted) => out.put(bytes),
-        (Value::Bytes(text) | Value::TokenList(text), _) => return write_text(out, text, style),
+        (Value::Bytes(text) | Value::TokenList(text), _) => return write_text(out, text, *style),
         (Value::Number(number), Style::Range(least, most)) if !(least..=most).contains(&number) => {
             return Err("the number is outside the range of its row");
         }
-        (Value::Number(number), _) => write_number(out, number),
+        (Value::Number(number), _) => write_number(out, *number),
         (Value::Transport(transport), _) => out.put(transport.token().as_bytes()),
         (Value::Host(host), _) => return write_host(out, host, style),
         (Value::Content(content), _) => return content.write_to(&mut sink::from_fn(|bytes| out.put(bytes))),
-        (Value::Hex(digits), _) => {
-            digits
-                .chunks_exact(2)
-                .filter_map(|pair| chars::hex_pair(pair[0], pair[1]))
-                .for_each(|byte| out.put(&[byte]));
-        }
+        (Value::Hex(digits), _) => write_hex(out, digits),
         (Value::Missing | Value::Invalid(_), _) => return Err("it has no valid value"),
     }
     Ok(())
 }
 
-#[inline]
-pub(crate) fn write_number<S: Sink + ?Sized>(out: &mut S, mut number: u32) {
-    let mut digits = [0; 10];
-    let mut start = digits.len();
-    loop {
-        start -= 1;
-        digits[start] = b'0' + (number % 10) as u8;
-        number /= 10;
-        if number == 0 {
-            break out.put(&digits[start..]);
+#[inline(never)]
+fn write_hex<S: Sink + ?Sized>(out: &mut S, mut digits: &[u8]) {
+    while let [high, low, rest @ ..] = digits {
+        out.put(chars::hex_pair(*high, *low).as_slice());
+        digits = rest;
+    }
+}
+
+#[inline(never)]
+pub(crate) fn write_number<S: Sink + ?Sized>(out: &mut S, number: u32) {
+    let four_digits = |number: u32| {
+        // Two digits in each half, then one in each byte: 103 / 1024 is near enough to a tenth.
+        let pairs = (number / 100) | (number % 100) << 16;
+        let tens = (pairs * 103) >> 10 & 0x000F_000F;
+        (tens | (pairs - tens * 10) << 8 | 0x3030_3030).to_le_bytes()
+    };
+    match number {
+        0..10 => out.put(&[b'0' + number as u8]),
+        10..100 => out.put(&four_digits(number)[2..]),
+        100..1000 => out.put(&four_digits(number)[1..]),
+        1000..10_000 => out.put(&four_digits(number)),
+        _ => {
+            write_number(out, number / 10_000);
+            out.put(&four_digits(number % 10_000));
         }
     }
 }
@@ -65,12 +74,13 @@ static OCTETS: [([u8; 4], u8); 256] = {
     table
 };
 
-fn write_host<S: Sink + ?Sized>(out: &mut S, host: Host<'_>, style: Style) -> Result<(), &'static str> {
-    if style == Style::SdpAddress {
+#[inline(never)]
+fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, style: &Style) -> Result<(), &'static str> {
+    if matches!(style, Style::SdpAddress) {
         out.put(if matches!(host, Host::Ip(IpAddr::V6(_))) { b"IP6 " } else { b"IP4 " });
     }
     match host {
-        Host::Name(_) if style == Style::IpAddress => return Err("an IP address is needed here, not a name"),
+        Host::Name(_) if *style == Style::IpAddress => return Err("an IP address is needed here, not a name"),
         Host::Name(name) => out.put(name.as_bytes()),
         Host::Ip(IpAddr::V4(address)) => {
             let (mut text, mut length) = ([0; 16], 0);
@@ -161,5 +171,26 @@ fn escape<S: Sink + ?Sized>(out: &mut S, mut text: &[u8], plain: Class, other: i
         let [byte, after @ ..] = rest else { return };
         other(out, *byte);
         text = after;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use std::string::ToString;
+
+    use super::write_number;
+    use crate::build::Output;
+
+    #[test]
+    fn numbers_are_written_as_std_writes_them() {
+        for number in (0..=100_001).chain([99_999_999, 100_000_000, 1_000_000_007, u32::MAX]) {
+            let mut buffer = [0; 10];
+            let mut out = Output::new(&mut buffer);
+            write_number(&mut out, number);
+            let length = out.length();
+            assert_eq!(&buffer[..length], number.to_string().as_bytes());
+        }
     }
 }

@@ -33,8 +33,9 @@ impl Ids {
 pub(crate) struct MessageIds(u64);
 
 impl MessageIds {
+    /// Sixteen hex digits, from the lowest byte up.
     #[inline]
-    pub fn hex(self, slot: u16) -> [u8; 16] {
+    pub fn hex(self, slot: u16) -> u128 {
         let bits = mix(self.0.wrapping_add(STEP.wrapping_mul(slot.into())));
         let digits = |nibbles: u64| {
             const ONES: u64 = 0x0101_0101_0101_0101;
@@ -42,7 +43,7 @@ impl MessageIds {
             let letters = (nibbles + ONES * 6) >> 4 & ONES;
             u128::from(nibbles + ONES * u64::from(b'0') + letters * u64::from(b'a' - b'0' - 10))
         };
-        (digits(bits) << 64 | digits(bits >> 4)).to_le_bytes()
+        digits(bits) << 64 | digits(bits >> 4)
     }
 }
 

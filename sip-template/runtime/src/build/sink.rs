@@ -52,57 +52,6 @@ pub(crate) fn put_formatted<S: Sink + ?Sized>(sink: &mut S, text: fmt::Arguments
     let _ = fmt::write(&mut Adapter(sink), text);
 }
 
-/// Fills a buffer and goes on counting past its end, so that the size needed is known.
-pub(crate) struct Slice<'b> {
-    pub buffer: &'b mut [u8],
-    pub length: usize,
-}
-
-impl<'b> Slice<'b> {
-    #[inline]
-    pub fn new(buffer: &'b mut [u8]) -> Self {
-        Self { buffer, length: 0 }
-    }
-
-    /// What was written, if it all fitted.
-    #[inline]
-    pub fn finish(self) -> Option<&'b [u8]> {
-        self.buffer.get(..self.length)
-    }
-}
-
-impl Sink for Slice<'_> {
-    #[inline(always)]
-    fn put(&mut self, bytes: &[u8]) {
-        let end = self.length + bytes.len();
-        if let Some(room) = self.buffer.get_mut(self.length..end) {
-            copy(room, bytes);
-        }
-        self.length = end;
-    }
-}
-
-/// `copy_from_slice`, without a call for the short pieces that most of a message is made of.
-#[inline(always)]
-fn copy(to: &mut [u8], from: &[u8]) {
-    #[inline(always)]
-    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-        let last = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[last..][..N].copy_from_slice(&from[last..][..N]);
-    }
-    let length = from.len();
-    if length >= 16 {
-        if length <= 32 { both_ends::<16>(to, from) } else { to.copy_from_slice(from) }
-    } else if length >= 8 {
-        both_ends::<8>(to, from);
-    } else if length >= 4 {
-        both_ends::<4>(to, from);
-    } else if length > 0 {
-        (to[0], to[length / 2], to[length - 1]) = (from[0], from[length / 2], from[length - 1]);
-    }
-}
-
 /// Compares instead of writing: what is left of a text, as long as it went on as what was put.
 pub(crate) struct Remainder<'t>(pub Option<&'t [u8]>);
 
@@ -113,30 +62,27 @@ impl Sink for Remainder<'_> {
     }
 }
 
-/// Counts bytes and looks for a delimiter among them, across the pieces that they come in.
+/// Looks for a delimiter, across the pieces that the bytes come in.
 pub(crate) struct Scanner<'d> {
     delimiter: &'d [u8],
     matched: usize,
-    pub length: usize,
 }
 
 impl<'d> Scanner<'d> {
-    /// An empty delimiter is not looked for.
     #[inline]
     pub fn new(delimiter: &'d [u8]) -> Self {
-        Self { delimiter, matched: 0, length: 0 }
+        Self { delimiter, matched: 0 }
     }
 
     #[inline]
     pub fn has_found(&self) -> bool {
-        self.matched == self.delimiter.len() && self.matched > 0
+        self.matched == self.delimiter.len()
     }
 }
 
 impl Sink for Scanner<'_> {
     #[inline]
     fn put(&mut self, mut bytes: &[u8]) {
-        self.length += bytes.len();
         while self.matched < self.delimiter.len() {
             if self.matched == 0 {
                 let Some(at) = memchr::memchr(self.delimiter[0], bytes) else { return };

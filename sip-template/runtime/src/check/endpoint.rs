@@ -7,8 +7,9 @@ use sip_template_syntax::{chars, element, limits, text, uri};
 
 use super::value::{Site, same_text};
 use super::{Checker, Detail, Tell};
+use crate::build::Output;
 use crate::build::escape::{write_number, write_value};
-use crate::build::sink::{Remainder, Slice};
+use crate::build::sink::Remainder;
 use crate::input::Value;
 use crate::report::describe::Named;
 use crate::table::{HostRule, Piece, PortRule, Source, Style};
@@ -123,7 +124,7 @@ impl<'m> Checker<'_, 'm> {
                     (source, Style::Trusted)
                 }
             };
-            write_value(&mut rest, self.exchange.resolve(source).ok()?, style).ok()?;
+            write_value(&mut rest, &self.exchange.resolve(source).ok()?, &style).ok()?;
         }
         rest.0
     }
@@ -136,7 +137,7 @@ impl<'m> Checker<'_, 'm> {
         buffer: &'b mut [u8],
         tell: Tell<'_>,
     ) -> Result<(Verdict, &'b [u8]), Verdict> {
-        let (mut out, mut verdict) = (Slice::new(buffer), Verdict::Pass);
+        let (mut out, mut verdict) = (Output::new(&mut *buffer), Verdict::Pass);
         let refuse =
             |source: &Source, why| self.refuse_input(self.exchange.input_name(source).unwrap_or_default(), why);
         for piece in pieces {
@@ -156,7 +157,7 @@ impl<'m> Checker<'_, 'm> {
                     out.put(b":");
                     write_number(&mut out, port);
                 }
-                (_, Ok(value), _) => write_value(&mut out, value, style).map_err(|why| refuse(source, why))?,
+                (_, Ok(value), _) => write_value(&mut out, &value, &style).map_err(|why| refuse(source, why))?,
                 (Piece::Host(_), Err(need), Some(found)) => {
                     verdict = tell.needs(need);
                     out.put(found.host);
@@ -171,7 +172,8 @@ impl<'m> Checker<'_, 'm> {
         }
         let too_long =
             || self.refuse_input("of a text", "with it the text is longer than 2048 bytes, which is the limit");
-        Ok((verdict, out.finish().ok_or_else(too_long)?))
+        let length = out.length();
+        Ok((verdict, buffer.get(..length).ok_or_else(too_long)?))
     }
 }
 

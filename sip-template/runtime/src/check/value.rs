@@ -11,7 +11,7 @@ use crate::build::sink::Remainder;
 use crate::exchange::{Need, field_of};
 use crate::input::Value;
 use crate::message::{Headers, Lines, Name, Values};
-use crate::table::{DialogField, Expect, Field, Place, RowId, Section, Source};
+use crate::table::{DialogText, Expect, Field, Place, RowId, Section, Source};
 use crate::{Scheme, Uri, Verdict, value_type};
 
 /// Where a field stands.
@@ -228,7 +228,7 @@ impl<'m> Checker<'_, 'm> {
                 None => false,
             },
             Ok(Value::Number(wanted)) => {
-                let is_free = matches!((source, self.exchange.choices.dialog), (Source::Dialog(field, _), Some(side)) if side.is_first(*field));
+                let is_free = matches!((source, self.exchange.choices.dialog), (Source::DialogNumber(field, _), Some(side)) if side.is_first(*field));
                 chars::decimal(site.plain(found)).is_some_and(|found| is_free || found == wanted)
             }
             Ok(Value::Host(wanted)) => host::parse(site.plain(found)).is_ok_and(|found| found == wanted),
@@ -245,7 +245,7 @@ impl<'m> Checker<'_, 'm> {
             }
             // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
             Err(_)
-                if matches!(source, Source::Dialog(DialogField::RemoteTarget | DialogField::LocalTarget, _))
+                if matches!(source, Source::DialogText(DialogText::RemoteTarget | DialogText::LocalTarget, _))
                     && !site.uri(found).is_some_and(|uri| uri.is_sip()) =>
             {
                 return tell.fail(found, Detail::Expected(format_args!("the dialog's target, which is a SIP URI")));
@@ -265,7 +265,7 @@ impl<'m> Checker<'_, 'm> {
     #[inline(never)]
     fn echo(
         &self,
-        place: &Place,
+        place: &'static Place,
         otherwise: &'static Expect,
         found: Option<&'m [u8]>,
         site: &Site<'_, 'm>,
@@ -274,7 +274,7 @@ impl<'m> Checker<'_, 'm> {
         if place.field == Field::Sequence {
             return self.echo_sequence(place, site, tell);
         }
-        match (self.exchange.resolve(&Source::Request(*place)), found) {
+        match (self.exchange.resolve(&Source::Request(place)), found) {
             (Ok(Value::Bytes(original)), Some(found)) => {
                 let (value, original) = (site.plain_token(found), site.plain_token(original));
                 let keeps_cookie = *site.field != Field::Parameter("branch") || compare::same_cookie(value, original);

@@ -9,7 +9,7 @@ use sip_template_syntax::xml::{Event, MAX_DEPTH, Name, Reader, XmlError, XmlText
 
 use super::value::Site;
 use super::{Checker, Detail, Tell};
-use crate::build::sink::Slice;
+use crate::build::Output;
 use crate::input::Value;
 use crate::report::describe::{Described, ElementName};
 use crate::table::{Expect, Hole, XmlElement, XmlPattern, set_bits};
@@ -101,9 +101,10 @@ impl<'m> Checker<'_, 'm> {
             return judge(raw);
         }
         let mut buffer = [0; limits::PATTERN_BYTES];
-        let mut decoded = Slice::new(&mut buffer);
+        let mut decoded = Output::new(&mut buffer);
         text.chars().for_each(|c| decoded.put(c.encode_utf8(&mut [0; 4]).as_bytes()));
-        match decoded.finish() {
+        let length = decoded.length();
+        match buffer.get(..length) {
             Some(decoded) => judge(if is_content { decoded.trim_ascii() } else { decoded }),
             None if matches!(hole.expect, Expect::NonEmpty) => tell.unless(!text.is_blank(), raw),
             None => self.refuse_input("of a text", "the XML text decodes to more than 2048 bytes, which is the limit"),

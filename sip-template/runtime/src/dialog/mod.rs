@@ -25,7 +25,7 @@ pub enum Party {
 }
 
 impl Party {
-    fn other(self) -> Self {
+    const fn other(self) -> Self {
         match self {
             Self::Caller => Self::Callee,
             Self::Callee => Self::Caller,
@@ -109,10 +109,10 @@ impl Dialog {
             is_confirmed: false,
             is_restarted: false,
         };
-        dialog.store.set(Key::CallId, invite.call_id()?.as_bytes())?;
-        dialog.store.set(Key::Tag(Party::Caller), tag(&from).ok_or(DialogError(Cause::NoFromTag))?)?;
-        dialog.store.set(Key::Uri(Party::Caller), from.slots[0])?;
-        dialog.store.set(Key::Uri(Party::Callee), to.slots[0])?;
+        dialog.store.set(Key::CALL_ID, invite.call_id()?.as_bytes())?;
+        dialog.store.set(Key::tag(Party::Caller), tag(&from).ok_or(DialogError(Cause::NoFromTag))?)?;
+        dialog.store.set(Key::uri(Party::Caller), from.slots[0])?;
+        dialog.store.set(Key::uri(Party::Callee), to.slots[0])?;
         dialog.record_routes(Party::Callee, invite)?;
         dialog.record_request(Party::Caller, invite)?;
         Ok(dialog)
@@ -146,7 +146,7 @@ impl Dialog {
     }
 
     fn apply(&mut self, message: &Message<'_>) -> Result<(), DialogError> {
-        if message.call_id()?.as_bytes() != self.store.get(Key::CallId) {
+        if message.call_id()?.as_bytes() != self.store.get(Key::CALL_ID) {
             return Err(DialogError(Cause::Foreign("Call-ID")));
         }
         let requester = self.party_named(&message.required(Header::From)?)?;
@@ -186,7 +186,7 @@ impl Dialog {
     }
 
     fn has_tag(&self, party: Party, tag: &[u8]) -> bool {
-        self.store.get(Key::Tag(party)).eq_ignore_ascii_case(tag)
+        self.store.get(Key::tag(party)).eq_ignore_ascii_case(tag)
     }
 
     /// Until a 2xx confirms the dialog, the latest answer to the first INVITE says who the callee is.
@@ -195,10 +195,10 @@ impl Dialog {
         if is_new_fork {
             self.counters[Party::Callee as usize] = Counters::default();
             self.counters[Party::Caller as usize].accepted_update = None;
-            for key in [Key::Target(Party::Callee), Key::Routes(Party::Caller), Key::InfoParts(Party::Callee)] {
+            for key in [Key::target(Party::Callee), Key::routes(Party::Caller), Key::info_parts(Party::Callee)] {
                 self.store.set(key, &[])?;
             }
-            self.store.set(Key::Tag(Party::Callee), to_tag)?;
+            self.store.set(Key::tag(Party::Callee), to_tag)?;
         }
         if let Some(status @ ..300) = answer.status() {
             self.is_confirmed = status >= 200;
@@ -255,7 +255,7 @@ impl Dialog {
         match message.optional(Header::Contact)?.map(|contact| contact.uri) {
             // A Request-URI cannot carry the ?headers of a Contact (RFC 3261 19.1.1).
             Some(Some(contact)) => {
-                self.store.set(Key::Target(party), chars::before(uri::bytes(&contact), uri::headers(&contact)))
+                self.store.set(Key::target(party), chars::before(uri::bytes(&contact), uri::headers(&contact)))
             }
             Some(None) => Err(DialogError(Cause::StarContact)),
             None => Ok(()),
@@ -270,7 +270,7 @@ impl Dialog {
 
     /// The caller walks Record-Route backwards, the callee forwards.
     fn record_routes(&mut self, party: Party, message: &Message<'_>) -> Result<(), DialogError> {
-        let key = Key::Routes(party);
+        let key = Key::routes(party);
         self.store.set(key, &[])?;
         for route in message.fields().values(Header::RecordRoute.into()) {
             let route = route.map_err(|flaw| message.error(Stumble::in_header("Record-Route", flaw)))?.raw;
@@ -285,7 +285,7 @@ impl Dialog {
 
     /// Keeps `id type` of each part, since an answer to the INFO may have to refer to one.
     fn record_info(&mut self, sender: Party, info: &Message<'_>) -> Result<(), DialogError> {
-        let key = Key::InfoParts(sender);
+        let key = Key::info_parts(sender);
         self.store.set(key, &[])?;
         for part in info.parts()?.iter().filter(|part| !part.0.id.is_empty()) {
             self.store.append(key, &[part.0.id, b" ", part.0.media_type, b"\0"])?;

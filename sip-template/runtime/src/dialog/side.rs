@@ -9,8 +9,7 @@ use sip_template_syntax::{compare, uri};
 
 use super::store::Key;
 use super::{Dialog, Party};
-use crate::input::Value;
-use crate::table::DialogField;
+use crate::table::{DialogNumber, DialogText};
 use crate::{HeaderValue, Uri};
 
 /// A [`Dialog`] as one party sees it: "local" is that party, "remote" the other.
@@ -25,12 +24,12 @@ pub struct Side<'a> {
 impl<'a> Side<'a> {
     /// The Call-ID.
     pub fn call_id(&self) -> &'a str {
-        ascii(self.dialog.store.get(Key::CallId))
+        ascii(self.dialog.store.get(Key::CALL_ID))
     }
 
     /// This party's tag.
     pub fn local_tag(&self) -> Option<&'a str> {
-        self.text(Key::Tag(self.party)).map(ascii)
+        self.text(Key::tag(self.party)).map(ascii)
     }
 
     /// The other party's tag.
@@ -40,7 +39,7 @@ impl<'a> Side<'a> {
 
     /// The URI in From of this party's requests.
     pub fn local_uri(&self) -> Option<Uri<'a>> {
-        uri::parse(self.text(Key::Uri(self.party))?).ok()
+        uri::parse(self.text(Key::uri(self.party))?).ok()
     }
 
     /// The URI in To of this party's requests.
@@ -50,7 +49,7 @@ impl<'a> Side<'a> {
 
     /// This party's latest Contact.
     pub fn local_target(&self) -> Option<Uri<'a>> {
-        uri::parse(self.text(Key::Target(self.party))?).ok()
+        uri::parse(self.text(Key::target(self.party))?).ok()
     }
 
     /// The other party's latest Contact, to which requests go.
@@ -60,7 +59,7 @@ impl<'a> Side<'a> {
 
     /// The Route entries of this party's requests, in order.
     pub fn route_set(&self) -> impl Iterator<Item = HeaderValue<'a>> + use<'a> {
-        let routes = self.text(Key::Routes(self.party));
+        let routes = self.text(Key::routes(self.party));
         routes.map_or(Elements::empty(), |routes| Elements::list(Grammar::Route, routes)).flatten().map(HeaderValue)
     }
 
@@ -84,57 +83,51 @@ impl<'a> Side<'a> {
         Some(self.dialog.store.get(key)).filter(|text| !text.is_empty())
     }
 
-    #[inline]
-    pub(crate) fn next_cseq(&self) -> u32 {
-        next(self.local_cseq())
-    }
-
-    /// A field that is text and is known.
     #[inline(always)]
-    pub(crate) fn text_field(&self, field: DialogField) -> Option<&'a [u8]> {
-        let (local, remote) = (self.party, self.party.other());
-        self.text(match field {
-            DialogField::CallId => Key::CallId,
-            DialogField::LocalTag => Key::Tag(local),
-            DialogField::RemoteTag => Key::Tag(remote),
-            DialogField::LocalUri => Key::Uri(local),
-            DialogField::RemoteUri => Key::Uri(remote),
-            DialogField::LocalTarget => Key::Target(local),
-            DialogField::RemoteTarget => Key::Target(remote),
-            _ => return None,
-        })
+    pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
+        const fn keys(local: Party) -> [Key; 8] {
+            let (mut keys, remote) = ([Key::CALL_ID; 8], local.other());
+            keys[DialogText::LocalTag as usize] = Key::tag(local);
+            keys[DialogText::RemoteTag as usize] = Key::tag(remote);
+            keys[DialogText::LocalUri as usize] = Key::uri(local);
+            keys[DialogText::RemoteUri as usize] = Key::uri(remote);
+            keys[DialogText::LocalTarget as usize] = Key::target(local);
+            keys[DialogText::RemoteTarget as usize] = Key::target(remote);
+            keys[DialogText::RouteSet as usize] = Key::routes(local);
+            keys
+        }
+        static KEYS: [[Key; 8]; 2] = [keys(Party::Caller), keys(Party::Callee)];
+        match self.text(KEYS[self.party as usize][field as usize]) {
+            // The caller's route set comes with the answer; before that it is unknown, not empty.
+            None if field == DialogText::RouteSet => self.remote_tag().map(|_| &[][..]),
+            text => text,
+        }
     }
 
     #[inline]
-    pub(crate) fn field(&self, field: DialogField) -> Option<Value<'a>> {
-        let (local, remote) = (self.party, self.party.other());
+    pub(crate) fn number_field(&self, field: DialogNumber) -> Option<u32> {
         let counters = |party: Party| &self.dialog.counters[party as usize];
         match field {
-            // The caller's route set comes with the answer; before that it is unknown, not empty.
-            DialogField::RouteSet => {
-                self.text(Key::Tag(remote)).map(|_| Value::Bytes(self.dialog.store.get(Key::Routes(local))))
-            }
-            DialogField::NextCSeq => Some(Value::Number(self.next_cseq())),
-            DialogField::NextRSeq => Some(Value::Number(next(counters(local).rseq))),
-            DialogField::InviteCSeq => counters(local).invite_cseq.map(Value::Number),
-            DialogField::RemoteRSeq => counters(remote).rseq.map(Value::Number),
-            _ => self.text_field(field).map(Value::Bytes),
+            DialogNumber::NextCSeq => Some(next(counters(self.party).cseq)),
+            DialogNumber::NextRSeq => Some(next(counters(self.party).rseq)),
+            DialogNumber::InviteCSeq => counters(self.party).invite_cseq,
+            DialogNumber::RemoteRSeq => counters(self.party.other()).rseq,
         }
     }
 
     /// Whether `field` counts on from nothing, so that the sender may choose any number.
-    pub(crate) fn is_first(&self, field: DialogField) -> bool {
+    pub(crate) fn is_first(&self, field: DialogNumber) -> bool {
         let counters = &self.dialog.counters[self.party as usize];
         match field {
-            DialogField::NextCSeq => counters.cseq.is_none(),
-            DialogField::NextRSeq => counters.rseq.is_none(),
+            DialogNumber::NextCSeq => counters.cseq.is_none(),
+            DialogNumber::NextRSeq => counters.rseq.is_none(),
             _ => false,
         }
     }
 
     /// The Content-ID of the part of this type in the other party's latest INFO.
     pub(crate) fn remote_info_part(&self, media_type: &str) -> Option<&'a [u8]> {
-        let parts = self.text(Key::InfoParts(self.party.other()))?.split(|&byte| byte == 0);
+        let parts = self.text(Key::info_parts(self.party.other()))?.split(|&byte| byte == 0);
         parts
             .filter_map(|part| chars::split_once(part, b' '))
             .find(|(_, found)| compare::same_bare_value(Grammar::MediaType, found, media_type.as_bytes()))
@@ -155,7 +148,7 @@ impl fmt::Debug for Side<'_> {
             .field("local_tag", &self.local_tag())
             .field("local_cseq", &self.local_cseq())
             .field("remote_target", &self.remote_target())
-            .field("route_set", &ascii(self.dialog.store.get(Key::Routes(self.party))))
+            .field("route_set", &ascii(self.dialog.store.get(Key::routes(self.party))))
             .finish()
     }
 }

@@ -6,32 +6,41 @@ use sip_template_syntax::limits;
 
 use super::{Cause, DialogError, Party};
 
+/// The number of a text. Each party has its own of all but the Call-ID.
 #[derive(Clone, Copy)]
-pub(super) enum Key {
-    CallId,
-    Tag(Party),
-    Uri(Party),
-    Target(Party),
+pub(super) struct Key(u8);
+
+impl Key {
+    pub const CALL_ID: Self = Self(0);
+
+    pub const fn tag(party: Party) -> Self {
+        Self(1 + party as u8)
+    }
+
+    pub const fn uri(party: Party) -> Self {
+        Self(3 + party as u8)
+    }
+
+    pub const fn target(party: Party) -> Self {
+        Self(5 + party as u8)
+    }
+
     /// The route set that this party sends with.
-    Routes(Party),
-    InfoParts(Party),
+    pub const fn routes(party: Party) -> Self {
+        Self(7 + party as u8)
+    }
+
+    pub const fn info_parts(party: Party) -> Self {
+        Self(9 + party as u8)
+    }
+
+    #[inline]
+    fn number(self) -> usize {
+        self.0.into()
+    }
 }
 
 const KEYS: usize = 11;
-
-impl Key {
-    #[inline]
-    fn number(self) -> usize {
-        match self {
-            Self::CallId => 0,
-            Self::Tag(party) => 1 + party as usize,
-            Self::Uri(party) => 3 + party as usize,
-            Self::Target(party) => 5 + party as usize,
-            Self::Routes(party) => 7 + party as usize,
-            Self::InfoParts(party) => 9 + party as usize,
-        }
-    }
-}
 
 #[derive(Clone)]
 pub(super) struct Store {

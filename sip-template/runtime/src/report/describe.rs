@@ -66,7 +66,7 @@ impl Display for Provenance<'_> {
         match self.1 {
             Source::Literal(_) | Source::Number(_) => Ok(()),
             Source::Input(_) => f.write_str(self.0.input_name(self.1).unwrap_or_default()),
-            Source::Dialog(_, name) => write!(f, "dialog.{name}"),
+            Source::DialogText(_, name) | Source::DialogNumber(_, name) => write!(f, "dialog.{name}"),
             Source::RemoteInfoPart(media_type) => write!(f, "Content-ID of the {media_type} part in the last INFO"),
             Source::Request(_) => f.write_str("as in the request"),
             Source::RequestPart(media_type) => write!(f, "Content-ID of the request's {media_type} part"),
@@ -189,8 +189,8 @@ impl Display for Described<'_> {
             Expect::Prefix(prefix, _) => write!(f, "a value that starts with {}", Named(exchange, prefix)),
             Expect::Range(least, u32::MAX) => write!(f, "a number from {least} up"),
             Expect::Range(least, most) => write!(f, "a number from {least} to {most}"),
-            Expect::Echo(place, otherwise) => match (exchange.resolve(&Source::Request(*place)), otherwise) {
-                (Ok(_), _) if place.field != Field::Sequence => Named(exchange, &Source::Request(*place)).fmt(f),
+            Expect::Echo(place, otherwise) => match (exchange.resolve(&Source::Request(place)), otherwise) {
+                (Ok(_), _) if place.field != Field::Sequence => Named(exchange, &Source::Request(place)).fmt(f),
                 (Ok(_), _) | (_, Expect::Absent) => f.write_str("the same as in the request"),
                 (Err(_), _) => write!(f, "the same as in the request, or if that has none, {}", inner(otherwise)),
             },
