@@ -111,7 +111,7 @@ pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, 
     let (is_request, start) =
         (request_line.is_some(), tabler.section(request_line.or(model.child(None, &NodeKind::StatusLine))));
     let sections = tabler.sections(None);
-    let body = tabler.checked(model.child(None, &NodeKind::Body), &|row| row.presence().is_some());
+    let body = tabler.presence(model.child(None, &NodeKind::Body));
     let parts = model.parts().into_iter().map(|part| tabler.part(part));
     let plan = option_tokens((!model.is_check_only).then(|| Planner { model, values, proofs }.tokens()));
     quote!(__p::TableData {
@@ -170,6 +170,24 @@ impl Tabler<'_, '_> {
         rows_tokens(&self.checked_rows(node, &|_, row| test(row)))
     }
 
+    fn presence(&self, node: Option<NodeId>) -> TokenStream {
+        self.presence_tokens(self.checked_rows(node, &|_, row| row.presence().is_some()))
+    }
+
+    fn presence_tokens(&self, mut rows: Vec<RowId>) -> TokenStream {
+        use Presence::*;
+        let presence = |row: RowId| self.model.rows[row].presence();
+        // Any other row that counts says more than one which waits for a demand.
+        rows.order_by(|&row| {
+            [Required, Forbidden, Optional, IfDemanded].iter().position(|&it| Some(it) == presence(row))
+        });
+        let rows = rows.iter().map(|&row| {
+            let (presence, row) = (presence(row).map(variant), row as u16);
+            quote!((#row, __p::Presence::#presence))
+        });
+        quote!(&[#(#rows),*])
+    }
+
     fn sections(&self, scope: Option<NodeId>) -> TokenStream {
         let is_checked_header = |&node: &NodeId| {
             matches!(self.model.nodes[node].kind, NodeKind::Header(_))
@@ -197,10 +215,10 @@ impl Tabler<'_, '_> {
             let presence =
                 model.rows_of(entry, &|row| Some(entry) != node && row.presence().is_some() && !row.is_negative());
             let is_empty = rows.is_empty() && presence.is_empty();
-            let (presence, rows) = (rows_tokens(&presence), rows_tokens(&rows));
+            let (presence, rows) = (self.presence_tokens(presence), rows_tokens(&rows));
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
         });
-        let presence = self.checked(node, &|row| row.presence().is_some());
+        let presence = self.presence(node);
         let (sequences, members): (Vec<RowId>, Vec<RowId>) = self
             .checked_rows(node, &|id, _| is_list(id))
             .into_iter()
@@ -236,15 +254,11 @@ impl Tabler<'_, '_> {
                     option_tokens((model.nodes[node].kind == NodeKind::Media).then_some(&model.nodes[node].name));
                 let is_payload =
                     |row: &Row<'_>| row.field().is_some_and(|spec| matches!(spec.field, Field::Payload(_)));
-                let (presence, payloads) =
-                    (self.checked(Some(node), &|row| row.presence().is_some()), self.checked(Some(node), &is_payload));
+                let (presence, payloads) = (self.presence(Some(node)), self.checked(Some(node), &is_payload));
                 let lines = self.checked(Some(node), &|row| row.field().is_some() && !is_payload(row));
                 quote!(__p::SdpSection { media: #media, presence: #presence, payloads: #payloads, lines: #lines })
             });
-        let (presence, content) = (
-            self.checked(Some(part), &|row| row.presence().is_some()),
-            self.checked(Some(part), &|row| row.field().is_some()),
-        );
+        let (presence, content) = (self.presence(Some(part)), self.checked(Some(part), &|row| row.field().is_some()));
         let sections = self.sections(Some(part));
         quote!(__p::PartData {
             name: #name, parent: #parent, presence: #presence, types: &[#(#types),*], links: &[#(#links),*],

@@ -158,7 +158,7 @@ impl<'a, const N: usize> Case<'a, N> {
     /// Checks a message and reports on it, whatever the verdict.
     #[track_caller]
     pub fn report<'m: 'a>(&self, message: impl AsMessage<'m>) -> Report<'a> {
-        let mut outcome = RefCell::new(Outcome::CLEAN);
+        let mut outcome = RefCell::new(Outcome::clean());
         message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
         let outcome = outcome.get_mut();
         Report::new(self.widen(), message.bytes(), outcome)
@@ -207,7 +207,7 @@ impl<'a, const N: usize> Case<'a, N> {
         message: impl AsMessage<'m>,
         convert: impl FnOnce(Captured<'_, 'm>) -> C,
     ) -> Result<C, Report<'a>> {
-        let mut outcome = RefCell::new(Outcome::CLEAN);
+        let mut outcome = RefCell::new(Outcome::clean());
         message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
         let outcome = outcome.get_mut();
         if outcome.is_pass() {

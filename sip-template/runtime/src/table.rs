@@ -33,7 +33,7 @@ pub struct TableData {
     pub start: Section,
     pub sections: &'static [Section],
     /// The Message-body rows themselves.
-    pub body: Rows,
+    pub body: PresenceRows,
     /// Parents come before their children.
     pub parts: &'static [PartData],
     /// `None` for a template that only checks.
@@ -76,33 +76,39 @@ pub struct Block {
     pub rows: &'static [Rows],
 }
 
+/// What every check reads comes first, so that it lies together.
+#[repr(C)]
 pub struct RowData {
+    pub field: Field,
+    pub form: Form,
+    pub capture: Option<u8>,
+    /// Rows that are alternatives share this number.
+    pub group: u16,
+    /// Zero for none.
+    pub release: u8,
+    pub expect: Expect,
     pub header: &'static str,
     pub parameter: &'static str,
     pub condition: &'static str,
-    /// Zero for none.
-    pub release: u8,
     pub reference: &'static str,
     pub source: &'static str,
-    /// Rows that are alternatives share this number.
-    pub group: u16,
-    pub field: Field,
-    pub form: Form,
-    pub expect: Expect,
-    pub capture: Option<u8>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Presence {
     Required,
     Forbidden,
     Optional,
-    /// Required if a row under it needs a value. It is last because any other that counts says more.
+    /// Required if a row under it needs a value.
     IfDemanded,
 }
 
+/// The rows that say whether something must be there, those that say most first.
+pub type PresenceRows = &'static [(RowId, Presence)];
+
 /// What a row speaks of.
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Field {
     /// A header, an entry, a part or an SDP section as such.
     Presence(Presence),
@@ -209,6 +215,7 @@ pub enum PortRule {
     Optional(Source),
 }
 
+#[repr(u8)]
 pub enum Expect {
     /// Nothing is checked: the row only builds, or removes another.
     Nothing,
@@ -298,7 +305,7 @@ pub enum LineToken {
 pub struct Section {
     pub header: Header,
     pub name: &'static str,
-    pub presence: Rows,
+    pub presence: PresenceRows,
     /// Rows about the list as a whole.
     pub sequences: Rows,
     /// Rows about any one of its values.
@@ -310,14 +317,14 @@ pub struct Section {
 
 /// Rows that must all hold for one and the same value of a header.
 pub struct Entry {
-    pub presence: Rows,
+    pub presence: PresenceRows,
     pub rows: Rows,
 }
 
 pub struct PartData {
     pub name: &'static str,
     pub parent: Option<u8>,
-    pub presence: Rows,
+    pub presence: PresenceRows,
     /// The media type that each Content-Type row names.
     pub types: &'static [(RowId, &'static str)],
     /// The rows that link to this part, with their headers.
@@ -330,7 +337,7 @@ pub struct PartData {
 pub struct SdpSection {
     /// `None` for the session.
     pub media: Option<&'static str>,
-    pub presence: Rows,
+    pub presence: PresenceRows,
     pub payloads: Rows,
     pub lines: Rows,
 }

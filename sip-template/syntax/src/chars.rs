@@ -164,6 +164,13 @@ pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
     Some((&bytes[..at], &bytes[at + 1..]))
 }
 
+/// What follows `prefix`, compared as by [`same`].
+#[inline(always)]
+pub fn strip_prefix<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<&'a [u8]> {
+    let (head, rest) = bytes.split_at_checked(prefix.len())?;
+    same(head, prefix).then_some(rest)
+}
+
 /// What follows `prefix`, whatever its case.
 #[inline]
 pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<&'a [u8]> {
@@ -184,26 +191,43 @@ pub fn same(a: &[u8], b: &[u8]) -> bool {
     fn ends_agree<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
     }
-    a.len() == b.len()
-        && match a.len() {
-            2..4 => ends_agree::<2>(a, b),
-            4..8 => ends_agree::<4>(a, b),
-            8..16 => ends_agree::<8>(a, b),
-            16..32 => ends_agree::<16>(a, b),
-            _ => a == b,
+    let length = a.len();
+    if length != b.len() {
+        false
+    } else if length >= 16 {
+        if length <= 32 {
+            ends_agree::<16>(a, b)
+        } else if length <= 64 {
+            ends_agree::<32>(a, b)
+        } else {
+            a == b
         }
+    } else if length >= 8 {
+        ends_agree::<8>(a, b)
+    } else if length >= 4 {
+        ends_agree::<4>(a, b)
+    } else {
+        length == 0 || a[0] == b[0] && a[length / 2] == b[length / 2] && a[length - 1] == b[length - 1]
+    }
 }
 
 /// A decimal number, with any count of leading zeros.
 #[inline]
 pub fn decimal(digits: &[u8]) -> Option<u32> {
-    if digits.is_empty() {
-        return None;
+    match take_decimal(digits) {
+        (number, [_, ..], []) => number.try_into().ok(),
+        _ => None,
     }
-    digits.iter().try_fold(0u32, |value, &digit| {
-        digit.is_ascii_digit().then_some(())?;
-        value.checked_mul(10)?.checked_add(u32::from(digit - b'0'))
-    })
+}
+
+/// Splits the digits off the front of `input`, and gives their value first. That stops growing once it is no `u32`.
+#[inline(always)]
+pub fn take_decimal(input: &[u8]) -> (u64, &[u8], &[u8]) {
+    let (mut number, mut rest) = (0, input);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (number, rest) = (u64::min(number * 10 + u64::from(digit - b'0'), 1 << 32), after);
+    }
+    (number, before(input, rest), rest)
 }
 
 /// The byte that two hex digits spell.
@@ -231,4 +255,30 @@ pub fn unescaped(mut bytes: &[u8]) -> impl Iterator<Item = (u8, bool)> + Clone {
 pub fn ascii(bytes: &[u8]) -> &str {
     // Empty text keeps its place too, by which a capture finds it.
     bytes.utf8_chunks().next().map_or_else(|| core::str::from_utf8(bytes).unwrap_or_default(), |chunk| chunk.valid())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{decimal, same};
+
+    #[test]
+    fn a_difference_is_seen_at_every_place_of_every_length() {
+        let text = [b'a'; 80];
+        for length in 0..text.len() {
+            assert!(same(&text[..length], &text[..length]) && !same(&text[..length], &text[..=length]));
+            for at in 0..length {
+                let mut changed = text;
+                changed[at] = b'b';
+                assert!(!same(&text[..length], &changed[..length]), "byte {at} of {length}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_number_past_u32_never_wraps_into_range() {
+        assert_eq!(decimal(b"0000000000004294967295"), Some(u32::MAX));
+        for wrong in ["", "1a", "4294967296", "4294967297", "18446744073709551617", "42949672960"] {
+            assert_eq!(decimal(wrong.as_bytes()), None, "{wrong}");
+        }
+    }
 }

@@ -107,6 +107,7 @@ impl<'a> Element<'a> {
         let mut rest = self.parameters;
         core::iter::from_fn(move || {
             let next = match skip_space(rest) {
+                [] => return None,
                 [b';' | b',', next @ ..] | next => next,
             };
             let (parameter, after) = take_parameter(next).ok()?;
@@ -117,7 +118,7 @@ impl<'a> Element<'a> {
 
     /// The value of the first parameter of this name.
     pub fn parameter(&self, name: &[u8]) -> Option<&'a [u8]> {
-        self.each_parameter().find(|parameter| parameter.name.eq_ignore_ascii_case(name)).map(|found| found.value)
+        self.each_parameter().find(|it| chars::same_ignoring_case(it.name, name)).map(|found| found.value)
     }
 }
 
@@ -173,7 +174,7 @@ fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) 
     }
     let mut rest;
     (element.slots[0], rest) = match grammar {
-        Contact if trim(input) == b"*" => input.split_at(1),
+        Contact if input.starts_with(b"*") && trim(input) == b"*" => input.split_at(1),
         Address | Contact | Route | Identity | Link => return take_address(grammar, input, element),
         Via => take_protocol(input)?,
         Token | Method | TokenWithParameters | Package | Credentials => take_token(input)?,
@@ -221,7 +222,9 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
     }
     let text;
     if let [b'<', inside @ ..] = rest {
-        element.slots[1] = trim(before(input, rest));
+        if rest.len() < input.len() {
+            element.slots[1] = trim(before(input, rest));
+        }
         let end = chars::find(b'>', inside).ok_or_else(|| Problem::UnclosedBracket.at(rest))?;
         (text, rest) = (&inside[..end], &inside[end + 1..]);
     } else if matches!(grammar, Grammar::Route | Grammar::Link) {
@@ -238,7 +241,7 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
     }
     element.slots[0] = text;
     match &mut element.uri {
-        Some(known) if known.raw == text => known.raw = text,
+        Some(known) if chars::same(known.raw, text) => known.raw = text,
         slot => *slot = Some(uri::read(text)?),
     }
     Ok(rest)
@@ -271,16 +274,19 @@ fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
 /// Splits a Via's `sent-protocol` off the front of `input`.
 #[inline]
 pub fn take_protocol(input: &[u8]) -> Taken<'_, &[u8]> {
-    take_slashed(input, 3).ok_or_else(|| Problem::Protocol.at(input))
+    let rest = match input.strip_prefix(b"SIP/2.0/").map(|transport| TOKEN.split(transport)) {
+        Some(([_, ..], rest)) => rest,
+        _ => take_slashed(input, 3).ok_or_else(|| Problem::Protocol.at(input))?.1,
+    };
+    Ok((before(input, rest), rest))
 }
 
 #[inline(always)]
 fn take_number(input: &[u8], most: u32, too_large: Problem) -> Taken<'_, &[u8]> {
-    let (digits, rest) = input.split_at(input.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    match chars::decimal(digits) {
-        Some(number) if number <= most => Ok((digits, rest)),
-        _ if digits.is_empty() => Err(Problem::Number.at(input)),
-        _ => Err(too_large.within(digits)),
+    match chars::take_decimal(input) {
+        (_, [], _) => Err(Problem::Number.at(input)),
+        (number, digits, rest) if number <= most.into() => Ok((digits, rest)),
+        (_, digits, _) => Err(too_large.within(digits)),
     }
 }
 

@@ -1,6 +1,6 @@
 //! The headers that have a grammar here.
 
-use crate::chars::same_ignoring_case;
+use crate::chars::{self, same_ignoring_case};
 
 /// The shape of one value of a header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -202,9 +202,9 @@ const SLOTS: usize = 256;
 
 #[inline(always)]
 const fn slot(name: &[u8]) -> usize {
-    const LOWER: u8 = 0x20;
-    let (first, last) = ((name[0] | LOWER) as usize, (name[name.len() - 1] | LOWER) as usize);
-    (first * 29 + last * 11 + name.len() * 53) % SLOTS
+    const LOWER: u32 = 0x2020;
+    let ends = name[0] as u32 | (name[name.len() - 1] as u32) << 8 | LOWER;
+    ((ends ^ (name.len() as u32) << 16).wrapping_mul(0x8FB1_6A01) >> 24) as usize
 }
 
 /// An open-addressed hash table of the long names.
@@ -223,6 +223,21 @@ static BY_NAME: [Header; SLOTS] = {
 };
 
 impl Header {
+    /// A short cut from the start of a line to its header, the name and what follows the colon. It knows only long
+    /// names that are spelled as their RFC does, so `None` decides nothing.
+    #[inline(always)]
+    pub fn take_usual(line: &[u8]) -> Option<(Self, &[u8], &[u8])> {
+        let (name, rest) = line.split_at_checked(chars::find(b':', line.first_chunk::<32>()?)?)?;
+        let mut at = slot(name.first().map(|_| name)?);
+        while BY_NAME[at] != Self::Extension {
+            if chars::same(BY_NAME[at].name().as_bytes(), name) {
+                return Some((BY_NAME[at], name, rest.get(1..)?));
+            }
+            at = (at + 1) % SLOTS;
+        }
+        None
+    }
+
     /// The header that a long or compact name stands for, in any case.
     pub fn named(name: &[u8]) -> Self {
         match name {
@@ -234,6 +249,27 @@ impl Header {
                     at = (at + 1) % SLOTS;
                 }
                 BY_NAME[at]
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    extern crate std;
+
+    use super::Header;
+
+    #[test]
+    fn each_known_name_is_taken_and_none_with_one_byte_changed() {
+        const VALUE: &str = " a value that is long enough: for the short cut";
+        for &header in Header::KNOWN {
+            let line = std::format!("{}:{VALUE}", header.name()).into_bytes();
+            assert_eq!(Header::take_usual(&line), Some((header, header.name().as_bytes(), VALUE.as_bytes())));
+            for at in 0..=header.name().len() {
+                let mut changed = line.clone();
+                changed[at] = b'_';
+                assert_eq!(Header::take_usual(&changed), None, "{}", changed.escape_ascii());
             }
         }
     }

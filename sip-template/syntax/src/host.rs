@@ -179,11 +179,11 @@ pub fn ipv6(text: &[u8]) -> Option<Ipv6Addr> {
 /// Splits a port off the front of `input`.
 #[inline]
 pub fn take_port(input: &[u8]) -> Result<(u16, &[u8]), Flaw<'_>> {
-    let (digits, rest) = input.split_at(input.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    match chars::decimal(digits).map(u16::try_from) {
-        Some(Ok(port)) => Ok((port, rest)),
+    let (number, digits, rest) = chars::take_decimal(input);
+    match u16::try_from(number) {
         _ if digits.is_empty() => Err(Problem::Port.at(input)),
-        _ => Err(Problem::Port.within(digits)),
+        Ok(port) => Ok((port, rest)),
+        Err(_) => Err(Problem::Port.within(digits)),
     }
 }
 

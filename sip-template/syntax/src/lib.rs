@@ -17,5 +17,4 @@ pub mod sdp;
 pub mod text;
 pub mod uri;
 pub mod uri_compare;
-pub mod usual_name;
 pub mod xml;

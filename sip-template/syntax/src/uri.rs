@@ -142,6 +142,24 @@ pub fn bytes<'a>(uri: &Uri<'a>) -> &'a [u8] {
     uri.raw
 }
 
+/// What reading a URI found out, without the text.
+#[derive(Clone, Copy)]
+pub struct Shape(Uri<'static>);
+
+impl Shape {
+    /// The shape of `uri`.
+    #[inline]
+    pub fn of(uri: &Uri<'_>) -> Self {
+        Self(Uri { raw: &[], ..*uri })
+    }
+
+    /// The URI again, given the text that it was read from.
+    #[inline]
+    pub fn around<'a>(&self, raw: &'a [u8]) -> Uri<'a> {
+        Uri { raw, ..self.0 }
+    }
+}
+
 /// All that follows the scheme's colon.
 pub fn after_scheme<'a>(uri: &Uri<'a>) -> &'a [u8] {
     &uri.raw[uri.after_scheme as usize..]
@@ -204,9 +222,9 @@ pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
                 (uri.port, rest) = (Some(port), after);
             }
             uri.parameters_start = offset(rest);
-            let rest = skip_parameters(rest)?;
+            let rest = if rest.is_empty() { rest } else { skip_parameters(rest)? };
             uri.headers_start = offset(rest);
-            skip_headers(rest)?
+            if rest.is_empty() { rest } else { skip_headers(rest)? }
         }
         Scheme::Tel => {
             let rest = skip_number(rest)?;

@@ -14,11 +14,12 @@ const NR: [&str; 3] = ["3GPP-NR", "3GPP-NR-FDD", "3GPP-NR-TDD"];
 
 /// The parameters that can identify a cell of this access. A type that has no cells has none.
 fn cell_parameters(access: &HeaderValue<'_>) -> &'static [&'static str] {
-    let is = |family: &str| {
-        let (start, rest) = access.value().as_bytes().split_at_checked(family.len()).unwrap_or_default();
-        start.eq_ignore_ascii_case(family.as_bytes())
-            && [&b""[..], b"-FDD", b"-TDD"].iter().any(|duplex| rest.eq_ignore_ascii_case(duplex))
+    let name = access.value().as_bytes();
+    let technology = match name.split_last_chunk::<4>() {
+        Some((front, duplex)) if duplex.eq_ignore_ascii_case(b"-FDD") || duplex.eq_ignore_ascii_case(b"-TDD") => front,
+        _ => name,
     };
+    let is = |family: &str| technology == family.as_bytes() || technology.eq_ignore_ascii_case(family.as_bytes());
     match () {
         () if is("3GPP-E-UTRAN") || is("3GPP-NR") => &["utran-cell-id-3gpp"],
         () if is("3GPP-UTRAN") => &["utran-cell-id-3gpp", "utran-sai-3gpp"],

@@ -50,11 +50,14 @@ impl<'m> Checker<'_, 'm> {
     pub(super) fn assign_parts(&self) {
         let mut free = u32::MAX;
         for is_by_type in [true, false] {
+            if free & self.parts_where(|_| true) == 0 {
+                return;
+            }
             for (part, assigned) in self.exchange.table.parts.iter().zip(&self.assigned) {
-                let presence = self.presence(part.presence).map(|(_, presence)| presence);
-                if assigned.get().is_some() || matches!(presence, None | Some(Presence::Forbidden)) {
-                    continue;
-                }
+                let presence = match self.presence(part.presence) {
+                    Some((_, presence)) if assigned.get().is_none() && presence != Presence::Forbidden => presence,
+                    _ => continue,
+                };
                 let mut candidates = free & self.parts_in_reach(part);
                 if is_by_type {
                     candidates &= self.media_type(part).map_or(0, |wanted| self.parts_where(|found| found.is(wanted)));
@@ -62,7 +65,7 @@ impl<'m> Checker<'_, 'm> {
                 if candidates.count_ones() > u32::from(is_by_type) {
                     let has_link = || part.links.iter().any(|(row, _)| self.active.has(*row));
                     match candidates & self.parts_linked_for(part) {
-                        0 if !is_by_type && (presence == Some(Presence::Optional) || has_link()) => continue,
+                        0 if !is_by_type && (presence == Presence::Optional || has_link()) => continue,
                         0 => {}
                         linked => candidates = linked,
                     }
@@ -145,7 +148,8 @@ impl<'m> Checker<'_, 'm> {
     fn has_failed(&self, header: Header) -> bool {
         let failed = &self.outcome.borrow().failed;
         let mut sections = self.exchange.table.sections.iter().filter(|section| section.header == header);
-        !failed.is_empty() && sections.any(|it| failed.has_any(it.presence) || failed.has_any(it.all))
+        !failed.is_empty()
+            && sections.any(|it| it.presence.iter().any(|(row, _)| failed.has(*row)) || failed.has_any(it.all))
     }
 
     #[inline(never)]

@@ -41,11 +41,15 @@ impl<'m> Current<'m> {
     /// Fails with a second parameter of that name.
     #[inline(never)]
     pub fn parameter(&self, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
-        #[inline]
+        #[inline(always)]
         fn only<'m>(all: impl Iterator<Item = Parameter<'m>>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
-            let mut named = all.filter(|parameter| same_ignoring_case(parameter.name, name));
-            let first = named.next();
-            named.next().map_or(Ok(first), |second| Err(second.name))
+            let mut first = None;
+            for parameter in all {
+                if same_ignoring_case(parameter.name, name) && first.replace(parameter).is_some() {
+                    return Err(parameter.name);
+                }
+            }
+            Ok(first)
         }
         #[cold]
         fn rescan<'m>(element: &Element<'m>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {

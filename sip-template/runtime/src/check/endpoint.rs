@@ -39,6 +39,10 @@ impl<'m> Checker<'_, 'm> {
         let (HostRule::Is(source) | HostRule::Ip(source) | HostRule::IpOrFqdn(source)) = rule else {
             return Verdict::Pass;
         };
+        if matches!((rule, source), (HostRule::Is(_), Source::Literal(wanted)) if chars::same(text, wanted.as_bytes()))
+        {
+            return Verdict::Pass;
+        }
         let found = host::view(text);
         let wanted = match (self.exchange.resolve(source), rule, found) {
             (_, HostRule::Ip(_), Host::Name(_)) => {

@@ -41,7 +41,7 @@ impl<'m> Checker<'_, 'm> {
         section
             .entries
             .iter()
-            .filter(|entry| self.counting(entry.presence).chain(self.counting(entry.rows)).next().is_some())
+            .filter(|entry| self.presence(entry.presence).is_some() || self.active.has_any(entry.rows))
     }
 
     fn missing_entry(&self, entry: &'static Entry, header_row: RowId, site: &Site<'_, 'm>) {

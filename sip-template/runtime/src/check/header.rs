@@ -11,7 +11,7 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::message::{Cause, Headers, Stumble, boundary_of};
 use crate::report::describe::Contents;
-use crate::table::{Expect, Field, Presence, RowData, RowId, Rows, Section, Source};
+use crate::table::{Expect, Field, Presence, PresenceRows, RowData, RowId, Section, Source};
 use crate::{Uri, Verdict};
 
 impl<'m> Checker<'_, 'm> {
@@ -23,14 +23,14 @@ impl<'m> Checker<'_, 'm> {
     /// Returns the Request-URI, if a row had it read.
     fn start_line(&self) -> Option<Uri<'m>> {
         let (table, start) = (self.exchange.table, self.message.start);
-        let line_row = self.counting(table.start.presence).next()?;
+        let (line_row, _) = self.presence(table.start.presence)?;
         if table.is_request != self.message.is_request {
             let wanted = if table.is_request { "a request" } else { "a response" };
             self.fail(line_row, start[0], Detail::Expected(format_args!("{wanted}")));
             return None;
         }
         let mut line = Element { raw: start[0], slots: start, ..Element::default() };
-        for row in table.start.entries.iter().flat_map(|entry| self.counting(entry.rows)) {
+        for row in self.counting(table.start.all) {
             let data = table.row(row);
             let Field::Slot(slot) = data.field else { continue };
             let found = start[usize::from(slot)];
@@ -49,16 +49,8 @@ impl<'m> Checker<'_, 'm> {
 
     /// The row that decides whether a header, an entry or a part must be there, and what it says.
     #[inline(always)]
-    pub(super) fn presence(&self, rows: Rows) -> Option<(RowId, Presence)> {
-        let mut strongest = None;
-        for row in self.counting(rows) {
-            if let Field::Presence(presence) = self.row(row).field
-                && strongest.is_none_or(|(_, known)| presence < known)
-            {
-                strongest = Some((row, presence));
-            }
-        }
-        strongest
+    pub(super) fn presence(&self, rows: PresenceRows) -> Option<(RowId, Presence)> {
+        rows.iter().copied().find(|(row, _)| self.active.has(*row))
     }
 
     pub(super) fn sections(

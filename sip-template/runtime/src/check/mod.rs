@@ -17,6 +17,7 @@ mod xml;
 use core::cell::{Cell, RefCell};
 use core::fmt;
 
+use sip_template_syntax::element::Element;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
 
@@ -44,8 +45,10 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    pub const CLEAN: Self =
-        Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::NONE, trouble: None };
+    #[inline(always)]
+    pub fn clean() -> Self {
+        Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::new(), trouble: None }
+    }
 
     #[inline]
     pub fn is_pass(&self) -> bool {
@@ -71,24 +74,29 @@ pub(crate) enum Detail<'d> {
 /// Hears about the one row that is being explained: the bytes at fault, and what to say.
 pub(crate) type Listener<'l> = &'l dyn Fn(&Exchange<'_>, &[u8], Detail<'_>);
 
-/// Where a row's check says what went wrong. Mostly nobody listens.
-#[derive(Clone, Copy)]
-pub(crate) struct Tell<'t> {
-    listener: Option<(Listener<'t>, &'t Exchange<'t>)>,
-    hears_failures: bool,
+struct Audience<'a> {
+    listener: Listener<'a>,
+    exchange: &'a Exchange<'a>,
+    /// If this one hears failures: another that does not.
+    deaf_twin: Option<&'a Self>,
 }
 
+/// Where a row's check says what went wrong. Mostly nobody listens, and it is one word so that this costs little.
+#[derive(Clone, Copy)]
+pub(crate) struct Tell<'t>(Option<&'t Audience<'t>>);
+
 impl Tell<'_> {
-    pub const NOBODY: Self = Self { listener: None, hears_failures: false };
+    pub const NOBODY: Self = Self(None);
 
     /// For a check whose failure is not yet the row's.
+    #[inline]
     pub fn needs_only(self) -> Self {
-        Self { hears_failures: false, ..self }
+        Self(self.0.map(|audience| audience.deaf_twin.unwrap_or(audience)))
     }
 
     #[cold]
     pub fn fail(self, at: &[u8], detail: Detail<'_>) -> Verdict {
-        if let Some((listener, exchange)) = self.listener.filter(|_| self.hears_failures) {
+        if let Some(Audience { listener, exchange, deaf_twin: Some(_) }) = self.0 {
             listener(exchange, at, detail);
         }
         Verdict::Fail
@@ -96,7 +104,7 @@ impl Tell<'_> {
 
     #[cold]
     pub fn needs(self, need: Need) -> Verdict {
-        if let Some((listener, exchange)) = self.listener {
+        if let Some(Audience { listener, exchange, .. }) = self.0 {
             listener(exchange, &[], Detail::Needs(need));
         }
         Verdict::Inconclusive
@@ -129,7 +137,7 @@ pub(crate) fn run(
 #[inline(never)]
 fn under_both_transports(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>) {
     let [udp, tcp] = [Transport::Udp, Transport::Tcp].map(|transport| {
-        let outcome = RefCell::new(Outcome::CLEAN);
+        let outcome = RefCell::new(Outcome::clean());
         check(&exchange.assuming(transport), message, &outcome, None);
         outcome.into_inner()
     });
@@ -156,13 +164,18 @@ pub(crate) fn explain(
 ) {
     // A set-up that cannot be opened has no row to explain.
     let _ = Exchange::open(choices, own, |exchange| {
+        let fails = |exchange: &Exchange<'_>| {
+            let (outcome, deaf) = (RefCell::new(Outcome::clean()), Audience { listener, exchange, deaf_twin: None });
+            check(exchange, message, &outcome, Some((row, Tell(Some(&Audience { deaf_twin: Some(&deaf), ..deaf })))));
+            outcome.into_inner().failed.has(row)
+        };
         let Some(need) = exchange.missing_transport() else {
-            return check(exchange, message, &RefCell::new(Outcome::CLEAN), Some((row, listener)));
+            fails(exchange);
+            return;
         };
         for transport in [Transport::Udp, Transport::Tcp] {
-            let (exchange, outcome) = (exchange.assuming(transport), RefCell::new(Outcome::CLEAN));
-            check(&exchange, message, &outcome, Some((row, listener)));
-            if outcome.borrow().failed.has(row) {
+            let exchange = exchange.assuming(transport);
+            if fails(&exchange) {
                 listener(&exchange, &[], Detail::Needs(need));
             }
         }
@@ -173,18 +186,15 @@ fn check(
     exchange: &Exchange<'_>,
     message: &Message<'_>,
     outcome: &RefCell<Outcome>,
-    explaining: Option<(RowId, Listener<'_>)>,
+    explaining: Option<(RowId, Tell<'_>)>,
 ) {
     let table = exchange.table;
-    let mut parts;
-    let body = if table.body.bits == 0 && table.facts.is_empty() {
-        &const { Body::new() }
-    } else {
+    let mut body = Body::new();
+    if !table.body.is_empty() || !table.facts.is_empty() {
         // A wrong Content-Length fails its own row, so the body's rows get all that there is.
-        parts = Body::new();
-        parts.read(message, message.rest);
-        &parts
-    };
+        body.read(message, message.rest);
+    }
+    let body = &body;
     let is_method_unknown = Cell::new(false);
     let is_true = |fact: &Fact| match fact {
         Fact::Request(method) => match message.fields().only(Header::CSeq) {
@@ -198,19 +208,19 @@ fn check(
         Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
         Fact::Given(_) => false,
     };
-    let active = table.active_rows(exchange.state(is_true));
     let assigned = [const { Cell::new(None) }; limits::BODY_PARTS];
-    let checker = Checker {
+    let mut checker = Checker {
         exchange,
         message,
         body,
         rows: table.rows,
-        active,
+        active: RowSet::EMPTY,
         assigned,
         outcome,
         explaining,
         trial: Cell::new(None),
     };
+    table.find_active_rows(exchange.state(is_true), &mut checker.active);
     checker.assign_parts();
     checker.headers();
     checker.parts();
@@ -234,7 +244,7 @@ pub(crate) struct Checker<'c, 'm> {
     /// For each part of the table, the part of the message that its rows are held against.
     assigned: [Cell<Option<u8>>; limits::BODY_PARTS],
     outcome: &'c RefCell<Outcome>,
-    explaining: Option<(RowId, Listener<'c>)>,
+    explaining: Option<(RowId, Tell<'c>)>,
     /// During a trial: how badly it has gone so far.
     trial: Cell<Option<u32>>,
 }
@@ -252,9 +262,7 @@ impl<'m> Checker<'_, 'm> {
     #[inline]
     fn tell(&self, row: RowId) -> Tell<'_> {
         match self.explaining {
-            Some((explained, listener)) if explained == row && self.trial.get().is_none() => {
-                Tell { listener: Some((listener, self.exchange)), hears_failures: true }
-            }
+            Some((explained, tell)) if explained == row && self.trial.get().is_none() => tell,
             _ => Tell::NOBODY,
         }
     }
@@ -283,10 +291,16 @@ impl<'m> Checker<'_, 'm> {
 
     #[inline(always)]
     fn capture(&self, slot: Option<u8>, found: Option<&'m [u8]>) {
+        self.capture_within(slot, found, None);
+    }
+
+    #[inline(always)]
+    fn capture_within(&self, slot: Option<u8>, found: Option<&'m [u8]>, element: Option<&Element<'m>>) {
         if let Some(slot) = slot
             && self.trial.get().is_none()
         {
-            self.outcome.borrow_mut().captured.set(slot, self.message.as_bytes(), found);
+            let uri = element.and_then(|element| element.uri.as_ref());
+            self.outcome.borrow_mut().captured.set(slot, self.message.as_bytes(), found, uri);
         }
     }
 

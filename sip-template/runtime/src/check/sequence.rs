@@ -1,6 +1,6 @@
 //! Ordered lists: entry by entry, with none to spare.
 
-use sip_template_syntax::chars::skip_space;
+use sip_template_syntax::chars::{self, skip_space};
 use sip_template_syntax::element::{self, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
@@ -97,7 +97,7 @@ impl<'m> Checker<'_, 'm> {
                     Ok(Value::Bytes(list)) if self.exchange.kind(source) == Kind::HeaderValue => {
                         (text == list).then_some(&[][..])
                     }
-                    Ok(Value::Bytes(list)) => text.strip_prefix(list),
+                    Ok(Value::Bytes(list)) => chars::strip_prefix(text, list),
                     _ => None,
                 },
                 _ => None,

@@ -83,7 +83,7 @@ impl<'m> Checker<'_, 'm> {
         };
         self.record(row, verdict);
         if verdict != Verdict::Fail {
-            self.capture(data.capture, found);
+            self.capture_within(data.capture, found, site.element);
         }
     }
 
@@ -128,7 +128,9 @@ impl<'m> Checker<'_, 'm> {
                 Ok(Value::Bytes(prefix)) => {
                     let head = site.plain(bytes).get(..prefix.len());
                     tell.unless(
-                        head.is_some_and(|head| head == prefix || !is_exact && head.eq_ignore_ascii_case(prefix)),
+                        head.is_some_and(|head| {
+                            chars::same(head, prefix) || !is_exact && head.eq_ignore_ascii_case(prefix)
+                        }),
                         bytes,
                     )
                 }

@@ -3,6 +3,7 @@
 //! Each open element of the document keeps, as bits, the template's elements that it may still be. When it closes,
 //! those whose text and children held are passed up to its parent.
 
+use arrayvec::ArrayVec;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
 use sip_template_syntax::xml::{Event, MAX_DEPTH, Name, Reader, XmlError, XmlText};
@@ -54,8 +55,8 @@ struct Matcher<'x, 'c, 'm> {
     /// The elements that may lie at any depth below their parent.
     anywhere: u64,
     /// For each element of the template, its first miss and where in the document that is.
-    misses: [Option<(Miss, (u32, u32))>; limits::XML_TEMPLATE_ELEMENTS],
-    captured: [Option<&'m [u8]>; limits::CAPTURES],
+    misses: ArrayVec<Option<(Miss, (u32, u32))>, { limits::XML_TEMPLATE_ELEMENTS }>,
+    captured: ArrayVec<Option<&'m [u8]>, { limits::CAPTURES }>,
     verdict: Verdict,
 }
 
@@ -69,10 +70,12 @@ impl<'m> Checker<'_, 'm> {
             document,
             tell,
             anywhere,
-            misses: [None; limits::XML_TEMPLATE_ELEMENTS],
-            captured: [None; limits::CAPTURES],
+            misses: ArrayVec::new(),
+            captured: ArrayVec::new(),
             verdict: Verdict::Pass,
         };
+        pattern.elements.iter().for_each(|_| matcher.misses.push(None));
+        self.exchange.table.captures.iter().for_each(|_| matcher.captured.push(None));
         match matcher.read() {
             Ok(true) => {
                 let captured = matcher.captured.iter().zip(0..).filter(|(found, _)| found.is_some());
@@ -126,16 +129,18 @@ impl<'m> Matcher<'_, '_, 'm> {
         // Borrowed where it lies, since it is too large to move.
         let mut begun = Reader::new(self.document);
         let reader = begun.as_mut().map_err(|error| *error)?;
-        let mut frames = [Frame::default(); MAX_DEPTH + 1];
-        frames[0].wanted = 1;
+        let mut frames = ArrayVec::<Frame, { MAX_DEPTH + 1 }>::new();
+        frames.push(Frame { wanted: 1, ..Frame::default() });
         while let Some(event) = reader.read()? {
-            let depth = reader.depth();
-            match event {
-                Event::Start { name, tag } => frames[depth] = self.open(&mut frames[depth - 1], &name, tag, reader),
-                Event::Text(text) if self.pattern.is_exact => frames[depth].has_text |= !text.is_blank(),
-                Event::End { content } => {
-                    let (outer, inner) = frames.split_at_mut(depth + 1);
-                    self.close(&inner[0], &mut outer[depth], content);
+            match (event, &mut frames[..]) {
+                (Event::Start { name, tag }, [.., parent]) => {
+                    let frame = self.open(parent, &name, tag, reader);
+                    frames.push(frame);
+                }
+                (Event::Text(text), [.., frame]) if self.pattern.is_exact => frame.has_text |= !text.is_blank(),
+                (Event::End { content }, [.., parent, frame]) => {
+                    self.close(frame, parent, content);
+                    frames.pop();
                 }
                 _ => {}
             }

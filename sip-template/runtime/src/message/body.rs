@@ -1,7 +1,9 @@
 //! The parts of a body (RFC 2046).
 
 use core::fmt;
+use core::mem::ManuallyDrop;
 
+use arrayvec::ArrayVec;
 use memchr::memmem;
 use sip_template_syntax::chars::{self, ascii, before, trim};
 use sip_template_syntax::element::{self, Element};
@@ -29,24 +31,24 @@ pub(crate) struct BodyPart<'a> {
 /// The parts in document order, as far as they could be read.
 #[derive(Clone)]
 pub(crate) struct Body<'a> {
-    parts: [Option<BodyPart<'a>>; limits::BODY_PARTS],
-    count: usize,
+    /// There is nothing to drop, and a destructor would keep the message borrowed to the end of its scope.
+    parts: ManuallyDrop<ArrayVec<BodyPart<'a>, { limits::BODY_PARTS }>>,
     pub is_multipart: bool,
     pub flaw: Option<Stumble<'a>>,
 }
 
 impl<'a> Body<'a> {
     #[inline(always)]
-    pub const fn new() -> Self {
-        Self { parts: [None; limits::BODY_PARTS], count: 0, is_multipart: false, flaw: None }
+    pub fn new() -> Self {
+        Self { parts: ManuallyDrop::new(ArrayVec::new()), is_multipart: false, flaw: None }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &BodyPart<'a>> + Clone {
-        self.parts[..self.count].iter().flatten()
+        self.parts.iter()
     }
 
     pub fn part(&self, number: usize) -> Option<&BodyPart<'a>> {
-        self.parts.get(number)?.as_ref()
+        self.parts.get(number)
     }
 
     pub fn read(&mut self, message: &Message<'a>, content: &'a [u8]) {
@@ -66,9 +68,7 @@ impl<'a> Body<'a> {
     }
 
     fn push(&mut self, part: BodyPart<'a>) -> Result<(), Stumble<'a>> {
-        *self.parts.get_mut(self.count).ok_or_else(|| Cause::TooManyParts.at(&part.head[..0]))? = Some(part);
-        self.count += 1;
-        Ok(())
+        self.parts.try_push(part).map_err(|_| Cause::TooManyParts.at(&part.head[..0]))
     }
 
     fn read_multipart(&mut self, content: &'a [u8], boundary: &[u8], ancestors: u32) -> Result<(), Stumble<'a>> {
@@ -113,7 +113,7 @@ impl<'a> Body<'a> {
         let (part, media_type) = describe(before(whole, rest), rest, media_type, id, ancestors);
         self.push(BodyPart { repeats_no_header: kinds.count_ones() as usize == lines, ..part })?;
         match media_type.map(|media_type| boundary_of(&media_type)).transpose()?.flatten() {
-            Some(boundary) => self.read_multipart(rest, boundary, ancestors | 1 << (self.count - 1)),
+            Some(boundary) => self.read_multipart(rest, boundary, ancestors | 1 << (self.parts.len() - 1)),
             None => Ok(()),
         }
     }
@@ -159,7 +159,7 @@ pub(crate) fn boundary_of<'a>(media_type: &Element<'a>) -> Result<Option<&'a [u8
 
 /// If `line` starts a delimiter: what follows it, or `None` where it closes the multipart.
 fn after_delimiter<'a>(line: &'a [u8], boundary: &[u8]) -> Option<Option<&'a [u8]>> {
-    let rest = line.strip_prefix(b"--")?.strip_prefix(boundary)?;
+    let rest = chars::strip_prefix(line.strip_prefix(b"--")?, boundary)?;
     let (mut rest, closes) = rest.strip_prefix(b"--").map_or((rest, false), |rest| (rest, true));
     while let [b' ' | b'\t', after @ ..] = rest {
         rest = after;
@@ -218,7 +218,7 @@ impl<'a> BodyPart<'a> {
     /// Whether a `cid:` URL, less its scheme, names this part (RFC 2392).
     pub fn answers_to(&self, cid: &[u8]) -> bool {
         match chars::find(b'%', cid) {
-            None => !cid.is_empty() && cid == self.id,
+            None => !cid.is_empty() && chars::same(cid, self.id),
             Some(_) => chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied()),
         }
     }

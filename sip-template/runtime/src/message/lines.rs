@@ -1,10 +1,11 @@
 //! Finding header lines, in a message by its index and in a body part by scanning.
 
+use arrayvec::ArrayVec;
 use sip_template_syntax::chars::{self, TOKEN};
 use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::flaw::Flaw;
 use sip_template_syntax::header::Header;
-use sip_template_syntax::{limits, usual_name};
+use sip_template_syntax::limits;
 
 use super::{Cause, Stumble};
 
@@ -56,7 +57,7 @@ pub(crate) struct Line<'a> {
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
     // The line's end is sought from its start, so that the processor need not wait for the name.
     let mut next = *rest;
-    let (header, name, value) = match usual_name::take(rest) {
+    let (header, name, value) = match Header::take_usual(rest) {
         Some(taken) => taken,
         None => match take_name(rest)? {
             Some((name, value)) => (Header::named(name), name, value),
@@ -112,20 +113,17 @@ const HEADERS: usize = Header::KNOWN.len() + 1;
 /// The header lines of a message, chained by header so that a look-up scans nothing.
 #[derive(Clone)]
 pub(crate) struct Index {
-    entries: [Entry; limits::HEADER_LINES],
+    entries: ArrayVec<Entry, { limits::HEADER_LINES }>,
     /// One more than the number of each header's first line; zero for none.
     first: [u16; HEADERS],
-    count: u16,
     start: u32,
 }
 
 impl Index {
-    pub const EMPTY: Self = Self {
-        entries: [Entry { start_and_header: 0, end_and_next: 0 }; limits::HEADER_LINES],
-        first: [0; HEADERS],
-        count: 0,
-        start: 0,
-    };
+    #[inline]
+    pub fn new() -> Self {
+        Self { entries: ArrayVec::new(), first: [0; HEADERS], start: 0 }
+    }
 
     /// Indexes the header lines at `rest`, which is a tail of `message`, and returns what follows the empty line.
     pub fn read<'a>(&mut self, message: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], Stumble<'a>> {
@@ -133,18 +131,16 @@ impl Index {
         let mut last = [0u8; HEADERS];
         self.start = offset(rest);
         while let Some(line) = take_line(&mut rest)? {
-            let number = self.count;
-            let entry = self.entries.get_mut(usize::from(number)).ok_or_else(|| Cause::TooManyLines.at(line.name))?;
-            let header = line.header as usize;
-            let end = offset(rest) - 2;
-            *entry =
-                Entry { start_and_header: (end - line.value.len() as u32) | (header as u32) << 24, end_and_next: end };
+            let (number, header, end) = (self.entries.len() as u16, line.header as usize, offset(rest) - 2);
+            let start_and_header = (end - line.value.len() as u32) | (header as u32) << 24;
+            self.entries
+                .try_push(Entry { start_and_header, end_and_next: end })
+                .map_err(|_| Cause::TooManyLines.at(line.name))?;
             match self.first[header] {
                 0 => self.first[header] = number + 1,
                 _ => self.entries[usize::from(last[header])].end_and_next |= u32::from(number) << 24,
             }
             last[header] = number as u8;
-            self.count += 1;
         }
         Ok(rest)
     }
@@ -173,7 +169,7 @@ impl Index {
 
     /// Header, name and value of each line.
     pub fn lines<'a>(&self, message: &'a [u8]) -> impl Iterator<Item = (Header, &'a [u8], &'a [u8])> + use<'a, '_> {
-        (0..=u8::MAX).take(self.count.into()).map(move |line| {
+        (0..=u8::MAX).take(self.entries.len()).map(move |line| {
             let header = Header::KNOWN.get((self.entries[usize::from(line)].start_and_header >> 24) as usize);
             (header.copied().unwrap_or(Header::Extension), self.name(line, message), self.value(line, message))
         })

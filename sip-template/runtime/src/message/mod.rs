@@ -64,7 +64,7 @@ impl<'a> Message<'a> {
 
     #[inline]
     pub(crate) fn empty(bytes: &'a [u8]) -> Self {
-        Self { bytes, start: [&[]; 3], is_request: false, index: Index::EMPTY, rest: &[] }
+        Self { bytes, start: [&[]; 3], is_request: false, index: Index::new(), rest: &[] }
     }
 
     fn read(&mut self) -> Result<(), Stumble<'a>> {

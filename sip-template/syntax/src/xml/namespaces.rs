@@ -2,8 +2,11 @@
 
 use core::cmp::Ordering;
 
+use arrayvec::ArrayVec;
+
 use super::error::Cause;
 use super::{MAX_NAMESPACES, Span, XmlText};
+use crate::chars::same;
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
@@ -18,7 +21,7 @@ pub(super) enum Namespace {
     Bound(u8),
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Binding {
     /// Empty for the default namespace.
     pub prefix: Span,
@@ -39,20 +42,19 @@ impl Binding {
 
 #[derive(Clone)]
 pub(super) struct Scope {
-    bindings: [Binding; MAX_NAMESPACES],
-    len: usize,
+    bindings: ArrayVec<Binding, MAX_NAMESPACES>,
 }
 
 impl Scope {
     #[inline]
     pub fn new() -> Self {
-        Self { bindings: [Binding::default(); MAX_NAMESPACES], len: 0 }
+        Self { bindings: ArrayVec::new() }
     }
 
     /// Outermost first.
     #[inline]
     pub fn bindings(&self) -> &[Binding] {
-        &self.bindings[..self.len]
+        &self.bindings
     }
 
     /// Adds a declaration of the element whose own bindings begin at index `own`.
@@ -69,28 +71,27 @@ impl Scope {
         if find(&self.bindings()[own..], input, prefix).is_some() {
             return Err(Cause::DuplicateAttribute);
         }
-        if self.len == MAX_NAMESPACES {
+        if self.bindings.is_full() {
             return Err(Cause::TooManyNamespaces);
         }
-        for old in &mut self.bindings[..self.len] {
+        for old in &mut self.bindings {
             match uri.order(&old.text(input)) {
                 Ordering::Less => old.rank += 1,
                 Ordering::Equal => {}
                 Ordering::Greater => new.rank += 1,
             }
         }
-        self.bindings[self.len] = new;
-        self.len += 1;
+        self.bindings.push(new);
         Ok(())
     }
 
     /// Drops all but the first `len` bindings.
     #[inline]
     pub fn truncate(&mut self, len: usize) {
-        while self.len > len {
-            self.len -= 1;
-            let dropped = self.bindings[self.len].rank;
-            for kept in &mut self.bindings[..self.len] {
+        while self.bindings.len() > len
+            && let Some(Binding { rank: dropped, .. }) = self.bindings.pop()
+        {
+            for kept in &mut self.bindings {
                 kept.rank -= u8::from(kept.rank > dropped);
             }
         }
@@ -108,7 +109,7 @@ impl Scope {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn text<'a>(&self, input: &'a str, namespace: Namespace) -> XmlText<'a> {
         match namespace {
             Namespace::None => XmlText::verbatim(""),
@@ -128,11 +129,13 @@ impl Scope {
 }
 
 /// The index of the nearest binding of `prefix`.
-#[inline]
-pub(super) fn find(bindings: &[Binding], input: &str, prefix: &[u8]) -> Option<usize> {
-    // Prefixes are too short to repay a call to `memcmp`.
-    bindings.iter().rposition(|binding| {
-        let bound = binding.prefix.bytes(input);
-        bound.len() == prefix.len() && bound.iter().zip(prefix).all(|(a, b)| a == b)
-    })
+#[inline(always)]
+pub(super) fn find(mut bindings: &[Binding], input: &str, prefix: &[u8]) -> Option<usize> {
+    while let [outer @ .., Binding { prefix: bound, .. }] = bindings {
+        if bound.end() - bound.start() == prefix.len() && same(bound.bytes(input), prefix) {
+            return Some(outer.len());
+        }
+        bindings = outer;
+    }
+    None
 }

@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use arrayvec::ArrayVec;
 use xmltok::{ElementEnd, Token, Tokenizer};
 
 use super::error::Cause;
@@ -9,6 +10,7 @@ use super::namespaces::{Namespace, Scope};
 use super::plain::Plain;
 use super::tag::{Attributes, QName, within};
 use super::{Attribute, Event, MAX_DEPTH, Name, Span, XmlError, XmlText, declaration, is_space, reference};
+use crate::chars;
 
 /// Reads XML one [`Event`] at a time, checking it as it goes.
 ///
@@ -32,8 +34,7 @@ pub struct Reader<'a> {
     pub(super) state: State,
     pub(super) scope: Scope,
     pub(super) attributes: Attributes,
-    open: [Element; MAX_DEPTH],
-    depth: usize,
+    open: ArrayVec<Element, MAX_DEPTH>,
     top: TopLevel,
 }
 
@@ -56,7 +57,7 @@ enum TopLevel {
 }
 
 /// An open element.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Element {
     /// The start tag.
     pub tag: Span,
@@ -108,8 +109,7 @@ impl<'a> Reader<'a> {
             state: State::Content,
             scope: Scope::new(),
             attributes: Attributes::new(),
-            open: [Element::default(); MAX_DEPTH],
-            depth: 0,
+            open: ArrayVec::new(),
             top,
         })
     }
@@ -140,25 +140,27 @@ impl<'a> Reader<'a> {
     /// How many elements are open: 1 just after the root's [`Event::Start`], 0 just after its [`Event::End`].
     #[inline]
     pub fn depth(&self) -> usize {
-        self.depth
+        self.open.len()
     }
 
     /// Outermost first.
     #[inline]
     pub(super) fn open_elements(&self) -> &[Element] {
-        &self.open[..self.depth]
+        &self.open
     }
 
     /// `read`, which also hands over the target and data of each processing instruction that it passes.
+    #[inline(always)]
     pub(super) fn read_with(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
-        self.advance(instruction).inspect_err(|&error| {
-            self.state = State::Failed(error);
+        let event = self.advance(instruction);
+        if let Err(error) = &event {
+            self.state = State::Failed(*error);
             self.attributes.clear();
-        })
+        }
+        event
     }
 
-    // Inlined with its helpers so that tokens and events are not copied from call to call.
-    #[inline(always)]
+    // Its helpers are inlined so that tokens and events are not copied from call to call.
     fn advance(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
         match core::mem::replace(&mut self.state, State::Content) {
             State::Failed(error) => return Err(error),
@@ -166,12 +168,12 @@ impl<'a> Reader<'a> {
             State::Started { empty: false } | State::Content => {}
         }
         let mut plain = Plain::at(self.input, self.position);
-        if self.depth == 0 && self.top != TopLevel::Fragment {
+        if self.open.is_empty() && self.top != TopLevel::Fragment {
             plain.space();
             self.position = plain.position();
         }
         if plain.take(b"<").is_none() {
-            if self.depth > 0
+            if !self.open.is_empty()
                 && let Some(span) = plain.text()
             {
                 return Ok(Some(self.text(span)));
@@ -187,7 +189,7 @@ impl<'a> Reader<'a> {
             }
             self.scope.truncate(inherited);
         }
-        if self.position == self.input.len() && self.depth == 0 && self.top == TopLevel::AfterRoot {
+        if self.position == self.input.len() && self.open.is_empty() && self.top == TopLevel::AfterRoot {
             return Ok(None);
         }
         self.advance_by_tokens(instruction)
@@ -199,7 +201,7 @@ impl<'a> Reader<'a> {
         let mut tokens = Tokenizer::from_fragment(self.input, self.position..self.input.len());
         while let Some(token) = self.token(&mut tokens)? {
             let span = Span::new(self.position, token.range().end);
-            let outside = self.depth == 0 && self.top != TopLevel::Fragment;
+            let outside = self.open.is_empty() && self.top != TopLevel::Fragment;
             match token {
                 Token::ElementStart { start, local, .. } => {
                     return self.start(QName::new(start + 1, start, local)?, &mut tokens).map(Some);
@@ -247,7 +249,7 @@ impl<'a> Reader<'a> {
     #[inline]
     fn plain_end_tag(&self) -> Option<usize> {
         let rest = self.input.as_bytes().get(self.position..)?.strip_prefix(b"</")?;
-        let rest = rest.strip_prefix(self.open_elements().last()?.name().bytes(self.input))?.strip_prefix(b">")?;
+        let rest = chars::strip_prefix(rest, self.open.last()?.name().bytes(self.input))?.strip_prefix(b">")?;
         Some(self.input.len() - rest.len())
     }
 
@@ -271,8 +273,8 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     fn enter(&mut self, tag_start: usize) -> Result<(), XmlError> {
         match self.top {
-            _ if self.depth == MAX_DEPTH => return Err(Cause::TooDeep.at(tag_start)),
-            TopLevel::AfterRoot if self.depth == 0 => return Err(Cause::SecondRoot.at(tag_start)),
+            _ if self.open.is_full() => return Err(Cause::TooDeep.at(tag_start)),
+            TopLevel::AfterRoot if self.open.is_empty() => return Err(Cause::SecondRoot.at(tag_start)),
             TopLevel::BeforeRoot => self.top = TopLevel::AfterRoot,
             _ => {}
         }
@@ -311,8 +313,7 @@ impl<'a> Reader<'a> {
         self.attributes.resolve(self.input, &self.scope)?;
 
         let tag = Span::new(tag_start, self.position);
-        self.open[self.depth] = Element { tag, name_end: name.local.end, inherited: inherited as u8 };
-        self.depth += 1;
+        self.open.push(Element { tag, name_end: name.local.end, inherited: inherited as u8 });
         self.state = State::Started { empty };
         Ok(Event::Start { name: self.name(namespace, name), tag: tag.of(self.input) })
     }
@@ -330,10 +331,9 @@ impl<'a> Reader<'a> {
     /// Closes the innermost element, whose content ends here and whose end tag ends at `end`.
     #[inline(always)]
     fn close(&mut self, end: usize) -> Result<Event<'a>, XmlError> {
-        let &element = self.open_elements().last().ok_or_else(|| Cause::Unopened.at(self.position))?;
+        let element = self.open.pop().ok_or_else(|| Cause::Unopened.at(self.position))?;
         let content = Span::new(element.tag.end(), self.position);
         self.scope.truncate(element.inherited.into());
-        self.depth -= 1;
         self.position = end;
         Ok(Event::End { content: XmlText::from_content(content.of(self.input)) })
     }
@@ -344,7 +344,7 @@ impl<'a> Reader<'a> {
         Event::Text(XmlText::from_content(span.of(self.input)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn name(&self, namespace: Namespace, name: QName) -> Name<'a> {
         Name { namespace: self.scope.text(self.input, namespace), local: name.local.of(self.input) }
     }
@@ -363,6 +363,9 @@ impl<'a> Reader<'a> {
 
 impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reader").field("position", &self.position).field("depth", &self.depth).finish_non_exhaustive()
+        f.debug_struct("Reader")
+            .field("position", &self.position)
+            .field("depth", &self.open.len())
+            .finish_non_exhaustive()
     }
 }

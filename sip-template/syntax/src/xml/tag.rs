@@ -1,5 +1,6 @@
 //! The names and attributes of a start tag.
 
+use arrayvec::ArrayVec;
 use xmltok::{SmallDetachedStrSpan, Token, Tokenizer};
 
 use super::error::Cause;
@@ -58,42 +59,39 @@ impl RawAttribute {
 /// The attributes of one start tag, without its namespace declarations.
 #[derive(Clone)]
 pub(super) struct Attributes {
-    list: [RawAttribute; MAX_ATTRIBUTES],
-    len: usize,
+    list: ArrayVec<RawAttribute, MAX_ATTRIBUTES>,
 }
 
 impl Attributes {
     #[inline]
     pub fn new() -> Self {
-        Self { list: [RawAttribute::default(); MAX_ATTRIBUTES], len: 0 }
+        Self { list: ArrayVec::new() }
     }
 
     #[inline]
     pub fn as_slice(&self) -> &[RawAttribute] {
-        &self.list[..self.len]
+        &self.list
     }
 
     pub fn as_mut_slice(&mut self) -> &mut [RawAttribute] {
-        &mut self.list[..self.len]
+        &mut self.list
     }
 
     #[inline]
     pub fn clear(&mut self) {
-        self.len = 0;
+        self.list.clear();
     }
 
     #[inline]
     pub fn push(&mut self, name: QName, value: Span, verbatim: bool) -> Result<(), Cause> {
-        let slot = self.list.get_mut(self.len).ok_or(Cause::TooManyAttributes)?;
-        *slot = RawAttribute { name, value, namespace: Namespace::None, verbatim };
-        self.len += 1;
-        Ok(())
+        let attribute = RawAttribute { name, value, namespace: Namespace::None, verbatim };
+        self.list.try_push(attribute).map_err(|_| Cause::TooManyAttributes)
     }
 
     /// Resolves prefixes and refuses duplicates. A declaration may follow its use, so this waits for the tag's end.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(&mut self, input: &str, scope: &Scope) -> Result<(), XmlError> {
-        for index in 0..self.len {
+        for index in 0..self.list.len() {
             let name = self.list[index].name;
             let namespace = match name.prefix().bytes(input) {
                 b"" => Namespace::None,

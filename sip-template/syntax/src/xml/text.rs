@@ -4,6 +4,7 @@ use core::cmp::Ordering;
 use core::fmt::{self, Write};
 
 use super::{is_space, reference};
+use crate::chars::same;
 
 /// An attribute value, a namespace name, character data or an element's content, borrowed from the input.
 ///
@@ -101,15 +102,6 @@ impl<'a> XmlText<'a> {
     }
 
     /// Compares bytes, and decodes only if either side needs it before the first difference.
-    #[inline]
-    fn equals(&self, other: &XmlText<'_>) -> bool {
-        if (self.kind, other.kind) == (Kind::Verbatim, Kind::Verbatim) {
-            self.raw == other.raw
-        } else {
-            self.decodes_alike(other)
-        }
-    }
-
     fn decodes_alike(&self, other: &XmlText<'_>) -> bool {
         let (ours, theirs) = (self.raw.as_bytes(), other.raw.as_bytes());
         let decodes = |(&a, &b): (&u8, &u8)| self.kind.decodes(a) || other.kind.decodes(b);
@@ -191,8 +183,8 @@ impl<'b> PartialEq<XmlText<'b>> for XmlText<'_> {
     #[inline]
     fn eq(&self, other: &XmlText<'b>) -> bool {
         match (self.kind, other.kind) {
-            (Kind::Verbatim, Kind::Verbatim) => self.raw == other.raw,
-            _ => self.equals(other),
+            (Kind::Verbatim, Kind::Verbatim) => same(self.raw.as_bytes(), other.raw.as_bytes()),
+            _ => self.decodes_alike(other),
         }
     }
 }
