@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::fmt::Display;
 
-use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
 
 use crate::list::{List, Listing};
 
@@ -70,12 +71,9 @@ impl Errors {
         errors.order_by(|(spot, _)| line_of(spot.0));
         errors.retain(|error| said.insert(identity(error)));
         let compile_error = |(Spot(first, last), message): (Spot, String)| {
-            let end = |span| {
-                let mut token = Group::new(proc_macro2::Delimiter::Parenthesis, TokenStream::new());
-                token.set_span(span);
-                TokenTree::Group(token)
-            };
-            syn::Error::new_spanned(TokenStream::from_iter([end(first), end(last)]), message).into_compile_error()
+            // rustc underlines from the first token to the last.
+            let (path, message) = (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
+            quote!(#path #message)
         };
         errors.into_iter().map(compile_error).listed()
     }

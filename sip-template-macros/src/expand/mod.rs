@@ -76,6 +76,7 @@ impl Expander<'_, '_> {
 
                 impl<'a> #name<'a> {
                     /// No input is set.
+                    #[inline]
                     pub const fn new() -> Self {
                         Self(__p::Inputs::EMPTY)
                     }
@@ -86,6 +87,7 @@ impl Expander<'_, '_> {
                     ///
                     /// # Errors
                     /// If there is no such input, or the text does not fit its type.
+                    #[inline]
                     pub fn set(&mut self, name: &str, text: &'a str) -> ::core::result::Result<(), #runtime::SetupError> {
                         self.0.set(__INPUTS, name, text)
                     }
@@ -98,12 +100,14 @@ impl Expander<'_, '_> {
                 }
 
                 impl ::core::default::Default for #name<'_> {
+                    #[inline]
                     fn default() -> Self {
                         Self::new()
                     }
                 }
 
                 impl ::core::fmt::Debug for #name<'_> {
+                    #[inline]
                     fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                         let mut fields = f.debug_struct(#title);
                         self.0.debug(__INPUTS, &mut fields);
@@ -154,6 +158,7 @@ impl Expander<'_, '_> {
                     ///
                     /// # Errors
                     /// If the conditions break a relation or leave a required choice open.
+                    #[inline]
                     pub const fn select(
                         conditions: &[#runtime::Condition<#name<'static>>],
                     ) -> ::core::result::Result<Self, #runtime::SelectionError> {
@@ -197,6 +202,7 @@ impl Expander<'_, '_> {
                     }
 
                     #[doc(hidden)]
+                    #[inline]
                     pub const fn __complete(
                         conditions: &[#runtime::Condition<#name<'static>>],
                     ) -> ::core::result::Result<__p::Selected, #runtime::SelectionError> {
@@ -222,6 +228,7 @@ impl Expander<'_, '_> {
                 }
 
                 impl ::core::fmt::Debug for #name<'_> {
+                    #[inline]
                     fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                         ::core::fmt::Debug::fmt(&self.0, f)
                     }
@@ -262,7 +269,10 @@ impl Expander<'_, '_> {
                 Self::__new(__p::Selected::proved(#forced))
             }
         };
-        Some((new, quote!(impl ::core::default::Default for #name<'_> { fn default() -> Self { Self::new() } })))
+        Some((
+            new,
+            quote!(impl ::core::default::Default for #name<'_> { #[inline] fn default() -> Self { Self::new() } }),
+        ))
     }
 
     fn setup(&self) -> Option<TokenStream> {
@@ -358,6 +368,7 @@ impl Expander<'_, '_> {
 
             #[automatically_derived]
             impl ::core::fmt::Debug for #name<'_> {
+                #[inline]
                 fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                     f.debug_struct(#title) #(.field(#titles, &self.#names))* .finish()
                 }

@@ -21,7 +21,7 @@ pub(crate) struct Spans {
 impl Spans {
     const URIS: usize = 8;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new() -> Self {
         Self { spans: [(0, 0); limits::CAPTURES], uris: [None; Self::URIS] }
     }

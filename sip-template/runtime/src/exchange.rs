@@ -102,7 +102,7 @@ impl<'a> Exchange<'a> {
         self.own.given | self.choices.shared.given.checked_shl(self.table.own_inputs as u32).unwrap_or(0)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn input(&self, index: u8) -> &'a Value<'a> {
         let at = usize::from(index);
         if self.own.given >> index & 1 == 1 {
@@ -172,7 +172,7 @@ impl<'a> Exchange<'a> {
         state
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn resolve(&self, source: &Source) -> Result<Value<'a>, Need> {
         match *source {
             Source::Literal(text) => Ok(Value::Bytes(text.as_bytes())),
@@ -185,7 +185,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// An input that was given or has a default.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn given_input(&self, index: u8) -> Result<&'a Value<'a>, Need> {
         match self.input(index) {
             Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
@@ -193,12 +193,12 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn dialog_text(&self, field: DialogText, name: &'static str) -> Result<&'a [u8], Need> {
         self.choices.dialog.ok_or(Need::Dialog)?.text_field(field).ok_or(Need::DialogField(name))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn dialog_number(&self, field: DialogNumber, name: &'static str) -> Result<u32, Need> {
         self.choices.dialog.ok_or(Need::Dialog)?.number_field(field).ok_or(Need::DialogField(name))
     }
@@ -236,7 +236,7 @@ impl<'a> Exchange<'a> {
 }
 
 /// The text of a field of one header value.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn field_of<'m>(element: &Element<'m>, field: Field) -> Option<&'m [u8]> {
     let present = |text: &'m [u8]| (!text.is_empty()).then_some(text);
     match field {

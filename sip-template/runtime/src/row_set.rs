@@ -27,38 +27,38 @@ pub(crate) struct RowSet([u64; WORDS]);
 impl RowSet {
     pub const EMPTY: Self = Self([0; WORDS]);
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn word(&mut self, row: RowId) -> &mut u64 {
         &mut self.0[usize::from(row) / 64 % WORDS]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn shared_bits(&self, rows: &Rows) -> u64 {
         self.0[usize::from(rows.word) % WORDS] & rows.bits
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has(&self, row: RowId) -> bool {
         self.0[usize::from(row) / 64 % WORDS] & 1 << (row % 64) != 0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has_any(&self, rows: Rows) -> bool {
         self.shared_bits(&rows) != 0 || rows.more.is_some_and(|more| self.among(*more).next().is_some())
     }
 
     /// Those of `rows` that are in this set, in order.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn among(&self, rows: Rows) -> Among<'_> {
         Among { set: self, left: Rows { bits: self.shared_bits(&rows), ..rows } }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn insert(&mut self, row: RowId) {
         *self.word(row) |= 1 << (row % 64);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn insert_all(&mut self, mut rows: &Rows) {
         loop {
             self.0[usize::from(rows.word) % WORDS] |= rows.bits;
@@ -67,7 +67,7 @@ impl RowSet {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn remove(&mut self, row: RowId) {
         *self.word(row) &= !(1 << (row % 64));
     }
@@ -95,7 +95,7 @@ pub(crate) struct Among<'s> {
 impl Iterator for Among<'_> {
     type Item = RowId;
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self) -> Option<RowId> {
         while self.left.bits == 0 {
             *self = self.set.among(*self.left.more?);
@@ -107,7 +107,7 @@ impl Iterator for Among<'_> {
 }
 
 /// The numbers of the bits that are set.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
         let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;

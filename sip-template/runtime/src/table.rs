@@ -441,7 +441,7 @@ impl TableData {
         rows
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn row(&self, row: RowId) -> &RowData {
         &self.rows[usize::from(row)]
     }

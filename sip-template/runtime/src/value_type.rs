@@ -112,7 +112,7 @@ pub struct Arguments<'a> {
 
 #[allow(clippy::missing_errors_doc)]
 impl<'a> Arguments<'a> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn value(&self, index: usize) -> Result<Value<'a>, Missing> {
         self.exchange.resolve(self.sources.get(index).ok_or(Missing(Need::Argument))?).map_err(Missing)
     }

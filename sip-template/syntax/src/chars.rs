@@ -4,28 +4,22 @@
 #[derive(Clone, Copy)]
 pub struct Class(u16);
 
-const fn alphanumeric_and(extra: &[u8], byte: u8) -> bool {
-    let mut index = 0;
-    while index < extra.len() {
-        if extra[index] == byte {
-            return true;
-        }
-        index += 1;
+const fn enrol(table: &mut [u16; 256], class: Class, mut members: &[u8]) {
+    while let [byte, rest @ ..] = members {
+        table[*byte as usize] |= class.0;
+        members = rest;
     }
-    byte.is_ascii_alphanumeric()
 }
 
+/// Each class holds letters, digits and the bytes that it lists.
 macro_rules! classes {
     ($($(#[$doc:meta])* $name:ident = $bit:literal, $extra:literal;)*) => {
         $($(#[$doc])* pub const $name: Class = Class(1 << $bit);)*
 
         static TABLE: [u16; 256] = {
             let mut table = [0; 256];
-            let mut byte = 0;
-            while byte < 256 {
-                $(if alphanumeric_and($extra, byte as u8) { table[byte] |= $name.0; })*
-                byte += 1;
-            }
+            enrol(&mut table, Class(u16::MAX), b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
+            $(enrol(&mut table, $name, $extra);)*
             table
         };
     };
@@ -68,13 +62,13 @@ classes! {
 
 impl Class {
     /// Whether `byte` belongs to the class.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn has(self, byte: u8) -> bool {
         TABLE[usize::from(byte)] & self.0 != 0
     }
 
     /// Splits `bytes` after its leading members.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         bytes.split_at(self.count(bytes).min(bytes.len()))
     }
@@ -93,7 +87,7 @@ impl Class {
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn split_escaped(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         let mut rest = self.split(bytes).1;
         while let [b'%', high, low, after @ ..] = rest
@@ -113,13 +107,13 @@ impl Class {
 }
 
 /// The part of `whole` that comes before its tail `rest`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn before<'a>(whole: &'a [u8], rest: &[u8]) -> &'a [u8] {
     &whole[..whole.len().saturating_sub(rest.len())]
 }
 
 /// Skips blanks and folds. A lone CR is neither.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn skip_space(bytes: &[u8]) -> &[u8] {
     match bytes {
         [] | [b'!'..=255, ..] => bytes,
@@ -148,7 +142,7 @@ pub fn trim(bytes: &[u8]) -> &[u8] {
 
 /// The position of `needle`. SIP's texts are short, so choosing the widest instructions on each call costs more than
 /// it saves.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn find(needle: u8, bytes: &[u8]) -> Option<usize> {
     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     if let Some(finder) = memchr::arch::x86_64::sse2::memchr::One::new(needle) {
@@ -165,7 +159,7 @@ pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
 }
 
 /// What follows `prefix`, compared as by [`same`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn strip_prefix<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<&'a [u8]> {
     let (head, rest) = bytes.split_at_checked(prefix.len())?;
     same(head, prefix).then_some(rest)
@@ -179,15 +173,15 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
 }
 
 /// ASCII case-insensitive equality, quickest where the case is the same too.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
     a.len() == b.len() && (same(a, b) || a.eq_ignore_ascii_case(b))
 }
 
 /// `a == b`, without a call for the short texts of names and tokens.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn same(a: &[u8], b: &[u8]) -> bool {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn ends_agree<const N: usize>(a: &[u8], b: &[u8]) -> bool {
         a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
     }
@@ -221,7 +215,7 @@ pub fn decimal(digits: &[u8]) -> Option<u32> {
 }
 
 /// Splits the digits off the front of `input`, and gives their value first. That stops growing once it is no `u32`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn take_decimal(input: &[u8]) -> (u64, &[u8], &[u8]) {
     let (mut number, mut rest) = (0, input);
     while let [digit @ b'0'..=b'9', after @ ..] = rest {

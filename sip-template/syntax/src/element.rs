@@ -122,7 +122,7 @@ impl<'a> Element<'a> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take<'a>(
     grammar: Grammar,
     input: &'a [u8],
@@ -162,7 +162,7 @@ pub fn has_parameters(grammar: Grammar) -> bool {
     !matches!(grammar, Identity | Token | Method | Number | Hops | CSeq | RAck | CallId | ContentId | Service | Opaque)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
     use Grammar::*;
     element.slots = [&input[..0]; 3];
@@ -247,13 +247,13 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
     Ok(rest)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_space(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
     let rest = skip_space(input);
     if rest.len() < input.len() { Ok(rest) } else { Err(Problem::Space.at(input)) }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], _) => Err(Problem::Token.at(input)),
@@ -262,7 +262,7 @@ fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
 }
 
 /// `count` tokens with slashes between them.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
     let mut rest = take_token(input).ok()?.1;
     for _ in 1..count {
@@ -281,7 +281,7 @@ pub fn take_protocol(input: &[u8]) -> Taken<'_, &[u8]> {
     Ok((before(input, rest), rest))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_number(input: &[u8], most: u32, too_large: Problem) -> Taken<'_, &[u8]> {
     match chars::take_decimal(input) {
         (_, [], _) => Err(Problem::Number.at(input)),
@@ -315,7 +315,7 @@ fn take_service(input: &[u8]) -> Taken<'_, &[u8]> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
     let input = skip_space(input);
     let (name, rest) = TOKEN.split(input);
@@ -328,7 +328,7 @@ fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
 }
 
 /// Splits a token, a host or a quoted string off the front of `input`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn take_parameter_value(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], [b'"', ..]) => take_quoted(input),

@@ -200,7 +200,7 @@ headers! {
 
 const SLOTS: usize = 256;
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 const fn slot(name: &[u8]) -> usize {
     const LOWER: u32 = 0x2020;
     let ends = name[0] as u32 | (name[name.len() - 1] as u32) << 8 | LOWER;
@@ -225,7 +225,7 @@ static BY_NAME: [Header; SLOTS] = {
 impl Header {
     /// A short cut from the start of a line to its header, the name and what follows the colon. It knows only long
     /// names that are spelled as their RFC does, so `None` decides nothing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take_usual(line: &[u8]) -> Option<(Self, &[u8], &[u8])> {
         let (name, rest) = line.split_at_checked(chars::find(b':', line.first_chunk::<32>()?)?)?;
         let mut at = slot(name.first().map(|_| name)?);

@@ -134,7 +134,7 @@ fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
 }
 
 /// RFC 5954 leaves no room for leading zeros.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_ipv4(text: &[u8]) -> Option<(Ipv4Addr, &[u8])> {
     let mut rest = text;
     let mut octets = [0; 4];

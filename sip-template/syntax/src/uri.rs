@@ -187,7 +187,7 @@ pub fn parse(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
     read(raw)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
     let (scheme, rest) = match raw {
         [b's', b'i', b'p', b':', rest @ ..] => (Scheme::Sip, rest),

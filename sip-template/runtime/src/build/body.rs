@@ -16,7 +16,7 @@ pub(super) enum Boundary {
 }
 
 impl Boundary {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn write(&self, out: &mut Output<'_>) {
         match self {
             Self::Fixed(bytes) => out.put(bytes),
@@ -69,19 +69,19 @@ impl Builder<'_> {
     }
 
     /// The parts that are written right inside this one or the message, as bits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn children(&self, part: Option<u8>) -> u32 {
         self.scope(part).children & self.parts
     }
 
     /// `None` unless a row says that this part or the message is a multipart.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn declared_boundary(&self, part: Option<u8>) -> Option<Boundary> {
         let (_, fixed) = self.scope(part).multiparts.iter().find(|(row, _)| self.written.has(*row))?;
         Some(fixed.map_or_else(|| self.fresh_boundary(part), |fixed| Boundary::Fixed(fixed.as_bytes())))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn fresh_boundary(&self, part: Option<u8>) -> Boundary {
         Boundary::Fresh(self.ids.hex(FIRST_BOUNDARY_SLOT + part.map_or(0, |part| u16::from(part) + 1)))
     }
@@ -95,7 +95,7 @@ impl Builder<'_> {
     }
 
     /// Writes the last headers, the empty line and the body.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
         match &self.boundary {
             Some(boundary) => self.multipart_body(boundary, out),
@@ -130,7 +130,7 @@ impl Builder<'_> {
 
     /// Ends the head and writes the message's multipart. In a buffer it is written first and looked at afterwards.
     /// Anywhere else, and if that look raises a doubt, a dry run comes first.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn multipart_body(&self, boundary: &Boundary, out: &mut Output<'_>) -> Result<(), BuildError> {
         const LIKELY_DIGITS: usize = 3;
         const GAP: usize = "Content-Length: \r\n\r\n".len() + LIKELY_DIGITS;
@@ -189,14 +189,14 @@ impl Builder<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn whole_part(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
         self.run(self.part(part).headers, out)?;
         out.put(b"\r\n");
         self.content(part, out)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
         match self.declared_boundary(Some(part)) {
             None => self.run(self.part(part).content, out),
@@ -209,7 +209,7 @@ impl Builder<'_> {
 }
 
 /// The numbers of the parts in a set.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn each(parts: u32) -> impl Iterator<Item = u8> {
     set_bits(parts.into()).map(|part| part as u8)
 }

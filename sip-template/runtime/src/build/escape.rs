@@ -11,7 +11,7 @@ use crate::table::Style;
 use crate::{Host, Scheme};
 
 /// Fails with why the value cannot stand in its place.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: &Value<'_>, style: &Style) -> Result<(), &'static str> {
     match (value, style) {
         (Value::Bytes(bytes), Style::Trusted) => out.put(bytes),

@@ -98,7 +98,7 @@ pub(crate) struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn choose_rows(&mut self) -> Result<(), BuildError> {
         let facts = self.exchange.table.facts;
         if self.plan.needs_transport
@@ -119,7 +119,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn find_rows(&mut self, state: Bits) {
         self.exchange.table.find_active_rows(state, &mut self.written);
         if !self.plan.optional.is_empty() {

@@ -47,7 +47,7 @@ impl<'b> Output<'b> {
     }
 
     /// Puts the number's bytes, lowest first. They go straight from registers, which those of a slice do not.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn put_sixteen(&mut self, bytes: u128) {
         if self.free.len() < 16 {
             return self.pass_on(&bytes.to_le_bytes());
@@ -67,7 +67,7 @@ impl<'b> Output<'b> {
 }
 
 impl Sink for Output<'_> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put(&mut self, bytes: &[u8]) {
         if bytes.len() > self.free.len() {
             return self.pass_on(bytes);
@@ -79,9 +79,9 @@ impl Sink for Output<'_> {
 }
 
 /// `copy_from_slice`, without a call for the short pieces that most of a message is made of.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn copy(to: &mut [u8], from: &[u8]) {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
         let last = from.len() - N;
         to[..N].copy_from_slice(&from[..N]);

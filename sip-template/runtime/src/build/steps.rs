@@ -55,7 +55,7 @@ impl Builder<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn put(&self, source: &Source, style: &Style, row: &RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
         let mut write = |value: &Value<'_>| write_value(out, value, style);
         let written = match source {
@@ -75,7 +75,7 @@ impl Builder<'_> {
         write_value(out, &value, style).map_err(|why| self.unfit(row, source, why))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn item(&self, out: &mut Output<'_>) {
         out.put(self.list.take().unwrap_or(", ").as_bytes());
     }

@@ -31,7 +31,7 @@ impl<'m> Current<'m> {
         Self { element, count: usize::MAX, ..Self::new() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read(&mut self, elements: &mut Elements<'m>) -> Result<bool, Flaw<'m>> {
         let result = elements.read(&mut self.element, &mut self.parameters);
         self.count = self.element.parameter_count;
@@ -41,7 +41,7 @@ impl<'m> Current<'m> {
     /// Fails with a second parameter of that name.
     #[inline(never)]
     pub fn parameter(&self, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn only<'m>(all: impl Iterator<Item = Parameter<'m>>, name: &[u8]) -> Result<Option<Parameter<'m>>, &'m [u8]> {
             let mut first = None;
             for parameter in all {

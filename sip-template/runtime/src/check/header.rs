@@ -48,7 +48,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// The row that decides whether a header, an entry or a part must be there, and what it says.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn presence(&self, rows: PresenceRows) -> Option<(RowId, Presence)> {
         rows.iter().copied().find(|(row, _)| self.active.has(*row))
     }
@@ -89,7 +89,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// The common case: a header of fields, with one well-formed value. It says whether that was so.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sole_value(&self, section: &'static Section, site: &mut Site<'_, 'm>, current: &mut Current<'m>) -> bool {
         let [entry] = section.entries else { return false };
         let mut elements = Elements::new(section.header, site.anchor);
@@ -105,7 +105,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Whether one row counts and `line` is its literal, which the compiler has proved valid.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_sole_literal(&self, section: &'static Section, line: &[u8]) -> bool {
         let mut rows = self.counting(section.all);
         let Some(row) = rows.next().map(|row| self.row(row)) else { return false };
@@ -152,7 +152,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Whether the header is one line of values without parameters, which spells each member as its row does.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_plain_list(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
         let mut values = [&[][..]; 16];
         let count = element::split_plain_list(section.header.grammar(), site.anchor, &mut values);
@@ -164,7 +164,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Fails if the header is malformed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn well_formed_values(
         &self,
         section: &'static Section,
@@ -229,7 +229,7 @@ impl<'m> Checker<'_, 'm> {
 }
 
 /// A multipart needs a boundary, which its row may leave out.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn may_be_multipart(section: &Section, value: &[u8]) -> bool {
     section.header == Header::ContentType && matches!(value, [b'm' | b'M', ..])
 }

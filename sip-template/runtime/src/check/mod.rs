@@ -45,7 +45,7 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn clean() -> Self {
         Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::new(), trouble: None }
     }
@@ -254,7 +254,7 @@ impl<'m> Checker<'_, 'm> {
     const FAILURE: u32 = 1 << 16;
 
     /// Those of `rows` that count.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn counting(&self, rows: Rows) -> impl Iterator<Item = RowId> + Clone {
         self.active.among(rows)
     }
@@ -289,12 +289,12 @@ impl<'m> Checker<'_, 'm> {
         self.record(row, self.tell(row).fail(at, detail));
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn capture(&self, slot: Option<u8>, found: Option<&'m [u8]>) {
         self.capture_within(slot, found, None);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn capture_within(&self, slot: Option<u8>, found: Option<&'m [u8]>, element: Option<&Element<'m>>) {
         if let Some(slot) = slot
             && self.trial.get().is_none()
@@ -346,7 +346,7 @@ impl<'m> Checker<'_, 'm> {
         &self.row(row).expect
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn row(&self, row: RowId) -> &'static RowData {
         &self.rows[usize::from(row)]
     }

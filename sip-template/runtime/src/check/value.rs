@@ -34,7 +34,7 @@ impl<'s, 'm> Site<'s, 'm> {
         Self { form, field: &Field::Content, element: None, header: None, is_alone: false, anchor }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn in_header(headers: &'s Headers<'s, 'm>, section: &'static Section, anchor: &'m [u8]) -> Self {
         Self { header: Some((headers, section)), ..Self::bare(Form::Content, anchor) }
     }
@@ -68,7 +68,7 @@ impl<'s, 'm> Site<'s, 'm> {
 
 impl<'m> Checker<'_, 'm> {
     /// Checks a row's field, records the verdict and captures.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, site: &Site<'_, 'm>) {
         let data = self.row(row);
         let verdict = match (&data.expect, found) {

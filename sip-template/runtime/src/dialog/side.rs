@@ -83,7 +83,7 @@ impl<'a> Side<'a> {
         Some(self.dialog.store.get(key)).filter(|text| !text.is_empty())
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         const fn keys(local: Party) -> [Key; 8] {
             let (mut keys, remote) = ([Key::CALL_ID; 8], local.other());

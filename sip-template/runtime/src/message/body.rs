@@ -38,7 +38,7 @@ pub(crate) struct Body<'a> {
 }
 
 impl<'a> Body<'a> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new() -> Self {
         Self { parts: ManuallyDrop::new(ArrayVec::new()), is_multipart: false, flaw: None }
     }

@@ -38,7 +38,7 @@ pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
     let end = chars::find(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
     let line = input[..end].strip_suffix(b"\r").ok_or_else(|| Cause::BareLineFeed.at(&input[end..]))?;
@@ -53,7 +53,7 @@ pub(crate) struct Line<'a> {
 }
 
 /// Takes one header line off `rest`, or the empty line that ends them all.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
     // The line's end is sought from its start, so that the processor need not wait for the name.
     let mut next = *rest;
@@ -149,14 +149,14 @@ impl Index {
         self.start as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn value<'a>(&self, line: u8, message: &'a [u8]) -> &'a [u8] {
         let entry = self.entries[usize::from(line)];
         &message[(entry.start_and_header & OFFSET) as usize..(entry.end_and_next & OFFSET) as usize]
     }
 
     /// One more than the number of the header's next line, or zero.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn after(&self, line: u8) -> usize {
         let next = (self.entries[usize::from(line)].end_and_next >> 24) as usize;
         next + usize::from(next > 0)
@@ -193,7 +193,7 @@ impl<'i, 'a> Headers<'i, 'a> {
     }
 
     /// Where [`next_line`](Self::next_line) starts.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn cursor(&self, header: Header) -> usize {
         match self {
             Self::Indexed(index, _) => index.first[header as usize].into(),
@@ -202,7 +202,7 @@ impl<'i, 'a> Headers<'i, 'a> {
     }
 
     /// The value of a header's next line. `cursor` is one more than a line's number or an offset, or zero at the end.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_line(&self, header: Header, extension: &str, cursor: &mut usize) -> Option<&'a [u8]> {
         let at = cursor.checked_sub(1)?;
         let found;
@@ -269,7 +269,7 @@ pub(crate) struct Lines<'i, 'a> {
 impl<'a> Iterator for Lines<'_, 'a> {
     type Item = &'a [u8];
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next(&mut self) -> Option<&'a [u8]> {
         self.headers.next_line(self.name.header, self.name.text, &mut self.cursor)
     }

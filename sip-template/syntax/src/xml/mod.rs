@@ -57,7 +57,7 @@ pub struct Name<'a> {
 
 impl Name<'_> {
     /// Whether this is `local` in `namespace`. Pass `""` for no namespace.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is(&self, namespace: &str, local: &str) -> bool {
         crate::chars::same(self.local.as_bytes(), local.as_bytes()) && self.namespace == namespace
     }
@@ -96,7 +96,7 @@ impl Span {
         self.end as usize
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn of(self, input: &str) -> &str {
         input.get(self.start()..self.end()).unwrap_or_default()
     }

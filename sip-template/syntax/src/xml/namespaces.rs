@@ -109,7 +109,7 @@ impl Scope {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn text<'a>(&self, input: &'a str, namespace: Namespace) -> XmlText<'a> {
         match namespace {
             Namespace::None => XmlText::verbatim(""),
@@ -129,7 +129,7 @@ impl Scope {
 }
 
 /// The index of the nearest binding of `prefix`.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn find(mut bindings: &[Binding], input: &str, prefix: &[u8]) -> Option<usize> {
     while let [outer @ .., Binding { prefix: bound, .. }] = bindings {
         if bound.end() - bound.start() == prefix.len() && same(bound.bytes(input), prefix) {

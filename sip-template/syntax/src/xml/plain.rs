@@ -13,32 +13,32 @@ pub(super) struct Plain<'a> {
 }
 
 impl<'a> Plain<'a> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(input: &'a str, position: usize) -> Self {
         let end = input.len().min(position + 4096);
         Self { rest: input.as_bytes().get(position..end).unwrap_or_default(), end }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn position(&self) -> usize {
         self.end - self.rest.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn take(&mut self, text: &[u8]) -> Option<()> {
         self.rest = self.rest.strip_prefix(text)?;
         Some(())
     }
 
     /// `a` or `p:a`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn name(&mut self) -> Option<QName> {
         let start = self.position() as u32;
         let first = self.word()?;
         Some(QName { start, local: if self.take(b":").is_some() { self.word()? } else { first } })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn word(&mut self) -> Option<Span> {
         let start = self.position();
         self.rest.first().filter(|first| first.is_ascii_alphabetic())?;
@@ -47,7 +47,7 @@ impl<'a> Plain<'a> {
     }
 
     /// `name="value"`, after white space.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn attribute(&mut self) -> Option<(QName, Span)> {
         self.space().then_some(())?;
         let name = self.name()?;
@@ -59,7 +59,7 @@ impl<'a> Plain<'a> {
     }
 
     /// Text with no reference in it, up to the next markup.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn text(mut self) -> Option<Span> {
         let start = self.position();
         self.space();
@@ -68,7 +68,7 @@ impl<'a> Plain<'a> {
     }
 
     /// Skips white space, and says whether there was any.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn space(&mut self) -> bool {
         let before = self.rest.len();
         while let [b' ' | b'\t' | b'\r' | b'\n', rest @ ..] = self.rest {

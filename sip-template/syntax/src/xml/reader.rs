@@ -150,7 +150,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `read`, which also hands over the target and data of each processing instruction that it passes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn read_with(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
         let event = self.advance(instruction);
         if let Err(error) = &event {
@@ -240,7 +240,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn token(&self, tokens: &mut Tokenizer<'a>) -> Result<Option<Token>, XmlError> {
         tokens.next().transpose().map_err(|error| XmlError::from_tokenizer(error, self.input, self.position))
     }
@@ -254,7 +254,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The name of a start tag whose `<` has been taken, and whether the element is empty.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn plain_start_tag(&mut self, plain: &mut Plain<'a>, inherited: usize) -> Option<(QName, bool)> {
         let name = plain.name()?;
         self.attributes.clear();
@@ -270,7 +270,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Makes way for an element that starts at `tag_start`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&mut self, tag_start: usize) -> Result<(), XmlError> {
         match self.top {
             _ if self.open.is_full() => return Err(Cause::TooDeep.at(tag_start)),
@@ -282,7 +282,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the rest of a start tag and opens its element.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn start(&mut self, name: QName, tokens: &mut Tokenizer<'a>) -> Result<Event<'a>, XmlError> {
         let (tag_start, inherited) = (self.position, self.scope.bindings().len());
         self.enter(tag_start)?;
@@ -306,7 +306,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Opens the element whose start tag has just been read.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn opened(&mut self, name: QName, tag_start: usize, inherited: usize, empty: bool) -> Result<Event<'a>, XmlError> {
         let prefix = name.prefix().bytes(self.input);
         let namespace = self.scope.resolve(self.input, prefix).map_err(|cause| cause.at(tag_start))?;
@@ -329,7 +329,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Closes the innermost element, whose content ends here and whose end tag ends at `end`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(&mut self, end: usize) -> Result<Event<'a>, XmlError> {
         let element = self.open.pop().ok_or_else(|| Cause::Unopened.at(self.position))?;
         let content = Span::new(element.tag.end(), self.position);
@@ -344,7 +344,7 @@ impl<'a> Reader<'a> {
         Event::Text(XmlText::from_content(span.of(self.input)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn name(&self, namespace: Namespace, name: QName) -> Name<'a> {
         Name { namespace: self.scope.text(self.input, namespace), local: name.local.of(self.input) }
     }
