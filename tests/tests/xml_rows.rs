@@ -158,6 +158,19 @@ fn captures_are_decoded() {
 #[test]
 fn white_space_around_an_inputs_text_makes_no_difference() {
     assert_eq!(read_back(&when!(Holes: Text).text(" padded\n")), "a( padded\n)");
+    sip_template! {
+        template Joined modifies Probe {
+            inputs { first: Text, last: Text }
+            | Message-body     | |                                | | |
+            |  .part(text)     | |                                | | |
+            |   ..Content-Type | | "application/xml"              | | |
+            |   ..content      | | xml("<a>{first}-{last}</a>")   | | |
+        }
+    }
+    let case = when!(Joined).first(" a ").last("b\t");
+    assert_eq!(read_back(&case), "a( a -b\t)");
+    judges(&case, PASS, &["<a>a -b</a>"]);
+    judges(&case, "FAIL Message-body/text.content", &["<a>a-b</a>", "<a>a -bb</a>"]);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Parts, their headers, and the links to them.
 
-use sip_template::{Dialog, sip_template, when};
+use sip_template::{Dialog, Verdict, sip_template, when};
 
-use crate::probe::{PASS, Probe, judges, message, refusal, written};
+use crate::probe::{PASS, Probe, judges, message, orders, refusal, written};
 
 /// Content-Type and the body of a multipart.
 fn multipart(subtype: &str, boundary: &str, parts: &[&str]) -> String {
@@ -59,6 +59,67 @@ fn parts_come_in_any_order_and_among_others() {
     judges(&case, "FAIL Message-body", &[&counted(&multipart("mixed", "b", &[NOTE]).replace("--b--", "--b"))]);
     judges(&case, "FAIL Content-Length", &[NOTE]);
     judges(&when!(Untyped), "UNCHECKED Message-body/note.content", &[&counted(NOTE)]);
+}
+
+#[test]
+fn parts_that_could_stand_for_one_another_pass_in_every_order() {
+    sip_template! {
+        template Notes modifies Probe {
+            | Message-body     | |                  | | |
+            |  .part(spare)    | | optional         | | |
+            |   ..Content-Type | | "text/plain"     | | |
+            |   ..content      | | one_of("a", "d") | | |
+            |  .part(first)    | |                  | | |
+            |   ..Content-Type | | "text/plain"     | | |
+            |   ..content      | | one_of("a", "b") | | |
+            |  .part(second)   | |                  | | |
+            |   ..Content-Type | | "text/plain"     | | |
+            |   ..content      | | one_of("a", "c") | | |
+            |  .part(third)    | |                  | | |
+            |   ..Content-Type | | "text/plain"     | | |
+            |   ..content      | | one_of("c", "a") | | |
+        }
+    }
+    let body = |order: &[&str]| {
+        let notes: Vec<_> = order.iter().map(|text| NOTE.replace("hi", text)).collect();
+        multipart("mixed", "-", &notes.iter().map(String::as_str).collect::<Vec<_>>())
+    };
+    for order in orders(&["a", "b", "c"]).iter().chain(&orders(&["a", "b", "c", "d"])) {
+        judges(&when!(Notes), PASS, &[&body(order)]);
+    }
+    for order in orders(&["a", "b", "b"]).iter().chain(&orders(&["a", "b", "c", "e"])) {
+        assert_eq!(when!(Notes).report(&message(&body(order))).verdict(), Verdict::Fail, "{order:?}");
+    }
+}
+
+#[test]
+fn multiparts_of_one_type_are_told_apart_by_their_parts() {
+    sip_template! {
+        template Choices modifies Probe {
+            | Message-body       | |                         | | |
+            |  .part(notes)      | |                         | | |
+            |   ..Content-Type   | | "multipart/alternative" | | |
+            |   ..part(note)     | |                         | | |
+            |    ...Content-Type | | "text/plain"            | | |
+            |    ...content      | | "hi"                    | | |
+            |  .part(pages)      | |                         | | |
+            |   ..Content-Type   | | "multipart/alternative" | | |
+            |   ..part(page)     | |                         | | |
+            |    ...Content-Type | | "text/html"             | | |
+            |    ...content      | | "<p/>"                  | | |
+        }
+    }
+    let [notes, pages] = [NOTE, PAGE].map(|part| multipart("alternative", "i", &[part]));
+    for order in orders(&[&notes, &pages]) {
+        let body = multipart("mixed", "o", &order);
+        judges(&when!(Choices), PASS, &[&body]);
+        judges(&when!(Choices), "FAIL Message-body/notes.note.content", &[&body.replace("hi", "ho")]);
+    }
+    judges(
+        &when!(Choices),
+        "FAIL Message-body/pages.page.Content-Type.value, FAIL Message-body/pages.page.content",
+        &[&multipart("mixed", "o", &[&notes, &notes])],
+    );
 }
 
 #[test]

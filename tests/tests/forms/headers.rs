@@ -1,8 +1,8 @@
 //! Which headers and values must be there: lists, entries, hops, extensions and optional headers.
 
-use sip_template::{Release, sip_template, when};
+use sip_template::{Release, Verdict, sip_template, when};
 
-use crate::probe::{PASS, Probe, judges, message, written};
+use crate::probe::{PASS, Probe, judges, message, orders, written};
 
 #[test]
 fn members_of_a_list_add_up() {
@@ -116,6 +116,30 @@ fn a_wide_entry_leaves_a_narrow_one_its_value() {
     }
     let orders = ["P-Asserted-Identity: <sip:c@c>, <tel:+1>", "P-Asserted-Identity: <tel:+1>, <sip:c@c>"];
     judges(&when!(Identities), PASS, &orders);
+}
+
+#[test]
+fn entries_that_could_stand_for_one_another_pass_in_every_order() {
+    sip_template! {
+        template Links modifies Probe {
+            | Alert-Info    | |                        | | |
+            |  .entry(1)    | | optional               | | |
+            |   ..addr-spec | | one_of("x:a", "x:d")   | | |
+            |  .entry(2)    | |                        | | |
+            |   ..addr-spec | | one_of("x:a", "x:b")   | | |
+            |  .entry(3)    | |                        | | |
+            |   ..addr-spec | | one_of("x:a", "x:c")   | | |
+            |  .entry(4)    | |                        | | |
+            |   ..addr-spec | | one_of("x:c", "x:a")   | | |
+        }
+    }
+    let alerts = |order: &[&str]| format!("Alert-Info: <x:{}>", order.join(">, <x:"));
+    for order in orders(&["a", "b", "c"]).iter().chain(&orders(&["a", "b", "c", "d"])) {
+        judges(&when!(Links), PASS, &[&alerts(order)]);
+    }
+    for order in orders(&["a", "b", "b"]).iter().chain(&orders(&["a", "b", "c", "e"])) {
+        assert_eq!(when!(Links).report(&message(&alerts(order))).verdict(), Verdict::Fail, "{order:?}");
+    }
 }
 
 #[test]

@@ -115,3 +115,11 @@ pub fn refusal<'a, const N: usize>(case: &impl Template<'a, N>) -> String {
         Err(error) => error.to_string(),
     }
 }
+
+/// Every order of the items.
+pub fn orders<'t>(items: &[&'t str]) -> Vec<Vec<&'t str>> {
+    let Some((&last, others)) = items.split_last() else { return vec![Vec::new()] };
+    let with_last =
+        |order: Vec<&'t str>| (0..items.len()).map(move |at| [&order[..at], &[last], &order[at..]].concat());
+    orders(others).into_iter().flat_map(with_last).collect()
+}

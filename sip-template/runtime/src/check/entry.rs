@@ -4,12 +4,13 @@ use sip_template_syntax::header::Grammar;
 
 use super::current::Current;
 use super::header::end_of;
+use super::pairing::Pairing;
 use super::value::Site;
 use super::{Checker, Detail};
 use crate::exchange::field_of;
 use crate::message::Cause;
 use crate::report::describe::Contents;
-use crate::table::{Entry, Field, Presence, RowId, RowSet, Section};
+use crate::table::{Entry, Field, Presence, RowId, Section};
 
 impl<'m> Checker<'_, 'm> {
     #[inline(never)]
@@ -72,25 +73,37 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    /// Each entry takes the value that suits it best and the later ones least, and no two take the same.
+    /// Each entry takes a value of its own. One that no value passes takes the nearest of those that are left.
     #[inline(never)]
     pub(super) fn entries_in_any_order(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
-        let mut taken = RowSet::EMPTY;
-        for (entry, done) in self.counting_entries(section).zip(1..) {
-            let values = site.values().into_iter().flatten().flatten().map(Current::of).zip(0..);
-            if section.header.grammar() == Grammar::Opaque {
-                // Nothing is known about such a header, so no line of it is let off.
-                values.for_each(|(value, _)| self.entry(entry, &value, site));
-                continue;
+        let values = || site.values().into_iter().flatten().flatten().map(Current::of).enumerate();
+        if section.header.grammar() == Grammar::Opaque {
+            // Nothing is known about such a header, so no line of it is let off.
+            for entry in self.counting_entries(section) {
+                values().for_each(|(_, value)| self.entry(entry, &value, site));
             }
-            let penalty = |entry, value: &Current<'m>| self.try_out(|| self.entry(entry, value, site));
-            let rank = |(value, _): &(Current<'m>, RowId)| {
-                let later = self.counting_entries(section).skip(done);
-                (penalty(entry, value), later.filter(|other| penalty(other, value) < Self::FAILURE).count())
+            return;
+        }
+        let is_optional = |entry: &Entry| matches!(self.presence(entry.presence), Some((_, Presence::Optional)));
+        let entries = || {
+            let required = self.counting_entries(section).filter(|entry| !is_optional(entry));
+            required.chain(self.counting_entries(section).filter(|entry| is_optional(entry)))
+        };
+        let mut pairing = Pairing::new(entries().count(), &|number, tell| {
+            let Some(entry) = entries().nth(number) else { return };
+            values().for_each(|(place, value)| tell(place, self.try_out(|| self.entry(entry, &value, site))));
+        });
+        for (number, entry) in entries().enumerate() {
+            let found = match pairing.candidate_of(number) {
+                Some(place) => values().nth(place),
+                None => {
+                    let left = values().filter(|(place, _)| pairing.is_free(*place));
+                    self.best(left, |(_, value)| self.entry(entry, value, site))
+                }
             };
-            match values.filter(|(_, number)| !taken.has(*number)).min_by_key(rank) {
-                Some((value, number)) => {
-                    taken.insert(number);
+            match found {
+                Some((place, value)) => {
+                    pairing.give(place, number);
                     self.entry(entry, &value, site);
                 }
                 None => self.missing_entry(entry, header_row, site),

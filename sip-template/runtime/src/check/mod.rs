@@ -9,6 +9,7 @@ mod endpoint;
 mod entry;
 mod header;
 mod member;
+mod pairing;
 mod sdp;
 mod sequence;
 mod value;

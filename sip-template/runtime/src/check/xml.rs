@@ -94,8 +94,15 @@ impl<'m> Checker<'_, 'm> {
     fn xml_hole(&self, hole: &'static Hole, text: XmlText<'m>, is_content: bool, tell: Tell<'_>) -> Verdict {
         let raw = if is_content { text.trim() } else { text }.raw().as_bytes();
         let is_plain = || !raw.iter().any(|byte| b"&<\t\r\n".contains(byte));
-        let judge = |text: &[u8]| self.value(&hole.expect, Some(text), &Site::bare(Form::Content, text), tell);
         let expect = if let Expect::Optional(inner) = &hole.expect { inner } else { &hole.expect };
+        let judge = |text: &[u8]| match expect {
+            // An input at either end may bring white space of its own.
+            Expect::Pattern(pieces) if is_content => {
+                let same = |wanted: &[u8]| wanted.trim_ascii() == text;
+                self.against_pattern(pieces, text, Form::Content, tell, same, || tell.fail(text, Detail::Row))
+            }
+            _ => self.value(&hole.expect, Some(text), &Site::bare(Form::Content, text), tell),
+        };
         if let Expect::Is(source) = expect
             && let Ok(Value::Bytes(wanted)) = self.resolve(source)
         {

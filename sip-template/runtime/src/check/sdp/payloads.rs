@@ -1,44 +1,16 @@
 //! Finding a format of the `m=` line for each payload type of the table.
 
 use sip_template_syntax::sdp::{self, MediaLine};
-use sip_template_syntax::{chars, limits, text};
+use sip_template_syntax::{chars, text};
 
 use super::words::ExpectedLine;
 use super::{Lines, pattern_of};
 use crate::Verdict;
 use crate::check::header::end_of;
+use crate::check::pairing::Pairing;
 use crate::check::value::Site;
 use crate::check::{Checker, Detail, Tell};
 use crate::table::{Expect, RowId, SdpSection};
-
-/// Gives each payload type a format of its own. Both are counted from 0.
-struct Pairing {
-    /// For each payload type, the formats that it could have, as bits.
-    fitting: [u64; limits::MEDIA_FORMATS],
-    /// For each format, the payload type that has it.
-    holders: [Option<u8>; limits::MEDIA_FORMATS],
-}
-
-impl Pairing {
-    fn format_of(&self, payload: usize) -> Option<usize> {
-        self.holders.iter().position(|holder| holder.map(usize::from) == Some(payload))
-    }
-
-    /// Takes a free format, or one whose holder can move to another.
-    fn seat(&mut self, payload: usize, tried: &mut u64) -> bool {
-        let fitting = self.fitting[payload];
-        let formats = || (0..limits::MEDIA_FORMATS).filter(move |format| fitting >> format & 1 == 1);
-        let free = formats().find(|&format| self.holders[format].is_none());
-        let found = free.or_else(|| {
-            formats().find(|&format| {
-                let is_new = *tried >> format & 1 == 0;
-                *tried |= 1 << format;
-                is_new && self.holders[format].is_some_and(|holder| self.seat(holder.into(), tried))
-            })
-        });
-        found.inspect(|&format| self.holders[format] = Some(payload as u8)).is_some()
-    }
-}
 
 /// A media section of the table, and the message's that it is held against.
 struct Formats<'f, 'c, 'm> {
@@ -53,15 +25,15 @@ impl<'m> Checker<'_, 'm> {
         let formats = Formats { checker: self, section, lines, media };
         let mut pairing = formats.pair();
         for (number, payload) in formats.payloads().enumerate() {
-            let free = media.formats().enumerate().filter(|(format, _)| pairing.holders[*format].is_none());
-            let paired = pairing.format_of(number).and_then(|format| media.formats().enumerate().nth(format));
+            let free = media.formats().enumerate().filter(|(format, _)| pairing.is_free(*format));
+            let paired = pairing.candidate_of(number).and_then(|format| media.formats().enumerate().nth(format));
             let nearest = || {
                 let candidates = free.filter(|(_, format)| formats.is_known_as(payload, format));
                 self.best(candidates, |(_, format)| formats.check(payload, format))
             };
             match paired.or_else(nearest) {
                 Some((position, format)) => {
-                    pairing.holders[position] = Some(number as u8);
+                    pairing.give(position, number);
                     formats.check(payload, format);
                 }
                 None if matches!(self.expect(payload), Expect::Optional(_)) => {}
@@ -83,26 +55,16 @@ impl<'m> Formats<'_, '_, 'm> {
         required.chain(rows.filter(|&row| matches!(self.checker.expect(row), Expect::Optional(_))))
     }
 
-    /// Pairs as many as can be, and with a format that leaves no row unchecked where there is one.
     fn pair(&self) -> Pairing {
-        let mut pairing = Pairing { fitting: [0; limits::MEDIA_FORMATS], holders: [None; limits::MEDIA_FORMATS] };
-        for (number, payload) in self.payloads().enumerate().take(limits::MEDIA_FORMATS) {
-            let mut possible = 0;
+        Pairing::new(self.payloads().count(), &|number, tell| {
+            let Some(payload) = self.payloads().nth(number) else { return };
             for (position, format) in self.media.formats().enumerate() {
                 // A number that the line repeats is one format.
                 if self.media.formats().take(position).all(|earlier| earlier != format) {
-                    let penalty = self.checker.try_out(|| self.check(payload, format));
-                    pairing.fitting[number] |= u64::from(penalty == 0) << position;
-                    possible |= u64::from(penalty < Checker::FAILURE) << position;
+                    tell(position, self.checker.try_out(|| self.check(payload, format)));
                 }
             }
-            let is_seated = pairing.seat(number, &mut 0);
-            pairing.fitting[number] = possible;
-            if !is_seated {
-                pairing.seat(number, &mut 0);
-            }
-        }
-        pairing
+        })
     }
 
     fn judge_number(&self, payload: RowId, format: &'m [u8]) {
