@@ -3,11 +3,23 @@
 //! Those bring specialised code for each type of iterator, which took a third of this crate's build. Every user waits
 //! for that build, and the macro mostly runs unoptimised, where a plain loop is faster too.
 
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
 pub trait Listing: IntoIterator + Sized {
     fn listed(self) -> Vec<Self::Item> {
         let mut list = Vec::new();
         list.push_all(self);
         list
+    }
+
+    /// Those that pass `test`, and the others.
+    fn parted(self, test: &dyn Fn(&Self::Item) -> bool) -> (Vec<Self::Item>, Vec<Self::Item>) {
+        let (mut passed, mut others) = (Vec::new(), Vec::new());
+        for item in self {
+            if test(&item) { &mut passed } else { &mut others }.push(item);
+        }
+        (passed, others)
     }
 }
 
@@ -42,7 +54,12 @@ fn place_among<K: Ord>(ordered: &[K], key: &K) -> usize {
     ordered.partition_point(|earlier| earlier <= key)
 }
 
-/// All the values, unless one is an error. Unlike `collect`, it goes on after an error, so that each is reported.
+/// The streams or tokens, one after the other.
+pub fn joined(pieces: &[impl ToTokens]) -> TokenStream {
+    quote!(#(#pieces)*)
+}
+
+/// All the values, unless one is an error. They come as a list, so each error has been reported by now.
 pub fn all_ok<T, E>(results: Vec<Result<T, E>>) -> Result<Vec<T>, E> {
     let mut values = Vec::new();
     for result in results {

@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Times clean debug builds of a crate that depends on the tables, and of one that depends on rsip, turn by turn.
+# Times clean builds of a crate that depends on the tables, and of one that depends on rsip, turn by turn.
+# Arguments such as --release go to cargo.
 set -euo pipefail
-# As from a registry: only path dependencies are built incrementally.
-export CARGO_INCREMENTAL=0
+# As from a registry or from git. Cargo builds only path dependencies incrementally, so that would slow just our side.
+export CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0}
 root=$(cd "$(dirname "$0")/../.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -17,6 +18,6 @@ for _ in $(seq "${ROUNDS:-3}"); do
     for name in ours peer; do
         rm -rf target
         TIMEFORMAT="$name: %1R s, of the processors %1U s"
-        time cargo build -q --manifest-path "$name/Cargo.toml" --target-dir target
+        time cargo build -q --manifest-path "$name/Cargo.toml" --target-dir target "$@"
     done
 done

@@ -226,7 +226,7 @@ pub(super) fn template(model: &Model<'_>, values: &Values) -> String {
     let mut page = summary(model.own(), "template") + "# Table\n\n";
     let mut templates = (0..model.levels.len()).rev().filter(|&level| !model.levels[level].is_input_set);
     page += &format!("<p><b>{}</b>", escape(&templates.next().map(|level| model.source(level)).unwrap_or_default()));
-    page.extend(templates.map(|level| format!(", which modifies {}", escape(&model.source(level)))));
+    page += &templates.map(|level| format!(", which modifies {}", escape(&model.source(level)))).listed().concat();
     if model.levels.iter().any(|level| level.since.is_some()) {
         page += &format!(", since Rel-{}", model.since);
     }
@@ -240,7 +240,7 @@ pub(super) fn template(model: &Model<'_>, values: &Values) -> String {
         .iter()
         .enumerate()
         .filter(|(index, input)| input.level == model.own_level() || values.uses_input(*index));
-    let (own, used): (Vec<_>, Vec<_>) = listed.partition(|(index, _)| *index < model.inputs.own_count);
+    let (own, used) = listed.parted(&|(index, _)| *index < model.inputs.own_count);
     if !own.is_empty() || !used.is_empty() {
         page += "# Inputs\n\n";
     }

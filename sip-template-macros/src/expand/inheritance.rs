@@ -8,6 +8,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use proc_macro2::{Punct, Spacing, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
+use crate::list::joined;
 use crate::lower::Values;
 use crate::model::Model;
 use crate::model::inputs::Kind;
@@ -63,7 +64,7 @@ pub(super) fn input_type(runtime: &TokenStream, model: &Model<'_>, index: usize)
     let input = &model.inputs.all[index];
     match base_template(model).filter(|_| input.level < model.own_level()) {
         Some(base) => quote!(<#base<'static> as #runtime::__private::BaseInput<#index>>::Type),
-        None => input.declared.type_path.iter().cloned().collect(),
+        None => joined(&input.declared.type_path),
     }
 }
 
@@ -74,7 +75,8 @@ pub(super) fn own_value_types(model: &Model<'_>, values: &Values) -> TokenStream
         let constant = format_ident!("__VALUE_TYPE_{index}");
         quote!(const #constant: __p::Methods = __p::Methods::of::<#path>();)
     });
-    constants.chain([values.shared.assertions.borrow().clone()]).collect()
+    let assertions = &*values.shared.assertions.borrow();
+    quote!(#(#constants)* #assertions)
 }
 
 pub(super) fn base_impls(runtime: &TokenStream, model: &Model<'_>) -> TokenStream {

@@ -15,7 +15,7 @@ pub use self::inheritance::ask_base;
 pub use self::plan::has_whole_sdp;
 pub use self::stand_in::stand_in;
 pub use self::table::field_tokens;
-use crate::list::Listing;
+use crate::list::{Listing, joined};
 use crate::lower::{CaptureType, Values};
 use crate::model::Model;
 use crate::model::inputs::{Input, Kind};
@@ -26,7 +26,7 @@ use crate::prove::Proofs;
 /// A declaration with a `#[cfg(…)]` as a call of this macro under that attribute, which then covers all its items.
 pub fn behind_cfg(runtime: &TokenStream, own: &Declaration) -> Option<TokenStream> {
     let is_cfg = |attribute: &&Group| flatten(attribute.stream()).first().is_some_and(|name| is_word(name, "cfg"));
-    let (cfgs, others): (Vec<_>, Vec<_>) = own.attributes.0.iter().partition(is_cfg);
+    let (cfgs, others) = own.attributes.0.iter().parted(&is_cfg);
     let rest = flatten(own.tokens.clone()).into_iter().skip(2 * own.attributes.0.len());
     (!cfgs.is_empty()).then(|| quote!(#(# #cfgs)* #runtime::__private::expand! { [#runtime] #(# #others)* #(#rest)* }))
 }
@@ -255,7 +255,9 @@ impl Expander<'_, '_> {
             let id = format_ident!("{id}");
             quote!(#[doc(hidden)] pub const #id: VoidCondition = VoidCondition;)
         };
-        model.conditions.all.iter().enumerate().map(constant).chain(model.conditions.voids.iter().map(void)).collect()
+        let (constants, voids) =
+            (model.conditions.all.iter().enumerate().map(constant), model.conditions.voids.iter().map(void));
+        quote!(#(#constants)* #(#voids)*)
     }
 
     /// `new` and `Default`, where selecting nothing is legal.
@@ -297,7 +299,7 @@ impl Expander<'_, '_> {
         let is_kept = |(index, input): &(usize, &Input<'_>)| {
             input.level == self.model.own_level() || self.values.uses_input(*index)
         };
-        own.filter(is_kept).map(|(index, input)| self.setter(index, input)).collect()
+        joined(&own.filter(is_kept).map(|(index, input)| self.setter(index, input)).listed())
     }
 
     fn setter(&self, index: usize, input: &Input<'_>) -> TokenStream {
@@ -358,8 +360,8 @@ impl Expander<'_, '_> {
         let (fields, reads): (Vec<_>, Vec<_>) = captures.iter().enumerate().map(field).unzip();
         let (doc, title) =
             (format!("What `{}::check` captures, borrowed from the message.", self.name), name.to_string());
-        let (names, titles): (Vec<_>, Vec<_>) =
-            captures.iter().map(|it| (plain(&it.name), it.name.to_string())).unzip();
+        let (names, titles) =
+            (captures.iter().map(|it| plain(&it.name)), captures.iter().map(|it| it.name.to_string()));
         let declaration = quote! {
             #[doc = #doc]
             #[derive(::core::clone::Clone)]

@@ -266,9 +266,8 @@ impl Planner<'_, '_> {
             [Op::When(rows, inner)] if self.is_written_with(rows, &presence) => inner.clone(),
             _ => ops,
         };
-        let (typed, others): (Vec<NodeId>, Vec<NodeId>) = model
-            .children(Some(part))
-            .partition(|&node| model.nodes[node].kind == NodeKind::Header(Header::ContentType));
+        let (typed, others) =
+            model.children(Some(part)).parted(&|&node| model.nodes[node].kind == NodeKind::Header(Header::ContentType));
         let [content_type, others] =
             [typed, others].map(|nodes| nodes.iter().flat_map(|&node| ungated(self.header(node))).listed());
         let (untyped_headers, headers) = (ops_tokens(&others), ops_tokens(&[content_type, others].concat()));

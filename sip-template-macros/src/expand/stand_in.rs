@@ -5,6 +5,7 @@ use quote::{format_ident, quote};
 
 use super::inheritance;
 use crate::errors::Errors;
+use crate::list::joined;
 use crate::lower::Values;
 use crate::model::Model;
 use crate::model::inputs::Kind;
@@ -27,7 +28,7 @@ pub fn stand_in(runtime: &TokenStream, model: &Model<'_>, values: &Values, error
     // Naming the user's types keeps their imports in use, and lets rustc report on them in this compile too.
     let value_types = inheritance::own_value_types(model, values);
     let inputs = model.inputs.all.iter().filter(|input| input.kind == Kind::Own && input.level == model.own_level());
-    let types = inputs.map(|input| input.declared.type_path.iter().cloned().collect()).chain(own.unread.types.clone());
+    let types = inputs.map(|input| joined(&input.declared.type_path)).chain(own.unread.types.clone());
     let carrier = inheritance::carrier(model, false);
     quote! {
         #[allow(dead_code, missing_docs)]

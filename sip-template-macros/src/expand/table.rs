@@ -219,10 +219,8 @@ impl Tabler<'_, '_> {
             (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
         });
         let presence = self.presence(node);
-        let (sequences, members): (Vec<RowId>, Vec<RowId>) = self
-            .checked_rows(node, &|id, _| is_list(id))
-            .into_iter()
-            .partition(|&id| self.field(id) == Some(Field::Sequence));
+        let (sequences, members) =
+            self.checked_rows(node, &|id, _| is_list(id)).parted(&|&id| self.field(id) == Some(Field::Sequence));
         let [sequences, members, all] = [sequences, members, all].map(|rows| rows_tokens(&rows));
         let header = variant(header);
         quote!(__p::Section {

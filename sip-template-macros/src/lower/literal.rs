@@ -172,12 +172,12 @@ impl Lowerer<'_, '_> {
         boundary.map_or(Ok(()), form::check_boundary).map_err(|flaw| self.errors.add(spot, flaw.problem))?;
         self.traits.borrow_mut().multipart = Some(boundary.map(|boundary| ascii(boundary).to_string()));
         let others = parsed.each_parameter().filter(|parameter| !parameter.name.eq_ignore_ascii_case(b"boundary"));
-        let others: String = others.map(|it| format!(";{}={}", ascii(it.name), ascii(it.value))).collect();
+        let others = others.map(|it| format!(";{}={}", ascii(it.name), ascii(it.value))).listed().concat();
         let scope = self.model.enclosing_part(self.node()).map(|part| self.model.part_number(part));
         Ok(vec![text(format!("{media_type}{others};boundary=")), Op::Boundary(scope)])
     }
 }
 
 fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).listed().concat()
 }

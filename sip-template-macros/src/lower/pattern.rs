@@ -10,7 +10,7 @@ use super::ops::{Op, Style, text};
 use super::source::Type;
 use super::{Lowerer, Meaning, Within};
 use crate::errors::{Checked, Errors, Spot};
-use crate::list::List;
+use crate::list::{List, Listing, joined};
 use crate::model::inputs::Kind;
 use crate::parse::{ValueCell, value_cell};
 
@@ -65,7 +65,8 @@ fn tokens_at(source: &str, span: Span) -> Option<Vec<TokenTree>> {
     fn respan(token: TokenTree, span: Span) -> TokenTree {
         let mut token = match token {
             TokenTree::Group(group) => {
-                Group::new(group.delimiter(), group.stream().into_iter().map(|it| respan(it, span)).collect()).into()
+                Group::new(group.delimiter(), joined(&group.stream().into_iter().map(|it| respan(it, span)).listed()))
+                    .into()
             }
             other => other,
         };

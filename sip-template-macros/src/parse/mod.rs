@@ -12,7 +12,7 @@ pub use self::rows::{NameCell, RowDeclaration};
 use self::tokens::{Attributes, Cursor, flatten, is_punct, is_word, print, rust_name, split_commas};
 pub use self::value::{Value, ValueCell, ValueKind, value_cell};
 use crate::errors::{Checked, Errors, Spot, suggest};
-use crate::list::{List, Listing};
+use crate::list::{List, Listing, joined};
 
 pub struct Invocation {
     /// The path of the `sip-template` crate.
@@ -31,8 +31,7 @@ pub fn invocation(input: TokenStream, errors: &Errors) -> Invocation {
     let has_broken_base = cursor.punct('@') && cursor.ident().is_some_and(|state| state == "broken");
     let bases = std::iter::from_fn(|| cursor.group(Delimiter::Brace).map(Group::stream)).listed();
     let is_body = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
-    let declarations: Vec<TokenStream> =
-        cursor.rest.split_inclusive(is_body).map(|it| it.iter().cloned().collect()).collect();
+    let declarations: Vec<TokenStream> = cursor.rest.split_inclusive(is_body).map(joined).listed();
     if declarations.is_empty() {
         errors.add(Span::call_site(), "expected `template Name { … }` or `inputs Name { … }`");
     }
@@ -109,7 +108,7 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
     if cursor.word("pub") {
         cursor.group(Delimiter::Parenthesis);
     }
-    let visibility = start[..start.len() - cursor.rest.len()].iter().cloned().collect();
+    let visibility = joined(&start[..start.len() - cursor.rest.len()]);
     let is_input_set = cursor.word("inputs");
     let name = (is_input_set || cursor.word("template")).then(|| cursor.ident()).flatten();
     let mut base = base(&mut cursor);
@@ -149,7 +148,7 @@ fn base(cursor: &mut Cursor<'_>) -> Option<Base> {
     let is_template = cursor.word("modifies");
     (is_template || cursor.word("uses")).then_some(())?;
     let path = cursor.until(&|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, ':'));
-    Some(Base { path: path.iter().cloned().collect(), spot: Spot::of(path)?, is_template })
+    Some(Base { path: joined(path), spot: Spot::of(path)?, is_template })
 }
 
 const SETTINGS: [&str; 5] = ["source", "since", "check_only", "conditions", "inputs"];

@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 
 use super::tokens::{Cursor, flatten, is_punct, is_word, print, rust_name, split_commas, string};
 use crate::errors::{Checked, Errors, Spot};
+use crate::list::joined;
 
 #[derive(Clone)]
 pub struct Value {
@@ -109,7 +110,7 @@ fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> 
                 .transpose()?;
             let is_type = name.contains("::") || name.starts_with(char::is_uppercase) && !name.contains('.');
             match arguments {
-                Some(arguments) if is_type => ValueKind::Type(path.iter().cloned().collect(), arguments),
+                Some(arguments) if is_type => ValueKind::Type(joined(path), arguments),
                 arguments => ValueKind::Word(name, arguments),
             }
         }

@@ -80,7 +80,7 @@ impl Auditor<'_, '_> {
         if rows.iter().chain(under).any(|&row| self.is_faulty(row)) {
             return None;
         }
-        let (suppliers, others): (Vec<RowId>, Vec<RowId>) = rows.iter().partition(|&&row| supplies(row));
+        let (suppliers, others) = rows.to_vec().parted(&|&row| supplies(row));
         let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).listed();
         let find = |also: &Dnf, nor: &[&Dnf]| match context {
             Context::Always => self.proofs.solver.find_simple(&[also], nor),

@@ -91,8 +91,7 @@ fn settle_blank_headers(model: &mut Model<'_>) {
             model.rows[id].subject = Subject::Node(Presence::Required);
         }
         model.rows[id].is_build_only |= only_builds;
-        let (lenient, demanding): (Vec<RowId>, Vec<RowId>) =
-            under.iter().partition(|&&it| model.rows[it].allows_absence());
+        let (lenient, demanding) = under.parted(&|&it| model.rows[it].allows_absence());
         let row = &model.rows[id];
         let overrules = model
             .presence_rows(row.node)
