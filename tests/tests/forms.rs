@@ -13,6 +13,8 @@ mod headers;
 #[path = "forms/own_types.rs"]
 mod own_types;
 mod probe;
+#[path = "forms/short_cuts.rs"]
+mod short_cuts;
 #[path = "forms/values.rs"]
 mod values;
 

@@ -372,3 +372,27 @@ fn a_real_invite_passes_as_a_whole() {
     let found = when!(VoiceInvite: A1, A3, A4, A12, A16, A18, A26).setup(&setup).check(&message).unwrap();
     assert_eq!((found.amr_wb, found.events), (Some(116), Some(111)));
 }
+
+sip_template! {
+    template Pointed {
+        check_only,
+        inputs { host: Host }
+        | Message-body | |                        | | |
+        |  .part(sdp)  | |                        | | |
+        |   ..session  | |                        | | |
+        |    ...line   | | "c=IN {address(host)}" | | |
+        |              | | "b=AS:41"              | | |
+        |              | | "a=tool:x"             | | |
+        |              | | "a=recvonly"           | | |
+    }
+}
+
+#[test]
+fn a_report_points_at_the_line_of_the_same_kind_and_at_no_other() {
+    let head = "OPTIONS sip:a SIP/2.0\r\nContent-Type: application/sdp\r\n\r\nv=0\r\nc=IN IP4 ue.example\r\n";
+    let report = |lines: &str| when!(Pointed).host("ue.example").report(&format!("{head}{lines}")).to_string();
+    assert_eq!(report("b=AS:41\r\na=tool:x\r\na=recvonly\r\n"), "");
+    let wrong = report("b=RS:0\r\nb=AS:40\r\na=cat:x\r\na=tool:y\r\n");
+    assert!(wrong.contains("b=AS:40") && wrong.contains("a=tool:y"), "{wrong}");
+    assert!(!wrong.contains("b=RS:0") && !wrong.contains("a=cat:x"), "{wrong}");
+}

@@ -161,10 +161,10 @@ fn white_space_around_an_inputs_text_makes_no_difference() {
     sip_template! {
         template Joined modifies Probe {
             inputs { first: Text, last: Text }
-            | Message-body     | |                                | | |
-            |  .part(text)     | |                                | | |
-            |   ..Content-Type | | "application/xml"              | | |
-            |   ..content      | | xml("<a>{first}-{last}</a>")   | | |
+            | Message-body     | |                              | | |
+            |  .part(text)     | |                              | | |
+            |   ..Content-Type | | "application/xml"            | | |
+            |   ..content      | | xml("<a>{first}-{last}</a>") | | |
         }
     }
     let case = when!(Joined).first(" a ").last("b\t");
@@ -259,4 +259,36 @@ fn once_wants_no_second() {
         "<a><b/><c><c/><c/></c></a>",
     ];
     judges(&case, WRONG, &wrong);
+}
+
+#[test]
+fn white_space_counts_in_an_attribute_and_a_long_text_can_be_non_empty() {
+    sip_template! {
+        template Spaced {
+            check_only,
+            inputs { text: Text }
+            | Message-body     | |                                          | | |
+            |  .part(document) | |                                          | | |
+            |   ..content      | | xml(r#"<a b="{text}-">{non_empty}</a>"#) | | |
+        }
+    }
+    let (case, long) = (when!(Spaced).text(" x"), |piece: &str| format!("<a b=' x-'>{}</a>", piece.repeat(3000)));
+    judges(&case, PASS, &["<a b=' x-'>y</a>", &long("&amp;")]);
+    judges(&case, WRONG, &["<a b='x-'>y</a>", &long("&#32;")]);
+}
+
+#[test]
+fn a_capture_comes_from_the_element_that_matched() {
+    sip_template! {
+        template Chosen {
+            check_only,
+            | Message-body     | | | | |
+            |  .part(document) | | | | |
+            |   ..content      | | xml_contains(r#"<a><b id="{any => id}"><c>{any => text}</c><d/></b></a>"#) | | |
+        }
+    }
+    let message =
+        with_body("application/xml", "<a><b id='1'><c>x</c></b><b id='2'><c>y</c><d/></b><b id='3'><c>z</c></b></a>");
+    let found = when!(Chosen).check(&message).unwrap();
+    assert_eq!([found.id, found.text].map(|text| text.unwrap().to_string()), ["2", "y"]);
 }

@@ -186,3 +186,32 @@ fn a_hole_may_be_the_digits_of_a_tel_uri() {
     let error = case.number("x").build_vec(&mut sip_template::Ids::seeded(1)).unwrap_err();
     assert!(error.to_string().contains("Reply-To/addr-spec"), "{error}");
 }
+
+#[test]
+fn a_bare_number_is_neither_an_address_nor_a_domain_name() {
+    sip_template! {
+        template Reachable {
+            check_only,
+            inputs { host: Host }
+            | Contact | | sip_uri(ip_or_fqdn(host), any) | | |
+        }
+    }
+    judges(&when!(Reachable).host("192.0.2.1"), PASS, &["Contact: <sip:ue.example>"]);
+    judges(&when!(Reachable).host("192.0.2.1"), "FAIL Contact/addr-spec", &["Contact: <sip:123>"]);
+}
+
+#[test]
+fn a_text_with_a_host_and_a_port_compares_by_meaning() {
+    sip_template! {
+        template Texts {
+            check_only,
+            inputs { host: Host, port: u16 }
+            | Via       | |                      | | |
+            |  .sent-by | | "{host}:5064"        | | |
+            | Contact   | | "sip:{host}:{port?}" | | |
+        }
+    }
+    let lines = "Via: SIP/2.0/UDP A.example:5064\nContact: <sip:A.example:5062>";
+    judges(&when!(Texts).host("a.example").port(5062), PASS, &[lines]);
+    judges(&when!(Texts).port(5062), "FAIL Via/sent-by, UNCHECKED Contact/addr-spec", &[&lines.replace("64", "66")]);
+}

@@ -323,3 +323,68 @@ fn a_link_that_stands_twice_still_picks_its_part() {
     let body = multipart("mixed", "b", &[NOTE, &format!("Content-ID: <n@a>\n{NOTE}")]);
     judges(&when!(Linked), PASS, &[&format!("Call-Info: <cid:n@a>, <cid:n@a>\n{body}")]);
 }
+
+#[test]
+fn an_optional_part_leaves_the_only_one_of_its_type_to_a_required_one() {
+    sip_template! {
+        template Notes modifies Probe {
+            | Message-body     | |              | | |
+            |  .part(spare)    | | optional     | | |
+            |   ..Content-Type | | "text/plain" | | |
+            |   ..content      | | "ho"         | | |
+            |  .part(note)     | |              | | |
+            |   ..Content-Type | | "text/plain" | | |
+            |   ..content      | | "hi"         | | |
+        }
+    }
+    judges(&when!(Notes), PASS, &[NOTE, &multipart("mixed", "b", &[PAGE, NOTE])]);
+    judges(&when!(Notes), "FAIL Message-body/note", &[&NOTE.replace("hi", "ho")]);
+}
+
+#[test]
+fn the_bodys_own_row_says_whether_there_must_be_one() {
+    sip_template! {
+        template Whole {
+            check_only,
+            conditions { Needed, Allowed, Noted, at_most_one(Needed, Allowed, Noted) }
+            | Message-body            | Needed  |          | | |
+            |                         | Allowed | optional | | |
+            |  .part(note)            | Allowed |          | | |
+            |   ..content             |         | "hi"     | | |
+            |   ..Content-Disposition |         | "render" | | |
+        }
+    }
+    let note = format!("Content-Disposition: render\n{NOTE}");
+    judges(&when!(Whole: Needed), PASS, &[PAGE]);
+    judges(&when!(Whole: Needed), "FAIL Message-body", &[""]);
+    judges(&when!(Whole: Allowed), PASS, &["", &note]);
+    judges(&when!(Whole: Allowed), "FAIL Message-body/note.content", &[&note.replace("hi", "ho")]);
+}
+
+#[test]
+fn a_body_that_no_row_asks_for_may_be_malformed() {
+    sip_template! {
+        template Sometimes {
+            check_only,
+            conditions { Noted }
+            | Message-body     |       |              | | |
+            |  .part(note)     | Noted |              | | |
+            |   ..Content-Type |       | "text/plain" | | |
+        }
+    }
+    let unclosed = multipart("mixed", "b", &[NOTE]).replace("--b--", "");
+    judges(&when!(Sometimes), PASS, &[&unclosed]);
+    judges(&when!(Sometimes: Noted), "FAIL Message-body", &[&unclosed]);
+}
+
+#[test]
+fn a_fact_about_the_body_needs_no_row_about_it() {
+    sip_template! {
+        template Titled {
+            check_only,
+            | Subject | body("text/html") | any | | |
+        }
+    }
+    judges(&when!(Titled), PASS, &[NOTE]);
+    judges(&when!(Titled), "FAIL Subject", &[PAGE, &multipart("mixed", "b", &[NOTE, PAGE])]);
+}

@@ -216,3 +216,28 @@ fn reliable_responses_are_counted() {
         &["RAck: 30 7 INVITE"],
     );
 }
+
+#[test]
+fn where_the_method_is_unknown_just_the_rows_that_depend_on_it_are_unchecked() {
+    sip_template! {
+        template ByMethod {
+            check_only,
+            | Call-ID |                 | any | | |
+            | Subject | request(INVITE) | "a" | | |
+        }
+    }
+    judges(&when!(ByMethod), "UNCHECKED Subject, UNCHECKED Subject/value", &["CSeq: none"]);
+}
+
+#[test]
+fn without_a_dialog_a_target_that_is_a_sip_uri_is_unchecked() {
+    sip_template! {
+        template Targeted {
+            check_only,
+            | Contact | | dialog.local_target | | |
+            | To      | | dialog.remote_uri   | | |
+        }
+    }
+    let unchecked = "UNCHECKED Contact/addr-spec, UNCHECKED To/addr-spec";
+    judges(&when!(Targeted), unchecked, &["Contact: <sip:a>\nTo: <tel:112>"]);
+}

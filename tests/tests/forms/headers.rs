@@ -122,15 +122,15 @@ fn a_wide_entry_leaves_a_narrow_one_its_value() {
 fn entries_that_could_stand_for_one_another_pass_in_every_order() {
     sip_template! {
         template Links modifies Probe {
-            | Alert-Info    | |                        | | |
-            |  .entry(1)    | | optional               | | |
-            |   ..addr-spec | | one_of("x:a", "x:d")   | | |
-            |  .entry(2)    | |                        | | |
-            |   ..addr-spec | | one_of("x:a", "x:b")   | | |
-            |  .entry(3)    | |                        | | |
-            |   ..addr-spec | | one_of("x:a", "x:c")   | | |
-            |  .entry(4)    | |                        | | |
-            |   ..addr-spec | | one_of("x:c", "x:a")   | | |
+            | Alert-Info    | |                      | | |
+            |  .entry(1)    | | optional             | | |
+            |   ..addr-spec | | one_of("x:a", "x:d") | | |
+            |  .entry(2)    | |                      | | |
+            |   ..addr-spec | | one_of("x:a", "x:b") | | |
+            |  .entry(3)    | |                      | | |
+            |   ..addr-spec | | one_of("x:a", "x:c") | | |
+            |  .entry(4)    | |                      | | |
+            |   ..addr-spec | | one_of("x:c", "x:a") | | |
         }
     }
     let alerts = |order: &[&str]| format!("Alert-Info: <x:{}>", order.join(">, <x:"));
@@ -302,4 +302,72 @@ fn an_unfit_input_is_named_whichever_transport_needs_it() {
         let error = case.report(&text).setup_error().unwrap().to_string();
         assert!(error.contains(name), "{error}");
     }
+}
+
+#[test]
+fn two_entries_that_fail_do_not_share_a_value() {
+    sip_template! {
+        template Links modifies Probe {
+            | Alert-Info    | |       | | |
+            |  .entry(1)    | |       | | |
+            |   ..addr-spec | | "x:a" | | |
+            |  .entry(2)    | |       | | |
+            |   ..addr-spec | | "x:b" | | |
+        }
+    }
+    judges(&when!(Links), "FAIL Alert-Info/entry1.addr-spec, FAIL Alert-Info/entry2", &["Alert-Info: <x:c>"]);
+}
+
+#[test]
+fn a_spare_hop_is_told_how_many_there_may_be() {
+    let text = message("Via: SIP/2.0/UDP a;branch=z9hG4bK1, SIP/2.0/UDP b;branch=z9hG4bK2");
+    let report = when!(Probe).report(&text).to_string();
+    assert!(report.contains("expected  1 hop, and no more"), "{report}");
+}
+
+#[test]
+fn a_feature_tag_is_sought_in_every_preference() {
+    sip_template! {
+        template Preferences {
+            check_only,
+            | Accept-Contact | |                  | | |
+            |  .ac-value     | | "+tag" => tag    | | |
+            |                | | without("video") | | |
+        }
+    }
+    let text = message("Accept-Contact: *;audio, *;+tag=\"TRUE\"");
+    assert_eq!(when!(Preferences).check(&text).unwrap().tag.unwrap(), "TRUE");
+    judges(&when!(Preferences), "FAIL Accept-Contact/ac-value", &["Accept-Contact: *;+tag, *;video"]);
+}
+
+#[test]
+fn a_choice_of_absence_holds_where_the_field_is_absent() {
+    sip_template! {
+        template Tagged {
+            check_only,
+            | To    | |                                              | | |
+            |  .tag | | optional("a") and optional(starts_with("a")) | | |
+            | From  | |                                              | | |
+            |  ."x" | | one_of("a", not_present)                     | | |
+        }
+    }
+    judges(&when!(Tagged), PASS, &["", "To: <sip:b>;tag=a\nFrom: <sip:a>;x=a"]);
+    judges(&when!(Tagged), "FAIL To/tag, FAIL From/x", &["To: <sip:b>;tag=b\nFrom: <sip:a>;x=b"]);
+}
+
+#[test]
+fn an_empty_route_set_lets_only_the_route_be_absent() {
+    sip_template! {
+        template Routed {
+            check_only,
+            conditions { Secured }
+            inputs { routes: Routes }
+            | Route           | Secured |                 | | |
+            |  .route-param   |         | routes          | | |
+            | Security-Verify | Secured |                 | | |
+            |  .sec-mechanism |         | optional("tls") | | |
+            | Path            | Secured |                 | | |
+        }
+    }
+    judges(&when!(Routed: Secured).routes(""), "FAIL Security-Verify, FAIL Path", &[""]);
 }

@@ -344,3 +344,31 @@ fn a_header_is_only_built_just_when_all_its_fields_are() {
         });
     }
 }
+
+#[test]
+fn a_header_that_is_only_built_replaces_the_inherited_one() {
+    let base = template("Base { check_only,", "Subject | | not_present");
+    proved(&[&base, &template("Derived modifies Base {", "Subject | | build_only(\"a\")")], |model, _| {
+        let rows = rows_of(model, "Subject", false);
+        assert!(matches!(rows[..], [row] if model.rows[row].is_build_only), "{rows:?}");
+    });
+}
+
+#[test]
+fn a_header_that_every_message_has_is_required_whatever_stands_under_it() {
+    proved(&[&template("Alone { check_only,", "To | |\n.tag | | not_present")], |model, _| {
+        assert_eq!(model.rows[rows_of(model, "To", false)[0]].presence(), Some(crate::model::Presence::Required));
+    });
+}
+
+#[test]
+fn a_row_that_never_wins_still_beats_one_that_its_own_beater_agrees_with() {
+    let member = |condition, value| format!("Supported | |\n.option-tag | {condition} | {value}");
+    let base = template("Base { check_only, conditions { A1 }", &member("", "\"a\""));
+    let banning = template("Banning modifies Base {", &member("A1", "without(\"a\")"));
+    let again = template("Again modifies Banning {", &member("A1", "\"a\""));
+    proved(&[&base, &banning, &again], |model, proofs| {
+        let [first, .., last] = rows_of(model, "Supported", true)[..] else { panic!("both ends must be kept") };
+        assert_eq!(proofs.where_wins(first, &proofs.applies[last], &[]), None);
+    });
+}
