@@ -292,3 +292,36 @@ fn a_capture_comes_from_the_element_that_matched() {
     let found = when!(Chosen).check(&message).unwrap();
     assert_eq!([found.id, found.text].map(|text| text.unwrap().to_string()), ["2", "y"]);
 }
+
+#[test]
+fn a_text_that_is_too_long_to_decode_never_passes_a_row_that_reads_it() {
+    sip_template! {
+        template Prefixed {
+            check_only,
+            | Message-body     | |                                     | | |
+            |  .part(document) | |                                     | | |
+            |   ..content      | | xml(r#"<a>{starts_with("b")}</a>"#) | | |
+        }
+    }
+    let message = with_body("application/xml", &format!("<a>{}</a>", "&amp;".repeat(3000)));
+    let report = when!(Prefixed).report(&message).to_string();
+    assert!(report.contains("2048 bytes"), "{report}");
+}
+
+#[test]
+fn an_element_that_may_be_anywhere_counts_within_its_like() {
+    sip_template! {
+        template Nested {
+            check_only,
+            conditions { Every, Once, exactly_one(Every, Once) }
+            | Message-body     |       |                                                              | | |
+            |  .part(document) |       |                                                              | | |
+            |   ..content      | Every | xml_contains(r#"<a><b c="1" _match="anywhere every"/></a>"#) | | |
+            |                  | Once  | xml_contains(r#"<a><b _match="anywhere once"/></a>"#)        | | |
+        }
+    }
+    judges(&when!(Nested: Every), PASS, &["<a><b c='1'><b c='1'/></b></a>"]);
+    judges(&when!(Nested: Every), WRONG, &["<a><b c='1'/><b c='2'><b c='2'/></b></a>"]);
+    judges(&when!(Nested: Once), PASS, &["<a><c><b/></c></a>"]);
+    judges(&when!(Nested: Once), WRONG, &["<a><b><b/></b></a>", "<a><b/><b><b/></b></a>", "<a><b><b/><b/></b></a>"]);
+}

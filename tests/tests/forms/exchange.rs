@@ -240,4 +240,5 @@ fn without_a_dialog_a_target_that_is_a_sip_uri_is_unchecked() {
     }
     let unchecked = "UNCHECKED Contact/addr-spec, UNCHECKED To/addr-spec";
     judges(&when!(Targeted), unchecked, &["Contact: <sip:a>\nTo: <tel:112>"]);
+    judges(&when!(Targeted), "FAIL Contact/addr-spec, UNCHECKED To/addr-spec", &["Contact: <tel:112>"]);
 }

@@ -101,3 +101,36 @@ fn each_uri_capture_is_its_own_rows() {
     );
     assert_eq!((contact.user(), contact.port(), contact.param("lr")), (None, Some(9), Some("")));
 }
+
+#[test]
+fn a_list_is_not_right_for_being_its_inputs_with_commas_between() {
+    sip_template! {
+        template Joined {
+            check_only,
+            conditions { Routed, Secured }
+            inputs { routes: Routes, first: HeaderValue, last: HeaderValue }
+            | Route           | Routed  | "<sip:a;lr>, {routes}" | | |
+            | Security-Verify | Secured | "{first}, {last}"      | | |
+        }
+    }
+    judges(&when!(Joined: Routed).routes(""), PASS, &["Route: <sip:a;lr>"]);
+    judges(&when!(Joined: Routed).routes(""), "FAIL Route", &["Route: <sip:a;lr>,"]);
+    let halves = when!(Joined: Secured).first("a;b=\"c").last("d\"");
+    let report = halves.report(&message("Security-Verify: a;b=\"c, d\"")).to_string();
+    assert!(report.contains("input first is not valid"), "{report}");
+}
+
+#[test]
+fn a_row_about_all_hops_counts_beside_one_about_the_only_hop() {
+    sip_template! {
+        template Hops {
+            check_only,
+            | Via        | |                 | | |
+            |  .via-parm | | same_as_request | | |
+            |  .sent-by  | | "a.example"     | | |
+        }
+    }
+    let request = message("");
+    judges(&when!(Hops).request(&request), PASS, &[""]);
+    judges(&when!(Hops).request(&request), "FAIL Via/via-parm", &["Via: SIP/2.0/UDP a.example;branch=z9hG4bK2"]);
+}
