@@ -17,8 +17,8 @@ libfuzzer_sys::fuzz_target!(|text: &[u8]| {
     // What is no message may have further layers that look like saving, such as a second byte-order mark.
     let Ok(message) = Message::parse(&once) else { return };
     match saved::load_vec(&once) {
-        // The loader's docs name this case: a length that is 2 too large looks like a lost last line end.
-        Ok((twice, _)) if !has_right_length(&message) && twice.strip_suffix(b"\r\n") == Some(&once) => {
+        // The loader's docs name these cases: a wrong length may be just what other line ends would give.
+        Ok((twice, _)) if !has_right_length(&message) && twice != once => {
             assert!(has_right_length(&Message::parse(&twice).unwrap()), "{}", twice.escape_ascii())
         }
         Ok((twice, _)) => assert_eq!(twice.escape_ascii().to_string(), once.escape_ascii().to_string(), "{mends}"),

@@ -1,7 +1,6 @@
 //! Interleaved batches, so that a noisy neighbour slows every contender alike.
 
 use std::fmt;
-use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use crate::allocations::{self, Counting};
@@ -37,30 +36,21 @@ impl<'a> Contender<'a> {
     }
 }
 
-/// Where in a page the stack lies can change a time by a third, and stays fixed for a whole process. So each round
-/// runs at another depth.
-#[inline(never)]
-fn deeper_by(frames: usize, work: &mut dyn FnMut() -> f64) -> f64 {
-    let padding = black_box([0u8; 32]);
-    let time = if frames == 0 { work() } else { deeper_by(frames - 1, work) };
-    black_box(&padding);
-    time
-}
-
 /// Name, median nanoseconds and allocations of each contender.
 pub struct Timings(Vec<(&'static str, f64, usize)>);
 
 impl Timings {
     pub fn of(contenders: &mut [Contender<'_>]) -> Self {
         let batch = |contender: &mut Contender<'_>| {
-            contender.run(100);
-            ((BATCH.as_nanos() as f64 / contender.nanoseconds(100)) as u32).max(1)
+            // One try that is interrupted would make every batch too short to warm the caches.
+            let quickest = (0..10).map(|_| contender.nanoseconds(100)).fold(f64::INFINITY, f64::min);
+            ((BATCH.as_nanos() as f64 / quickest) as u32).max(1)
         };
         let counts: Vec<u32> = contenders.iter_mut().map(batch).collect();
         let mut samples = vec![Vec::with_capacity(ROUNDS); contenders.len()];
-        for round in 0..ROUNDS {
+        for _ in 0..ROUNDS {
             for ((contender, count), samples) in contenders.iter_mut().zip(&counts).zip(&mut samples) {
-                samples.push(deeper_by(round, &mut || contender.nanoseconds(*count)));
+                samples.push(contender.nanoseconds(*count));
             }
         }
         let summary = |(contender, mut samples): (&mut Contender<'_>, Vec<f64>)| {
