@@ -1,6 +1,7 @@
 //! From tokens to declarations. Nothing here knows SIP.
 
 mod condition;
+mod literal;
 mod rows;
 pub mod tokens;
 mod value;

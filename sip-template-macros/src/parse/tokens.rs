@@ -58,18 +58,17 @@ pub fn print(tokens: &[TokenTree], comma: &str) -> String {
 
 pub fn string(token: &TokenTree) -> Option<String> {
     match token {
-        TokenTree::Literal(literal) => match syn::Lit::new(literal.clone()) {
-            syn::Lit::Str(text) => Some(text.value()),
-            _ => None,
-        },
+        TokenTree::Literal(source) => super::literal::string(&source.to_string()),
         _ => None,
     }
 }
 
 /// A name that becomes a Rust item or field.
 pub fn rust_name(name: &Ident, errors: &Errors) -> Checked<Ident> {
-    syn::parse2(TokenTree::Ident(name.clone()).into())
-        .map_err(|_| errors.add(name, format!("`{name}` is reserved in Rust; choose another name")))
+    if super::literal::is_reserved(&name.to_string()) {
+        return errors.fail(name, format!("`{name}` is reserved in Rust; choose another name"));
+    }
+    Ok(name.clone())
 }
 
 /// `Rel-14`.

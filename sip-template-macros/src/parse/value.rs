@@ -80,8 +80,8 @@ fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> 
     };
     let inner = |tokens| nested(tokens, spot.0, depth + 1, errors);
     let number = |token: &TokenTree| {
-        let read = syn::parse2::<syn::LitInt>(token.clone().into()).and_then(|number| number.base10_parse());
-        read.or_else(|_| errors.fail(token.span(), "expected a string, or a whole number up to 4294967295"))
+        let read = super::literal::number(&token.to_string());
+        read.ok_or_else(|| errors.add(token.span(), "expected a string, or a whole number up to 4294967295"))
     };
     let kind = match tokens {
         _ if tokens.iter().any(|token| is_word(token, "and")) => {
