@@ -1,7 +1,7 @@
 //! Making vectors without `collect`, `extend` and `sort`.
 //!
-//! Those bring specialised code for each type of iterator, which took a third of this crate's build. Every user waits
-//! for that build, and the macro mostly runs unoptimised, where a plain loop is faster too.
+//! Those bring specialised code for each type of iterator, which slows this crate's build. Every user waits for that
+//! build, and the macro mostly runs unoptimised, where a plain loop is faster too.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};

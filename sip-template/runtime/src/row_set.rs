@@ -115,3 +115,9 @@ pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
         Some(number)
     })
 }
+
+/// The numbers of the body parts in a set.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn part_numbers(parts: u32) -> impl Iterator<Item = u8> {
+    set_bits(parts.into()).map(|part| part as u8)
+}

@@ -7,7 +7,7 @@ use sip_template_syntax::logic::{Bits, Rule};
 
 use crate::input::{Kind, Value};
 pub use crate::row_set::{RowId, Rows};
-pub(crate) use crate::row_set::{RowSet, set_bits};
+pub(crate) use crate::row_set::{RowSet, part_numbers, set_bits};
 use crate::value_type::Methods;
 
 pub struct TableData {

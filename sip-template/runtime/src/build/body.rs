@@ -6,7 +6,7 @@ use super::escape::write_number;
 use super::sink::Scanner;
 use super::{BuildError, Builder, Obstacle, Output, Sink};
 use crate::exchange::Need;
-use crate::table::{Fact, PartPlan, Scope, set_bits};
+use crate::table::{Fact, PartPlan, Scope, part_numbers};
 
 /// What stands between the parts of a multipart.
 #[derive(Clone, Copy)]
@@ -106,7 +106,7 @@ impl Builder<'_> {
     /// A body that no row calls a multipart.
     #[inline(never)]
     fn undeclared_body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
-        let (is_typed, mut children) = (self.written.has_any(self.plan.body.typed), each(self.children(None)));
+        let (is_typed, mut children) = (self.written.has_any(self.plan.body.typed), part_numbers(self.children(None)));
         let Some(first) = children.next() else {
             end_head(out, 0);
             return Ok(());
@@ -164,7 +164,7 @@ impl Builder<'_> {
         boundary.write(&mut after_dashes);
         let delimiter = ..2 + after_dashes.length();
         let delimiter = &dashes[delimiter];
-        for part in each(self.children(scope)) {
+        for part in part_numbers(self.children(scope)) {
             let mut scanner = Scanner::new(delimiter);
             let mut out = Output::to(&mut scanner);
             self.whole_part(part, &mut out)?;
@@ -178,7 +178,7 @@ impl Builder<'_> {
 
     fn multipart(&self, scope: Option<u8>, boundary: &Boundary, out: &mut Output<'_>) -> Result<(), BuildError> {
         out.put(b"--");
-        for part in each(self.children(scope)) {
+        for part in part_numbers(self.children(scope)) {
             boundary.write(out);
             out.put(b"\r\n");
             self.whole_part(part, out)?;
@@ -206,12 +206,6 @@ impl Builder<'_> {
             }
         }
     }
-}
-
-/// The numbers of the parts in a set.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn each(parts: u32) -> impl Iterator<Item = u8> {
-    set_bits(parts.into()).map(|part| part as u8)
 }
 
 /// Overlapping pairs count too.

@@ -8,13 +8,8 @@ use super::pairing::Pairing;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::message::BodyPart;
-use crate::table::{PartData, Presence, Section, set_bits};
+use crate::table::{PartData, Presence, Section, part_numbers};
 use crate::{Scheme, Uri, Verdict};
-
-/// The parts of a set.
-fn numbers(parts: u32) -> impl Iterator<Item = u8> {
-    set_bits(parts.into()).map(|number| number as u8)
-}
 
 impl<'m> Checker<'_, 'm> {
     /// The message's parts that pass `test`, as bits.
@@ -57,7 +52,7 @@ impl<'m> Checker<'_, 'm> {
                 }
                 let found = match self.candidates(number, free, is_by_type) {
                     0 => continue,
-                    only if only.is_power_of_two() && !self.has_twin(number) => numbers(only).next(),
+                    only if only.is_power_of_two() && !self.has_twin(number) => part_numbers(only).next(),
                     _ => self.best_part(number, free, is_by_type),
                 };
                 assigned.set(found);
@@ -101,7 +96,7 @@ impl<'m> Checker<'_, 'm> {
         let is_optional = |it: &usize| matches!(self.presence(parts[*it].presence), Some((_, Presence::Optional)));
         let waiting =
             || (number..parts.len()).filter(|it| !is_optional(it)).chain((number..parts.len()).filter(is_optional));
-        let candidates = |it| numbers(self.candidates(it, free, is_by_type));
+        let candidates = |it| part_numbers(self.candidates(it, free, is_by_type));
         let pairing = Pairing::new(waiting().count(), &|claimant, tell| {
             let Some(it) = waiting().nth(claimant) else { return };
             candidates(it).for_each(|found| tell(found.into(), self.penalty(it, found, free)));
@@ -118,7 +113,8 @@ impl<'m> Checker<'_, 'm> {
         self.assigned[number].set(Some(found));
         for (child, part) in parts.iter().enumerate().filter(|(_, part)| part.parent == Some(number as u8)) {
             if matches!(self.presence(part.presence), Some((_, Presence::Required | Presence::IfDemanded))) {
-                let least = numbers(self.candidates(child, free, true)).map(|it| self.penalty(child, it, free)).min();
+                let least =
+                    part_numbers(self.candidates(child, free, true)).map(|it| self.penalty(child, it, free)).min();
                 penalty = penalty.saturating_add(least.unwrap_or(Self::FAILURE));
             }
         }
@@ -157,7 +153,9 @@ impl<'m> Checker<'_, 'm> {
 
     fn forbid(&self, part: &PartData, row: u16) {
         let of_its_type = self.parts_where(|found| part.types.iter().any(|(_, media_type)| found.is(media_type)));
-        if let Some(found) = numbers(of_its_type & self.parts_in_reach(part)).find_map(|it| self.body.part(it.into())) {
+        if let Some(found) =
+            part_numbers(of_its_type & self.parts_in_reach(part)).find_map(|it| self.body.part(it.into()))
+        {
             self.fail(row, found.media_type, Detail::Row);
         }
     }
@@ -194,7 +192,7 @@ impl<'m> Checker<'_, 'm> {
         let wrong = |what: core::fmt::Arguments<'_>| tell.fail(found, Detail::Wrong(what));
         let presence =
             self.presence(self.exchange.table.parts[usize::from(part)].presence).map(|(_, presence)| presence);
-        let mut named = numbers(self.parts_named(&url));
+        let mut named = part_numbers(self.parts_named(&url));
         match (named.next(), named.next(), self.assigned[usize::from(part)].get()) {
             (Some(_), Some(_), _) => wrong(format_args!("two parts have this Content-ID")),
             (Some(named), None, Some(assigned)) if named == assigned => Verdict::Pass,
