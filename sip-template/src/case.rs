@@ -13,8 +13,8 @@ use crate::input::Value;
 use crate::report::Listing;
 use crate::selection::Selected;
 use crate::setup::{Inputs, InputsRef};
-use crate::table::TableData;
 use crate::{Message, ParseError, Release, Report, SetupError, Side, Table};
+use sip_template_syntax::table::TableData;
 
 /// A message as a template takes it: a `&Message`, or its bytes as a `&[u8]`, `&str`, `&Vec<u8>` and the like.
 pub trait AsMessage<'m>: Copy {
@@ -52,6 +52,7 @@ impl<'m> AsMessage<'m> for &Message<'m> {
 #[derive(Clone, Copy)]
 pub(crate) struct Choices<'a> {
     pub conditions: u128,
+    pub template: &'static Table,
     pub table: &'static TableData,
     pub release: Release,
     pub shared: InputsRef<'a>,
@@ -66,7 +67,6 @@ pub(crate) struct Choices<'a> {
 #[derive(Clone, Copy)]
 #[must_use]
 pub struct Case<'a, const N: usize = { limits::INPUTS }> {
-    table: &'static Table,
     pub(crate) choices: Choices<'a>,
     pub(crate) inputs: Inputs<'a, N>,
 }
@@ -166,7 +166,7 @@ impl<'a, const N: usize> Case<'a, N> {
 
     /// The table.
     pub fn table(&self) -> &'static Table {
-        self.table
+        self.choices.template
     }
 
     /// The rows that count under these conditions and this release, to be printed.
@@ -176,7 +176,7 @@ impl<'a, const N: usize> Case<'a, N> {
 
     #[cold]
     fn widen(&self) -> Case<'a> {
-        Case { table: self.table, choices: self.choices, inputs: self.inputs.widen() }
+        Case { choices: self.choices, inputs: self.inputs.widen() }
     }
 }
 
@@ -186,8 +186,16 @@ impl<'a, const N: usize> Case<'a, N> {
     #[inline]
     pub const fn new(table: &'static Table, selected: Selected) -> Self {
         let (release, shared) = (Release::NEWEST, InputsRef::NONE);
-        let choices = Choices { table: &table.0, conditions: selected.0, release, shared, dialog: None, request: None };
-        Self { table, choices, inputs: Inputs::EMPTY }
+        let choices = Choices {
+            template: table,
+            table: &table.data,
+            conditions: selected.0,
+            release,
+            shared,
+            dialog: None,
+            request: None,
+        };
+        Self { choices, inputs: Inputs::EMPTY }
     }
 
     #[inline]

@@ -2,61 +2,71 @@
 
 use core::fmt;
 
+use crate::build::plan::Plan;
 use crate::input::Kind;
 use crate::selection::{self, same_name};
-use crate::table::{Expect, RowId, TableData};
+use crate::value_type::Methods;
 use crate::{Case, Release, SelectionError};
+use sip_template_syntax::table::{Expect, RowId, TableData};
 
 /// A template's table as a value: `MoInvite::TABLE`. With it, conditions and inputs are chosen by name at run time.
 ///
 /// Names match whatever their case, spaces, hyphens and underscores.
-pub struct Table(#[doc(hidden)] pub TableData);
+pub struct Table {
+    #[doc(hidden)]
+    pub data: TableData,
+    #[doc(hidden)]
+    pub value_types: &'static [Methods],
+    /// `None` for a template that only checks.
+    #[doc(hidden)]
+    pub plan: Option<Plan>,
+}
 
 impl Table {
     /// The name of the template's type.
     pub fn name(&self) -> &'static str {
-        self.0.name
+        self.data.name
     }
 
     /// The document that the table comes from.
     pub fn source(&self) -> &'static str {
-        self.0.source
+        self.data.source
     }
 
     /// Whether `name` is the template's name, or its source with or without the first words (`A.2.1`).
     pub fn is_named(&self, name: &str) -> bool {
-        let endings = self.0.source.match_indices(' ').map(|(at, _)| &self.0.source[at..]);
-        endings.chain([self.0.name, self.0.source]).any(|known| same_name(known, name))
+        let endings = self.data.source.match_indices(' ').map(|(at, _)| &self.data.source[at..]);
+        endings.chain([self.data.name, self.data.source]).any(|known| same_name(known, name))
     }
 
     /// The first release that has the table.
     pub fn since(&self) -> Release {
-        Release(self.0.since)
+        Release(self.data.since)
     }
 
     /// The identifier and the readable name of each condition.
     pub fn conditions(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
-        self.0.conditions.iter().map(|condition| (condition.id, condition.name))
+        self.data.conditions.iter().map(|condition| (condition.id, condition.name))
     }
 
     /// The name and type of each input, those of the shared set included.
     pub fn inputs(&self) -> impl Iterator<Item = (&'static str, Kind)> + use<> {
-        self.0.inputs.iter().map(|input| (input.name, input.kind))
+        self.data.inputs.iter().map(|input| (input.name, input.kind))
     }
 
     /// Whether the table has an input of this name.
     pub fn has_input(&self, name: &str) -> bool {
-        self.0.inputs.iter().any(|input| same_name(input.name, name))
+        self.data.inputs.iter().any(|input| same_name(input.name, name))
     }
 
     /// Whether some row reads the input of this name.
     pub fn uses_input(&self, name: &str) -> bool {
-        self.0.inputs.iter().any(|input| input.is_used && same_name(input.name, name))
+        self.data.inputs.iter().any(|input| input.is_used && same_name(input.name, name))
     }
 
     /// Every row, whatever its condition.
     pub fn rows(&'static self) -> impl Iterator<Item = Row> {
-        (0..self.0.rows.len()).map(|id| Row { table: &self.0, id: id as RowId })
+        (0..self.data.rows.len()).map(|id| Row { table: &self.data, id: id as RowId })
     }
 
     /// The table under the conditions of these names, completed with all that they force.
@@ -64,13 +74,13 @@ impl Table {
     /// # Errors
     /// If a name is unknown or void, a relation is broken, or a required choice is left open.
     pub fn select<'a, 'n>(&'static self, names: impl IntoIterator<Item = &'n str>) -> Result<Case<'a>, SelectionError> {
-        selection::select_by_name(&self.0, names).map(|selected| Case::new(self, selected))
+        selection::select_by_name(&self.data, names).map(|selected| Case::new(self, selected))
     }
 }
 
 impl fmt::Debug for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.0.name, self.0.source)
+        write!(f, "{} ({})", self.data.name, self.data.source)
     }
 }
 

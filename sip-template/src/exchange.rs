@@ -9,8 +9,9 @@ use crate::case::Choices;
 use crate::input::{Kind, Value};
 use crate::message::Name;
 use crate::setup::{InputsRef, Mistake};
-use crate::table::{DialogNumber, DialogText, Fact, Field, Place, Source, TableData};
+use crate::value_type::Methods;
 use crate::{Message, Release, SetupError, Transport};
+use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, Field, Place, Source, TableData};
 
 /// What a row lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -91,7 +92,7 @@ impl<'a> Exchange<'a> {
     #[cold]
     fn refuse_invalid_input(&self) -> Result<(), SetupError> {
         self.table.inputs.iter().zip(0..).try_for_each(|(input, index)| match self.input(index) {
-            Value::Invalid(invalid) => Err(SetupError(Mistake::Invalid(input.name, *invalid))),
+            Value::Invalid(invalid) => Err(SetupError(Mistake::Invalid(input.name, invalid))),
             _ => Ok(()),
         })
     }
@@ -103,23 +104,26 @@ impl<'a> Exchange<'a> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn input(&self, index: u8) -> &'a Value<'a> {
+    pub fn input(&self, index: u8) -> Value<'a> {
         let at = usize::from(index);
         if self.own.given >> index & 1 == 1 {
-            return &self.own.values[at];
+            return self.own.values[at];
         }
         match self.choices.shared.values.get(at.wrapping_sub(self.table.own_inputs)) {
             None | Some(Value::Missing) => self.default(index),
-            Some(value) => value,
+            Some(value) => *value,
         }
     }
 
-    fn default(&self, index: u8) -> &'a Value<'a> {
+    fn default(&self, index: u8) -> Value<'a> {
         match self.assumed_transport.filter(|_| self.table.transport == Some(index)) {
-            Some(Transport::Udp) => &Value::Transport(Transport::Udp),
-            Some(Transport::Tcp) => &Value::Transport(Transport::Tcp),
-            None => &self.table.inputs[usize::from(index)].default,
+            Some(transport) => Value::Transport(transport),
+            None => self.table.inputs[usize::from(index)].default.map_or(Value::Missing, Value::from),
         }
+    }
+
+    pub fn value_type(&self, custom: &Custom) -> &'static Methods {
+        &self.choices.template.value_types[custom.value_type]
     }
 
     #[inline]
@@ -177,16 +181,16 @@ impl<'a> Exchange<'a> {
         match *source {
             Source::Literal(text) => Ok(Value::Bytes(text.as_bytes())),
             Source::Number(number) => Ok(Value::Number(number)),
-            Source::Input(index) => self.given_input(index).copied(),
-            Source::DialogText(field, name) => self.dialog_text(field, name).map(Value::Bytes),
-            Source::DialogNumber(field, name) => self.dialog_number(field, name).map(Value::Number),
+            Source::Input(index) => self.given_input(index),
+            Source::DialogText(field) => self.dialog_text(field).map(Value::Bytes),
+            Source::DialogNumber(field) => self.dialog_number(field).map(Value::Number),
             _ => self.resolve_from_messages(source).map(Value::Bytes),
         }
     }
 
     /// An input that was given or has a default.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn given_input(&self, index: u8) -> Result<&'a Value<'a>, Need> {
+    pub fn given_input(&self, index: u8) -> Result<Value<'a>, Need> {
         match self.input(index) {
             Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
             value => Ok(value),
@@ -194,13 +198,13 @@ impl<'a> Exchange<'a> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn dialog_text(&self, field: DialogText, name: &'static str) -> Result<&'a [u8], Need> {
-        self.choices.dialog.ok_or(Need::Dialog)?.text_field(field).ok_or(Need::DialogField(name))
+    pub fn dialog_text(&self, field: DialogText) -> Result<&'a [u8], Need> {
+        self.choices.dialog.ok_or(Need::Dialog)?.text_field(field).ok_or(Need::DialogField(field.name()))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn dialog_number(&self, field: DialogNumber, name: &'static str) -> Result<u32, Need> {
-        self.choices.dialog.ok_or(Need::Dialog)?.number_field(field).ok_or(Need::DialogField(name))
+    pub fn dialog_number(&self, field: DialogNumber) -> Result<u32, Need> {
+        self.choices.dialog.ok_or(Need::Dialog)?.number_field(field).ok_or(Need::DialogField(field.name()))
     }
 
     fn resolve_from_messages(&self, source: &Source) -> Result<&'a [u8], Need> {
@@ -223,8 +227,7 @@ impl<'a> Exchange<'a> {
         let request = self.request.ok_or(Need::Request)?;
         let Some((header, text)) = place.header else {
             request.request_uri().map_err(|_| Need::ReadableRequest("Request-URI"))?;
-            let line = Element { slots: request.start, ..Element::default() };
-            return field_of(&line, place.field).ok_or(Need::RequestField("Request-Line"));
+            return Ok(request.start_field(place.field));
         };
         let mut values = request.fields().values(Name { header, text });
         let element = values.next().ok_or(Need::RequestField(text))?.map_err(|_| Need::ReadableRequest(text))?;
@@ -240,7 +243,9 @@ impl<'a> Exchange<'a> {
 pub(crate) fn field_of<'m>(element: &Element<'m>, field: Field) -> Option<&'m [u8]> {
     let present = |text: &'m [u8]| (!text.is_empty()).then_some(text);
     match field {
-        Field::Slot(slot) => element.slots.get(usize::from(slot)).copied().and_then(present),
+        Field::Value => present(element.slots[0]),
+        Field::DisplayName | Field::SentBy | Field::CSeqNumber => present(element.slots[1]),
+        Field::Method => present(element.slots[2]).or(present(element.slots[1])),
         Field::Parameter(name) => element.parameter(name.as_bytes()),
         Field::AllParameters => present(element.parameters),
         _ => Some(element.raw),

@@ -11,43 +11,12 @@ use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use sip_template_syntax::flaw::{Problem, SyntaxError};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
+use sip_template_syntax::table::DefaultValue;
+pub use sip_template_syntax::table::Kind;
 use sip_template_syntax::{chars, host, uri, xml};
 
+use crate::selection::same_name;
 use crate::{Sink, Transport};
-
-/// The type of an input, as a [`ValueType`](crate::ValueType) declares it for each of its arguments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Kind {
-    /// [`Text`].
-    Text,
-    /// [`Uri`].
-    Uri,
-    /// [`Uris`].
-    Uris,
-    /// [`Routes`].
-    Routes,
-    /// [`Host`].
-    Host,
-    /// `u16`.
-    U16,
-    /// `u32`.
-    U32,
-    /// [`Transport`].
-    Transport,
-    /// [`HeaderValue`].
-    HeaderValue,
-    /// [`Bytes`], or a type of your own that is [`Content`].
-    Bytes,
-    /// [`Markup`].
-    Markup,
-    /// [`Password`].
-    Password,
-    /// [`Key`].
-    Key,
-    /// No input, but the name of one of the table's body parts.
-    Part,
-}
 
 /// Any text, from `&str` or `&String`. It is quoted or escaped wherever it is written, or else refused.
 pub enum Text {}
@@ -201,6 +170,17 @@ pub enum Invalid {
     Hex,
 }
 
+impl From<DefaultValue> for Value<'_> {
+    fn from(default: DefaultValue) -> Self {
+        match default {
+            DefaultValue::Text(text) => Self::Bytes(text.as_bytes()),
+            DefaultValue::Number(number) => Self::Number(number),
+            DefaultValue::Host(host) => Self::Host(host),
+            DefaultValue::Transport(transport) => Self::Transport(transport),
+        }
+    }
+}
+
 impl<'a> Value<'a> {
     /// Reads an input from text.
     #[inline]
@@ -211,7 +191,6 @@ impl<'a> Value<'a> {
             Kind::HeaderValue if Form::Sequence(Grammar::TokenWithParameters).check(bytes).is_ok() => {
                 return Self::TokenList(bytes);
             }
-            Kind::Text | Kind::HeaderValue | Kind::Bytes | Kind::Password | Kind::Part => return Self::Bytes(bytes),
             Kind::Uri => uri::parse(bytes).map(|_| Self::Bytes(bytes)),
             Kind::Uris if chars::trim(bytes).is_empty() => Err(Problem::EmptyValue.within(bytes)),
             Kind::Uris => uri::list(bytes).try_for_each(|uri| uri.map(drop)).map(|()| Self::Bytes(bytes)),
@@ -221,7 +200,8 @@ impl<'a> Value<'a> {
             Kind::U16 => return number(u16::MAX.into()).map_or(Self::Invalid(Invalid::Number), Self::Number),
             Kind::U32 => return number(u32::MAX).map_or(Self::Invalid(Invalid::Number), Self::Number),
             Kind::Transport => {
-                return Transport::named(text).map_or(Self::Invalid(Invalid::Transport), Self::Transport);
+                let named = [Transport::Udp, Transport::Tcp].into_iter().find(|it| same_name(it.token(), text));
+                return named.map_or(Self::Invalid(Invalid::Transport), Self::Transport);
             }
             Kind::Markup => return Markup::new(text).map_or(Self::Invalid(Invalid::Xml), |_| Self::Bytes(bytes)),
             Kind::Key
@@ -230,6 +210,7 @@ impl<'a> Value<'a> {
                 return Self::Hex(bytes);
             }
             Kind::Key => return Self::Invalid(Invalid::Hex),
+            _ => return Self::Bytes(bytes),
         };
         read.unwrap_or_else(|flaw| Self::Invalid(Invalid::Syntax(flaw.locate(bytes))))
     }

@@ -70,15 +70,14 @@ mod interop;
 mod macros;
 mod message;
 mod report;
-mod row_set;
 pub mod saved;
 mod selection;
 mod setup;
-mod table;
 pub mod value_type;
 
 pub use sip_template_syntax::flaw::SyntaxError;
 pub use sip_template_syntax::host::Host;
+pub use sip_template_syntax::table::Transport;
 pub use sip_template_syntax::text::Text;
 pub use sip_template_syntax::uri::{Scheme, Uri};
 #[doc(inline)]
@@ -96,7 +95,7 @@ pub use self::message::{CSeq, HeaderValue, HeaderValues, Message, ParseError, Pa
 pub use self::report::Failure;
 pub use self::report::{Finding, Report, Verdict};
 pub use self::selection::{Condition, Release, SelectionError};
-pub use self::setup::{SetupError, Transport};
+pub use self::setup::SetupError;
 #[doc(no_inline)]
 pub use self::value_type::ValueType;
 
@@ -125,10 +124,12 @@ pub mod __private {
     pub use sip_template_syntax::logic::{Bits, Cube, Rule};
 
     pub use crate::capture::Captured;
-    pub use crate::input::{Kind, Value};
+    pub use crate::input::Value;
     pub use crate::selection::{Selected, condition, constant, select};
     pub use crate::setup::{Inputs, InputsRef};
-    pub use crate::table::*;
+    pub use sip_template_syntax::table::*;
+
+    pub use crate::build::plan::*;
     pub use crate::value_type::Methods;
 
     /// How a derived template names the Rust items of its base, whose paths may not resolve where it stands.

@@ -7,7 +7,7 @@ use core::str::FromStr;
 use sip_template_syntax::chars;
 use sip_template_syntax::logic::{self, Bits, Illegal, NEWEST_RELEASE, OLDEST_RELEASE, Rule};
 
-use crate::table::TableData;
+use sip_template_syntax::table::TableData;
 
 /// A 3GPP release. Rows tagged with a later one do not apply.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

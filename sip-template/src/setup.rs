@@ -5,38 +5,8 @@ use core::fmt;
 use crate::input::{Invalid, Kind, Value};
 use crate::report::describe::Shown;
 use crate::selection::{Typed, same_name};
-use crate::table::InputData;
 use crate::{ParseError, Release};
-
-/// What a message travels on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Transport {
-    /// UDP.
-    Udp,
-    /// TCP.
-    Tcp,
-}
-
-impl Transport {
-    #[inline]
-    pub(crate) fn token(self) -> &'static str {
-        match self {
-            Self::Udp => "UDP",
-            Self::Tcp => "TCP",
-        }
-    }
-
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        [Self::Udp, Self::Tcp].into_iter().find(|transport| same_name(transport.token(), name))
-    }
-}
-
-impl fmt::Display for Transport {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.token())
-    }
-}
+use sip_template_syntax::table::InputData;
 
 /// The values of `N` inputs.
 #[derive(Clone, Copy)]

@@ -144,7 +144,7 @@ impl Expander<'_, '_> {
                 const __VALUE_TYPES: &[__p::Methods] = <#name<'static> as __p::Base>::VALUE_TYPES;
                 #assertions
                 #void
-                static __TABLE: #runtime::Table = #runtime::Table(#table);
+                static __TABLE: #runtime::Table = #table;
 
                 impl<'a> #name<'a> {
                     /// The table as a value, for choosing conditions and inputs by name.
@@ -206,7 +206,7 @@ impl Expander<'_, '_> {
                     pub const fn __complete(
                         conditions: &[#runtime::Condition<#name<'static>>],
                     ) -> ::core::result::Result<__p::Selected, #runtime::SelectionError> {
-                        __p::select(&__TABLE.0, conditions)
+                        __p::select(&__TABLE.data, conditions)
                     }
 
                     #[doc(hidden)]

@@ -18,12 +18,18 @@ use crate::model::{Field, Model, NodeId, NodeKind, Presence, Row, RowId, Subject
 use crate::parse::ValueKind;
 use crate::prove::Proofs;
 
-pub fn field_tokens(field: &Field) -> TokenStream {
+pub fn field_tokens(field: &Field, form: sip_template_syntax::form::Form) -> TokenStream {
+    use sip_template_syntax::form::Form;
     let variant = match field {
-        Field::Slot(slot) => quote!(Slot(#slot)),
+        Field::Slot(slot) => match form {
+            Form::Method | Form::RequestUri | Form::Version | Form::StatusCode | Form::DisplayName => variant(form),
+            Form::Phrase => quote!(ReasonPhrase),
+            Form::HostPort => quote!(SentBy),
+            _ if *slot == 1 => quote!(CSeqNumber),
+            _ => quote!(Value),
+        },
         Field::Parameter(name) => quote!(Parameter(#name)),
-        Field::MediaLine => quote!(Line),
-        Field::Payload(_) => quote!(Payload),
+        Field::Payload(name) => quote!(Payload(#name)),
         plain => variant(plain),
     };
     quote!(__p::Field::#variant)
@@ -54,11 +60,12 @@ pub(super) fn input_tokens(runtime: &TokenStream, input: &Input<'_>, is_used: bo
             }
             _ => quote!(Host(#runtime::Host::Name(#text))),
         },
-        (_, Some(ValueKind::Text(text))) => quote!(Bytes(#text.as_bytes())),
-        _ => quote!(Missing),
+        (_, Some(ValueKind::Text(text))) => quote!(Text(#text)),
+        _ => quote!(),
     };
+    let default = option_tokens((!default.is_empty()).then(|| quote!(__p::DefaultValue::#default)));
     let (name, kind) = (&input.name, variant(if input.kind == Kind::Own { Kind::Bytes } else { input.kind }));
-    quote!(__p::InputData { name: #name, kind: __p::Kind::#kind, default: __p::Value::#default, is_used: #is_used })
+    quote!(__p::InputData { name: #name, kind: __p::Kind::#kind, default: #default, is_used: #is_used })
 }
 
 struct Tabler<'t, 'd> {
@@ -114,13 +121,13 @@ pub(super) fn tokens(runtime: &TokenStream, model: &Model<'_>, values: &Values, 
     let body = tabler.presence(model.child(None, &NodeKind::Body));
     let parts = model.parts().into_iter().map(|part| tabler.part(part));
     let plan = option_tokens((!model.is_check_only).then(|| Planner { model, values, proofs }.tokens()));
-    quote!(__p::TableData {
+    quote!(#runtime::Table { value_types: __VALUE_TYPES, plan: #plan, data: __p::TableData {
         name: #name, source: #source, since: #since, conditions: &[#(#conditions),*], voids: &[#(#voids),*],
         rules: &[#(#rules),*], relations: &[#(#relations),*], facts: &[#(__p::Fact::#facts),*],
         inputs: &[#(#inputs),*], own_inputs: #own_inputs, transport: #transport, uses_request: #uses_request,
         captures: &[#(#captures),*], rows: &[#(#rows),*], guards: #guards,
-        is_request: #is_request, start: #start, sections: #sections, body: #body, parts: &[#(#parts),*], plan: #plan,
-    })
+        is_request: #is_request, start_line: #start, headers: #sections, body: #body, parts: &[#(#parts),*],
+    }})
 }
 
 impl Tabler<'_, '_> {
@@ -145,7 +152,7 @@ impl Tabler<'_, '_> {
                 let presence = variant(presence);
                 quote!(__p::Field::Presence(__p::Presence::#presence))
             }
-            Subject::Field(spec) => field_tokens(&self.field(id).unwrap_or(spec.field.clone())),
+            Subject::Field(spec) => field_tokens(&self.field(id).unwrap_or(spec.field.clone()), spec.form),
         };
         let expect = match lowered {
             _ if !self.is_checked(id) => quote!(__p::Expect::Nothing),
@@ -216,14 +223,14 @@ impl Tabler<'_, '_> {
                 model.rows_of(entry, &|row| Some(entry) != node && row.presence().is_some() && !row.is_negative());
             let is_empty = rows.is_empty() && presence.is_empty();
             let (presence, rows) = (self.presence_tokens(presence), rows_tokens(&rows));
-            (!is_empty).then(|| quote!(__p::Entry { presence: #presence, rows: #rows }))
+            (!is_empty).then(|| quote!(__p::EntryRows { presence: #presence, rows: #rows }))
         });
         let presence = self.presence(node);
         let (sequences, members) =
             self.checked_rows(node, &|id, _| is_list(id)).parted(&|&id| self.field(id) == Some(Field::Sequence));
         let [sequences, members, all] = [sequences, members, all].map(|rows| rows_tokens(&rows));
         let header = variant(header);
-        quote!(__p::Section {
+        quote!(__p::HeaderRows {
             header: __p::Header::#header, name: #name, presence: #presence,
             sequences: #sequences, members: #members, all: #all, entries: &[#(#entries),*],
         })
@@ -258,9 +265,9 @@ impl Tabler<'_, '_> {
             });
         let (presence, content) = (self.presence(Some(part)), self.checked(Some(part), &|row| row.field().is_some()));
         let sections = self.sections(Some(part));
-        quote!(__p::PartData {
+        quote!(__p::PartRows {
             name: #name, parent: #parent, presence: #presence, types: &[#(#types),*], links: &[#(#links),*],
-            sections: #sections, content: #content, sdp: &[#(#sdp),*],
+            headers: #sections, content: #content, sdp: &[#(#sdp),*],
         })
     }
 }

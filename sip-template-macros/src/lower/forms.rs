@@ -279,7 +279,7 @@ impl Lowerer<'_, '_> {
             },
         };
         let write = start.map_or(Write::Unknown, |start| Write::Ops(self.in_quotes(vec![start, Op::Id(self.row)])));
-        Ok(Meaning { write, ..Meaning::checking(quote!(Prefix(#source, #is_exact))) })
+        Ok(Meaning { write, ..Meaning::checking(quote!(Prefix { prefix: #source, is_case_sensitive: #is_exact })) })
     }
 
     fn echo(&self, value: &Value, otherwise: Option<&Value>) -> Checked<Meaning> {
@@ -299,7 +299,7 @@ impl Lowerer<'_, '_> {
             let header = variant(header);
             quote!((__p::Header::#header, #name))
         }));
-        let field = field_tokens(&self.field);
+        let field = field_tokens(&self.field, self.form);
         let place = quote!(&__p::Place { header: #header, field: #field });
         let source = Source { tokens: quote!(__p::Source::Request(#place)), input: None };
         let echoed = vec![match (&self.field, self.within) {
@@ -324,7 +324,7 @@ impl Lowerer<'_, '_> {
             None if may_lack => (quote!(__p::Expect::Absent), vec![Op::FirstOf(vec![echoed, Vec::new()])]),
             None => (quote!(__p::Expect::Absent), echoed),
         };
-        Ok(Meaning::new(quote!(Echo(#place, &#expect)), ops))
+        Ok(Meaning::new(quote!(SameAs { original: #place, otherwise: &#expect }), ops))
     }
 
     pub(super) fn link(&self, part: NodeId) -> Meaning {

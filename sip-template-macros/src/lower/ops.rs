@@ -199,7 +199,7 @@ impl ToTokens for Style {
             Self::Range(least, most) => quote!(Range(#least, #most)),
             plain => variant(plain),
         };
-        tokens.extend(quote!(__p::Style::#variant));
+        tokens.extend(quote!(__p::Escape::#variant));
     }
 }
 

@@ -205,7 +205,7 @@ impl Lowerer<'_, '_> {
         filled.is_fragile |= matches!(found.kind(), Kind::Text | Kind::Uri) && self.is_in_uri(&filled.example);
         filled.example += example;
         filled.pieces.push(match () {
-            () if is_port => quote!(__p::Piece::Port(#source, #is_optional)),
+            () if is_port => quote!(__p::Piece::Port { port: #source, is_optional: #is_optional }),
             () if is_host => quote!(__p::Piece::Host(#source)),
             () => quote!(__p::Piece::Hole(#source, #compared)),
         });

@@ -101,10 +101,16 @@ impl Lowerer<'_, '_> {
                 .strip_prefix("dialog.")
                 .map(|name| (name, DIALOG_FIELDS.iter().find(|field| field.0 == name)))
             {
-                Some((name, Some((_, variant, kind)))) if arguments.is_none() => {
-                    let variant = format_ident!("{variant}");
+                Some((_, Some((_, variant, kind)))) if arguments.is_none() => {
+                    let variant = match (*variant, self.form) {
+                        ("RemoteTarget", Form::RequestUri) => format_ident!("RequestUri"),
+                        ("RouteSet", _) if self.header() == Some(sip_template_syntax::header::Header::Route) => {
+                            format_ident!("Route")
+                        }
+                        _ => format_ident!("{variant}"),
+                    };
                     let of = if *kind == Type::Number { quote!(DialogNumber) } else { quote!(DialogText) };
-                    other(quote!(#of(__p::#of::#variant, #name)), *kind)
+                    other(quote!(#of(__p::#of::#variant)), *kind)
                 }
                 Some((name, _)) => self.errors.fail(
                     value.spot,

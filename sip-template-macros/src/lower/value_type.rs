@@ -27,7 +27,7 @@ impl Lowerer<'_, '_> {
             );
         }
         let sources = each(arguments, |argument| self.argument(argument))?;
-        let (methods, name, count) = (quote!(__VALUE_TYPES[#index]), path.replace(' ', ""), arguments.len());
+        let (name, count) = (path.replace(' ', ""), arguments.len());
         if level == self.model.own_level() {
             let message = format!(
                 "`{name}` does not take {count} argument{}; give it those that `{name}::ARGUMENTS` lists",
@@ -49,7 +49,7 @@ impl Lowerer<'_, '_> {
         }
         let inputs = sources.iter().filter_map(|(source, _)| source.input).fold(0, |all, input| all | 1 << input);
         let sources = sources.iter().map(|(source, _)| source);
-        let custom = quote!(__p::Custom { methods: &#methods, arguments: &[#(#sources),*] });
+        let custom = quote!(__p::Custom { value_type: #index, arguments: &[#(#sources),*] });
         let style = match self.form {
             _ if self.within == Within::Nothing => Style::Trusted,
             Form::Content => Style::Trusted,

@@ -3,10 +3,11 @@
 use sip_template_syntax::chars::TOKEN;
 
 use super::escape::write_number;
+use super::plan::{PartPlan, Scope};
 use super::sink::Scanner;
 use super::{BuildError, Builder, Obstacle, Output, Sink};
 use crate::exchange::Need;
-use crate::table::{Fact, PartPlan, Scope, part_numbers};
+use sip_template_syntax::table::{Fact, part_numbers};
 
 /// What stands between the parts of a multipart.
 #[derive(Clone, Copy)]

@@ -7,16 +7,20 @@ use sip_template_syntax::form::{self, Form};
 
 use super::sink::{self, Sink, put_formatted};
 use crate::input::Value;
-use crate::table::Style;
 use crate::{Host, Scheme};
+use sip_template_syntax::table::Escape;
 
 /// Fails with why the value cannot stand in its place.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn write_value<S: Sink + ?Sized>(out: &mut S, value: &Value<'_>, style: &Style) -> Result<(), &'static str> {
+pub(crate) fn write_value<S: Sink + ?Sized>(
+    out: &mut S,
+    value: &Value<'_>,
+    style: &Escape,
+) -> Result<(), &'static str> {
     match (value, style) {
-        (Value::Bytes(bytes), Style::Trusted) => out.put(bytes),
+        (Value::Bytes(bytes), Escape::Trusted) => out.put(bytes),
         (Value::Bytes(text) | Value::TokenList(text), _) => return write_text(out, text, *style),
-        (Value::Number(number), Style::Range(least, most)) if !(least..=most).contains(&number) => {
+        (Value::Number(number), Escape::Range(least, most)) if !(least..=most).contains(&number) => {
             return Err("the number is outside the range of its row");
         }
         (Value::Number(number), _) => write_number(out, *number),
@@ -75,12 +79,12 @@ static OCTETS: [([u8; 4], u8); 256] = {
 };
 
 #[inline(never)]
-fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, style: &Style) -> Result<(), &'static str> {
-    if matches!(style, Style::SdpAddress) {
+fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, style: &Escape) -> Result<(), &'static str> {
+    if matches!(style, Escape::SdpAddress) {
         out.put(if matches!(host, Host::Ip(IpAddr::V6(_))) { b"IP6 " } else { b"IP4 " });
     }
     match host {
-        Host::Name(_) if *style == Style::IpAddress => return Err("an IP address is needed here, not a name"),
+        Host::Name(_) if *style == Escape::IpAddress => return Err("an IP address is needed here, not a name"),
         Host::Name(name) => out.put(name.as_bytes()),
         Host::Ip(IpAddr::V4(address)) => {
             let (mut text, mut length) = ([0; 16], 0);
@@ -91,7 +95,7 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, style: &Style) -> 
             }
             out.put(&text[..length - 1]);
         }
-        Host::Ip(address) if matches!(style, Style::BareHost | Style::SdpAddress) => {
+        Host::Ip(address) if matches!(style, Escape::BareHost | Escape::SdpAddress) => {
             put_formatted(out, format_args!("{address}"));
         }
         Host::Ip(_) => put_formatted(out, format_args!("{host}")),
@@ -100,34 +104,34 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, style: &Style) -> 
 }
 
 #[inline(never)]
-fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Style) -> Result<(), &'static str> {
+fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Escape) -> Result<(), &'static str> {
     let check = |form: Form| form.check(text).map_err(|flaw| flaw.problem.words());
     match style {
-        Style::Checked(form) => {
+        Escape::Checked(form) => {
             check(form)?;
             out.put(text);
         }
-        Style::Assignment if text.is_empty() => {}
-        Style::Assignment => [b"=", text].iter().for_each(|piece| out.put(piece)),
-        Style::TokenOrQuoted if TOKEN.spans(text) => out.put(text),
-        Style::TokenOrQuoted => {
+        Escape::Assignment if text.is_empty() => {}
+        Escape::Assignment => [b"=", text].iter().for_each(|piece| out.put(piece)),
+        Escape::TokenOrQuoted if TOKEN.spans(text) => out.put(text),
+        Escape::TokenOrQuoted => {
             out.put(b"\"");
-            write_text(out, text, Style::InQuotes)?;
+            write_text(out, text, Escape::InQuotes)?;
             out.put(b"\"");
         }
-        Style::InQuotes => {
+        Escape::InQuotes => {
             check(Form::Quoted)?;
             escape(out, text, chars::PLAIN_QUOTED, |out, byte| match byte {
                 b'"' | b'\\' => out.put(&[b'\\', byte]),
                 _ => out.put(&[byte]),
             });
         }
-        Style::Percent => escape(out, text, UNRESERVED, |out, byte| match byte {
+        Escape::Percent => escape(out, text, UNRESERVED, |out, byte| match byte {
             // The escape of a reserved character is another URI, and a global number starts with this one.
             b'+' => out.put(b"+"),
             _ => put_formatted(out, format_args!("%{byte:02X}")),
         }),
-        Style::Xml => {
+        Escape::Xml => {
             let is_xml =
                 |c: char| !matches!(c, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}');
             if !core::str::from_utf8(text).is_ok_and(|text| text.chars().all(is_xml)) {
@@ -142,24 +146,26 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Style) -> Resul
                 _ => out.put(&[byte]),
             });
         }
-        Style::SdpWord if text.iter().any(|byte| b" \t;/".contains(byte)) => {
+        Escape::SdpWord if text.iter().any(|byte| b" \t;/".contains(byte)) => {
             return Err("a space, a semicolon or a slash would start another field of the SDP line");
         }
-        Style::SdpWord | Style::SdpText if text.is_empty() => return Err("a field of an SDP line cannot be empty"),
-        Style::SdpText if text != b" " && text.last().is_some_and(u8::is_ascii_whitespace) => {
+        Escape::SdpWord | Escape::SdpText if text.is_empty() => return Err("a field of an SDP line cannot be empty"),
+        Escape::SdpText if text != b" " && text.last().is_some_and(u8::is_ascii_whitespace) => {
             return Err("an SDP line cannot end in white space");
         }
-        Style::NonBlank if text.trim_ascii().is_empty() => return Err("it is empty"),
-        Style::NonBlank => out.put(text),
-        Style::OpenUri => match form::request_uri(text) {
+        Escape::NonBlank if text.trim_ascii().is_empty() => return Err("it is empty"),
+        Escape::NonBlank => out.put(text),
+        Escape::OpenUri => match form::request_uri(text) {
             Ok(uri) if uri.is_sip() || uri.scheme() == Scheme::Tel => out.put(text),
             _ => return Err("only a sip, sips or tel URI without ?headers takes the parameters of its row"),
         },
-        Style::SdpWord | Style::SdpText => {
+        Escape::SdpWord | Escape::SdpText => {
             check(Form::Phrase)?;
             out.put(text);
         }
-        Style::Trusted | Style::Range(..) | Style::IpAddress | Style::BareHost | Style::SdpAddress => out.put(text),
+        Escape::Trusted | Escape::Range(..) | Escape::IpAddress | Escape::BareHost | Escape::SdpAddress => {
+            out.put(text)
+        }
     }
     Ok(())
 }

@@ -5,6 +5,7 @@ mod error;
 pub(crate) mod escape;
 mod ids;
 mod output;
+pub(crate) mod plan;
 pub(crate) mod sink;
 mod steps;
 
@@ -19,12 +20,13 @@ pub(crate) use self::error::Obstacle;
 pub use self::ids::Ids;
 use self::ids::MessageIds;
 pub(crate) use self::output::Output;
+use self::plan::{PartPlan, Plan};
 pub use self::sink::Sink;
 use crate::case::Choices;
 use crate::exchange::{Exchange, Need};
 use crate::input::Value;
 use crate::setup::InputsRef;
-use crate::table::{Fact, PartPlan, Plan, RowSet};
+use sip_template_syntax::table::{Fact, RowSet};
 
 pub(crate) fn into_slice<'b>(
     choices: &Choices<'_>,
@@ -64,7 +66,7 @@ fn with_builder(
     ids: &mut Ids,
     then: impl FnOnce(&Builder<'_>) -> Result<usize, BuildError>,
 ) -> Result<usize, BuildError> {
-    let plan = choices.table.plan.as_ref().ok_or(BuildError(Obstacle::ChecksOnly(choices.table.name)))?;
+    let plan = choices.template.plan.as_ref().ok_or(BuildError(Obstacle::ChecksOnly(choices.table.name)))?;
     Exchange::open(choices, own, |exchange| {
         let mut advanced = ids.clone();
         let (written, list) = (RowSet::EMPTY, Cell::new(None));
@@ -121,7 +123,7 @@ impl Builder<'_> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn find_rows(&mut self, state: Bits) {
-        self.exchange.table.find_active_rows(state, &mut self.written);
+        self.written = self.exchange.table.guards.active_rows(state);
         if !self.plan.optional.is_empty() {
             self.drop_optional_rows();
         }

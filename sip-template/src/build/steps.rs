@@ -4,12 +4,13 @@ use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
 
 use super::escape::write_value;
+use super::plan::{Op, Step};
 use super::{BuildError, Builder, Obstacle, Output, Sink};
 use crate::exchange::Need;
 use crate::input::Value;
 use crate::message::Name;
-use crate::table::{Field, Op, Place, RowId, Source, Step, Style};
 use crate::{Row, value_type};
+use sip_template_syntax::table::{Escape, Field, Place, RowId, Source};
 
 impl Builder<'_> {
     pub fn run(&self, mut steps: &'static [Step], out: &mut Output<'_>) -> Result<(), BuildError> {
@@ -25,11 +26,11 @@ impl Builder<'_> {
                 Op::When(rows, count) if !self.written.has_any(*rows) => steps = &steps[*count..],
                 Op::Unless(rows, count) if self.written.has_any(*rows) => steps = &steps[*count..],
                 Op::TextWhen(..) | Op::When(..) | Op::Unless(..) => {}
-                Op::Put(Source::DialogText(field, name), Style::Trusted, row) => {
-                    out.put(self.exchange.dialog_text(*field, name).map_err(|need| self.needs(*row, need))?);
+                Op::Put(Source::DialogText(field), Escape::Trusted, row) => {
+                    out.put(self.exchange.dialog_text(*field).map_err(|need| self.needs(*row, need))?);
                 }
-                Op::Items(Source::DialogText(field, name), Style::Trusted, row) => {
-                    let items = self.exchange.dialog_text(*field, name).map_err(|need| self.needs(*row, need))?;
+                Op::Items(Source::DialogText(field), Escape::Trusted, row) => {
+                    let items = self.exchange.dialog_text(*field).map_err(|need| self.needs(*row, need))?;
                     if !items.is_empty() {
                         self.item(out);
                         out.put(items);
@@ -42,11 +43,11 @@ impl Builder<'_> {
                 Op::EndOfList => {}
                 Op::Item => self.item(out),
                 Op::FirstOf(choices) => self.run(self.first_at_hand(choices), out)?,
-                Op::Valid(form, steps, row) => as_one_value(Style::Checked(*form), out, &|out| self.run(steps, out))
+                Op::Valid(form, steps, row) => as_one_value(Escape::Checked(*form), out, &|out| self.run(steps, out))
                     .map_err(|error| error.in_row(self.row(*row)))?,
                 Op::Boundary(part) => self.boundary_parameter(*part, out),
                 Op::Custom(custom, style, row) => match style {
-                    Style::Trusted => value_type::write(self, custom, *row, out),
+                    Escape::Trusted => value_type::write(self, custom, *row, out),
                     _ => as_one_value(*style, out, &|out| value_type::write(self, custom, *row, out)),
                 }
                 .map_err(|error| error.in_row(self.row(*row)))?,
@@ -56,13 +57,11 @@ impl Builder<'_> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn put(&self, source: &Source, style: &Style, row: &RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
+    fn put(&self, source: &Source, style: &Escape, row: &RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
         let mut write = |value: &Value<'_>| write_value(out, value, style);
         let written = match source {
-            Source::DialogNumber(field, name) => {
-                self.exchange.dialog_number(*field, name).map(|it| write(&Value::Number(it)))
-            }
-            Source::Input(index) => self.exchange.given_input(*index).map(write),
+            Source::DialogNumber(field) => self.exchange.dialog_number(*field).map(|it| write(&Value::Number(it))),
+            Source::Input(index) => self.exchange.given_input(*index).map(|it| write(&it)),
             Source::Part(part) => return self.part_id(*part, out).map_err(|error| error.in_row(self.row(*row))),
             _ => return self.put_other(source, style, *row, out),
         };
@@ -70,7 +69,7 @@ impl Builder<'_> {
     }
 
     #[inline(never)]
-    fn put_other(&self, source: &Source, style: &Style, row: RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
+    fn put_other(&self, source: &Source, style: &Escape, row: RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
         let value = self.exchange.resolve(source).map_err(|need| self.needs(row, need))?;
         write_value(out, &value, style).map_err(|why| self.unfit(row, source, why))
     }
@@ -81,11 +80,11 @@ impl Builder<'_> {
     }
 
     #[inline(never)]
-    fn items(&self, source: &Source, style: &Style, row: RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
+    fn items(&self, source: &Source, style: &Escape, row: RowId, out: &mut Output<'_>) -> Result<(), BuildError> {
         if let Source::Request(Place { header: Some((header, text)), field: Field::Sequence }) = source {
             return self.echo_items(Name { header: *header, text }, out).map_err(|need| self.needs(row, need));
         }
-        if !matches!((self.exchange.resolve(source), style), (Ok(Value::Bytes([])), Style::Trusted)) {
+        if !matches!((self.exchange.resolve(source), style), (Ok(Value::Bytes([])), Escape::Trusted)) {
             self.item(out);
         }
         self.put_other(source, style, row, out)
@@ -146,7 +145,7 @@ impl Builder<'_> {
 /// Gathers all that `write` writes, so that the style applies to it as a whole.
 #[inline(never)]
 fn as_one_value(
-    style: Style,
+    style: Escape,
     out: &mut Output<'_>,
     write: &dyn Fn(&mut Output<'_>) -> Result<(), BuildError>,
 ) -> Result<(), BuildError> {

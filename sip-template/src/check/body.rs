@@ -8,8 +8,8 @@ use super::pairing::Pairing;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::message::BodyPart;
-use crate::table::{PartData, Presence, Section, part_numbers};
 use crate::{Scheme, Uri, Verdict};
+use sip_template_syntax::table::{HeaderRows, PartRows, Presence, part_numbers};
 
 impl<'m> Checker<'_, 'm> {
     /// The message's parts that pass `test`, as bits.
@@ -19,7 +19,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Those within the multipart that the part's parent was assigned.
-    fn parts_in_reach(&self, part: &PartData) -> u32 {
+    fn parts_in_reach(&self, part: &PartRows) -> u32 {
         match part.parent.map(|parent| self.assigned[usize::from(parent)].get()) {
             None => self.parts_where(|_| true),
             Some(Some(parent)) => self.parts_where(|found| found.ancestors >> parent & 1 == 1),
@@ -27,11 +27,11 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn media_type(&self, part: &PartData) -> Option<&'static str> {
+    fn media_type(&self, part: &PartRows) -> Option<&'static str> {
         part.types.iter().find(|(row, _)| self.active.has(*row)).map(|(_, media_type)| *media_type)
     }
 
-    fn parts_linked_for(&self, part: &PartData) -> u32 {
+    fn parts_linked_for(&self, part: &PartRows) -> u32 {
         let headers = part.links.iter().filter(|(row, _)| self.active.has(*row)).map(|(_, header)| *header);
         let values = headers.flat_map(|header| self.message.fields().values(header.into()).flatten());
         values.filter_map(|value| value.uri).fold(0, |bits, url| bits | self.parts_named(&url))
@@ -151,7 +151,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn forbid(&self, part: &PartData, row: u16) {
+    fn forbid(&self, part: &PartRows, row: u16) {
         let of_its_type = self.parts_where(|found| part.types.iter().any(|(_, media_type)| found.is(media_type)));
         if let Some(found) =
             part_numbers(of_its_type & self.parts_in_reach(part)).find_map(|it| self.body.part(it.into()))
@@ -160,17 +160,17 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn part(&self, part: &'static PartData, number: u8) {
+    fn part(&self, part: &'static PartRows, number: u8) {
         let Some(found) = self.body.part(number.into()) else { return };
-        let is_type = |section: &Section| section.header == Header::ContentType;
-        match part.sections.iter().position(is_type).filter(|_| !self.body.is_multipart) {
-            None if self.body.is_multipart => self.sections(part.sections, &found.headers(), None),
+        let is_type = |section: &HeaderRows| section.header == Header::ContentType;
+        match part.headers.iter().position(is_type).filter(|_| !self.body.is_multipart) {
+            None if self.body.is_multipart => self.sections(part.headers, &found.headers(), None),
             Some(shared) if self.has_failed(Header::ContentType) => {
-                [&part.sections[..shared], &part.sections[shared + 1..]]
+                [&part.headers[..shared], &part.headers[shared + 1..]]
                     .iter()
                     .for_each(|rest| self.sections(rest, &self.message.fields(), None));
             }
-            _ => self.sections(part.sections, &self.message.fields(), None),
+            _ => self.sections(part.headers, &self.message.fields(), None),
         }
         for row in self.counting(part.content) {
             self.judge(row, Some(found.content), &Site::bare(Form::Content, found.content));
@@ -181,7 +181,7 @@ impl<'m> Checker<'_, 'm> {
     /// A body of one part shares the message's Content-Type, which is to fail only once.
     fn has_failed(&self, header: Header) -> bool {
         let failed = &self.outcome.borrow().failed;
-        let mut sections = self.exchange.table.sections.iter().filter(|section| section.header == header);
+        let mut sections = self.exchange.table.headers.iter().filter(|section| section.header == header);
         !failed.is_empty()
             && sections.any(|it| it.presence.iter().any(|(row, _)| failed.has(*row)) || failed.has_any(it.all))
     }

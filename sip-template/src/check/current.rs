@@ -4,7 +4,7 @@ use sip_template_syntax::chars::same_ignoring_case;
 use sip_template_syntax::element::{Element, Elements, Parameter};
 use sip_template_syntax::flaw::Flaw;
 
-use crate::table::RowSet;
+use sip_template_syntax::table::RowSet;
 
 /// The value of a header that was read last, with its parameters at hand so that no row scans for them again.
 pub(super) struct Current<'m> {

@@ -12,8 +12,8 @@ use crate::build::escape::{write_number, write_value};
 use crate::build::sink::Remainder;
 use crate::input::Value;
 use crate::report::describe::Named;
-use crate::table::{HostRule, Piece, PortRule, Source, Style};
 use crate::{Host, Sink, Verdict};
+use sip_template_syntax::table::{Escape, HostRule, Piece, PortRule, Source};
 
 impl<'m> Checker<'_, 'm> {
     /// A Via's sent-by, or a SIP URI.
@@ -120,12 +120,12 @@ impl<'m> Checker<'_, 'm> {
         let mut rest = Remainder(Some(text));
         for piece in pieces {
             let (source, style) = match piece {
-                Piece::Text(literal) => (&Source::Literal(literal), Style::Trusted),
+                Piece::Text(literal) => (&Source::Literal(literal), Escape::Trusted),
                 Piece::Hole(source, style) => (source, *style),
-                Piece::Host(source) => (source, Style::Trusted),
-                Piece::Port(source, _) => {
+                Piece::Host(source) => (source, Escape::Trusted),
+                Piece::Port { port: source, .. } => {
                     rest.put(b":");
-                    (source, Style::Trusted)
+                    (source, Escape::Trusted)
                 }
             };
             write_value(&mut rest, &self.exchange.resolve(source).ok()?, &style).ok()?;
@@ -151,13 +151,13 @@ impl<'m> Checker<'_, 'm> {
                     continue;
                 }
                 Piece::Hole(source, style) => (source, *style),
-                Piece::Host(source) | Piece::Port(source, _) => (source, Style::Trusted),
+                Piece::Host(source) | Piece::Port { port: source, .. } => (source, Escape::Trusted),
             };
             let is_portless = found.is_some_and(|found| found.port.is_none());
             match (piece, self.resolve(source), found) {
-                (Piece::Port(_, true), ..) if is_portless => {}
-                (Piece::Port(..), Ok(Value::Number(port)), _) if is_portless && port == DEFAULT_PORT.into() => {}
-                (Piece::Port(..), Ok(Value::Number(port)), _) => {
+                (Piece::Port { is_optional: true, .. }, ..) if is_portless => {}
+                (Piece::Port { .. }, Ok(Value::Number(port)), _) if is_portless && port == DEFAULT_PORT.into() => {}
+                (Piece::Port { .. }, Ok(Value::Number(port)), _) => {
                     out.put(b":");
                     write_number(&mut out, port);
                 }
@@ -166,7 +166,7 @@ impl<'m> Checker<'_, 'm> {
                     verdict = tell.needs(need);
                     out.put(found.host);
                 }
-                (Piece::Port(..), Err(need), Some(found)) => {
+                (Piece::Port { .. }, Err(need), Some(found)) => {
                     verdict = tell.needs(need);
                     out.put(if is_portless { b"" } else { b":" });
                     out.put(found.digits);

@@ -10,11 +10,11 @@ use super::{Checker, Detail};
 use crate::exchange::field_of;
 use crate::message::Cause;
 use crate::report::describe::Contents;
-use crate::table::{Entry, Field, Presence, RowId, Section};
+use sip_template_syntax::table::{EntryRows, Field, HeaderRows, Presence, RowId};
 
 impl<'m> Checker<'_, 'm> {
     #[inline(never)]
-    pub(super) fn entry(&self, entry: &'static Entry, current: &Current<'m>, site: &Site<'_, 'm>) {
+    pub(super) fn entry(&self, entry: &'static EntryRows, current: &Current<'m>, site: &Site<'_, 'm>) {
         let element = &current.element;
         let mut site = Site { element: Some(element), anchor: end_of(element.raw), ..*site };
         for row in self.counting(entry.rows) {
@@ -38,14 +38,14 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn counting_entries(&self, section: &'static Section) -> impl Iterator<Item = &'static Entry> {
+    fn counting_entries(&self, section: &'static HeaderRows) -> impl Iterator<Item = &'static EntryRows> {
         section
             .entries
             .iter()
             .filter(|entry| self.presence(entry.presence).is_some() || self.active.has_any(entry.rows))
     }
 
-    fn missing_entry(&self, entry: &'static Entry, header_row: RowId, site: &Site<'_, 'm>) {
+    fn missing_entry(&self, entry: &'static EntryRows, header_row: RowId, site: &Site<'_, 'm>) {
         let row = match self.presence(entry.presence) {
             Some((_, Presence::Optional)) => return,
             Some((row, _)) => row,
@@ -57,7 +57,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// Via's entries are its hops, in order and with none to spare unless a row about the whole list allows it.
     #[inline(never)]
-    pub(super) fn hops(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
+    pub(super) fn hops(&self, section: &'static HeaderRows, header_row: RowId, site: &Site<'_, 'm>) {
         let mut hops = site.values().into_iter().flatten().flatten();
         let mut count = 0;
         for entry in self.counting_entries(section) {
@@ -75,7 +75,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// Each entry takes a value of its own. One that no value passes takes the nearest of those that are left.
     #[inline(never)]
-    pub(super) fn entries_in_any_order(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>) {
+    pub(super) fn entries_in_any_order(&self, section: &'static HeaderRows, header_row: RowId, site: &Site<'_, 'm>) {
         let values = || site.values().into_iter().flatten().flatten().map(Current::of).enumerate();
         if section.header.grammar() == Grammar::Opaque {
             // Nothing is known about such a header, so no line of it is let off.
@@ -84,7 +84,7 @@ impl<'m> Checker<'_, 'm> {
             }
             return;
         }
-        let is_optional = |entry: &Entry| matches!(self.presence(entry.presence), Some((_, Presence::Optional)));
+        let is_optional = |entry: &EntryRows| matches!(self.presence(entry.presence), Some((_, Presence::Optional)));
         let entries = || {
             let required = self.counting_entries(section).filter(|entry| !is_optional(entry));
             required.chain(self.counting_entries(section).filter(|entry| is_optional(entry)))

@@ -11,29 +11,28 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::message::{Cause, Headers, Stumble, boundary_of};
 use crate::report::describe::Contents;
-use crate::table::{Expect, Field, Presence, PresenceRows, RowData, RowId, Section, Source};
 use crate::{Uri, Verdict};
+use sip_template_syntax::table::{Expect, Field, HeaderRows, Presence, PresenceRows, RowData, RowId, Source};
 
 impl<'m> Checker<'_, 'm> {
     pub(super) fn headers(&self) {
         let request_uri = self.start_line();
-        self.sections(self.exchange.table.sections, &self.message.fields(), request_uri);
+        self.sections(self.exchange.table.headers, &self.message.fields(), request_uri);
     }
 
     /// Returns the Request-URI, if a row had it read.
     fn start_line(&self) -> Option<Uri<'m>> {
         let (table, start) = (self.exchange.table, self.message.start);
-        let (line_row, _) = self.presence(table.start.presence)?;
+        let (line_row, _) = self.presence(table.start_line.presence)?;
         if table.is_request != self.message.is_request {
             let wanted = if table.is_request { "a request" } else { "a response" };
             self.fail(line_row, start[0], Detail::Expected(format_args!("{wanted}")));
             return None;
         }
         let mut line = Element { raw: start[0], slots: start, ..Element::default() };
-        for row in self.counting(table.start.all) {
+        for row in self.counting(table.start_line.all) {
             let data = table.row(row);
-            let Field::Slot(slot) = data.field else { continue };
-            let found = start[usize::from(slot)];
+            let found = self.message.start_field(data.field);
             let read = match data.form {
                 Form::RequestUri => form::request_uri(found).map(|uri| line.uri = Some(uri)),
                 Form::Phrase => data.form.check(found),
@@ -55,7 +54,7 @@ impl<'m> Checker<'_, 'm> {
 
     pub(super) fn sections(
         &self,
-        sections: &'static [Section],
+        sections: &'static [HeaderRows],
         headers: &Headers<'_, 'm>,
         request_uri: Option<Uri<'m>>,
     ) {
@@ -90,7 +89,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// The common case: a header of fields, with one well-formed value. It says whether that was so.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sole_value(&self, section: &'static Section, site: &mut Site<'_, 'm>, current: &mut Current<'m>) -> bool {
+    fn sole_value(&self, section: &'static HeaderRows, site: &mut Site<'_, 'm>, current: &mut Current<'m>) -> bool {
         let [entry] = section.entries else { return false };
         let mut elements = Elements::new(section.header, site.anchor);
         let is_sole = section.sequences.bits == 0
@@ -106,7 +105,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// Whether one row counts and `line` is its literal, which the compiler has proved valid.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn is_sole_literal(&self, section: &'static Section, line: &[u8]) -> bool {
+    fn is_sole_literal(&self, section: &'static HeaderRows, line: &[u8]) -> bool {
         let mut rows = self.counting(section.all);
         let Some(row) = rows.next().map(|row| self.row(row)) else { return false };
         matches!(row, RowData { field: Field::Member | Field::Whole, expect: Expect::Is(Source::Literal(literal)), capture: None, .. }
@@ -118,7 +117,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// A missing header is one failure, of its own row.
     #[inline(never)]
-    fn absent(&self, section: &'static Section, header_row: RowId, presence: Presence, headers: &Headers<'_, 'm>) {
+    fn absent(&self, section: &'static HeaderRows, header_row: RowId, presence: Presence, headers: &Headers<'_, 'm>) {
         let site = &Site::in_header(headers, section, &[]);
         let verdict = |row, tell| self.value(self.expect(row), None, &self.site_of(row, site), tell);
         // An empty route is no header, so its row decides even where the header's own has a condition.
@@ -133,7 +132,13 @@ impl<'m> Checker<'_, 'm> {
     }
 
     #[inline(never)]
-    fn all_values(&self, section: &'static Section, header_row: RowId, site: &Site<'_, 'm>, current: &mut Current<'m>) {
+    fn all_values(
+        &self,
+        section: &'static HeaderRows,
+        header_row: RowId,
+        site: &Site<'_, 'm>,
+        current: &mut Current<'m>,
+    ) {
         let is_plainly_right = match section.header.grammar() {
             Grammar::Route | Grammar::TokenWithParameters if section.header.count() == Count::Sequence => {
                 self.is_list_as_written(section, site)
@@ -153,7 +158,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// Whether the header is one line of values without parameters, which spells each member as its row does.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn is_plain_list(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
+    fn is_plain_list(&self, section: &'static HeaderRows, site: &Site<'_, 'm>) -> bool {
         let mut values = [&[][..]; 16];
         let count = element::split_plain_list(section.header.grammar(), site.anchor, &mut values);
         let has = |row| {
@@ -167,7 +172,7 @@ impl<'m> Checker<'_, 'm> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn well_formed_values(
         &self,
-        section: &'static Section,
+        section: &'static HeaderRows,
         header_row: RowId,
         site: &Site<'_, 'm>,
         current: &mut Current<'m>,
@@ -206,7 +211,7 @@ impl<'m> Checker<'_, 'm> {
         Ok(())
     }
 
-    fn allow_another(&self, section: &Section, count: usize) -> Result<(), Cause> {
+    fn allow_another(&self, section: &HeaderRows, count: usize) -> Result<(), Cause> {
         // Only registrations, redirections and capability queries list several (RFC 3261 8.1.1.8, 12.1.1).
         let lists_contacts = || {
             matches!(self.message.status(), Some(300..400 | 485))
@@ -230,7 +235,7 @@ impl<'m> Checker<'_, 'm> {
 
 /// A multipart needs a boundary, which its row may leave out.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn may_be_multipart(section: &Section, value: &[u8]) -> bool {
+fn may_be_multipart(section: &HeaderRows, value: &[u8]) -> bool {
     section.header == Header::ContentType && matches!(value, [b'm' | b'M', ..])
 }
 

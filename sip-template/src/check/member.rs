@@ -12,7 +12,7 @@ use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::Verdict;
 use crate::message::Cause;
-use crate::table::{Expect, Field, RowId, Source};
+use sip_template_syntax::table::{Expect, Field, RowId, Source};
 
 impl<'m> Checker<'_, 'm> {
     /// Whether this value of a list decides a row about its members, which is then recorded.

@@ -27,8 +27,8 @@ use crate::case::Choices;
 use crate::exchange::{Exchange, Need};
 use crate::message::{Body, BodyPart};
 use crate::setup::{InputsRef, Mistake};
-use crate::table::{Expect, Fact, RowData, RowId, RowSet, Rows};
 use crate::{Message, ParseError, SetupError, Transport, Verdict};
+use sip_template_syntax::table::{Expect, Fact, RowData, RowId, RowSet, Rows};
 
 /// Why no row could be checked, or why the check does not count.
 #[derive(Clone, Copy)]
@@ -210,24 +210,24 @@ fn check(
         Fact::Given(_) => false,
     };
     let assigned = [const { Cell::new(None) }; limits::BODY_PARTS];
-    let mut checker = Checker {
+    let checker = Checker {
         exchange,
         message,
         body,
         rows: table.rows,
-        active: RowSet::EMPTY,
+        active: table.guards.active_rows(exchange.state(is_true)),
         assigned,
         outcome,
         explaining,
         trial: Cell::new(None),
     };
-    table.find_active_rows(exchange.state(is_true), &mut checker.active);
     checker.assign_parts();
     checker.headers();
     checker.parts();
     if is_method_unknown.get() {
         for method in table.facts.iter().filter(|fact| matches!(fact, Fact::Request(_))) {
-            let under_it = table.active_rows(exchange.state(|fact| core::ptr::eq(fact, method) || is_true(fact)));
+            let under_it =
+                table.guards.active_rows(exchange.state(|fact| core::ptr::eq(fact, method) || is_true(fact)));
             for row in under_it.iter().filter(|&row| !checker.active.has(row)) {
                 checker.record(row, checker.tell(row).needs(Need::Request));
             }

@@ -14,8 +14,8 @@ use super::header::end_of;
 use super::value::Site;
 use super::{Checker, Detail, Tell};
 use crate::input::Value;
-use crate::table::{Expect, LinePattern, LineToken, PartData, Presence, RowId, SdpSection};
 use crate::{Host, Verdict};
+use sip_template_syntax::table::{Expect, LinePattern, LineToken, PartRows, Presence, RowId, SdpSection};
 
 /// A section's lines, and the description that it is in.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ fn pattern_of(expect: &'static Expect) -> Option<&'static LinePattern> {
 
 impl<'m> Checker<'_, 'm> {
     #[inline]
-    pub(super) fn sdp(&self, part: &'static PartData, description: &'m [u8]) {
+    pub(super) fn sdp(&self, part: &'static PartRows, description: &'m [u8]) {
         let mut counting =
             part.sdp.iter().filter_map(|section| Some((section, self.presence(section.presence)?))).peekable();
         let Some(&(_, (first_row, _))) = counting.peek() else { return };

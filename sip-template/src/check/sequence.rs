@@ -14,7 +14,7 @@ use crate::exchange::Need;
 use crate::input::{Kind, Value};
 use crate::message::Name;
 use crate::report::describe::{Described, Origin};
-use crate::table::{Expect, Piece, Place, Section, Source};
+use sip_template_syntax::table::{Expect, HeaderRows, Piece, Place, Source};
 
 /// The entries of a header that has proved well-formed.
 struct Cursor<'m, I> {
@@ -70,7 +70,7 @@ fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bo
 impl<'m> Checker<'_, 'm> {
     /// Whether an ordered list is byte for byte what its one row writes. That is valid, so it need not be read.
     #[inline]
-    pub(super) fn is_list_as_written(&self, section: &'static Section, site: &Site<'_, 'm>) -> bool {
+    pub(super) fn is_list_as_written(&self, section: &'static HeaderRows, site: &Site<'_, 'm>) -> bool {
         let is_valid = |item: &Expect| match item {
             Expect::Pattern(pieces) => !pieces.iter().any(|piece| matches!(piece, Piece::Hole(..))),
             Expect::Is(source) if self.exchange.kind(source) == Kind::HeaderValue => {

@@ -11,8 +11,8 @@ use crate::build::sink::Remainder;
 use crate::exchange::{Need, field_of};
 use crate::input::Value;
 use crate::message::{Headers, Lines, Name, Values};
-use crate::table::{DialogText, Expect, Field, Place, RowId, Section, Source};
 use crate::{Scheme, Uri, Verdict, value_type};
+use sip_template_syntax::table::{DialogText, Expect, Field, HeaderRows, Place, RowId, Source};
 
 /// Where a field stands.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub(super) struct Site<'s, 'm> {
     pub form: Form,
     pub field: &'static Field,
     pub element: Option<&'s Element<'m>>,
-    pub header: Option<(&'s Headers<'s, 'm>, &'static Section)>,
+    pub header: Option<(&'s Headers<'s, 'm>, &'static HeaderRows)>,
     /// Whether the header has no other value.
     pub is_alone: bool,
     /// What a report points at when the field is absent.
@@ -35,7 +35,7 @@ impl<'s, 'm> Site<'s, 'm> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn in_header(headers: &'s Headers<'s, 'm>, section: &'static Section, anchor: &'m [u8]) -> Self {
+    pub fn in_header(headers: &'s Headers<'s, 'm>, section: &'static HeaderRows, anchor: &'m [u8]) -> Self {
         Self { header: Some((headers, section)), ..Self::bare(Form::Content, anchor) }
     }
 
@@ -124,7 +124,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Pattern(pieces) => self.pattern(pieces, bytes, site, tell),
             Expect::Entries(items) => self.sequence(items, site, tell),
             Expect::Among(input) => self.among(*input, bytes, site, tell),
-            Expect::Prefix(prefix, is_exact) => match self.exchange.resolve(prefix) {
+            Expect::Prefix { prefix, is_case_sensitive: is_exact } => match self.exchange.resolve(prefix) {
                 Ok(Value::Bytes(prefix)) => {
                     let head = site.plain(bytes).get(..prefix.len());
                     tell.unless(
@@ -140,7 +140,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Range(least, most) => {
                 tell.unless(chars::decimal(site.plain(bytes)).is_some_and(|it| (*least..=*most).contains(&it)), bytes)
             }
-            Expect::Echo(place, otherwise) => self.echo(place, otherwise, found, site, tell),
+            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, found, site, tell),
             Expect::BodyLength => match self.message.rest.len() {
                 length if chars::decimal(bytes).is_some_and(|declared| declared as usize == length) => Verdict::Pass,
                 length => tell.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
@@ -180,7 +180,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::All(all) => all.iter().map(|one| self.nothing(one, site, tell)).max().unwrap_or(Verdict::Pass),
             Expect::OneOf(choices) => self.one_of(choices, None, site, tell),
             Expect::Entries(items) => self.sequence(items, site, tell),
-            Expect::Echo(place, otherwise) => self.echo(place, otherwise, None, site, tell),
+            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, None, site, tell),
             _ => tell.fail(site.anchor, Detail::Absent),
         }
     }
@@ -230,7 +230,7 @@ impl<'m> Checker<'_, 'm> {
                 None => false,
             },
             Ok(Value::Number(wanted)) => {
-                let is_free = matches!((source, self.exchange.choices.dialog), (Source::DialogNumber(field, _), Some(side)) if side.is_first(*field));
+                let is_free = matches!((source, self.exchange.choices.dialog), (Source::DialogNumber(field), Some(side)) if side.is_first(*field));
                 chars::decimal(site.plain(found)).is_some_and(|found| is_free || found == wanted)
             }
             Ok(Value::Host(wanted)) => host::parse(site.plain(found)).is_ok_and(|found| found == wanted),
@@ -247,8 +247,10 @@ impl<'m> Checker<'_, 'm> {
             }
             // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
             Err(_)
-                if matches!(source, Source::DialogText(DialogText::RemoteTarget | DialogText::LocalTarget, _))
-                    && !site.uri(found).is_some_and(|uri| uri.is_sip()) =>
+                if matches!(
+                    source,
+                    Source::DialogText(DialogText::RemoteTarget | DialogText::LocalTarget | DialogText::RequestUri)
+                ) && !site.uri(found).is_some_and(|uri| uri.is_sip()) =>
             {
                 return tell.fail(found, Detail::Expected(format_args!("the dialog's target, which is a SIP URI")));
             }

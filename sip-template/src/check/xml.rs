@@ -13,8 +13,8 @@ use super::{Checker, Detail, Tell};
 use crate::build::Output;
 use crate::input::Value;
 use crate::report::describe::{Described, ElementName};
-use crate::table::{Expect, Hole, XmlElement, XmlPattern, set_bits};
 use crate::{Sink, Verdict};
+use sip_template_syntax::table::{Expect, Hole, XmlElement, XmlPattern, set_bits};
 
 /// An open element of the document. Each `u64` is a set of the template's elements.
 #[derive(Clone, Copy, Default)]

@@ -9,8 +9,8 @@ use sip_template_syntax::{compare, uri};
 
 use super::store::Key;
 use super::{Dialog, Party};
-use crate::table::{DialogNumber, DialogText};
 use crate::{HeaderValue, Uri};
+use sip_template_syntax::table::{DialogNumber, DialogText};
 
 /// A [`Dialog`] as one party sees it: "local" is that party, "remote" the other.
 ///
@@ -85,21 +85,20 @@ impl<'a> Side<'a> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
-        const fn keys(local: Party) -> [Key; 8] {
-            let (mut keys, remote) = ([Key::CALL_ID; 8], local.other());
-            keys[DialogText::LocalTag as usize] = Key::tag(local);
-            keys[DialogText::RemoteTag as usize] = Key::tag(remote);
-            keys[DialogText::LocalUri as usize] = Key::uri(local);
-            keys[DialogText::RemoteUri as usize] = Key::uri(remote);
-            keys[DialogText::LocalTarget as usize] = Key::target(local);
-            keys[DialogText::RemoteTarget as usize] = Key::target(remote);
-            keys[DialogText::RouteSet as usize] = Key::routes(local);
-            keys
-        }
-        static KEYS: [[Key; 8]; 2] = [keys(Party::Caller), keys(Party::Callee)];
-        match self.text(KEYS[self.party as usize][field as usize]) {
+        let (local, remote) = (self.party, self.party.other());
+        let key = match field {
+            DialogText::CallId => Key::CALL_ID,
+            DialogText::LocalTag => Key::tag(local),
+            DialogText::RemoteTag => Key::tag(remote),
+            DialogText::LocalUri => Key::uri(local),
+            DialogText::RemoteUri => Key::uri(remote),
+            DialogText::LocalTarget => Key::target(local),
+            DialogText::RemoteTarget | DialogText::RequestUri => Key::target(remote),
+            DialogText::RouteSet | DialogText::Route => Key::routes(local),
+        };
+        match self.text(key) {
             // The caller's route set comes with the answer; before that it is unknown, not empty.
-            None if field == DialogText::RouteSet => self.remote_tag().map(|_| &[][..]),
+            None if matches!(field, DialogText::RouteSet | DialogText::Route) => self.remote_tag().map(|_| &[][..]),
             text => text,
         }
     }

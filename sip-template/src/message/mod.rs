@@ -46,6 +46,17 @@ pub struct Message<'a> {
 }
 
 impl<'a> Message<'a> {
+    /// A field of the start line.
+    pub(crate) fn start_field(&self, field: sip_template_syntax::table::Field) -> &'a [u8] {
+        use sip_template_syntax::table::Field;
+        match field {
+            Field::RequestUri | Field::StatusCode => self.start[1],
+            Field::ReasonPhrase => self.start[2],
+            Field::Version if self.is_request => self.start[2],
+            _ => self.start[0],
+        }
+    }
+
     /// Reads one message: a datagram, or a piece of a stream that [`frame`](Self::frame) has cut.
     ///
     /// # Errors

@@ -8,7 +8,7 @@ use super::excerpt::write_printable;
 use crate::Row;
 use crate::exchange::Exchange;
 use crate::input::{Kind, Value};
-use crate::table::{Expect, Field, HostRule, Piece, PortRule, Presence, RowId, Source, XmlElement};
+use sip_template_syntax::table::{Expect, Field, HostRule, Piece, PortRule, Presence, RowId, Source, XmlElement};
 
 /// Keeps text from a message or an input from starting a line of the report.
 pub(crate) struct OneLine<T>(pub T);
@@ -66,7 +66,8 @@ impl Display for Provenance<'_> {
         match self.1 {
             Source::Literal(_) | Source::Number(_) => Ok(()),
             Source::Input(_) => f.write_str(self.0.input_name(self.1).unwrap_or_default()),
-            Source::DialogText(_, name) | Source::DialogNumber(_, name) => write!(f, "dialog.{name}"),
+            Source::DialogText(field) => write!(f, "dialog.{}", field.name()),
+            Source::DialogNumber(field) => write!(f, "dialog.{}", field.name()),
             Source::RemoteInfoPart(media_type) => write!(f, "Content-ID of the {media_type} part in the last INFO"),
             Source::Request(_) => f.write_str("as in the request"),
             Source::RequestPart(media_type) => write!(f, "Content-ID of the request's {media_type} part"),
@@ -123,7 +124,7 @@ impl Described<'_> {
         let exchange = self.0;
         let source = |piece: &'_ Piece| match *piece {
             Piece::Text(_) => None,
-            Piece::Hole(source, _) | Piece::Host(source) | Piece::Port(source, _) => Some(source),
+            Piece::Hole(source, _) | Piece::Host(source) | Piece::Port { port: source, .. } => Some(source),
         };
         let is_assumed =
             |source: &Source| exchange.assumed_transport.is_some() && exchange.kind(source) == Kind::Transport;
@@ -131,8 +132,8 @@ impl Described<'_> {
         for piece in pieces {
             let (open, close) = match piece {
                 Piece::Text(text) => (*text, ""),
-                Piece::Port(_, false) => (":", ""),
-                Piece::Port(_, true) => ("[:", "]"),
+                Piece::Port { is_optional: false, .. } => (":", ""),
+                Piece::Port { is_optional: true, .. } => ("[:", "]"),
                 Piece::Hole(..) | Piece::Host(_) => ("", ""),
             };
             f.write_str(open)?;
@@ -186,20 +187,22 @@ impl Display for Described<'_> {
             Expect::Pattern(pieces) => self.pattern(f, pieces),
             Expect::Entries(items) => self.joined(f, items, ", "),
             Expect::Among(input) => write!(f, "one of {}", Named(exchange, &Source::Input(*input))),
-            Expect::Prefix(prefix, _) => write!(f, "a value that starts with {}", Named(exchange, prefix)),
+            Expect::Prefix { prefix, .. } => write!(f, "a value that starts with {}", Named(exchange, prefix)),
             Expect::Range(least, u32::MAX) => write!(f, "a number from {least} up"),
             Expect::Range(least, most) => write!(f, "a number from {least} to {most}"),
-            Expect::Echo(place, otherwise) => match (exchange.resolve(&Source::Request(place)), otherwise) {
-                (Ok(_), _) if place.field != Field::Sequence => Named(exchange, &Source::Request(place)).fmt(f),
-                (Ok(_), _) | (_, Expect::Absent) => f.write_str("the same as in the request"),
-                (Err(_), _) => write!(f, "the same as in the request, or if that has none, {}", inner(otherwise)),
-            },
+            Expect::SameAs { original: place, otherwise } => {
+                match (exchange.resolve(&Source::Request(place)), otherwise) {
+                    (Ok(_), _) if place.field != Field::Sequence => Named(exchange, &Source::Request(place)).fmt(f),
+                    (Ok(_), _) | (_, Expect::Absent) => f.write_str("the same as in the request"),
+                    (Err(_), _) => write!(f, "the same as in the request, or if that has none, {}", inner(otherwise)),
+                }
+            }
             Expect::BodyLength => f.write_str("the length of the body"),
             Expect::Link(part) => write!(f, "a cid URL of the part {}", exchange.table.parts[usize::from(*part)].name),
             Expect::ServiceUrn(service) => write!(f, "{service} or a sub-service of it"),
             Expect::Endpoint(host, port) => self.endpoint(f, host, port),
             Expect::Custom(custom) => {
-                f.write_str(custom.methods.expected)?;
+                f.write_str(exchange.value_type(custom).expected)?;
                 let is_shown = |source: &&Source| {
                     matches!(source, Source::Input(_))
                         && !matches!(exchange.kind(source), Kind::Bytes | Kind::Password | Kind::Key)
@@ -232,7 +235,7 @@ impl Display for RowValue<'_> {
             (Field::Presence(_), _) => f.write_str("present and well-formed"),
             (Field::Member, Expect::Not(banned)) => write!(f, "a list without {}", Described(self.0, banned)),
             (Field::Member, expect) => write!(f, "a list with {}", Described(self.0, expect)),
-            (Field::Slot(_), expect @ Expect::Endpoint(..))
+            (Field::Value | Field::RequestUri, expect @ Expect::Endpoint(..))
                 if row.form != sip_template_syntax::form::Form::HostPort =>
             {
                 write!(f, "a SIP URI with {}", Described(self.0, expect))

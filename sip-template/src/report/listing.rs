@@ -7,8 +7,8 @@ use sip_template_syntax::logic::{self, Bits};
 use super::describe::{OneLine, RowValue};
 use crate::case::ConditionList;
 use crate::exchange::Exchange;
-use crate::table::{Expect, Fact, Field, Presence, RowSet};
 use crate::{Case, Release, Row};
+use sip_template_syntax::table::{Expect, Fact, Field, Presence, RowSet};
 
 pub(crate) struct Listing<'a>(pub Case<'a>);
 
@@ -77,7 +77,7 @@ fn rows_over_unknown_facts(exchange: &Exchange<'_>) -> (RowSet, RowSet) {
     };
     let choices = || table.facts.iter().map(Some).chain([None]);
     let states = || choices().flat_map(|a| choices().map(move |b| with(a).or(with(b))));
-    let mut all = states().flat_map(|state| transports.map(|transport| table.active_rows(state.or(transport))));
+    let mut all = states().flat_map(|state| transports.map(|transport| table.guards.active_rows(state.or(transport))));
     let first = all.next().unwrap_or(RowSet::EMPTY);
     all.fold((first, first), |(mut possible, mut certain), rows| {
         possible.add(&rows);

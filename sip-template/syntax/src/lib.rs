@@ -14,6 +14,7 @@ pub mod host;
 pub mod limits;
 pub mod logic;
 pub mod sdp;
+pub mod table;
 pub mod text;
 pub mod uri;
 pub mod uri_compare;

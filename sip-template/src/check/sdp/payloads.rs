@@ -10,7 +10,7 @@ use crate::check::header::end_of;
 use crate::check::pairing::Pairing;
 use crate::check::value::Site;
 use crate::check::{Checker, Detail, Tell};
-use crate::table::{Expect, RowId, SdpSection};
+use sip_template_syntax::table::{Expect, RowId, SdpSection};
 
 /// A media section of the table, and the message's that it is held against.
 struct Formats<'f, 'c, 'm> {

@@ -9,7 +9,7 @@ use crate::Host;
 use crate::exchange::Exchange;
 use crate::input::Value;
 use crate::report::describe::{Described, Named, Origin};
-use crate::table::{Expect, LineToken};
+use sip_template_syntax::table::{Expect, LineToken};
 
 pub(super) struct ExpectedLine<'a> {
     pub exchange: &'a Exchange<'a>,

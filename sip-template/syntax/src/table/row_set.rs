@@ -1,6 +1,6 @@
 //! Sets of a table's rows, as bits, so that the rows which do not count cost nothing to pass over.
 
-use sip_template_syntax::limits;
+use crate::limits;
 
 /// A row's position in its table.
 pub type RowId = u16;
@@ -9,7 +9,6 @@ const WORDS: usize = limits::ROWS / 64;
 
 /// A constant set: one word of a [`RowSet`], and any later ones.
 #[derive(Clone, Copy)]
-#[allow(missing_docs, rustdoc::private_intra_doc_links)]
 pub struct Rows {
     pub word: u8,
     pub bits: u64,
@@ -22,43 +21,43 @@ impl Rows {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct RowSet([u64; WORDS]);
+pub struct RowSet([u64; WORDS]);
 
 impl RowSet {
     pub const EMPTY: Self = Self([0; WORDS]);
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn word(&mut self, row: RowId) -> &mut u64 {
         &mut self.0[usize::from(row) / 64 % WORDS]
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn shared_bits(&self, rows: &Rows) -> u64 {
         self.0[usize::from(rows.word) % WORDS] & rows.bits
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn has(&self, row: RowId) -> bool {
         self.0[usize::from(row) / 64 % WORDS] & 1 << (row % 64) != 0
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn has_any(&self, rows: Rows) -> bool {
         self.shared_bits(&rows) != 0 || rows.more.is_some_and(|more| self.among(*more).next().is_some())
     }
 
     /// Those of `rows` that are in this set, in order.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn among(&self, rows: Rows) -> Among<'_> {
         Among { set: self, left: Rows { bits: self.shared_bits(&rows), ..rows } }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn insert(&mut self, row: RowId) {
         *self.word(row) |= 1 << (row % 64);
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn insert_all(&mut self, mut rows: &Rows) {
         loop {
             self.0[usize::from(rows.word) % WORDS] |= rows.bits;
@@ -67,7 +66,7 @@ impl RowSet {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn remove(&mut self, row: RowId) {
         *self.word(row) &= !(1 << (row % 64));
     }
@@ -87,7 +86,7 @@ impl RowSet {
 }
 
 #[derive(Clone)]
-pub(crate) struct Among<'s> {
+pub struct Among<'s> {
     set: &'s RowSet,
     left: Rows,
 }
@@ -95,7 +94,7 @@ pub(crate) struct Among<'s> {
 impl Iterator for Among<'_> {
     type Item = RowId;
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn next(&mut self) -> Option<RowId> {
         while self.left.bits == 0 {
             *self = self.set.among(*self.left.more?);
@@ -107,8 +106,8 @@ impl Iterator for Among<'_> {
 }
 
 /// The numbers of the bits that are set.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+#[inline]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
         let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
         bits &= bits - 1;
@@ -117,7 +116,7 @@ pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
 }
 
 /// The numbers of the body parts in a set.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn part_numbers(parts: u32) -> impl Iterator<Item = u8> {
+#[inline]
+pub fn part_numbers(parts: u32) -> impl Iterator<Item = u8> {
     set_bits(parts.into()).map(|part| part as u8)
 }

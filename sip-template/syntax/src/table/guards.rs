@@ -1,0 +1,55 @@
+//! Which rows count in a given state of conditions, release and facts.
+
+use super::{RowId, RowSet, Rows, set_bits};
+use crate::logic::Bits;
+
+/// Something about the exchange that a Cond cell can name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fact {
+    /// The request has this method.
+    Request(&'static str),
+    Body,
+    /// The body has a part of this media type.
+    BodyOf(&'static str),
+    /// The input of this number was set.
+    Given(u8),
+}
+
+/// When each row counts.
+pub struct Guards {
+    /// The rows that always apply.
+    pub always: Rows,
+    pub blocks: &'static [Block],
+    /// Each row that can be beaten, with the rows that beat it.
+    pub contests: &'static [(RowId, Rows)],
+}
+
+/// Up to 64 conjunctions, which are tested together as the bits of one word.
+pub struct Block {
+    /// For each variable, the conjunctions that can still hold if it is false and if it is true.
+    pub tests: &'static [(u8, [u64; 2])],
+    /// For each conjunction, the rows that it makes apply.
+    pub rows: &'static [Rows],
+}
+
+impl Guards {
+    /// The rows that count when just the variables in `state` are true.
+    pub fn active_rows(&self, state: Bits) -> RowSet {
+        let mut applying = RowSet::EMPTY;
+        applying.insert_all(&self.always);
+        let state = [state.0 as u64, (state.0 >> 64) as u64, state.1, 0];
+        let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
+        for block in self.blocks {
+            let holding =
+                block.tests.iter().fold(u64::MAX, |holding, (variable, left)| holding & left[value(*variable)]);
+            set_bits(holding).for_each(|conjunction| applying.insert_all(&block.rows[conjunction]));
+        }
+        let mut winners = applying;
+        for (row, beaters) in self.contests {
+            if applying.has_any(*beaters) {
+                winners.remove(*row);
+            }
+        }
+        winners
+    }
+}

@@ -1,0 +1,81 @@
+//! The inputs that a template declares.
+
+use core::fmt;
+
+use crate::host::Host;
+
+pub struct InputData {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub default: Option<DefaultValue>,
+    /// Whether some row reads the input.
+    pub is_used: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum DefaultValue {
+    Text(&'static str),
+    Number(u32),
+    Host(Host<'static>),
+    Transport(Transport),
+}
+
+/// The type of an input, as a value type declares it for each of its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Any text.
+    Text,
+    /// One URI.
+    Uri,
+    /// URIs with commas between them.
+    Uris,
+    /// The entries of a route.
+    Routes,
+    /// A name or an address.
+    Host,
+    /// `u16`.
+    U16,
+    /// `u32`.
+    U32,
+    /// [`Transport`].
+    Transport,
+    /// A header's value in SIP syntax.
+    HeaderValue,
+    /// The bytes of a body, or a type of your own that is `Content`.
+    Bytes,
+    /// XML that is meant as markup.
+    Markup,
+    /// Text that no output shows.
+    Password,
+    /// Bytes that no output shows.
+    Key,
+    /// No input, but the name of one of the table's body parts.
+    Part,
+}
+
+/// What a message travels on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Transport {
+    /// UDP.
+    Udp,
+    /// TCP.
+    Tcp,
+}
+
+impl Transport {
+    /// The name as a Via has it: `UDP` or `TCP`.
+    pub const fn token(self) -> &'static str {
+        match self {
+            Self::Udp => "UDP",
+            Self::Tcp => "TCP",
+        }
+    }
+}
+
+impl fmt::Display for Transport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.token())
+    }
+}

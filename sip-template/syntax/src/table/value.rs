@@ -1,0 +1,141 @@
+//! What a row accepts, and where its values come from.
+
+use super::{DialogNumber, DialogText, Field, LinePattern, XmlPattern};
+use crate::form::Form;
+use crate::header::Header;
+
+/// What a row accepts in its field.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub enum Expect {
+    /// Nothing is checked: the row only builds, or removes another.
+    Nothing,
+    Any,
+    NonEmpty,
+    /// A parameter without a value.
+    Flag,
+    Absent,
+    Optional(&'static Expect),
+    All(&'static [Expect]),
+    OneOf(&'static [Expect]),
+    /// In every value of the header.
+    Every(&'static Expect),
+    Not(&'static Expect),
+    Is(Source),
+    /// A text with inputs in it.
+    Pattern(&'static [Piece]),
+    /// An ordered list, of which each item gives any number of entries.
+    Entries(&'static [Expect]),
+    /// One of the URIs in the input of this number.
+    Among(u8),
+    Prefix {
+        prefix: Source,
+        is_case_sensitive: bool,
+    },
+    /// A number from the first to the second.
+    Range(u32, u32),
+    /// A copy of a field of the request. `otherwise` holds where the request lacks that field.
+    SameAs {
+        original: &'static Place,
+        otherwise: &'static Expect,
+    },
+    BodyLength,
+    /// A cid URL that leads to the part of this number.
+    Link(u8),
+    ServiceUrn(&'static str),
+    Endpoint(HostRule, PortRule),
+    Custom(Custom),
+    Xml(XmlPattern),
+    Line(LinePattern),
+}
+
+/// Where a value comes from.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub enum Source {
+    Literal(&'static str),
+    Number(u32),
+    Input(u8),
+    DialogText(DialogText),
+    DialogNumber(DialogNumber),
+    /// The Content-ID of the part of this media type in the other party's latest INFO.
+    RemoteInfoPart(&'static str),
+    Request(&'static Place),
+    /// The Content-ID of the request's part of this media type.
+    RequestPart(&'static str),
+    /// The Content-ID of one of this message's parts.
+    Part(u8),
+}
+
+/// A field of the request.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// The header with its name, or `None` for the request line.
+    pub header: Option<(Header, &'static str)>,
+    pub field: Field,
+}
+
+/// How a value is made safe for the place that it is written to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Escape {
+    /// The value's type has made it fit already.
+    Trusted,
+    /// The value is refused unless it has this form.
+    Checked(Form),
+    /// A number is refused outside this range.
+    Range(u32, u32),
+    InQuotes,
+    TokenOrQuoted,
+    Percent,
+    Xml,
+    SdpWord,
+    SdpText,
+    /// A host that must not be a name.
+    IpAddress,
+    /// A host without the brackets of IPv6.
+    BareHost,
+    /// A host after `IP4` or `IP6`.
+    SdpAddress,
+    /// Content that is more than white space.
+    NonBlank,
+    /// A URI that the table adds parameters to.
+    OpenUri,
+    /// A parameter's value as a message had it, with `=` in front unless it is empty.
+    Assignment,
+}
+
+/// A piece of a text with inputs in it.
+#[derive(Clone, Copy)]
+pub enum Piece {
+    Text(&'static str),
+    Hole(Source, Escape),
+    Host(Source),
+    /// A port with its colon.
+    Port {
+        port: Source,
+        is_optional: bool,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub enum HostRule {
+    Any,
+    Is(Source),
+    Ip(Source),
+    IpOrFqdn(Source),
+}
+
+#[derive(Clone, Copy)]
+pub enum PortRule {
+    Any,
+    Is(Source),
+    Optional(Source),
+}
+
+/// A user's value type with its arguments.
+#[derive(Clone, Copy)]
+pub struct Custom {
+    /// The type's number among those of the template.
+    pub value_type: usize,
+    pub arguments: &'static [Source],
+}
