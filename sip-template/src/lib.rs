@@ -57,25 +57,26 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod build;
-mod capture;
-mod case;
-mod catalog;
-mod check;
-mod dialog;
+// Each layer uses those above it in this list. Value types are called by the checker and the builder, and call back.
 mod error_traits;
-mod exchange;
-pub mod input;
-mod interop;
 mod macros;
+
+mod dialog;
 mod message;
-mod report;
-pub mod saved;
-mod selection;
-mod setup;
+
+mod case;
+mod table;
+
+mod build;
+mod check;
 pub mod value_type;
 
-pub use sip_template_syntax::flaw::SyntaxError;
+mod report;
+
+mod interop;
+pub mod saved;
+
+pub use sip_template_syntax::error::{SyntaxError, SyntaxErrorKind};
 pub use sip_template_syntax::host::Host;
 pub use sip_template_syntax::table::Transport;
 pub use sip_template_syntax::text::Text;
@@ -84,18 +85,20 @@ pub use sip_template_syntax::uri::{Scheme, Uri};
 pub use sip_template_syntax::xml;
 
 pub use self::build::{BuildError, Ids, Sink};
-pub use self::case::{AsMessage, Case};
-pub use self::catalog::{Row, Table};
+pub use self::case::error::{SetupError, SetupErrorKind};
+pub use self::case::{Case, input};
+pub use self::check::Verdict;
 pub use self::dialog::{Dialog, DialogError, Party, Side};
 use self::error_traits::error_traits;
 #[cfg(feature = "rsip")]
 pub use self::interop::rsip::{RsipError, RsipMessage};
-pub use self::message::{CSeq, HeaderValue, HeaderValues, Message, ParseError, Part, Parts, Via};
+pub use self::message::{
+    AsMessage, CSeq, HeaderValue, HeaderValues, Message, ParseError, ParseErrorKind, Part, Parts, Position, Via,
+};
 #[cfg(feature = "alloc")]
-pub use self::report::Failure;
-pub use self::report::{Finding, Report, Verdict};
-pub use self::selection::{Condition, Release, SelectionError};
-pub use self::setup::SetupError;
+pub use self::report::{Failure, OwnedFinding};
+pub use self::report::{Finding, Report};
+pub use self::table::{Condition, Release, Row, SelectionError, SelectionErrorKind, Table};
 #[doc(no_inline)]
 pub use self::value_type::ValueType;
 
@@ -123,10 +126,10 @@ pub mod __private {
     pub use sip_template_syntax::header::{Grammar, Header};
     pub use sip_template_syntax::logic::{Bits, Cube, Rule};
 
-    pub use crate::capture::Captured;
+    pub use crate::case::inputs::{Inputs, InputsRef};
+    pub use crate::check::capture::Captured;
     pub use crate::input::Value;
-    pub use crate::selection::{Selected, condition, constant, select};
-    pub use crate::setup::{Inputs, InputsRef};
+    pub use crate::table::selection::{Selected, condition, constant, select};
     pub use sip_template_syntax::table::*;
 
     pub use crate::build::plan::*;

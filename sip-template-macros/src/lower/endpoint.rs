@@ -36,8 +36,7 @@ impl Lowerer<'_, '_> {
         let (word, inner) = wrapper.unwrap_or(("", value));
         let (source, op) = match inner.literal() {
             Some(literal) => {
-                let parsed =
-                    host::parse(literal.as_bytes()).map_err(|flaw| self.errors.add(inner.spot, flaw.problem))?;
+                let parsed = host::parse(literal.as_bytes()).map_err(|flaw| self.errors.add(inner.spot, flaw.kind))?;
                 (quote!(__p::Source::Literal(#literal)), text(parsed.to_string()))
             }
             None => self.typed(inner, Kind::Host, if word == "ip" { Style::IpAddress } else { Style::Trusted })?,

@@ -3,7 +3,7 @@
 use quote::quote;
 use sip_template_syntax::chars::{self, TOKEN, ascii};
 use sip_template_syntax::element::{self, split_list};
-use sip_template_syntax::flaw::{Problem, offset_in};
+use sip_template_syntax::error::{SyntaxErrorKind, offset_in};
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::text::unquoted;
@@ -77,13 +77,15 @@ impl Lowerer<'_, '_> {
                 rest if rest.is_empty() => " (at its end)".to_string(),
                 rest => format!(" (at `{}`)", printable(&rest.chars().take(24).collect::<String>())),
             };
-            let advice = match flaw.problem {
-                Problem::SecondValue if self.field == Field::Member => "; give each member a row of its own",
-                Problem::Scheme if literal.starts_with('<') => "; the builder adds the < and >",
-                Problem::Scheme if self.header() == Some(Header::CallInfo) => "; `cid(part)` links to a body part",
+            let advice = match flaw.kind {
+                SyntaxErrorKind::SecondValue if self.field == Field::Member => "; give each member a row of its own",
+                SyntaxErrorKind::Scheme if literal.starts_with('<') => "; the builder adds the < and >",
+                SyntaxErrorKind::Scheme if self.header() == Some(Header::CallInfo) => {
+                    "; `cid(part)` links to a body part"
+                }
                 _ => "",
             };
-            let problem = if advice.contains("member") { "it is a list" } else { flaw.problem.words() };
+            let problem = if advice.contains("member") { "it is a list" } else { flaw.kind.words() };
             self.errors.add(
                 spot,
                 format!("`{}` is not valid for {}: {problem}{place}{advice}", printable(literal), self.title()),
@@ -162,14 +164,14 @@ impl Lowerer<'_, '_> {
     /// A multipart's boundary is the builder's business, whether the table fixes it or not.
     fn media_type(&self, literal: &str, spot: Spot) -> Checked<Vec<Op>> {
         let parsed = element::parse(Grammar::MediaType, literal.as_bytes()).map_err(|_| Reported)?;
-        let media_type = ascii(parsed.slots[0]).replace(' ', "");
+        let media_type = ascii(parsed.value).replace(' ', "");
         let is_multipart = media_type.to_lowercase().starts_with("multipart/");
         self.traits.borrow_mut().media_type = Some(media_type.clone());
         if !is_multipart {
             return Ok(vec![text(literal)]);
         }
         let boundary = parsed.parameter(b"boundary").map(|boundary| unquoted(boundary).as_bytes());
-        boundary.map_or(Ok(()), form::check_boundary).map_err(|flaw| self.errors.add(spot, flaw.problem))?;
+        boundary.map_or(Ok(()), form::check_boundary).map_err(|flaw| self.errors.add(spot, flaw.kind))?;
         self.traits.borrow_mut().multipart = Some(boundary.map(|boundary| ascii(boundary).to_string()));
         let others = parsed.each_parameter().filter(|parameter| !parameter.name.eq_ignore_ascii_case(b"boundary"));
         let others = others.map(|it| format!(";{}={}", ascii(it.name), ascii(it.value))).listed().concat();

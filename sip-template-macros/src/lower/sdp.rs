@@ -51,7 +51,7 @@ impl Lowerer<'_, '_> {
         }
         let example = if self.field == Field::MediaLine { line.example + " 0" } else { line.example };
         if let Err(flaw) = Form::SdpLine.check(example.as_bytes()) {
-            return self.errors.fail(spot, format!("`{}` is no SDP line: {}", written.escape_debug(), flaw.problem));
+            return self.errors.fail(spot, format!("`{}` is no SDP line: {}", written.escape_debug(), flaw.kind));
         }
         self.traits.borrow_mut().has_formats = line.stretches.iter().skip(1).any(|item| !item.is_empty());
         let mut stretches = line.stretches.iter().filter(|it| !it.is_empty()).map(|tokens| quote!(&[#(#tokens),*]));

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use sip_template_syntax::flaw::offset_in;
+use sip_template_syntax::error::offset_in;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
 use sip_template_syntax::xml::{Event, Reader, XmlError, XmlText};

@@ -274,7 +274,7 @@ impl Conditions {
 fn fact(name: &Ident, arguments: &[TokenTree], inputs: &Inputs<'_>, errors: &Errors) -> Checked<Fact> {
     let argument = if let [one] = arguments { string(one) } else { None }.unwrap_or_else(|| print(arguments, ","));
     let spot = Spot::of(arguments).unwrap_or(name.into());
-    let check = |form: Form| form.check(argument.as_bytes()).map_err(|flaw| errors.add(spot, flaw.problem));
+    let check = |form: Form| form.check(argument.as_bytes()).map_err(|flaw| errors.add(spot, flaw.kind));
     match name.to_string().as_str() {
         "request" => check(Form::Method).map(|()| Fact::Request(argument.clone())),
         "body" => check(Form::Value(Grammar::MediaType)).map(|()| Fact::BodyOf(argument.to_lowercase())),

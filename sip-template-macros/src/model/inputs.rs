@@ -179,5 +179,5 @@ fn check_default(kind: Kind, default: &Value) -> Result<(), &'static str> {
         Kind::Host => host::parse(text).map(drop),
         _ => Ok(()),
     };
-    read.map_err(|flaw| flaw.problem.words())
+    read.map_err(|flaw| flaw.kind.words())
 }

@@ -6,7 +6,7 @@ use super::escape::write_number;
 use super::plan::{PartPlan, Scope};
 use super::sink::Scanner;
 use super::{BuildError, Builder, Obstacle, Output, Sink};
-use crate::exchange::Need;
+use crate::case::exchange::Need;
 use sip_template_syntax::table::{Fact, part_numbers};
 
 /// What stands between the parts of a multipart.

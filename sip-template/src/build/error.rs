@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::exchange::Need;
+use crate::case::exchange::Need;
 use crate::{Row, SetupError};
 
 #[derive(Clone, Copy)]

@@ -105,7 +105,7 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, style: &Escape) ->
 
 #[inline(never)]
 fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], style: Escape) -> Result<(), &'static str> {
-    let check = |form: Form| form.check(text).map_err(|flaw| flaw.problem.words());
+    let check = |form: Form| form.check(text).map_err(|flaw| flaw.kind.words());
     match style {
         Escape::Checked(form) => {
             check(form)?;

@@ -1,6 +1,7 @@
 //! Writing a message from a table's plan.
 
 mod body;
+mod case;
 mod error;
 pub(crate) mod escape;
 mod ids;
@@ -23,9 +24,9 @@ pub(crate) use self::output::Output;
 use self::plan::{PartPlan, Plan};
 pub use self::sink::Sink;
 use crate::case::Choices;
-use crate::exchange::{Exchange, Need};
+use crate::case::exchange::{Exchange, Need};
+use crate::case::inputs::InputsRef;
 use crate::input::Value;
-use crate::setup::InputsRef;
 use sip_template_syntax::table::{Fact, RowSet};
 
 pub(crate) fn into_slice<'b>(

@@ -6,7 +6,7 @@ use sip_template_syntax::limits;
 use super::escape::write_value;
 use super::plan::{Op, Step};
 use super::{BuildError, Builder, Obstacle, Output, Sink};
-use crate::exchange::Need;
+use crate::case::exchange::Need;
 use crate::input::Value;
 use crate::message::Name;
 use crate::{Row, value_type};

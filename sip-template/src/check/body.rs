@@ -5,8 +5,8 @@ use sip_template_syntax::header::Header;
 use sip_template_syntax::{text, uri};
 
 use super::pairing::Pairing;
-use super::value::Site;
-use super::{Checker, Detail, Tell};
+use super::value::FieldContext;
+use super::{Checker, Detail, Reporter};
 use crate::message::BodyPart;
 use crate::{Scheme, Uri, Verdict};
 use sip_template_syntax::table::{HeaderRows, PartRows, Presence, part_numbers};
@@ -97,9 +97,9 @@ impl<'m> Checker<'_, 'm> {
         let waiting =
             || (number..parts.len()).filter(|it| !is_optional(it)).chain((number..parts.len()).filter(is_optional));
         let candidates = |it| part_numbers(self.candidates(it, free, is_by_type));
-        let pairing = Pairing::new(waiting().count(), &|claimant, tell| {
+        let pairing = Pairing::new(waiting().count(), &|claimant, offer| {
             let Some(it) = waiting().nth(claimant) else { return };
-            candidates(it).for_each(|found| tell(found.into(), self.penalty(it, found, free)));
+            candidates(it).for_each(|found| offer(found.into(), self.penalty(it, found, free)));
         });
         let paired = pairing.candidate_of(waiting().position(|it| it == number)?).map(|found| found as u8);
         let left = candidates(number).filter(|&found| pairing.is_free(found.into()));
@@ -109,7 +109,7 @@ impl<'m> Checker<'_, 'm> {
     /// How badly a part of the message suits one of the table, with the parts that must be within it.
     fn penalty(&self, number: usize, found: u8, free: u32) -> u32 {
         let parts = self.exchange.table.parts;
-        let mut penalty = self.try_out(|| self.part(&parts[number], found));
+        let mut penalty = self.penalty_of(|trial| trial.part(&parts[number], found));
         self.assigned[number].set(Some(found));
         for (child, part) in parts.iter().enumerate().filter(|(_, part)| part.parent == Some(number as u8)) {
             if matches!(self.presence(part.presence), Some((_, Presence::Required | Presence::IfDemanded))) {
@@ -133,10 +133,10 @@ impl<'m> Checker<'_, 'm> {
             (Presence::Optional, _) if content.is_empty() => return,
             (Presence::Required, _) if content.is_empty() => return self.fail(body_row, &[], Detail::Absent),
             (Presence::IfDemanded, _) if !has_parts() => return,
-            (_, Some(flaw)) => self.fail(body_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.cause))),
+            (_, Some(flaw)) => self.fail(body_row, flaw.at, Detail::Wrong(format_args!("{flaw}"))),
             (_, None) => {}
         }
-        for (part, assigned) in table.parts.iter().zip(&self.assigned) {
+        for (part, assigned) in table.parts.iter().zip(self.assigned) {
             let Some((row, presence)) = self.presence(part.presence) else { continue };
             let is_reachable = part.parent.is_none_or(|parent| self.assigned_part(parent).is_some());
             match (assigned.get(), presence) {
@@ -173,7 +173,7 @@ impl<'m> Checker<'_, 'm> {
             _ => self.sections(part.headers, &self.message.fields(), None),
         }
         for row in self.counting(part.content) {
-            self.judge(row, Some(found.content), &Site::bare(Form::Content, found.content));
+            self.judge(row, Some(found.content), &FieldContext::bare(Form::Content, found.content));
         }
         self.sdp(part, found.content);
     }
@@ -187,9 +187,9 @@ impl<'m> Checker<'_, 'm> {
     }
 
     #[inline(never)]
-    pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], tell: Tell<'_>) -> Verdict {
-        let Some(url) = url.filter(|url| url.scheme() == Scheme::Cid) else { return tell.fail(found, Detail::Row) };
-        let wrong = |what: core::fmt::Arguments<'_>| tell.fail(found, Detail::Wrong(what));
+    pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], reporter: Reporter<'_>) -> Verdict {
+        let Some(url) = url.filter(|url| url.scheme() == Scheme::Cid) else { return reporter.fail(found, Detail::Row) };
+        let wrong = |what: core::fmt::Arguments<'_>| reporter.fail(found, Detail::Wrong(what));
         let presence =
             self.presence(self.exchange.table.parts[usize::from(part)].presence).map(|(_, presence)| presence);
         let mut named = part_numbers(self.parts_named(&url));

@@ -2,7 +2,7 @@
 
 use sip_template_syntax::chars::same_ignoring_case;
 use sip_template_syntax::element::{Element, Elements, Parameter};
-use sip_template_syntax::flaw::Flaw;
+use sip_template_syntax::error::SyntaxErrorAt;
 
 use sip_template_syntax::table::RowSet;
 
@@ -32,7 +32,7 @@ impl<'m> Current<'m> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn read(&mut self, elements: &mut Elements<'m>) -> Result<bool, Flaw<'m>> {
+    pub fn read(&mut self, elements: &mut Elements<'m>) -> Result<bool, SyntaxErrorAt<'m>> {
         let result = elements.read(&mut self.element, &mut self.parameters);
         self.count = self.element.parameter_count;
         result

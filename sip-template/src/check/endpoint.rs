@@ -5,13 +5,13 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::host::{self, HostPort};
 use sip_template_syntax::{chars, element, limits, text, uri};
 
-use super::value::{Site, same_text};
-use super::{Checker, Detail, Tell};
+use super::value::{FieldContext, same_text};
+use super::{Checker, Detail, Reporter};
 use crate::build::Output;
 use crate::build::escape::{write_number, write_value};
 use crate::build::sink::Remainder;
+use crate::case::describe::Named;
 use crate::input::Value;
-use crate::report::describe::Named;
 use crate::{Host, Sink, Verdict};
 use sip_template_syntax::table::{Escape, HostRule, Piece, PortRule, Source};
 
@@ -23,19 +23,19 @@ impl<'m> Checker<'_, 'm> {
         host: &HostRule,
         port: &PortRule,
         found: &'m [u8],
-        site: &Site<'_, 'm>,
-        tell: Tell<'_>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
-        let parts = match site.form {
+        let parts = match context.form {
             Form::HostPort => host::take_sent_by(found).ok().map(|(parts, _)| parts),
-            _ => site.uri(found).filter(|uri| uri.is_sip()).map(|uri| uri::host_port(&uri)),
+            _ => context.uri(found).filter(|uri| uri.is_sip()).map(|uri| uri::host_port(&uri)),
         };
-        let Some(parts) = parts else { return tell.fail(found, Detail::Row) };
-        self.host(host, parts.host, tell).max(self.port(port, &parts, tell))
+        let Some(parts) = parts else { return reporter.fail(found, Detail::Row) };
+        self.host(host, parts.host, reporter).max(self.port(port, &parts, reporter))
     }
 
     #[inline]
-    fn host(&self, rule: &HostRule, text: &[u8], tell: Tell<'_>) -> Verdict {
+    fn host(&self, rule: &HostRule, text: &[u8], reporter: Reporter<'_>) -> Verdict {
         let (HostRule::Is(source) | HostRule::Ip(source) | HostRule::IpOrFqdn(source)) = rule else {
             return Verdict::Pass;
         };
@@ -46,25 +46,25 @@ impl<'m> Checker<'_, 'm> {
         let found = host::view(text);
         let wanted = match (self.exchange.resolve(source), rule, found) {
             (_, HostRule::Ip(_), Host::Name(_)) => {
-                return tell.fail(text, Detail::Expected(format_args!("an IP address, not a name")));
+                return reporter.fail(text, Detail::Expected(format_args!("an IP address, not a name")));
             }
             (_, HostRule::IpOrFqdn(_), Host::Name(_)) if !host::is_domain_name(text) => {
-                return tell.fail(text, Detail::Expected(format_args!("an IP address or a domain name")));
+                return reporter.fail(text, Detail::Expected(format_args!("an IP address or a domain name")));
             }
             (Ok(Value::Host(wanted)), ..) => Some(wanted),
             (Ok(Value::Bytes(wanted)), ..) => host::parse(wanted).ok(),
             (Ok(_), ..) => None,
-            (Err(need), ..) => return tell.needs(need),
+            (Err(need), ..) => return reporter.needs(need),
         };
         match (rule, found, wanted) {
             (HostRule::IpOrFqdn(_), Host::Name(_), Some(Host::Ip(_))) => Verdict::Pass,
             _ if Some(found) == wanted => Verdict::Pass,
-            _ => tell.fail(text, Detail::Expected(format_args!("host {}", Named(self.exchange, source)))),
+            _ => reporter.fail(text, Detail::Expected(format_args!("host {}", Named(self.exchange, source)))),
         }
     }
 
     #[inline]
-    fn port(&self, rule: &PortRule, found: &HostPort<'_>, tell: Tell<'_>) -> Verdict {
+    fn port(&self, rule: &PortRule, found: &HostPort<'_>, reporter: Reporter<'_>) -> Verdict {
         let source = match rule {
             PortRule::Optional(source) if found.port.is_some() => source,
             PortRule::Is(source) => source,
@@ -73,9 +73,9 @@ impl<'m> Checker<'_, 'm> {
         let expected = Named(self.exchange, source);
         match (self.exchange.resolve(source), found.port) {
             (Ok(Value::Number(wanted)), port) if wanted == port.unwrap_or(DEFAULT_PORT).into() => Verdict::Pass,
-            (Ok(_), Some(_)) => tell.fail(found.digits, Detail::Expected(format_args!("port {expected}"))),
-            (Ok(_), None) => tell.fail(found.digits, Detail::Lacking(format_args!("port {expected}"))),
-            (Err(need), _) => tell.needs(need),
+            (Ok(_), Some(_)) => reporter.fail(found.digits, Detail::Expected(format_args!("port {expected}"))),
+            (Ok(_), None) => reporter.fail(found.digits, Detail::Lacking(format_args!("port {expected}"))),
+            (Err(need), _) => reporter.needs(need),
         }
     }
 
@@ -84,11 +84,11 @@ impl<'m> Checker<'_, 'm> {
         &self,
         pieces: &'static [Piece],
         found: &'m [u8],
-        site: &Site<'_, 'm>,
-        tell: Tell<'_>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
-        let same = |wanted: &[u8]| same_text(found, wanted, site);
-        self.against_pattern(pieces, found, site.form, tell, same, || tell.fail(found, Detail::Row))
+        let same = |wanted: &[u8]| same_text(found, wanted, context);
+        self.against_pattern(pieces, found, context.form, reporter, same, || reporter.fail(found, Detail::Row))
     }
 
     /// Fills the inputs in and compares. A host or port that was not given is taken from `found`, so that the rest
@@ -98,7 +98,7 @@ impl<'m> Checker<'_, 'm> {
         pieces: &'static [Piece],
         found: &[u8],
         form: Form,
-        tell: Tell<'_>,
+        reporter: Reporter<'_>,
         same: impl Fn(&[u8]) -> bool,
         mismatch: impl FnOnce() -> Verdict,
     ) -> Verdict {
@@ -108,7 +108,7 @@ impl<'m> Checker<'_, 'm> {
             return Verdict::Pass;
         }
         let mut buffer = [0; limits::PATTERN_BYTES];
-        match self.fill(pieces, address_in(found, form), &mut buffer, tell) {
+        match self.fill(pieces, address_in(found, form), &mut buffer, reporter) {
             Ok((verdict, wanted)) if same(wanted) => verdict,
             Err(Verdict::Inconclusive) if has_fixed_ends(pieces, found, form) => Verdict::Inconclusive,
             Ok(_) | Err(_) => mismatch(),
@@ -139,7 +139,7 @@ impl<'m> Checker<'_, 'm> {
         pieces: &'static [Piece],
         found: Option<HostPort<'_>>,
         buffer: &'b mut [u8],
-        tell: Tell<'_>,
+        reporter: Reporter<'_>,
     ) -> Result<(Verdict, &'b [u8]), Verdict> {
         let (mut out, mut verdict) = (Output::new(&mut *buffer), Verdict::Pass);
         let refuse =
@@ -163,15 +163,15 @@ impl<'m> Checker<'_, 'm> {
                 }
                 (_, Ok(value), _) => write_value(&mut out, &value, &style).map_err(|why| refuse(source, why))?,
                 (Piece::Host(_), Err(need), Some(found)) => {
-                    verdict = tell.needs(need);
+                    verdict = reporter.needs(need);
                     out.put(found.host);
                 }
                 (Piece::Port { .. }, Err(need), Some(found)) => {
-                    verdict = tell.needs(need);
+                    verdict = reporter.needs(need);
                     out.put(if is_portless { b"" } else { b":" });
                     out.put(found.digits);
                 }
-                (_, Err(need), _) => return Err(tell.needs(need)),
+                (_, Err(need), _) => return Err(reporter.needs(need)),
             }
         }
         let too_long =

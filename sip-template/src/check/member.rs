@@ -8,23 +8,23 @@ use sip_template_syntax::{compare, uri, uri_compare};
 
 use super::current::Current;
 use super::header::end_of;
-use super::value::Site;
-use super::{Checker, Detail, Tell};
+use super::value::FieldContext;
+use super::{Checker, Detail, Reporter};
 use crate::Verdict;
-use crate::message::Cause;
+use crate::message::ParseErrorKind;
 use sip_template_syntax::table::{Expect, Field, RowId, Source};
 
 impl<'m> Checker<'_, 'm> {
     /// Whether this value of a list decides a row about its members, which is then recorded.
     #[inline(never)]
-    pub(super) fn settles(&self, row: RowId, current: &Current<'m>, site: &Site<'_, 'm>) -> bool {
+    pub(super) fn settles(&self, row: RowId, current: &Current<'m>, context: &FieldContext<'_, 'm>) -> bool {
         let data = self.row(row);
-        let site = Site { element: Some(&current.element), ..self.site_of(row, site) };
+        let context = FieldContext { element: Some(&current.element), ..self.context_of(row, context) };
         let is_refused = || {
             data.form == Form::Value(Grammar::MediaType)
                 && matches!(current.parameter(b"q"), Ok(Some(q)) if compare::is_zero_q(q.value))
         };
-        let holds = |expect| self.member(expect, current, &site, Tell::NOBODY) == Verdict::Pass && !is_refused();
+        let holds = |expect| self.member(expect, current, &context, Reporter::Silent) == Verdict::Pass && !is_refused();
         match &data.expect {
             Expect::Not(_) if data.field == Field::Feature && holds(&data.expect) => return false,
             Expect::Not(banned) if data.field == Field::Feature || holds(banned) => {
@@ -40,21 +40,21 @@ impl<'m> Checker<'_, 'm> {
 
     /// No value of the list passed the row. One may still have come close, for want of an input.
     #[cold]
-    pub(super) fn unsettled(&self, row: RowId, site: &Site<'_, 'm>) {
+    pub(super) fn unsettled(&self, row: RowId, context: &FieldContext<'_, 'm>) {
         let (expect, is_banned) = match self.expect(row) {
             Expect::Not(banned) => (*banned, true),
             Expect::Optional(_) => return,
             expect => (expect, false),
         };
-        let tell = self.tell(row);
-        let is_undecided = site.values().into_iter().flatten().flatten().any(|element| {
-            let site = Site { element: Some(&element), ..self.site_of(row, site) };
-            self.member(expect, &Current::of(element), &site, tell.needs_only()) == Verdict::Inconclusive
+        let reporter = self.reporter(row);
+        let is_undecided = context.values().into_iter().flatten().flatten().any(|element| {
+            let context = FieldContext { element: Some(&element), ..self.context_of(row, context) };
+            self.member(expect, &Current::of(element), &context, reporter.without_failures()) == Verdict::Inconclusive
         });
         match (is_undecided, is_banned) {
             (true, _) => self.record(row, Verdict::Inconclusive),
             (false, true) => {}
-            (false, false) => self.fail(row, site.anchor, Detail::Row),
+            (false, false) => self.fail(row, context.anchor, Detail::Row),
         }
     }
 
@@ -63,29 +63,34 @@ impl<'m> Checker<'_, 'm> {
         &self,
         expect: &'static Expect,
         current: &Current<'m>,
-        site: &Site<'_, 'm>,
-        tell: Tell<'_>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
         let element = &current.element;
-        let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (site.field, expect) else {
-            return match (site.field, expect) {
+        let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (context.field, expect)
+        else {
+            return match (context.field, expect) {
                 (Field::Feature | Field::UriParameter, Expect::Not(Expect::Is(Source::Literal(banned)))) => {
-                    tell.unless(!has_banned(element, site.field, banned), element.raw)
+                    reporter.require(!has_banned(element, context.field, banned), element.raw)
                 }
                 (Field::Feature | Field::UriParameter, Expect::Optional(_)) => Verdict::Pass,
-                _ => self.value(expect, Some(element.raw), site, tell),
+                _ => self.value(expect, Some(element.raw), context, reporter),
             };
         };
         let (name, value) = form::feature(wanted.as_bytes());
-        if *site.field == Field::UriParameter {
+        if *context.field == Field::UriParameter {
             let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
-            return tell.unless(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
+            return reporter.require(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
         }
         match current.parameter(name) {
             Ok(Some(found)) if compare::covers_feature(found.value, value) => Verdict::Pass,
-            Ok(Some(found)) => tell.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row),
-            Ok(None) => tell.fail(end_of(element.raw), Detail::Absent),
-            Err(second) => tell.fail(second, Detail::Wrong(format_args!("{}", Cause::RepeatedParameter))),
+            Ok(Some(found)) => {
+                reporter.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row)
+            }
+            Ok(None) => reporter.fail(end_of(element.raw), Detail::Absent),
+            Err(second) => {
+                reporter.fail(second, Detail::Wrong(format_args!("{}", ParseErrorKind::RepeatedParameter.at(second))))
+            }
         }
     }
 

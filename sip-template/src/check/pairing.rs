@@ -106,7 +106,7 @@ mod tests {
             let choices = |number| core::array::from_fn(|claimant| digit(number, SIZE + 1, claimant).checked_sub(1));
             let best = (0..(SIZE + 1).pow(SIZE as u32)).filter_map(|number| merit(penalty, choices(number))).max();
             let pairing =
-                Pairing::new(SIZE, &|claimant, tell| (0..SIZE).for_each(|it| tell(it, penalty(claimant, it))));
+                Pairing::new(SIZE, &|claimant, offer| (0..SIZE).for_each(|it| offer(it, penalty(claimant, it))));
             assert_eq!(merit(penalty, core::array::from_fn(|claimant| pairing.candidate_of(claimant))), best, "{case}");
         }
     }

@@ -11,8 +11,8 @@ use sip_template_syntax::{chars, host, limits};
 
 use self::words::ExpectedLine;
 use super::header::end_of;
-use super::value::Site;
-use super::{Checker, Detail, Tell};
+use super::value::FieldContext;
+use super::{Checker, Detail, Reporter};
 use crate::input::Value;
 use crate::{Host, Verdict};
 use sip_template_syntax::table::{Expect, LinePattern, LineToken, PartRows, Presence, RowId, SdpSection};
@@ -76,7 +76,7 @@ impl<'m> Checker<'_, 'm> {
             return self.fail(first_row, spare, Detail::Wrong(words));
         }
         if let Err(flaw) = sdp::lines(description).try_for_each(sdp::check_line) {
-            return self.fail(first_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.problem)));
+            return self.fail(first_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.kind)));
         }
         if !description.starts_with(b"v=") {
             return self.fail(first_row, &description[..0], Detail::Wrong(format_args!("SDP starts with a v= line")));
@@ -100,7 +100,7 @@ impl<'m> Checker<'_, 'm> {
             let mut candidates = sections(description).filter(of_media).map(|own| Lines { own, description });
             let found = match presence {
                 Presence::Forbidden => candidates.next(),
-                _ => self.best(candidates, |lines| self.sdp_section(section, *lines)),
+                _ => self.best(candidates, |trial, lines| trial.sdp_section(section, *lines)),
             };
             match (found, presence) {
                 (Some(found), Presence::Forbidden) => {
@@ -162,7 +162,7 @@ impl<'m> Checker<'_, 'm> {
 
     fn sdp_line(&self, row: RowId, pattern: &'static LinePattern, section: &'m [u8], format: &'m [u8]) {
         let (expect, lines) = (self.expect(row), sdp::lines(section));
-        let verdict = |line| self.preview(|| self.line(pattern, line, format, Tell::NOBODY));
+        let verdict = |line| self.preview(|trial| trial.line(pattern, line, format, Reporter::Silent));
         let expected = ExpectedLine { exchange: self.exchange, expect, format };
         let wrong = |line| self.fail(row, line, Detail::Expected(format_args!("{expected}")));
         let contradicts = |line: &&'m [u8]| is_rival(pattern, line, format) && verdict(line) == Verdict::Fail;
@@ -176,7 +176,7 @@ impl<'m> Checker<'_, 'm> {
             (Expect::Not(_), Some((Verdict::Pass, line))) => wrong(line),
             (Expect::Not(_) | Expect::Optional(_), None) => {}
             (_, Some((_, line))) => {
-                self.record(row, self.line(pattern, line, format, self.tell(row)));
+                self.record(row, self.line(pattern, line, format, self.reporter(row)));
                 self.capture(self.exchange.table.row(row).capture, Some(line));
             }
             (_, None) => match lines.clone().find(|line| is_about_the_same(pattern, line, format)) {
@@ -190,15 +190,16 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn line(&self, pattern: &'static LinePattern, line: &'m [u8], format: &[u8], tell: Tell<'_>) -> Verdict {
+    fn line(&self, pattern: &'static LinePattern, line: &'m [u8], format: &[u8], reporter: Reporter<'_>) -> Verdict {
         // A session without a name has one space for it (RFC 8866 5.3).
         let line = if line == b"s= " { line } else { line.trim_ascii_end() };
         let is = |prefix: &str| pattern.text.starts_with(prefix);
-        let tokens = |tokens, text, ignores_case| self.tokens(tokens, text, format, ignores_case, tell);
+        let tokens = |tokens, text, ignores_case| self.tokens(tokens, text, format, ignores_case, reporter);
         let with_items = |head: Verdict, items: &dyn Fn() -> Items<'m>, ignores_case| {
             pattern.items.iter().fold(head, |verdict, item| {
                 let fits = |found: &&'m [u8]| {
-                    self.preview(|| self.tokens(item, found, format, ignores_case, Tell::NOBODY)) != Verdict::Fail
+                    self.preview(|trial| trial.tokens(item, found, format, ignores_case, Reporter::Silent))
+                        != Verdict::Fail
                 };
                 match verdict {
                     Verdict::Fail => verdict,
@@ -233,7 +234,7 @@ impl<'m> Checker<'_, 'm> {
         mut text: &'m [u8],
         format: &[u8],
         ignores_case: bool,
-        tell: Tell<'_>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
         let mut verdict = Verdict::Pass;
         for (index, token) in tokens.iter().enumerate() {
@@ -256,18 +257,23 @@ impl<'m> Checker<'_, 'm> {
             (found, text) = text.split_at(length);
             verdict = verdict.max(match token {
                 LineToken::Text(literal) if ignores_case => {
-                    Tell::NOBODY.unless(found.eq_ignore_ascii_case(literal.as_bytes()), found)
+                    Reporter::Silent.require(found.eq_ignore_ascii_case(literal.as_bytes()), found)
                 }
-                LineToken::Text(literal) => Tell::NOBODY.unless(found == literal.as_bytes(), found),
-                LineToken::Payload => Tell::NOBODY.unless(found == format, found),
+                LineToken::Text(literal) => Reporter::Silent.require(found == literal.as_bytes(), found),
+                LineToken::Payload => Reporter::Silent.require(found == format, found),
                 LineToken::Hole(_) if found.is_empty() => Verdict::Fail,
                 LineToken::Hole(hole) => {
                     self.capture(hole.capture, Some(found));
-                    self.value(&hole.expect, Some(found), &Site::bare(Form::Content, found), tell.needs_only())
+                    self.value(
+                        &hole.expect,
+                        Some(found),
+                        &FieldContext::bare(Form::Content, found),
+                        reporter.without_failures(),
+                    )
                 }
                 LineToken::Address(source) => match (address(found), self.exchange.resolve(source)) {
                     (Some(found), Ok(Value::Host(wanted))) if found == wanted => Verdict::Pass,
-                    (Some(_), Err(need)) => tell.needs(need),
+                    (Some(_), Err(need)) => reporter.needs(need),
                     _ => Verdict::Fail,
                 },
             });

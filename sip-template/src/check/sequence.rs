@@ -7,13 +7,13 @@ use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{compare, text};
 
 use super::header::end_of;
-use super::value::Site;
-use super::{Checker, Detail, Tell};
+use super::value::FieldContext;
+use super::{Checker, Detail, Reporter};
 use crate::Verdict;
-use crate::exchange::Need;
+use crate::case::describe::{Described, Origin};
+use crate::case::exchange::Need;
 use crate::input::{Kind, Value};
 use crate::message::Name;
-use crate::report::describe::{Described, Origin};
 use sip_template_syntax::table::{Expect, HeaderRows, Piece, Place, Source};
 
 /// The entries of a header that has proved well-formed.
@@ -25,10 +25,10 @@ struct Cursor<'m, I> {
     last: &'m [u8],
 }
 
-fn cursor<'s, 'm>(site: &Site<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
-    let lines = site.lines().into_iter().flatten();
-    let grammar = site.header.map_or(Grammar::Opaque, |(_, section)| section.header.grammar());
-    Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: site.anchor }
+fn cursor<'s, 'm>(context: &FieldContext<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
+    let lines = context.lines().into_iter().flatten();
+    let grammar = context.header.map_or(Grammar::Opaque, |(_, section)| section.header.grammar());
+    Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: context.anchor }
 }
 
 impl<'m, I: Iterator<Item = &'m [u8]>> Cursor<'m, I> {
@@ -39,20 +39,20 @@ impl<'m, I: Iterator<Item = &'m [u8]>> Cursor<'m, I> {
     }
 
     #[cold]
-    fn mismatch(&self, found: Option<&[u8]>, wanted: core::fmt::Arguments<'_>, tell: Tell<'_>) -> Verdict {
+    fn mismatch(&self, found: Option<&[u8]>, wanted: core::fmt::Arguments<'_>, reporter: Reporter<'_>) -> Verdict {
         let count = self.count;
         match found {
-            Some(found) => tell.fail(found, Detail::Expected(format_args!("entry {count}: {wanted}"))),
-            None => tell.fail(end_of(self.last), Detail::Lacking(format_args!("entry {count}: {wanted}"))),
+            Some(found) => reporter.fail(found, Detail::Expected(format_args!("entry {count}: {wanted}"))),
+            None => reporter.fail(end_of(self.last), Detail::Lacking(format_args!("entry {count}: {wanted}"))),
         }
     }
 
     #[inline]
-    fn finish(mut self, verdict: Verdict, tell: Tell<'_>) -> Verdict {
+    fn finish(mut self, verdict: Verdict, reporter: Reporter<'_>) -> Verdict {
         match (self.count, self.take()) {
             (_, None) => verdict,
-            (0, Some(spare)) => tell.fail(spare, Detail::Expected(format_args!("no entry, so no header"))),
-            (count, Some(spare)) => tell.fail(spare, Detail::Expected(format_args!("nothing after entry {count}"))),
+            (0, Some(spare)) => reporter.fail(spare, Detail::Expected(format_args!("no entry, so no header"))),
+            (count, Some(spare)) => reporter.fail(spare, Detail::Expected(format_args!("nothing after entry {count}"))),
         }
     }
 }
@@ -70,7 +70,7 @@ fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bo
 impl<'m> Checker<'_, 'm> {
     /// Whether an ordered list is byte for byte what its one row writes. That is valid, so it need not be read.
     #[inline]
-    pub(super) fn is_list_as_written(&self, section: &'static HeaderRows, site: &Site<'_, 'm>) -> bool {
+    pub(super) fn is_list_as_written(&self, section: &'static HeaderRows, context: &FieldContext<'_, 'm>) -> bool {
         let is_valid = |item: &Expect| match item {
             Expect::Pattern(pieces) => !pieces.iter().any(|piece| matches!(piece, Piece::Hole(..))),
             Expect::Is(source) if self.exchange.kind(source) == Kind::HeaderValue => {
@@ -80,13 +80,13 @@ impl<'m> Checker<'_, 'm> {
             _ => false,
         };
         self.counting(section.sequences).next().map(|row| self.exchange.table.row(row)).is_some_and(|row| {
-            matches!(row.expect, Expect::Entries(items) if row.capture.is_none() && items.iter().all(is_valid) && self.is_spelled_alike(items, site))
+            matches!(row.expect, Expect::Entries(items) if row.capture.is_none() && items.iter().all(is_valid) && self.is_spelled_alike(items, context))
         })
     }
 
     /// Whether the header's lines hold just the text of `items`, with a comma or a new line between them.
-    fn is_spelled_alike(&self, items: &'static [Expect], site: &Site<'_, 'm>) -> bool {
-        let Some(mut lines) = site.lines() else { return false };
+    fn is_spelled_alike(&self, items: &'static [Expect], context: &FieldContext<'_, 'm>) -> bool {
+        let Some(mut lines) = context.lines() else { return false };
         let mut rest: Option<&[u8]> = None;
         for item in items {
             let Some(text) = rest.or_else(|| lines.next()).map(skip_space) else { return false };
@@ -113,30 +113,36 @@ impl<'m> Checker<'_, 'm> {
     }
 
     #[inline(never)]
-    pub(super) fn sequence(&self, items: &'static [Expect], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
-        if self.is_spelled_alike(items, site) {
+    pub(super) fn sequence(
+        &self,
+        items: &'static [Expect],
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
+    ) -> Verdict {
+        if self.is_spelled_alike(items, context) {
             return Verdict::Pass;
         }
-        let mut found = cursor(site);
+        let mut found = cursor(context);
         let (grammar, mut verdict) = (found.grammar, Verdict::Pass);
         for item in items {
             let next = match item {
                 Expect::Pattern(pieces) => {
                     let entry = found.take();
-                    let mismatch = || found.mismatch(entry, format_args!("{}", Described(self.exchange, item)), tell);
+                    let mismatch =
+                        || found.mismatch(entry, format_args!("{}", Described(self.exchange, item)), reporter);
                     entry.map_or_else(mismatch, |entry| {
                         let same = |wanted: &[u8]| same_entry(grammar, entry, wanted, false);
-                        self.against_pattern(pieces, entry, site.form, tell, same, mismatch)
+                        self.against_pattern(pieces, entry, context.form, reporter, same, mismatch)
                     })
                 }
                 Expect::Is(source) => match self.exchange.resolve(source) {
-                    Ok(Value::Bytes(list)) => self.listed(source, list, &mut found, tell),
-                    Ok(_) => return tell.needs(Need::Argument),
+                    Ok(Value::Bytes(list)) => self.listed(source, list, &mut found, reporter),
+                    Ok(_) => return reporter.needs(Need::Argument),
                     // Only a route set or a list of routes can be empty.
                     Err(_) if grammar != Grammar::Route && found.take().is_none() => {
-                        return tell.fail(site.anchor, Detail::Absent);
+                        return reporter.fail(context.anchor, Detail::Absent);
                     }
-                    Err(need) => return tell.needs(need),
+                    Err(need) => return reporter.needs(need),
                 },
                 _ => Verdict::Fail,
             };
@@ -145,7 +151,7 @@ impl<'m> Checker<'_, 'm> {
             }
             verdict = verdict.max(next);
         }
-        found.finish(verdict, tell)
+        found.finish(verdict, reporter)
     }
 
     #[inline]
@@ -154,7 +160,7 @@ impl<'m> Checker<'_, 'm> {
         source: &Source,
         list: &[u8],
         found: &mut Cursor<'m, impl Iterator<Item = &'m [u8]>>,
-        tell: Tell<'_>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
         let form = Form::Sequence(found.grammar);
         if list.is_empty() && found.grammar != Grammar::Route {
@@ -164,30 +170,35 @@ impl<'m> Checker<'_, 'm> {
             let entry = found.take();
             if !entry.is_some_and(|entry| same_entry(found.grammar, entry, wanted, false)) {
                 let (wanted, origin) = (text::verbatim(wanted), Origin(self.exchange, source));
-                let mismatch = || found.mismatch(entry, format_args!("{wanted}{origin}"), tell);
+                let mismatch = || found.mismatch(entry, format_args!("{wanted}{origin}"), reporter);
                 return self.unfit_input(source, form, list).unwrap_or_else(mismatch);
             }
         }
         Verdict::Pass
     }
 
-    pub(super) fn echo_sequence(&self, place: &Place, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+    pub(super) fn echo_sequence(
+        &self,
+        place: &Place,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
+    ) -> Verdict {
         let (Some(request), Some((header, text))) = (self.exchange.request, place.header) else {
-            return tell.needs(Need::Request);
+            return reporter.needs(Need::Request);
         };
-        let mut found = cursor(site);
+        let mut found = cursor(context);
         for original in request.fields().values(Name { header, text }) {
-            let Ok(original) = original else { return tell.needs(Need::ReadableRequest(text)) };
+            let Ok(original) = original else { return reporter.needs(Need::ReadableRequest(text)) };
             let entry = found.take();
-            let is_returned_via = found.grammar == Grammar::Via && found.count == 1 && !self.message.is_request;
+            let is_returned_via = found.grammar == Grammar::Via && found.count == 1 && !self.message.is_request();
             if !entry.is_some_and(|entry| same_entry(found.grammar, entry, original.raw, is_returned_via)) {
                 return found.mismatch(
                     entry,
                     format_args!("{} (as in the request)", text::verbatim(original.raw)),
-                    tell,
+                    reporter,
                 );
             }
         }
-        found.finish(Verdict::Pass, tell)
+        found.finish(Verdict::Pass, reporter)
     }
 }

@@ -6,9 +6,9 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{compare, host, text, uri};
 
-use super::{Checker, Detail, Tell};
+use super::{Checker, Detail, Reporter};
 use crate::build::sink::Remainder;
-use crate::exchange::{Need, field_of};
+use crate::case::exchange::Need;
 use crate::input::Value;
 use crate::message::{Headers, Lines, Name, Values};
 use crate::{Scheme, Uri, Verdict, value_type};
@@ -16,7 +16,7 @@ use sip_template_syntax::table::{DialogText, Expect, Field, HeaderRows, Place, R
 
 /// Where a field stands.
 #[derive(Clone, Copy)]
-pub(super) struct Site<'s, 'm> {
+pub(super) struct FieldContext<'s, 'm> {
     pub form: Form,
     pub field: &'static Field,
     pub element: Option<&'s Element<'m>>,
@@ -27,7 +27,7 @@ pub(super) struct Site<'s, 'm> {
     pub anchor: &'m [u8],
 }
 
-impl<'s, 'm> Site<'s, 'm> {
+impl<'s, 'm> FieldContext<'s, 'm> {
     /// A field that is in no header.
     #[inline]
     pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
@@ -69,21 +69,21 @@ impl<'s, 'm> Site<'s, 'm> {
 impl<'m> Checker<'_, 'm> {
     /// Checks a row's field, records the verdict and captures.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, site: &Site<'_, 'm>) {
+    pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, context: &FieldContext<'_, 'm>) {
         let data = self.row(row);
         let verdict = match (&data.expect, found) {
             (Expect::Is(Source::Literal(wanted)), Some(found)) if chars::same(found, wanted.as_bytes()) => {
                 Verdict::Pass
             }
-            (Expect::Any, Some([b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z', ..])) if site.form != Form::Token => {
+            (Expect::Any, Some([b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z', ..])) if context.form != Form::Token => {
                 Verdict::Pass
             }
             (Expect::Absent, None) => Verdict::Pass,
-            (expect, _) => self.value(expect, found, site, self.tell(row)),
+            (expect, _) => self.value(expect, found, context, self.reporter(row)),
         };
         self.record(row, verdict);
         if verdict != Verdict::Fail {
-            self.capture_within(data.capture, found, site.element);
+            self.capture_within(data.capture, found, context.element);
         }
     }
 
@@ -91,97 +91,102 @@ impl<'m> Checker<'_, 'm> {
         &self,
         expect: &'static Expect,
         found: Option<&'m [u8]>,
-        site: &Site<'_, 'm>,
-        tell: Tell<'_>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
-        let Some(bytes) = found else { return self.nothing(expect, site, tell) };
+        let Some(bytes) = found else { return self.nothing(expect, context, reporter) };
         match expect {
             Expect::Nothing => Verdict::Pass,
-            Expect::Any if site.form == Form::Token => tell.unless(chars::TOKEN.spans(site.plain(bytes)), bytes),
-            Expect::Any => tell.unless(
-                !site.plain(bytes).is_empty()
-                    || site.element.is_none()
-                    || matches!(site.form, Form::Phrase | Form::DisplayName),
+            Expect::Any if context.form == Form::Token => {
+                reporter.require(chars::TOKEN.spans(context.plain(bytes)), bytes)
+            }
+            Expect::Any => reporter.require(
+                !context.plain(bytes).is_empty()
+                    || context.element.is_none()
+                    || matches!(context.form, Form::Phrase | Form::DisplayName),
                 bytes,
             ),
-            Expect::NonEmpty => tell.unless(!site.plain(bytes).trim_ascii().is_empty(), bytes),
-            Expect::Flag => tell.unless(bytes.is_empty(), bytes),
-            Expect::Absent => tell.fail(bytes, Detail::Row),
-            Expect::Optional(inner) => self.value(inner, found, site, tell),
-            Expect::All(all) => all.iter().map(|one| self.value(one, found, site, tell)).max().unwrap_or(Verdict::Pass),
-            Expect::OneOf(choices) => self.one_of(choices, found, site, tell),
-            Expect::Every(inner) if site.is_alone => self.value(inner, found, site, tell),
-            Expect::Every(inner) => self.every(inner, site, tell),
-            Expect::Not(_) if site.form == Form::Token && !chars::TOKEN.spans(site.plain(bytes)) => {
-                tell.fail(bytes, Detail::Row)
+            Expect::NonEmpty => reporter.require(!context.plain(bytes).trim_ascii().is_empty(), bytes),
+            Expect::Flag => reporter.require(bytes.is_empty(), bytes),
+            Expect::Absent => reporter.fail(bytes, Detail::Row),
+            Expect::Optional(inner) => self.value(inner, found, context, reporter),
+            Expect::All(all) => {
+                all.iter().map(|one| self.value(one, found, context, reporter)).max().unwrap_or(Verdict::Pass)
             }
-            Expect::Not(banned) => match self.value(banned, found, site, tell.needs_only()) {
-                Verdict::Pass => tell.fail(bytes, Detail::Row),
+            Expect::OneOf(choices) => self.one_of(choices, found, context, reporter),
+            Expect::Every(inner) if context.is_alone => self.value(inner, found, context, reporter),
+            Expect::Every(inner) => self.every(inner, context, reporter),
+            Expect::Not(_) if context.form == Form::Token && !chars::TOKEN.spans(context.plain(bytes)) => {
+                reporter.fail(bytes, Detail::Row)
+            }
+            Expect::Not(banned) => match self.value(banned, found, context, reporter.without_failures()) {
+                Verdict::Pass => reporter.fail(bytes, Detail::Row),
                 Verdict::Fail => Verdict::Pass,
                 Verdict::Inconclusive => Verdict::Inconclusive,
             },
-            Expect::Is(source) => self.is(source, bytes, site, tell),
-            Expect::Pattern(pieces) => self.pattern(pieces, bytes, site, tell),
-            Expect::Entries(items) => self.sequence(items, site, tell),
-            Expect::Among(input) => self.among(*input, bytes, site, tell),
+            Expect::Is(source) => self.is(source, bytes, context, reporter),
+            Expect::Pattern(pieces) => self.pattern(pieces, bytes, context, reporter),
+            Expect::Entries(items) => self.sequence(items, context, reporter),
+            Expect::Among(input) => self.among(*input, bytes, context, reporter),
             Expect::Prefix { prefix, is_case_sensitive: is_exact } => match self.exchange.resolve(prefix) {
                 Ok(Value::Bytes(prefix)) => {
-                    let head = site.plain(bytes).get(..prefix.len());
-                    tell.unless(
+                    let head = context.plain(bytes).get(..prefix.len());
+                    reporter.require(
                         head.is_some_and(|head| {
                             chars::same(head, prefix) || !is_exact && head.eq_ignore_ascii_case(prefix)
                         }),
                         bytes,
                     )
                 }
-                Ok(_) => tell.needs(Need::Argument),
-                Err(need) => tell.needs(need),
+                Ok(_) => reporter.needs(Need::Argument),
+                Err(need) => reporter.needs(need),
             },
-            Expect::Range(least, most) => {
-                tell.unless(chars::decimal(site.plain(bytes)).is_some_and(|it| (*least..=*most).contains(&it)), bytes)
-            }
-            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, found, site, tell),
+            Expect::Range(least, most) => reporter
+                .require(chars::decimal(context.plain(bytes)).is_some_and(|it| (*least..=*most).contains(&it)), bytes),
+            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, found, context, reporter),
             Expect::BodyLength => match self.message.rest.len() {
                 length if chars::decimal(bytes).is_some_and(|declared| declared as usize == length) => Verdict::Pass,
-                length => tell.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
+                length => reporter.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
             },
-            Expect::Link(part) => self.link(*part, site.uri(bytes), bytes, tell),
+            Expect::Link(part) => self.link(*part, context.uri(bytes), bytes, reporter),
             Expect::ServiceUrn(service) => {
                 let rest = chars::strip_prefix_ignoring_case(bytes, service.as_bytes());
-                let is_urn = site.uri(bytes).is_some_and(|uri| uri.scheme() == Scheme::Urn);
-                tell.unless(is_urn && matches!(rest, Some([] | [b'.', ..])), bytes)
+                let is_urn = context.uri(bytes).is_some_and(|uri| uri.scheme() == Scheme::Urn);
+                reporter.require(is_urn && matches!(rest, Some([] | [b'.', ..])), bytes)
             }
-            Expect::Endpoint(host, port) => self.endpoint(host, port, bytes, site, tell),
-            Expect::Custom(custom) => value_type::check(self, custom, site.form, bytes, site.element, tell),
-            Expect::Xml(pattern) => self.xml(pattern, bytes, tell),
-            Expect::Line(_) => tell.fail(bytes, Detail::Row),
+            Expect::Endpoint(host, port) => self.endpoint(host, port, bytes, context, reporter),
+            Expect::Custom(custom) => value_type::check(self, custom, context.form, bytes, context.element, reporter),
+            Expect::Xml(pattern) => self.xml(pattern, bytes, reporter),
+            Expect::Line(_) => reporter.fail(bytes, Detail::Row),
         }
     }
 
     #[inline(never)]
-    fn among(&self, input: u8, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
-        match (self.exchange.resolve(&Source::Input(input)), site.uri(found)) {
+    fn among(&self, input: u8, found: &'m [u8], context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
+        match (self.exchange.resolve(&Source::Input(input)), context.uri(found)) {
             (Ok(Value::Bytes(list)), Some(uri)) => {
-                tell.unless(uri::list(list).flatten().any(|wanted| uri.satisfies(&wanted)), found)
+                reporter.require(uri::list(list).flatten().any(|wanted| uri.satisfies(&wanted)), found)
             }
-            (Ok(_), _) => tell.fail(found, Detail::Row),
-            (Err(need), _) => tell.needs(need),
+            (Ok(_), _) => reporter.fail(found, Detail::Row),
+            (Err(need), _) => reporter.needs(need),
         }
     }
 
     /// The verdict on a field that is not there.
     #[inline(never)]
-    fn nothing(&self, expect: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+    fn nothing(&self, expect: &'static Expect, context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
         match expect {
             Expect::Nothing | Expect::Absent | Expect::Optional(_) => Verdict::Pass,
-            Expect::Not(_) if matches!(site.field, Field::Member | Field::Feature | Field::UriParameter) => {
+            Expect::Not(_) if matches!(context.field, Field::Member | Field::Feature | Field::UriParameter) => {
                 Verdict::Pass
             }
-            Expect::All(all) => all.iter().map(|one| self.nothing(one, site, tell)).max().unwrap_or(Verdict::Pass),
-            Expect::OneOf(choices) => self.one_of(choices, None, site, tell),
-            Expect::Entries(items) => self.sequence(items, site, tell),
-            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, None, site, tell),
-            _ => tell.fail(site.anchor, Detail::Absent),
+            Expect::All(all) => {
+                all.iter().map(|one| self.nothing(one, context, reporter)).max().unwrap_or(Verdict::Pass)
+            }
+            Expect::OneOf(choices) => self.one_of(choices, None, context, reporter),
+            Expect::Entries(items) => self.sequence(items, context, reporter),
+            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, None, context, reporter),
+            _ => reporter.fail(context.anchor, Detail::Absent),
         }
     }
 
@@ -190,21 +195,24 @@ impl<'m> Checker<'_, 'm> {
         &self,
         choices: &'static [Expect],
         found: Option<&'m [u8]>,
-        site: &Site<'_, 'm>,
-        tell: Tell<'_>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
-        match (choices.iter().map(|choice| self.value(choice, found, site, tell.needs_only())).min(), found) {
-            (Some(Verdict::Fail) | None, Some(bytes)) => tell.fail(bytes, Detail::Row),
-            (Some(Verdict::Fail) | None, None) => tell.fail(site.anchor, Detail::Absent),
+        match (
+            choices.iter().map(|choice| self.value(choice, found, context, reporter.without_failures())).min(),
+            found,
+        ) {
+            (Some(Verdict::Fail) | None, Some(bytes)) => reporter.fail(bytes, Detail::Row),
+            (Some(Verdict::Fail) | None, None) => reporter.fail(context.anchor, Detail::Absent),
             (Some(verdict), _) => verdict,
         }
     }
 
     #[inline(never)]
-    fn every(&self, inner: &'static Expect, site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
-        let verdicts = site.values().into_iter().flatten().flatten().map(|element| {
-            let site = Site { element: Some(&element), anchor: element.raw, ..*site };
-            self.value(inner, field_of(&element, *site.field), &site, tell)
+    fn every(&self, inner: &'static Expect, context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
+        let verdicts = context.values().into_iter().flatten().flatten().map(|element| {
+            let context = FieldContext { element: Some(&element), anchor: element.raw, ..*context };
+            self.value(inner, element.field(*context.field), &context, reporter)
         });
         verdicts.max().unwrap_or(Verdict::Pass)
     }
@@ -219,22 +227,22 @@ impl<'m> Checker<'_, 'm> {
     }
 
     #[inline(never)]
-    fn is(&self, source: &Source, found: &'m [u8], site: &Site<'_, 'm>, tell: Tell<'_>) -> Verdict {
+    fn is(&self, source: &Source, found: &'m [u8], context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
         if let Source::Literal(wanted) = source {
-            return tell.unless(same_text(found, wanted.as_bytes(), site), found);
+            return reporter.require(same_text(found, wanted.as_bytes(), context), found);
         }
         let holds = match self.resolve(source) {
-            Ok(Value::Bytes(wanted)) if same_text(found, wanted, site) => true,
-            Ok(Value::Bytes(wanted)) => match self.unfit_input(source, site.form, wanted) {
+            Ok(Value::Bytes(wanted)) if same_text(found, wanted, context) => true,
+            Ok(Value::Bytes(wanted)) => match self.unfit_input(source, context.form, wanted) {
                 Some(verdict) => return verdict,
                 None => false,
             },
             Ok(Value::Number(wanted)) => {
                 let is_free = matches!((source, self.exchange.choices.dialog), (Source::DialogNumber(field), Some(side)) if side.is_first(*field));
-                chars::decimal(site.plain(found)).is_some_and(|found| is_free || found == wanted)
+                chars::decimal(context.plain(found)).is_some_and(|found| is_free || found == wanted)
             }
-            Ok(Value::Host(wanted)) => host::parse(site.plain(found)).is_ok_and(|found| found == wanted),
-            Ok(Value::Transport(wanted)) => site.plain(found).eq_ignore_ascii_case(wanted.token().as_bytes()),
+            Ok(Value::Host(wanted)) => host::parse(context.plain(found)).is_ok_and(|found| found == wanted),
+            Ok(Value::Transport(wanted)) => context.plain(found).eq_ignore_ascii_case(wanted.token().as_bytes()),
             Ok(Value::Content(wanted)) => {
                 let mut rest = Remainder(Some(found));
                 if let Err(why) = wanted.write_to(&mut rest) {
@@ -243,27 +251,27 @@ impl<'m> Checker<'_, 'm> {
                 rest.0.is_some_and(<[u8]>::is_empty)
             }
             Ok(Value::Missing | Value::TokenList(_) | Value::Hex(_) | Value::Invalid(_)) => {
-                return tell.needs(Need::Argument);
+                return reporter.needs(Need::Argument);
             }
             // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
             Err(_)
                 if matches!(
                     source,
                     Source::DialogText(DialogText::RemoteTarget | DialogText::LocalTarget | DialogText::RequestUri)
-                ) && !site.uri(found).is_some_and(|uri| uri.is_sip()) =>
+                ) && !context.uri(found).is_some_and(|uri| uri.is_sip()) =>
             {
-                return tell.fail(found, Detail::Expected(format_args!("the dialog's target, which is a SIP URI")));
+                return reporter.fail(found, Detail::Expected(format_args!("the dialog's target, which is a SIP URI")));
             }
-            Err(need) => return tell.needs(need),
+            Err(need) => return reporter.needs(need),
         };
-        tell.unless(holds, found)
+        reporter.require(holds, found)
     }
 
     /// An input that could match no message is the test's mistake, not the message's.
     #[cold]
     pub(super) fn unfit_input(&self, source: &Source, form: Form, text: &[u8]) -> Option<Verdict> {
         let name = self.exchange.input_name(source)?;
-        form.check(text).err().map(|flaw| self.refuse_input(name, flaw.problem.words()))
+        form.check(text).err().map(|flaw| self.refuse_input(name, flaw.kind.words()))
     }
 
     #[inline(never)]
@@ -272,30 +280,31 @@ impl<'m> Checker<'_, 'm> {
         place: &'static Place,
         otherwise: &'static Expect,
         found: Option<&'m [u8]>,
-        site: &Site<'_, 'm>,
-        tell: Tell<'_>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
     ) -> Verdict {
         if place.field == Field::Sequence {
-            return self.echo_sequence(place, site, tell);
+            return self.echo_sequence(place, context, reporter);
         }
         match (self.exchange.resolve(&Source::Request(place)), found) {
             (Ok(Value::Bytes(original)), Some(found)) => {
-                let (value, original) = (site.plain_token(found), site.plain_token(original));
-                let keeps_cookie = *site.field != Field::Parameter("branch") || compare::same_cookie(value, original);
-                tell.unless(keeps_cookie && compare::echoed(site.form, value, original), found)
+                let (value, original) = (context.plain_token(found), context.plain_token(original));
+                let keeps_cookie =
+                    *context.field != Field::Parameter("branch") || compare::same_cookie(value, original);
+                reporter.require(keeps_cookie && compare::echoed(context.form, value, original), found)
             }
-            (Ok(_), _) => tell.fail(site.anchor, Detail::Absent),
-            (Err(Need::RequestField(_)), _) => self.value(otherwise, found, site, tell),
+            (Ok(_), _) => reporter.fail(context.anchor, Detail::Absent),
+            (Err(Need::RequestField(_)), _) => self.value(otherwise, found, context, reporter),
             // Whatever the request holds, one of the two readings wants the field.
-            (Err(_), None) if self.nothing(otherwise, site, Tell::NOBODY) == Verdict::Fail => {
-                tell.fail(site.anchor, Detail::Absent)
+            (Err(_), None) if self.nothing(otherwise, context, Reporter::Silent) == Verdict::Fail => {
+                reporter.fail(context.anchor, Detail::Absent)
             }
-            (Err(need), _) => tell.needs(need),
+            (Err(need), _) => reporter.needs(need),
         }
     }
 }
 
-impl Site<'_, '_> {
+impl FieldContext<'_, '_> {
     #[inline]
     fn plain_token<'t>(&self, text: &'t [u8]) -> &'t [u8] {
         if self.form == Form::Token { text::unquoted(text).as_bytes() } else { text }
@@ -304,10 +313,10 @@ impl Site<'_, '_> {
 
 /// [`compare::field`], making use of what has been read already.
 #[inline]
-pub(super) fn same_text<'m>(found: &'m [u8], wanted: &[u8], site: &Site<'_, 'm>) -> bool {
-    match (site.form, site.element) {
+pub(super) fn same_text<'m>(found: &'m [u8], wanted: &[u8], context: &FieldContext<'_, 'm>) -> bool {
+    match (context.form, context.element) {
         (Form::Value(grammar), Some(element)) if element.uri.is_none() && grammar != Grammar::Opaque => {
-            let bare = element.slots[0];
+            let bare = element.value;
             if found == wanted || bare == wanted {
                 true
             } else if wanted.len() != bare.len() && grammar == Grammar::Token {
@@ -319,7 +328,7 @@ pub(super) fn same_text<'m>(found: &'m [u8], wanted: &[u8], site: &Site<'_, 'm>)
                 wanted.is_ok_and(|wanted| compare::includes(grammar, element, &wanted))
             }
         }
-        (Form::Token, _) => same_ignoring_case(site.plain_token(found), wanted),
+        (Form::Token, _) => same_ignoring_case(context.plain_token(found), wanted),
         (form, _) => compare::field(form, found, wanted),
     }
 }

@@ -8,11 +8,11 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
 use sip_template_syntax::xml::{Event, MAX_DEPTH, Name, Reader, XmlError, XmlText};
 
-use super::value::Site;
-use super::{Checker, Detail, Tell};
+use super::value::FieldContext;
+use super::{Checker, Detail, Reporter};
 use crate::build::Output;
+use crate::case::describe::{Described, ElementName};
 use crate::input::Value;
-use crate::report::describe::{Described, ElementName};
 use crate::{Sink, Verdict};
 use sip_template_syntax::table::{Expect, Hole, XmlElement, XmlPattern, set_bits};
 
@@ -51,7 +51,7 @@ struct Matcher<'x, 'c, 'm> {
     checker: &'x Checker<'c, 'm>,
     pattern: &'static XmlPattern,
     document: &'m [u8],
-    tell: Tell<'x>,
+    reporter: Reporter<'x>,
     /// The elements that may lie at any depth below their parent.
     anywhere: u64,
     /// For each element of the template, its first miss and where in the document that is.
@@ -62,13 +62,13 @@ struct Matcher<'x, 'c, 'm> {
 
 impl<'m> Checker<'_, 'm> {
     #[inline(never)]
-    pub(super) fn xml(&self, pattern: &'static XmlPattern, document: &'m [u8], tell: Tell<'_>) -> Verdict {
+    pub(super) fn xml(&self, pattern: &'static XmlPattern, document: &'m [u8], reporter: Reporter<'_>) -> Verdict {
         let anywhere = pattern.elements.iter().enumerate().fold(0, |bits, (n, it)| bits | u64::from(it.anywhere) << n);
         let mut matcher = Matcher {
             checker: self,
             pattern,
             document,
-            tell,
+            reporter,
             anywhere,
             misses: ArrayVec::new(),
             captured: ArrayVec::new(),
@@ -85,13 +85,13 @@ impl<'m> Checker<'_, 'm> {
             Ok(false) => matcher.explain(0),
             Err(error) => {
                 let rest = document.get(error.offset()..).unwrap_or_default();
-                tell.fail(&rest[..rest.len().min(1)], Detail::Wrong(format_args!("ill-formed XML: {error}")))
+                reporter.fail(&rest[..rest.len().min(1)], Detail::Wrong(format_args!("ill-formed XML: {error}")))
             }
         }
     }
 
     /// A hole's value against text that may hold references.
-    fn xml_hole(&self, hole: &'static Hole, text: XmlText<'m>, is_content: bool, tell: Tell<'_>) -> Verdict {
+    fn xml_hole(&self, hole: &'static Hole, text: XmlText<'m>, is_content: bool, reporter: Reporter<'_>) -> Verdict {
         let raw = if is_content { text.trim() } else { text }.raw().as_bytes();
         let is_plain = || !raw.iter().any(|byte| b"&<\t\r\n".contains(byte));
         let expect = if let Expect::Optional(inner) = &hole.expect { inner } else { &hole.expect };
@@ -99,14 +99,14 @@ impl<'m> Checker<'_, 'm> {
             // An input at either end may bring white space of its own.
             Expect::Pattern(pieces) if is_content => {
                 let same = |wanted: &[u8]| wanted.trim_ascii() == text;
-                self.against_pattern(pieces, text, Form::Content, tell, same, || tell.fail(text, Detail::Row))
+                self.against_pattern(pieces, text, Form::Content, reporter, same, || reporter.fail(text, Detail::Row))
             }
-            _ => self.value(&hole.expect, Some(text), &Site::bare(Form::Content, text), tell),
+            _ => self.value(&hole.expect, Some(text), &FieldContext::bare(Form::Content, text), reporter),
         };
         if let Expect::Is(source) = expect
             && let Ok(Value::Bytes(wanted)) = self.resolve(source)
         {
-            return tell.unless(raw == wanted && is_plain() || same_decoded(text, wanted, is_content), raw);
+            return reporter.require(raw == wanted && is_plain() || same_decoded(text, wanted, is_content), raw);
         } else if matches!(expect, Expect::Any) || is_plain() {
             return judge(raw);
         }
@@ -116,7 +116,7 @@ impl<'m> Checker<'_, 'm> {
         let length = decoded.length();
         match buffer.get(..length) {
             Some(decoded) => judge(if is_content { decoded.trim_ascii() } else { decoded }),
-            None if matches!(hole.expect, Expect::NonEmpty) => tell.unless(!text.is_blank(), raw),
+            None if matches!(hole.expect, Expect::NonEmpty) => reporter.require(!text.is_blank(), raw),
             None => self.refuse_input("of a text", "the XML text decodes to more than 2048 bytes, which is the limit"),
         }
     }
@@ -156,7 +156,7 @@ impl<'m> Matcher<'_, '_, 'm> {
     }
 
     fn span(&self, text: &str) -> (u32, u32) {
-        let start = sip_template_syntax::flaw::offset_in(self.document, text.as_bytes()).unwrap_or(0);
+        let start = sip_template_syntax::error::offset_in(self.document, text.as_bytes()).unwrap_or(0);
         (start as u32, (start + text.len()) as u32)
     }
 
@@ -209,7 +209,7 @@ impl<'m> Matcher<'_, '_, 'm> {
     }
 
     fn hole(&mut self, hole: &'static Hole, text: XmlText<'m>, is_content: bool) -> bool {
-        let verdict = self.checker.xml_hole(hole, text, is_content, self.tell.needs_only());
+        let verdict = self.checker.xml_hole(hole, text, is_content, self.reporter.without_failures());
         if verdict != Verdict::Fail {
             self.verdict = self.verdict.max(verdict);
             self.keep(hole, text);
@@ -275,15 +275,17 @@ impl<'m> Matcher<'_, '_, 'm> {
     /// Tells the innermost reason why the element `number` had no match.
     #[cold]
     fn explain(&self, number: usize) -> Verdict {
-        let Some((miss, (start, end))) = self.misses[number] else { return self.tell.fail(self.document, Detail::Row) };
+        let Some((miss, (start, end))) = self.misses[number] else {
+            return self.reporter.fail(self.document, Detail::Row);
+        };
         let (at, elements) = (&self.document[start as usize..end as usize], self.pattern.elements);
         let (element, exchange) = (&elements[number], self.checker.exchange);
         let (local, child) = (element.local, |child: u8| ElementName(&elements[usize::from(child)]));
-        let expected = |what: core::fmt::Arguments<'_>| self.tell.fail(at, Detail::Expected(what));
+        let expected = |what: core::fmt::Arguments<'_>| self.reporter.fail(at, Detail::Expected(what));
         match miss {
             Miss::Child(child) if self.misses[usize::from(child)].is_some() => self.explain(child.into()),
             Miss::Child(number) => {
-                self.tell.fail(at, Detail::Lacking(format_args!("{} within <{local}>", child(number))))
+                self.reporter.fail(at, Detail::Lacking(format_args!("{} within <{local}>", child(number))))
             }
             Miss::OtherChild(number) => expected(format_args!("{}", child(number))),
             Miss::Repeated(number) => expected(format_args!("just one {} within <{local}>", child(number))),

@@ -12,7 +12,7 @@ use sip_template_syntax::{limits, uri};
 
 pub use self::side::Side;
 use self::store::{Key, Store};
-use crate::message::Stumble;
+use crate::message::ParseErrorAt;
 use crate::{AsMessage, Message, ParseError};
 
 /// One of the two ends of a call.
@@ -111,8 +111,8 @@ impl Dialog {
         };
         dialog.store.set(Key::CALL_ID, invite.call_id()?.as_bytes())?;
         dialog.store.set(Key::tag(Party::Caller), tag(&from).ok_or(DialogError(Cause::NoFromTag))?)?;
-        dialog.store.set(Key::uri(Party::Caller), from.slots[0])?;
-        dialog.store.set(Key::uri(Party::Callee), to.slots[0])?;
+        dialog.store.set(Key::uri(Party::Caller), from.value)?;
+        dialog.store.set(Key::uri(Party::Callee), to.value)?;
         dialog.record_routes(Party::Callee, invite)?;
         dialog.record_request(Party::Caller, invite)?;
         Ok(dialog)
@@ -273,7 +273,7 @@ impl Dialog {
         let key = Key::routes(party);
         self.store.set(key, &[])?;
         for route in message.fields().values(Header::RecordRoute.into()) {
-            let route = route.map_err(|flaw| message.error(Stumble::in_header("Record-Route", flaw)))?.raw;
+            let route = route.map_err(|flaw| message.error(ParseErrorAt::in_header("Record-Route", flaw)))?.raw;
             let comma: &[u8] = if self.store.get(key).is_empty() { b"" } else { b", " };
             match party {
                 Party::Caller => self.store.prepend(key, &[route, comma])?,

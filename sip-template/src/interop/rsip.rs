@@ -11,6 +11,7 @@ use core::fmt;
 use rsip::headers::{self, UntypedHeader};
 use sip_template_syntax::header::Header;
 
+use crate::message::StartLine;
 use crate::{AsMessage, BuildError, Case, Failure, Ids, Message, ParseError, Text};
 
 /// An `rsip::Request`, `rsip::Response` or `rsip::SipMessage`, converted with nothing lost.
@@ -60,12 +61,16 @@ impl RsipMessage for rsip::SipMessage {}
 
 impl sealed::Sealed for rsip::Request {
     fn from_view(message: &Message<'_>) -> Result<Self, RsipError> {
-        let name = message.method().ok_or(RsipError(Cause::NotARequest))?;
+        let (Some(name), StartLine::Request { uri: request_uri, version: sip_version, .. }) =
+            (message.method(), message.start_line)
+        else {
+            return Err(RsipError(Cause::NotARequest));
+        };
         let method = rsip::Method::all().into_iter().find(|method| method.to_string() == name);
         Ok(Self {
             method: method.ok_or_else(|| no_place_for(format!("the method {name}")))?,
-            uri: uri(core::str::from_utf8(message.start[1]).map_err(|_| not_utf8("the Request-URI"))?),
-            version: version(message.start[2])?,
+            uri: uri(core::str::from_utf8(request_uri).map_err(|_| not_utf8("the Request-URI"))?),
+            version: version(sip_version)?,
             headers: headers(message)?,
             body: message.rest.to_vec(),
         })
@@ -78,12 +83,15 @@ impl sealed::Sealed for rsip::Request {
 
 impl sealed::Sealed for rsip::Response {
     fn from_view(message: &Message<'_>) -> Result<Self, RsipError> {
-        let code = message.status().ok_or(RsipError(Cause::NotAResponse))?;
+        let (Some(code), StartLine::Status { version: sip_version, .. }) = (message.status(), message.start_line)
+        else {
+            return Err(RsipError(Cause::NotAResponse));
+        };
         let reason = message.reason().as_ref().and_then(Text::as_str).ok_or_else(|| not_utf8("the reason phrase"))?;
         let named = Some(rsip::StatusCode::from(code)).filter(|named| named.to_string() == format!("{code} {reason}"));
         Ok(Self {
             status_code: named.unwrap_or_else(|| rsip::StatusCode::Other(code, reason.into())),
-            version: version(message.start[0])?,
+            version: version(sip_version)?,
             headers: headers(message)?,
             body: message.rest.to_vec(),
         })
@@ -96,7 +104,7 @@ impl sealed::Sealed for rsip::Response {
 
 impl sealed::Sealed for rsip::SipMessage {
     fn from_view(message: &Message<'_>) -> Result<Self, RsipError> {
-        if message.is_request {
+        if message.is_request() {
             rsip::Request::from_view(message).map(Self::Request)
         } else {
             rsip::Response::from_view(message).map(Self::Response)

@@ -11,7 +11,7 @@ use sip_template_syntax::header::Header;
 use sip_template_syntax::{form, limits, text};
 
 use super::lines::take_line;
-use super::{Cause, Headers, Message, Name, Stumble};
+use super::{Headers, Message, Name, ParseErrorAt, ParseErrorKind};
 use crate::Text;
 
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ pub(crate) struct Body<'a> {
     /// There is nothing to drop, and a destructor would keep the message borrowed to the end of its scope.
     parts: ManuallyDrop<ArrayVec<BodyPart<'a>, { limits::BODY_PARTS }>>,
     pub is_multipart: bool,
-    pub flaw: Option<Stumble<'a>>,
+    pub flaw: Option<ParseErrorAt<'a>>,
 }
 
 impl<'a> Body<'a> {
@@ -62,18 +62,18 @@ impl<'a> Body<'a> {
             }
             Ok(None) if content.is_empty() => Ok(()),
             Ok(None) => self.push(part),
-            Err(stumble) => Err(stumble),
+            Err(error) => Err(error),
         };
         self.flaw = result.err();
     }
 
-    fn push(&mut self, part: BodyPart<'a>) -> Result<(), Stumble<'a>> {
-        self.parts.try_push(part).map_err(|_| Cause::TooManyParts.at(&part.head[..0]))
+    fn push(&mut self, part: BodyPart<'a>) -> Result<(), ParseErrorAt<'a>> {
+        self.parts.try_push(part).map_err(|_| ParseErrorKind::TooManyParts.at(&part.head[..0]))
     }
 
-    fn read_multipart(&mut self, content: &'a [u8], boundary: &[u8], ancestors: u32) -> Result<(), Stumble<'a>> {
+    fn read_multipart(&mut self, content: &'a [u8], boundary: &[u8], ancestors: u32) -> Result<(), ParseErrorAt<'a>> {
         if ancestors.count_ones() as usize >= limits::MULTIPART_DEPTH {
-            return Err(Cause::TooDeep.at(&content[..0]));
+            return Err(ParseErrorKind::TooDeep.at(&content[..0]));
         }
         let finder = memmem::Finder::new(b"\r\n--");
         let next = |from: &'a [u8]| {
@@ -81,14 +81,14 @@ impl<'a> Body<'a> {
         };
         let first = after_delimiter(content, boundary).or_else(|| next(content).map(|(_, after)| after));
         let mut rest = first
-            .ok_or_else(|| Cause::NoFirstBoundary.at(&content[..0]))?
-            .ok_or_else(|| Cause::EmptyMultipart.at(&content[..0]))?;
+            .ok_or_else(|| ParseErrorKind::NoFirstBoundary.at(&content[..0]))?
+            .ok_or_else(|| ParseErrorKind::EmptyMultipart.at(&content[..0]))?;
         loop {
             let Some((part, after)) = next(rest) else {
                 // The last part is kept, so that rows about it do not fail along with the multipart.
                 let _ = self.read_part(without_broken_end(rest, boundary), ancestors);
                 let last_line = content.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or(content);
-                return Err(Cause::UnclosedMultipart.at(last_line));
+                return Err(ParseErrorKind::UnclosedMultipart.at(last_line));
             };
             self.read_part(part, ancestors)?;
             let Some(after) = after else { return Ok(()) };
@@ -96,7 +96,7 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn read_part(&mut self, whole: &'a [u8], ancestors: u32) -> Result<(), Stumble<'a>> {
+    fn read_part(&mut self, whole: &'a [u8], ancestors: u32) -> Result<(), ParseErrorAt<'a>> {
         let (mut rest, mut media_type, mut id, mut lines, mut kinds) = (whole, None, None, 0, 0u128);
         while !rest.is_empty()
             && let Some(line) = take_line(&mut rest)?
@@ -104,7 +104,7 @@ impl<'a> Body<'a> {
             lines += 1;
             kinds |= 1 << line.header as u8;
             match line.header {
-                _ if lines > limits::HEADER_LINES => return Err(Cause::TooManyLines.at(line.name)),
+                _ if lines > limits::HEADER_LINES => return Err(ParseErrorKind::TooManyLines.at(line.name)),
                 Header::ContentType => media_type = media_type.or(Some(line.value)),
                 Header::ContentId => id = id.or(Some(line.value)),
                 _ => {}
@@ -127,7 +127,7 @@ fn describe<'a>(
     ancestors: u32,
 ) -> (BodyPart<'a>, Option<Element<'a>>) {
     let read = |header: Header, value: Option<&'a [u8]>| element::parse(header.grammar(), value?).ok();
-    let slot = |element: &Option<Element<'a>>| element.as_ref().map_or(&[][..], |element| element.slots[0]);
+    let slot = |element: &Option<Element<'a>>| element.as_ref().map_or(&[][..], |element| element.value);
     let type_and_id_lines = [media_type, id];
     let media_type = read(Header::ContentType, media_type);
     let id = slot(&read(Header::ContentId, id));
@@ -146,14 +146,14 @@ fn describe<'a>(
 }
 
 /// The boundary of a Content-Type, if it is a multipart.
-pub(crate) fn boundary_of<'a>(media_type: &Element<'a>) -> Result<Option<&'a [u8]>, Stumble<'a>> {
-    let subtype = chars::strip_prefix_ignoring_case(media_type.slots[0], b"multipart").map(chars::skip_space);
+pub(crate) fn boundary_of<'a>(media_type: &Element<'a>) -> Result<Option<&'a [u8]>, ParseErrorAt<'a>> {
+    let subtype = chars::strip_prefix_ignoring_case(media_type.value, b"multipart").map(chars::skip_space);
     if !matches!(subtype, Some([b'/', ..])) {
         return Ok(None);
     }
-    let boundary = media_type.parameter(b"boundary").ok_or_else(|| Cause::NoBoundary.at(media_type.raw))?;
+    let boundary = media_type.parameter(b"boundary").ok_or_else(|| ParseErrorKind::NoBoundary.at(media_type.raw))?;
     let boundary = text::unquoted(boundary).as_bytes();
-    form::check_boundary(boundary).map_err(|flaw| Stumble::in_header("Content-Type", flaw))?;
+    form::check_boundary(boundary).map_err(|flaw| ParseErrorAt::in_header("Content-Type", flaw))?;
     Ok(Some(boundary))
 }
 

@@ -1,51 +1,91 @@
 //! Why a message cannot be read.
 
+use core::error::Error;
 use core::fmt;
 
-use sip_template_syntax::flaw::{Flaw, Problem, offset_in};
+use sip_template_syntax::error::{SyntaxErrorAt, SyntaxErrorKind, offset_in};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Cause {
+use super::Position;
+use crate::SyntaxError;
+
+/// What a [`ParseError`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ParseErrorKind {
+    /// There are no bytes.
     Empty,
+    /// The message passes the limit on its size.
     TooLong,
+    /// The message or a part passes the limit on header lines.
     TooManyLines,
-    TooManyValues(&'static str),
+    /// A header passes the limit on its values.
+    TooManyValues,
+    /// A line ends in LF without CR.
     BareLineFeed,
+    /// The text starts with a byte-order mark.
     ByteOrderMark,
+    /// An empty line stands before the start line.
     LeadingEmptyLine,
+    /// The first line is no request line and no status line.
     StartLine,
+    /// A header line does not start with a name and a colon.
     HeaderName,
+    /// No empty line ends the headers.
     NoEmptyLine,
+    /// A response was asked for its Request-URI.
     NotARequest,
-    Syntax(&'static str, Problem),
-    Missing(&'static str),
-    Repeated(&'static str),
+    /// A header's value or a field of the start line breaks its grammar.
+    Syntax(SyntaxErrorKind),
+    /// A header that is needed is not there.
+    MissingHeader,
+    /// A header that takes one value has a second.
+    RepeatedHeader,
+    /// A parameter stands twice in one value.
     RepeatedParameter,
+    /// The method in CSeq is not that of the request line.
     CSeqMethod,
-    ShortBody { declared: usize, actual: usize },
+    /// Fewer bytes follow the headers than Content-Length says.
+    #[non_exhaustive]
+    ShortBody {
+        /// The value of Content-Length.
+        declared: usize,
+        /// How many bytes follow the headers.
+        actual: usize,
+    },
+    /// A message on a stream has no Content-Length.
     UnframedStream,
+    /// A multipart's Content-Type has no boundary.
     NoBoundary,
+    /// A multipart's boundary never occurs.
     NoFirstBoundary,
+    /// A multipart lacks its closing boundary.
     UnclosedMultipart,
+    /// A multipart has no part.
     EmptyMultipart,
+    /// The body passes the limit on parts.
     TooManyParts,
+    /// Multiparts pass the limit on nesting.
     TooDeep,
 }
 
-impl Cause {
+impl ParseErrorKind {
     #[cold]
-    pub(crate) fn at(self, at: &[u8]) -> Stumble<'_> {
-        Stumble { at, cause: self }
+    pub(crate) fn at(self, at: &[u8]) -> ParseErrorAt<'_> {
+        ParseErrorAt { at, kind: self, header: None }
     }
-}
 
-impl fmt::Display for Cause {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    #[cold]
+    pub(crate) fn in_header<'a>(self, header: &'static str, at: &'a [u8]) -> ParseErrorAt<'a> {
+        ParseErrorAt { at, kind: self, header: Some(header).filter(|name| !name.is_empty()) }
+    }
+
+    fn write(self, header: Option<&str>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = header.unwrap_or("this header");
         f.write_str(match self {
             Self::Empty => "the message is empty",
             Self::TooLong => "the message is longer than 1 MiB, which is the limit",
             Self::TooManyLines => "more than 256 header lines, which is the limit",
-            Self::TooManyValues(header) => return write!(f, "more than 256 values of {header}, which is the limit"),
+            Self::TooManyValues => return write!(f, "more than 256 values of {name}, which is the limit"),
             Self::BareLineFeed => "lines end in LF, but SIP needs CRLF (sip_template::saved reads text saved that way)",
             Self::ByteOrderMark => {
                 "the text starts with a byte-order mark (sip_template::saved reads text saved that way)"
@@ -57,10 +97,10 @@ impl fmt::Display for Cause {
             Self::HeaderName => "a header line starts with a name and a colon",
             Self::NoEmptyLine => "the headers are not ended by an empty line",
             Self::NotARequest => "a response has no Request-URI",
-            Self::Syntax("", problem) => problem.words(),
-            Self::Syntax(header, problem) => return write!(f, "in {header}, {problem}"),
-            Self::Missing(header) => return write!(f, "the message has no {header} header"),
-            Self::Repeated(header) => return write!(f, "{header} may have only one value, and this is a second"),
+            Self::Syntax(kind) if header.is_none() => kind.words(),
+            Self::Syntax(kind) => return write!(f, "in {name}, {kind}"),
+            Self::MissingHeader => return write!(f, "the message has no {name} header"),
+            Self::RepeatedHeader => return write!(f, "{name} may have only one value, and this is a second"),
             Self::RepeatedParameter => "this parameter stands a second time",
             Self::CSeqMethod => "the CSeq method is not the request's",
             Self::ShortBody { declared, actual } => {
@@ -77,31 +117,37 @@ impl fmt::Display for Cause {
     }
 }
 
-/// A cause and the bytes that it is about.
+/// A [`ParseError`] that still borrows the bytes at fault. It displays without a position.
 #[derive(Clone, Copy)]
-pub(crate) struct Stumble<'a> {
+pub(crate) struct ParseErrorAt<'a> {
     pub at: &'a [u8],
-    pub cause: Cause,
+    pub kind: ParseErrorKind,
+    pub header: Option<&'static str>,
 }
 
-impl<'a> Stumble<'a> {
+impl<'a> ParseErrorAt<'a> {
     #[cold]
-    pub fn in_header(header: &'static str, flaw: Flaw<'a>) -> Self {
-        Self { at: flaw.at, cause: Cause::Syntax(header, flaw.problem) }
+    pub fn in_header(header: &'static str, error: SyntaxErrorAt<'a>) -> Self {
+        ParseErrorKind::Syntax(error.kind).in_header(header, error.at)
     }
 
+    /// Turns the bytes at fault into their position in `message`.
     #[cold]
     pub fn locate(self, message: &[u8]) -> ParseError {
         let offset = offset_in(message, self.at).unwrap_or(0);
-        let (line, line_start) = position(message, offset);
-        ParseError { line, column: offset - line_start + 1, cause: self.cause }
+        let position = Position::in_message(message, offset..offset);
+        let source = match self.kind {
+            ParseErrorKind::Syntax(kind) => Some(SyntaxErrorAt { at: self.at, kind }.locate(message)),
+            _ => None,
+        };
+        ParseError { line: position.line(), column: position.column(), kind: self.kind, header: self.header, source }
     }
 }
 
-/// The number of the line that holds `offset`, and where that line starts.
-pub(crate) fn position(message: &[u8], offset: usize) -> (usize, usize) {
-    let before = &message[..offset];
-    (memchr::memchr_iter(b'\n', before).count() + 1, memchr::memrchr(b'\n', before).map_or(0, |end| end + 1))
+impl fmt::Display for ParseErrorAt<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.kind.write(self.header, f)
+    }
 }
 
 /// A message that cannot be read: where, and why.
@@ -109,10 +155,22 @@ pub(crate) fn position(message: &[u8], offset: usize) -> (usize, usize) {
 pub struct ParseError {
     line: usize,
     column: usize,
-    pub(crate) cause: Cause,
+    kind: ParseErrorKind,
+    header: Option<&'static str>,
+    source: Option<SyntaxError>,
 }
 
 impl ParseError {
+    /// What is wrong.
+    pub fn kind(&self) -> ParseErrorKind {
+        self.kind
+    }
+
+    /// The long name of the header at fault, or the name of a field of the start line, if the error is about one.
+    pub fn header(&self) -> Option<&'static str> {
+        self.header
+    }
+
     /// The line, counted from 1.
     pub fn line(&self) -> usize {
         self.line
@@ -126,8 +184,19 @@ impl ParseError {
 
 impl fmt::Display for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}, column {}: {}", self.line, self.column, self.cause)
+        write!(f, "line {}, column {}: ", self.line, self.column)?;
+        self.kind.write(self.header, f)
     }
 }
 
-crate::error_traits!(ParseError);
+impl fmt::Debug for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Error for ParseError {
+    fn source(&self) -> Option<&(dyn Error + 'static)> {
+        self.source.as_ref().map(|source| source as _)
+    }
+}

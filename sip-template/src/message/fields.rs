@@ -7,7 +7,7 @@ use sip_template_syntax::element::Element;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{host, text};
 
-use super::{Cause, Message, ParseError, Stumble, Values};
+use super::{Message, ParseError, ParseErrorAt, ParseErrorKind, Values};
 use crate::{Host, Text, Uri};
 
 /// One value of a header: an address, a token or a media type, with its parameters.
@@ -22,7 +22,7 @@ impl<'a> HeaderValue<'a> {
 
     /// What the parameters belong to: the token, the media type, the number or the URI.
     pub fn value(&self) -> Text<'a> {
-        text::verbatim(self.0.slots[0])
+        text::verbatim(self.0.value)
     }
 
     /// The URI, in a header that holds addresses or links.
@@ -32,7 +32,7 @@ impl<'a> HeaderValue<'a> {
 
     /// The name that stands before an address.
     pub fn display_name(&self) -> Option<Text<'a>> {
-        (self.0.uri.is_some() && !self.0.slots[1].is_empty()).then(|| text::unquoted(self.0.slots[1]))
+        (!self.0.display_name.is_empty()).then(|| text::unquoted(self.0.display_name))
     }
 
     /// The value of a parameter, whatever the case of its name. It is empty for a flag.
@@ -82,7 +82,7 @@ pub struct Via<'a> {
 impl<'a> Via<'a> {
     /// The transport as written: `UDP`, `TCP` or any other token.
     pub fn transport(&self) -> &'a str {
-        ascii(chars::trim(self.value.0.slots[0].rsplit(|&byte| byte == b'/').next().unwrap_or(&[])))
+        ascii(chars::trim(self.value.0.value.rsplit(|&byte| byte == b'/').next().unwrap_or(&[])))
     }
 
     /// The host of `sent-by`.
@@ -129,7 +129,7 @@ impl<'a> Message<'a> {
 
     /// The CSeq.
     pub fn cseq(&self) -> Result<CSeq<'a>, ParseError> {
-        let [digits, method, _] = self.required(Header::CSeq)?.slots;
+        let Element { value: digits, method, .. } = self.required(Header::CSeq)?;
         let number = chars::decimal(digits).ok_or_else(|| self.missing(Header::CSeq))?;
         Ok(CSeq { number, method: ascii(method) })
     }
@@ -139,7 +139,7 @@ impl<'a> Message<'a> {
         self.values("Via").map(|value| {
             let value = value?;
             let (sent_by, _) =
-                host::take_sent_by(value.0.slots[1]).map_err(|flaw| self.error(Stumble::in_header("Via", flaw)))?;
+                host::take_sent_by(value.0.sent_by).map_err(|flaw| self.error(ParseErrorAt::in_header("Via", flaw)))?;
             Ok(Via { value, host: host::view(sent_by.host), port: sent_by.port })
         })
     }
@@ -149,10 +149,10 @@ impl<'a> Message<'a> {
     }
 
     pub(crate) fn optional(&self, header: Header) -> Result<Option<Element<'a>>, ParseError> {
-        self.fields().only(header).map_err(|stumble| self.error(stumble))
+        self.fields().only(header).map_err(|error| self.error(error))
     }
 
     pub(super) fn missing(&self, header: Header) -> ParseError {
-        self.error(Cause::Missing(header.name()).at(self.start[0]))
+        self.error(ParseErrorKind::MissingHeader.in_header(header.name(), self.start_line.first_word()))
     }
 }

@@ -3,11 +3,11 @@
 use arrayvec::ArrayVec;
 use sip_template_syntax::chars::{self, TOKEN};
 use sip_template_syntax::element::{Element, Elements};
-use sip_template_syntax::flaw::Flaw;
+use sip_template_syntax::error::SyntaxErrorAt;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
 
-use super::{Cause, Stumble};
+use super::{ParseErrorAt, ParseErrorKind};
 
 /// A header's name: a known one, or the text of an extension's.
 #[derive(Clone, Copy)]
@@ -29,19 +29,19 @@ impl From<Header> for Name<'_> {
     }
 }
 
-pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
+pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), ParseErrorAt<'_>> {
     match bytes {
-        [] => Err(Cause::Empty.at(bytes)),
-        [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Err(Cause::ByteOrderMark.at(bytes)),
-        [b'\r', b'\n', ..] => Err(Cause::LeadingEmptyLine.at(bytes)),
+        [] => Err(ParseErrorKind::Empty.at(bytes)),
+        [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Err(ParseErrorKind::ByteOrderMark.at(bytes)),
+        [b'\r', b'\n', ..] => Err(ParseErrorKind::LeadingEmptyLine.at(bytes)),
         _ => take_to_line_end(bytes),
     }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), Stumble<'_>> {
-    let end = chars::find(b'\n', input).ok_or_else(|| Cause::NoEmptyLine.at(&input[input.len()..]))?;
-    let line = input[..end].strip_suffix(b"\r").ok_or_else(|| Cause::BareLineFeed.at(&input[end..]))?;
+fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), ParseErrorAt<'_>> {
+    let end = chars::find(b'\n', input).ok_or_else(|| ParseErrorKind::NoEmptyLine.at(&input[input.len()..]))?;
+    let line = input[..end].strip_suffix(b"\r").ok_or_else(|| ParseErrorKind::BareLineFeed.at(&input[end..]))?;
     Ok((line, &input[end + 1..]))
 }
 
@@ -54,7 +54,7 @@ pub(crate) struct Line<'a> {
 
 /// Takes one header line off `rest`, or the empty line that ends them all.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stumble<'a>> {
+pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, ParseErrorAt<'a>> {
     // The line's end is sought from its start, so that the processor need not wait for the name.
     let mut next = *rest;
     let (header, name, value) = match Header::take_usual(rest) {
@@ -77,7 +77,7 @@ pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Stu
 /// Any name, and what follows its colon.
 type NameAndRest<'a> = (&'a [u8], &'a [u8]);
 
-fn take_name<'a>(rest: &mut &'a [u8]) -> Result<Option<NameAndRest<'a>>, Stumble<'a>> {
+fn take_name<'a>(rest: &mut &'a [u8]) -> Result<Option<NameAndRest<'a>>, ParseErrorAt<'a>> {
     let (name, mut after) = TOKEN.split(rest);
     if name.is_empty() {
         return match *rest {
@@ -85,9 +85,9 @@ fn take_name<'a>(rest: &mut &'a [u8]) -> Result<Option<NameAndRest<'a>>, Stumble
                 *rest = body;
                 Ok(None)
             }
-            [] | [b'\r'] => Err(Cause::NoEmptyLine.at(rest)),
-            [b'\n', ..] => Err(Cause::BareLineFeed.at(rest)),
-            _ => Err(Cause::HeaderName.at(&rest[..1])),
+            [] | [b'\r'] => Err(ParseErrorKind::NoEmptyLine.at(rest)),
+            [b'\n', ..] => Err(ParseErrorKind::BareLineFeed.at(rest)),
+            _ => Err(ParseErrorKind::HeaderName.at(&rest[..1])),
         };
     }
     while let [b' ' | b'\t', more @ ..] = after {
@@ -95,8 +95,8 @@ fn take_name<'a>(rest: &mut &'a [u8]) -> Result<Option<NameAndRest<'a>>, Stumble
     }
     match after {
         [b':', value @ ..] => Ok(Some((name, value))),
-        [] => Err(Cause::NoEmptyLine.at(after)),
-        _ => Err(Cause::HeaderName.at(&after[..1])),
+        [] => Err(ParseErrorKind::NoEmptyLine.at(after)),
+        _ => Err(ParseErrorKind::HeaderName.at(&after[..1])),
     }
 }
 
@@ -126,7 +126,7 @@ impl Index {
     }
 
     /// Indexes the header lines at `rest`, which is a tail of `message`, and returns what follows the empty line.
-    pub fn read<'a>(&mut self, message: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], Stumble<'a>> {
+    pub fn read<'a>(&mut self, message: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], ParseErrorAt<'a>> {
         let offset = |rest: &[u8]| (message.len() - rest.len()) as u32;
         let mut last = [0u8; HEADERS];
         self.start = offset(rest);
@@ -135,7 +135,7 @@ impl Index {
             let start_and_header = (end - line.value.len() as u32) | (header as u32) << 24;
             self.entries
                 .try_push(Entry { start_and_header, end_and_next: end })
-                .map_err(|_| Cause::TooManyLines.at(line.name))?;
+                .map_err(|_| ParseErrorKind::TooManyLines.at(line.name))?;
             match self.first[header] {
                 0 => self.first[header] = number + 1,
                 _ => self.entries[usize::from(last[header])].end_and_next |= u32::from(number) << 24,
@@ -248,13 +248,13 @@ impl<'i, 'a> Headers<'i, 'a> {
     }
 
     /// The value of a header that must not have two.
-    pub fn only(self, header: Header) -> Result<Option<Element<'a>>, Stumble<'a>> {
+    pub fn only(self, header: Header) -> Result<Option<Element<'a>>, ParseErrorAt<'a>> {
         let mut values = self.values(header.into());
-        let first = values.next().transpose().map_err(|flaw| Stumble::in_header(header.name(), flaw))?;
+        let first = values.next().transpose().map_err(|flaw| ParseErrorAt::in_header(header.name(), flaw))?;
         match values.next() {
             None => Ok(first),
-            Some(Ok(second)) => Err(Cause::Repeated(header.name()).at(second.raw)),
-            Some(Err(flaw)) => Err(Stumble::in_header(header.name(), flaw)),
+            Some(Ok(second)) => Err(ParseErrorKind::RepeatedHeader.in_header(header.name(), second.raw)),
+            Some(Err(flaw)) => Err(ParseErrorAt::in_header(header.name(), flaw)),
         }
     }
 }
@@ -291,7 +291,7 @@ pub(crate) struct Values<'i, 'a> {
 impl<'a> Values<'_, 'a> {
     /// Reads the next value into `element`. `Ok(false)` is the end.
     #[inline]
-    fn read(&mut self, element: &mut Element<'a>) -> Result<bool, Flaw<'a>> {
+    fn read(&mut self, element: &mut Element<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
         while self.elements.is_done() {
             let Some(line) = self.lines.next() else { return Ok(false) };
             self.elements = Elements::new(self.lines.name.header, line);
@@ -301,7 +301,7 @@ impl<'a> Values<'_, 'a> {
 }
 
 impl<'a> Iterator for Values<'_, 'a> {
-    type Item = Result<Element<'a>, Flaw<'a>>;
+    type Item = Result<Element<'a>, SyntaxErrorAt<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut element = Element::default();

@@ -1,25 +1,31 @@
 //! A borrowed view of a message.
 
+mod as_message;
 mod body;
 mod error;
 mod fields;
 mod lines;
+mod position;
+mod start_line;
 mod stream;
 mod validate;
 
 use core::fmt;
 
-use sip_template_syntax::chars::{self, TOKEN, ascii, trim};
-use sip_template_syntax::flaw::Problem;
+use sip_template_syntax::chars::{self, ascii, trim};
 use sip_template_syntax::header::Header;
+use sip_template_syntax::table::Field;
 use sip_template_syntax::{form, limits, text};
 
+pub use self::as_message::AsMessage;
 pub(crate) use self::body::{Body, BodyPart, boundary_of};
 pub use self::body::{Part, Parts};
-pub use self::error::ParseError;
-pub(crate) use self::error::{Cause, Stumble, position};
+pub(crate) use self::error::ParseErrorAt;
+pub use self::error::{ParseError, ParseErrorKind};
 pub use self::fields::{CSeq, HeaderValue, HeaderValues, Via};
 pub(crate) use self::lines::{Headers, Index, Lines, Name, Values};
+pub use self::position::Position;
+pub(crate) use self::start_line::StartLine;
 use crate::{Text, Uri};
 
 /// A SIP request or response, borrowed from the bytes that it came in.
@@ -38,25 +44,13 @@ use crate::{Text, Uri};
 #[derive(Clone)]
 pub struct Message<'a> {
     bytes: &'a [u8],
-    pub(crate) start: [&'a [u8]; 3],
-    pub(crate) is_request: bool,
+    pub(crate) start_line: StartLine<'a>,
     index: Index,
     /// All that follows the empty line, whatever Content-Length says.
     pub(crate) rest: &'a [u8],
 }
 
 impl<'a> Message<'a> {
-    /// A field of the start line.
-    pub(crate) fn start_field(&self, field: sip_template_syntax::table::Field) -> &'a [u8] {
-        use sip_template_syntax::table::Field;
-        match field {
-            Field::RequestUri | Field::StatusCode => self.start[1],
-            Field::ReasonPhrase => self.start[2],
-            Field::Version if self.is_request => self.start[2],
-            _ => self.start[0],
-        }
-    }
-
     /// Reads one message: a datagram, or a piece of a stream that [`frame`](Self::frame) has cut.
     ///
     /// # Errors
@@ -70,20 +64,21 @@ impl<'a> Message<'a> {
 
     /// Spares a move of the index, which is the bulk of a message.
     pub(crate) fn read_in_place(&mut self) -> Result<(), ParseError> {
-        self.read().map_err(|stumble| stumble.locate(self.bytes))
+        self.read().map_err(|error| error.locate(self.bytes))
     }
 
     #[inline]
     pub(crate) fn empty(bytes: &'a [u8]) -> Self {
-        Self { bytes, start: [&[]; 3], is_request: false, index: Index::new(), rest: &[] }
+        let start_line = StartLine::Status { version: &[], code: &[], reason: &[] };
+        Self { bytes, start_line, index: Index::new(), rest: &[] }
     }
 
-    fn read(&mut self) -> Result<(), Stumble<'a>> {
+    fn read(&mut self) -> Result<(), ParseErrorAt<'a>> {
         if self.bytes.len() > limits::MESSAGE_BYTES {
-            return Err(Cause::TooLong.at(&self.bytes[..0]));
+            return Err(ParseErrorKind::TooLong.at(&self.bytes[..0]));
         }
         let (line, headers) = lines::take_start_line(self.bytes)?;
-        (self.start, self.is_request) = split_start_line(line)?;
+        self.start_line = StartLine::parse(line)?;
         self.rest = self.index.read(self.bytes, headers)?;
         Ok(())
     }
@@ -95,7 +90,7 @@ impl<'a> Message<'a> {
 
     /// The method, if this is a request.
     pub fn method(&self) -> Option<&'a str> {
-        self.is_request.then(|| ascii(self.start[0]))
+        self.start_line.field(Field::Method).map(ascii)
     }
 
     /// The Request-URI.
@@ -103,20 +98,20 @@ impl<'a> Message<'a> {
     /// # Errors
     /// If it is malformed, or this is a response.
     pub fn request_uri(&self) -> Result<Uri<'a>, ParseError> {
-        if !self.is_request {
-            return Err(self.error(Cause::NotARequest.at(self.start[0])));
-        }
-        form::request_uri(self.start[1]).map_err(|flaw| self.error(Stumble::in_header("Request-URI", flaw)))
+        let StartLine::Request { uri, .. } = self.start_line else {
+            return Err(self.error(ParseErrorKind::NotARequest.at(self.start_line.first_word())));
+        };
+        form::request_uri(uri).map_err(|flaw| self.error(ParseErrorAt::in_header("Request-URI", flaw)))
     }
 
     /// The status code, if this is a response.
     pub fn status(&self) -> Option<u16> {
-        (!self.is_request).then(|| chars::decimal(self.start[1])?.try_into().ok())?
+        chars::decimal(self.start_line.field(Field::StatusCode)?)?.try_into().ok()
     }
 
     /// The reason phrase, if this is a response.
     pub fn reason(&self) -> Option<Text<'a>> {
-        (!self.is_request).then(|| text::verbatim(self.start[2]))
+        self.start_line.field(Field::ReasonPhrase).map(text::verbatim)
     }
 
     /// Every header line in order, as its name is written and its value unread.
@@ -133,7 +128,7 @@ impl<'a> Message<'a> {
     pub fn values<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Result<HeaderValue<'a>, ParseError>> + 's {
         let name = Name::of(name);
         self.fields().values(name).map(move |value| {
-            value.map(HeaderValue).map_err(|flaw| self.error(Stumble::in_header(name.header.name(), flaw)))
+            value.map(HeaderValue).map_err(|flaw| self.error(ParseErrorAt::in_header(name.header.name(), flaw)))
         })
     }
 
@@ -149,7 +144,11 @@ impl<'a> Message<'a> {
     pub fn parts(&self) -> Result<Parts<'a>, ParseError> {
         let mut body = Body::new();
         body.read(self, self.body());
-        body.flaw.map_or(Ok(Parts(body)), |stumble| Err(self.error(stumble)))
+        body.flaw.map_or(Ok(Parts(body)), |error| Err(self.error(error)))
+    }
+
+    pub(crate) fn is_request(&self) -> bool {
+        matches!(self.start_line, StartLine::Request { .. })
     }
 
     #[inline]
@@ -163,31 +162,14 @@ impl<'a> Message<'a> {
         head.get(self.index.start()..).unwrap_or(&[])
     }
 
-    pub(crate) fn declared_length(&self) -> Result<Option<usize>, Stumble<'a>> {
+    pub(crate) fn declared_length(&self) -> Result<Option<usize>, ParseErrorAt<'a>> {
         let length = self.fields().only(Header::ContentLength)?;
         Ok(length.and_then(|length| chars::decimal(length.raw)).map(|length| length as usize))
     }
 
-    pub(crate) fn error(&self, stumble: Stumble<'_>) -> ParseError {
-        stumble.locate(self.bytes)
+    pub(crate) fn error(&self, error: ParseErrorAt<'_>) -> ParseError {
+        error.locate(self.bytes)
     }
-}
-
-fn split_start_line(line: &[u8]) -> Result<([&[u8]; 3], bool), Stumble<'_>> {
-    let (first, rest) = chars::split_once(line, b' ').ok_or_else(|| Cause::StartLine.at(line))?;
-    let is_request = chars::strip_prefix_ignoring_case(first, b"SIP/").is_none();
-    let space = chars::find(b' ', rest).ok_or_else(|| Cause::StartLine.at(&rest[rest.len()..]))?;
-    let (second, third) = (&rest[..space], &rest[space + 1..]);
-    if !is_request {
-        form::Form::StatusCode.check(second).map_err(|flaw| Stumble::in_header("Status-Line", flaw))?;
-    } else if !TOKEN.spans(first) {
-        return Err(Stumble::in_header("Request-Line", Problem::Token.at(TOKEN.split(first).1)));
-    } else if second.is_empty() {
-        return Err(Cause::StartLine.at(rest));
-    } else if let Some(extra) = third.iter().position(|&byte| byte == b' ') {
-        return Err(Cause::StartLine.at(&third[extra..]));
-    }
-    Ok(([first, second, third], is_request))
 }
 
 impl fmt::Debug for Message<'_> {

@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use sip_template_syntax::limits;
 
-use super::{Cause, Message, ParseError};
+use super::{Message, ParseError, ParseErrorKind};
 
 impl Message<'_> {
     /// Where the first whole message lies in the bytes read so far from a TCP stream, or `None` if more must be
@@ -29,15 +29,18 @@ impl Message<'_> {
         }
         let start = stream.len() - rest.len();
         let window = &rest[..rest.len().min(limits::MESSAGE_BYTES)];
-        let too_long = || Cause::TooLong.at(&window[..0]).locate(window);
+        let too_long = || ParseErrorKind::TooLong.at(&window[..0]).locate(window);
         let message = match Message::parse(window) {
             Ok(message) => message,
-            Err(error) if !matches!(error.cause, Cause::Empty | Cause::NoEmptyLine) => return Err(error),
+            Err(error) if !matches!(error.kind(), ParseErrorKind::Empty | ParseErrorKind::NoEmptyLine) => {
+                return Err(error);
+            }
             Err(_) if window.len() < limits::MESSAGE_BYTES => return Ok(None),
             Err(_) => return Err(too_long()),
         };
-        let body = message.declared_length().map_err(|stumble| message.error(stumble))?;
-        let body = body.ok_or_else(|| message.error(Cause::UnframedStream.at(message.start[0])))?;
+        let body = message.declared_length().map_err(|error| message.error(error))?;
+        let body =
+            body.ok_or_else(|| message.error(ParseErrorKind::UnframedStream.at(message.start_line.first_word())))?;
         match (window.len() - message.rest.len()).saturating_add(body) {
             length if length > limits::MESSAGE_BYTES => Err(too_long()),
             length => Ok((length <= rest.len()).then(|| start..start + length)),

@@ -1,10 +1,8 @@
 //! The line of a message that a finding is about, with the fault underlined.
 
-use core::fmt::{self, Write};
+use core::fmt::{self, Display, Formatter, Write};
 
-use sip_template_syntax::flaw::offset_in;
-
-use crate::message::position;
+use crate::Position;
 
 /// Prints nothing unless `at` is a slice of `message`.
 pub(super) struct Excerpt<'a> {
@@ -19,8 +17,9 @@ const AFTER: usize = 40;
 
 impl fmt::Display for Excerpt<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(start) = offset_in(self.message, self.at) else { return Ok(()) };
-        let (number, line_start) = position(self.message, start);
+        let Some(position) = Position::of(self.message, self.at) else { return Ok(()) };
+        let (number, start) = (position.line(), position.range().start);
+        let line_start = start + 1 - position.column();
         let rest = &self.message[start..];
         let rest = &rest[..memchr::memchr(b'\n', rest).unwrap_or(rest.len())];
         let rest = rest.strip_suffix(b"\r").unwrap_or(rest);
@@ -41,7 +40,7 @@ impl fmt::Display for Excerpt<'_> {
 }
 
 /// Writes bytes so that they stay on one line, and returns how many columns they take.
-pub(super) fn write_printable(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> Result<usize, fmt::Error> {
+fn write_printable(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> Result<usize, fmt::Error> {
     let mut columns = 0;
     for chunk in bytes.utf8_chunks() {
         for c in chunk.valid().chars() {
@@ -60,4 +59,20 @@ pub(super) fn write_printable(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> Resul
         columns += 4 * chunk.invalid().len();
     }
     Ok(columns)
+}
+
+/// Keeps text from a message or an input from starting a line of the report.
+pub(super) struct OneLine<T>(pub T);
+
+impl<T: Display> Display for OneLine<T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        struct Printable<'f, 'w>(&'f mut Formatter<'w>);
+
+        impl Write for Printable<'_, '_> {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                write_printable(self.0, text.as_bytes()).map(drop)
+            }
+        }
+        write!(Printable(f), "{}", self.0)
+    }
 }

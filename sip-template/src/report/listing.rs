@@ -4,13 +4,14 @@ use core::fmt;
 
 use sip_template_syntax::logic::{self, Bits};
 
-use super::describe::{OneLine, RowValue};
+use super::excerpt::OneLine;
 use crate::case::ConditionList;
-use crate::exchange::Exchange;
+use crate::case::describe::RowValue;
+use crate::case::exchange::Exchange;
 use crate::{Case, Release, Row};
 use sip_template_syntax::table::{Expect, Fact, Field, Presence, RowSet};
 
-pub(crate) struct Listing<'a>(pub Case<'a>);
+pub(super) struct Listing<'a>(pub Case<'a>);
 
 impl fmt::Display for Listing<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -151,7 +151,7 @@ impl Fields {
 fn content_of(media_type: &Element<'_>) -> Content {
     let is_any =
         |word: &[u8], words: &[&str]| words.iter().any(|it| chars::trim(word).eq_ignore_ascii_case(it.as_bytes()));
-    let (kind, subtype) = chars::split_once(media_type.slots[0], b'/').unwrap_or_default();
+    let (kind, subtype) = chars::split_once(media_type.value, b'/').unwrap_or_default();
     let suffix = subtype.rsplit(|&byte| byte == b'+').next().unwrap_or_default();
     let charset = text::unquoted(media_type.parameter(b"charset").unwrap_or_default()).as_bytes();
     if chars::strip_prefix_ignoring_case(charset, b"utf-16").is_some() {

@@ -1,5 +1,6 @@
 //! What a value type checks.
 
+use core::cell::Cell;
 use core::fmt;
 
 use sip_template_syntax::element::Element;
@@ -8,17 +9,22 @@ use sip_template_syntax::table::Custom;
 use sip_template_syntax::{text, uri};
 
 use super::{Arguments, Fault, Reason, input_name};
-use crate::check::{Checker, Detail, Tell};
+use crate::check::{Checker, Detail, Reporter};
 use crate::{HeaderValue, Message, Part, Text, Uri, Verdict};
 
 /// The field that a value type is checking.
+///
+/// Only the [`Fault`] that the check returns counts. One that is made and dropped changes nothing.
 pub struct Found<'a> {
     checker: &'a Checker<'a, 'a>,
     arguments: &'a Arguments<'a>,
     bytes: &'a [u8],
     form: Form,
     element: Option<&'a Element<'a>>,
-    tell: Tell<'a>,
+    /// How many faults have been made. A fault cannot hold its words, so it is known by its number.
+    faults: Cell<u32>,
+    /// The number of the fault that the value type is known to return, and who wants its words.
+    explained: Option<(u32, Reporter<'a>)>,
 }
 
 impl<'a> Found<'a> {
@@ -60,47 +66,64 @@ impl<'a> Found<'a> {
         self.checker.body.parts().copied().map(Part)
     }
 
-    /// Fails the row with [`ValueType::EXPECTED`].
+    /// Fails the row with [`ValueType::EXPECTED`](super::ValueType::EXPECTED).
     pub fn mismatch(&self) -> Fault {
-        self.tell.fail(self.bytes, Detail::Row);
-        Fault(Reason::Told)
+        self.fault(self.bytes, Detail::Row)
     }
 
     /// Fails the row, saying more exactly what was expected.
     pub fn expected(&self, what: fmt::Arguments<'_>) -> Fault {
-        self.tell.fail(self.bytes, Detail::Expected(what));
-        Fault(Reason::Told)
+        self.fault(self.bytes, Detail::Expected(what))
     }
 
     /// Fails the row, saying what is wrong with `at`, which is any slice of the message.
     pub fn wrong(&self, at: &[u8], what: fmt::Arguments<'_>) -> Fault {
-        self.tell.fail(at, Detail::Wrong(what));
-        Fault(Reason::Told)
+        self.fault(at, Detail::Wrong(what))
+    }
+
+    /// Makes the row inconclusive, because the field may be right but uses something that the value type does not
+    /// implement. The report prints `why` after `UNCHECKED` and the row's name.
+    pub fn undecided(&self, why: fmt::Arguments<'_>) -> Fault {
+        self.fault(self.bytes, Detail::Undecided(why))
     }
 
     /// Ends the check because an argument is of no use, which is the test's mistake and not the message's.
     pub fn refuse(&self, index: usize, why: &'static str) -> Fault {
         Fault(Reason::Unusable(index, why))
     }
+
+    fn fault(&self, at: &[u8], detail: Detail<'_>) -> Fault {
+        let number = self.faults.replace(self.faults.get().wrapping_add(1));
+        if let Some((_, reporter)) = self.explained.filter(|(explained, _)| *explained == number) {
+            reporter.report(at, detail);
+        }
+        Fault(Reason::Field { verdict: detail.verdict(), number })
+    }
 }
 
-#[inline(never)]
+/// Runs a value type's check. For a report it runs twice: to learn which fault it returns, then for that fault's words.
 pub(crate) fn check(
     checker: &Checker<'_, '_>,
     custom: &Custom,
     form: Form,
     bytes: &[u8],
     element: Option<&Element<'_>>,
-    tell: Tell<'_>,
+    reporter: Reporter<'_>,
 ) -> Verdict {
     let arguments = &Arguments { exchange: checker.exchange, sources: custom.arguments };
-    match (checker.exchange.value_type(custom).check)(
-        &Found { checker, arguments, bytes, form, element, tell },
-        arguments,
-    ) {
+    let run = |explained| {
+        let found = Found { checker, arguments, bytes, form, element, faults: Cell::new(0), explained };
+        (checker.exchange.value_type(custom).check)(&found, arguments)
+    };
+    match run(None) {
         Ok(()) => Verdict::Pass,
-        Err(Fault(Reason::Told)) => Verdict::Fail,
-        Err(Fault(Reason::Missing(missing))) => tell.needs(missing.0),
+        Err(Fault(Reason::Field { verdict, number })) => {
+            if !matches!(reporter, Reporter::Silent) {
+                let _ = run(Some((number, reporter)));
+            }
+            verdict
+        }
+        Err(Fault(Reason::Missing(missing))) => reporter.needs(missing.0),
         Err(Fault(Reason::Unusable(index, why))) => {
             checker.refuse_input(input_name(arguments, index).unwrap_or("of a value type"), why)
         }

@@ -18,9 +18,9 @@ pub(crate) use self::found::check;
 use crate::build::escape::write_value;
 pub use crate::build::sink::from_fn as sink;
 use crate::build::{Obstacle, Output};
-use crate::exchange::{Exchange, Need};
+use crate::case::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
-use crate::{BuildError, HeaderValue, Host, Sink, Uri};
+use crate::{BuildError, HeaderValue, Host, Sink, Uri, Verdict};
 
 /// A value that both writes a field and checks it.
 ///
@@ -96,7 +96,11 @@ pub struct Fault(Reason);
 
 #[derive(Clone, Copy, Debug)]
 enum Reason {
-    Told,
+    /// The field is wrong or undecided. The number counts the faults that its [`Found`] made before.
+    Field {
+        verdict: Verdict,
+        number: u32,
+    },
     Missing(Missing),
     Unusable(usize, &'static str),
 }

@@ -55,7 +55,7 @@ pub fn same_cookie(a: &[u8], b: &[u8]) -> bool {
 
 /// Whether `found` has the value of `wanted` and at least its parameters.
 pub fn includes(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
-    same_slots(grammar, found, wanted) && wanted.each_parameter().all(|parameter| has_parameter(found, parameter))
+    same_main_value(grammar, found, wanted) && wanted.each_parameter().all(|parameter| has_parameter(found, parameter))
 }
 
 /// Whether `found` has the value of `wanted` and just its parameters.
@@ -77,7 +77,7 @@ pub fn returns_via(found: &Element<'_>, sent: &Element<'_>) -> bool {
     };
     let is_replaced =
         |name: &[u8]| found.each_parameter().any(|it| it.name.eq_ignore_ascii_case(name) && is_servers(it));
-    same_slots(Grammar::Via, found, sent)
+    same_main_value(Grammar::Via, found, sent)
         && found.parameter(b"branch").zip(sent.parameter(b"branch")).is_none_or(|(a, b)| same_cookie(a, b))
         && sent.each_parameter().all(|parameter| has_parameter(found, parameter) || is_replaced(parameter.name))
         && found.each_parameter().all(|parameter| has_parameter(sent, parameter) || is_servers(parameter))
@@ -85,13 +85,15 @@ pub fn returns_via(found: &Element<'_>, sent: &Element<'_>) -> bool {
 
 /// Whether what stands before the parameters means the same. A display name does not count.
 #[inline]
-pub fn same_slots(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
-    let ([a, a_second, a_third], [b, b_second, b_third]) = (found.slots, wanted.slots);
+pub fn same_main_value(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
+    let (a, b) = (found.value, wanted.value);
     match (grammar, &found.uri, &wanted.uri) {
         (_, Some(found), Some(wanted)) => uri_compare::satisfies(found, wanted),
-        (Grammar::Via, ..) => same_without_space(a, b) && same_sent_by(a_second, b_second),
-        (Grammar::CSeq, ..) => same_number(a, b) && a_second == b_second,
-        (Grammar::RAck, ..) => same_number(a, b) && same_number(a_second, b_second) && a_third == b_third,
+        (Grammar::Via, ..) => same_without_space(a, b) && same_sent_by(found.sent_by, wanted.sent_by),
+        (Grammar::CSeq, ..) => same_number(a, b) && found.method == wanted.method,
+        (Grammar::RAck, ..) => {
+            same_number(a, b) && same_number(found.cseq_number, wanted.cseq_number) && found.method == wanted.method
+        }
         _ => same_bare_value(grammar, a, b),
     }
 }

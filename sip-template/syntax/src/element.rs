@@ -1,8 +1,9 @@
 //! One value of a header, read in a single pass.
 
 use crate::chars::{self, PARAMETER_VALUE, TOKEN, WORD, before, skip_space, trim};
-use crate::flaw::{Flaw, Problem};
+use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::{Count, Grammar, Header};
+use crate::table::Field;
 use crate::uri::{self, Uri};
 use crate::{host, limits};
 
@@ -11,9 +12,16 @@ use crate::{host, limits};
 pub struct Element<'a> {
     /// All of it, without white space at the ends.
     pub raw: &'a [u8],
-    /// What stands before the parameters, by grammar: URI and display name; protocol and sent-by; numbers and
-    /// method; or just the one value. A piece that is absent is empty.
-    pub slots: [&'a [u8]; 3],
+    /// What the value starts with: a URI, a token, a media type, a number or Via's protocol.
+    pub value: &'a [u8],
+    /// The name before an address, with any quotes. Like the next three fields, it is empty if absent.
+    pub display_name: &'a [u8],
+    /// The host and port of a Via.
+    pub sent_by: &'a [u8],
+    /// The second number of RAck.
+    pub cseq_number: &'a [u8],
+    /// The method of CSeq or RAck.
+    pub method: &'a [u8],
     /// The URI, where the grammar has one.
     pub uri: Option<Uri<'a>>,
     /// The parameters' text.
@@ -31,7 +39,7 @@ pub struct Parameter<'a> {
     pub value: &'a [u8],
 }
 
-type Taken<'a, T> = Result<(T, &'a [u8]), Flaw<'a>>;
+type Taken<'a, T> = Result<(T, &'a [u8]), SyntaxErrorAt<'a>>;
 
 /// Reads the values of one header line.
 #[derive(Clone)]
@@ -70,23 +78,23 @@ impl<'a> Elements<'a> {
     ///
     /// A URI that is spelled as the one which `element` had is not read again.
     #[inline(never)]
-    pub fn read(&mut self, element: &mut Element<'a>, kept: &mut [Parameter<'a>]) -> Result<bool, Flaw<'a>> {
+    pub fn read(&mut self, element: &mut Element<'a>, kept: &mut [Parameter<'a>]) -> Result<bool, SyntaxErrorAt<'a>> {
         let Some(input) = self.rest.take() else { return Ok(false) };
         match skip_space(take(self.grammar, input, element, kept)?) {
             [] => {}
-            rest @ [b',', ..] if !self.is_list => return Err(Problem::SecondValue.at(rest)),
+            rest @ [b',', ..] if !self.is_list => return Err(SyntaxErrorKind::SecondValue.at(rest)),
             rest @ [b',', next @ ..] => match skip_space(next) {
-                [] | [b',', ..] => return Err(Problem::EmptyItem.at(rest)),
+                [] | [b',', ..] => return Err(SyntaxErrorKind::EmptyItem.at(rest)),
                 next => self.rest = Some(next),
             },
-            rest => return Err(Problem::Stray.at(rest)),
+            rest => return Err(SyntaxErrorKind::Stray.at(rest)),
         }
         Ok(true)
     }
 }
 
 impl<'a> Iterator for Elements<'a> {
-    type Item = Result<Element<'a>, Flaw<'a>>;
+    type Item = Result<Element<'a>, SyntaxErrorAt<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut element = Element::default();
@@ -95,7 +103,7 @@ impl<'a> Iterator for Elements<'a> {
 }
 
 /// All of `text` as one value.
-pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, Flaw<'_>> {
+pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, SyntaxErrorAt<'_>> {
     let mut element = Element::default();
     Elements { rest: Some(skip_space(text)), grammar, is_list: false }.read(&mut element, &mut [])?;
     Ok(element)
@@ -116,6 +124,21 @@ impl<'a> Element<'a> {
         })
     }
 
+    /// The text of the field that a row speaks of, if this value has it.
+    pub fn field(&self, field: Field) -> Option<&'a [u8]> {
+        let text = match field {
+            Field::Parameter(name) => return self.parameter(name.as_bytes()),
+            Field::Value => self.value,
+            Field::DisplayName => self.display_name,
+            Field::SentBy => self.sent_by,
+            Field::CSeqNumber => self.cseq_number,
+            Field::Method => self.method,
+            Field::AllParameters => self.parameters,
+            _ => return Some(self.raw),
+        };
+        (!text.is_empty()).then_some(text)
+    }
+
     /// The value of the first parameter of this name.
     pub fn parameter(&self, name: &[u8]) -> Option<&'a [u8]> {
         self.each_parameter().find(|it| chars::same_ignoring_case(it.name, name)).map(|found| found.value)
@@ -128,8 +151,8 @@ fn take<'a>(
     input: &'a [u8],
     element: &mut Element<'a>,
     kept: &mut [Parameter<'a>],
-) -> Result<&'a [u8], Flaw<'a>> {
-    let mut rest = take_slots(grammar, input, element)?;
+) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
+    let mut rest = take_main_value(grammar, input, element)?;
     let parameters = rest;
     let mut count = 0;
     loop {
@@ -145,7 +168,7 @@ fn take<'a>(
         }
         count += 1;
         if count > limits::PARAMETERS {
-            return Err(Problem::TooManyParameters.within(parameter.name));
+            return Err(SyntaxErrorKind::TooManyParameters.within(parameter.name));
         }
         rest = after;
     }
@@ -163,29 +186,33 @@ pub fn has_parameters(grammar: Grammar) -> bool {
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
+fn take_main_value<'a>(
+    grammar: Grammar,
+    input: &'a [u8],
+    element: &mut Element<'a>,
+) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     use Grammar::*;
-    element.slots = [&input[..0]; 3];
+    *element = Element { uri: element.uri, ..Element::default() };
     if !matches!(grammar, Address | Route | Identity | Link) {
         element.uri = None;
     }
     if input.is_empty() && grammar != Opaque {
-        return Err(Problem::EmptyValue.within(input));
+        return Err(SyntaxErrorKind::EmptyValue.within(input));
     }
     let mut rest;
-    (element.slots[0], rest) = match grammar {
+    (element.value, rest) = match grammar {
         Contact if input.starts_with(b"*") && trim(input) == b"*" => input.split_at(1),
         Address | Contact | Route | Identity | Link => return take_address(grammar, input, element),
         Via => take_protocol(input)?,
         Token | Method | TokenWithParameters | Package | Credentials => take_token(input)?,
-        MediaType => take_slashed(input, 2).ok_or_else(|| Problem::MediaType.at(input))?,
-        Number | NumberWithParameters | RAck => take_number(input, u32::MAX, Problem::NumberTooLarge)?,
-        CSeq => take_number(input, i32::MAX.cast_unsigned(), Problem::NumberTooLarge)?,
-        Hops => take_number(input, 255, Problem::MaxForwards)?,
+        MediaType => take_slashed(input, 2).ok_or_else(|| SyntaxErrorKind::MediaType.at(input))?,
+        Number | NumberWithParameters | RAck => take_number(input, u32::MAX, SyntaxErrorKind::NumberTooLarge)?,
+        CSeq => take_number(input, i32::MAX.cast_unsigned(), SyntaxErrorKind::NumberTooLarge)?,
+        Hops => take_number(input, 255, SyntaxErrorKind::MaxForwards)?,
         CallId => take_call_id(input)?,
         ContentId => take_content_id(input)?,
         Preference if input.starts_with(b"*") => input.split_at(1),
-        Preference => return Err(Problem::Star.at(input)),
+        Preference => return Err(SyntaxErrorKind::Star.at(input)),
         Service => take_service(input)?,
         Opaque => {
             let text = trim(input);
@@ -197,19 +224,23 @@ fn take_slots<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) 
         Via => {
             let sent_by = take_space(rest)?;
             rest = host::take_sent_by(sent_by)?.1;
-            element.slots[1] = before(sent_by, rest);
+            element.sent_by = before(sent_by, rest);
         }
-        CSeq => (element.slots[1], rest) = take_token(take_space(rest)?)?,
+        CSeq => (element.method, rest) = take_token(take_space(rest)?)?,
         RAck => {
-            (element.slots[1], rest) = take_number(take_space(rest)?, u32::MAX, Problem::NumberTooLarge)?;
-            (element.slots[2], rest) = take_token(take_space(rest)?)?;
+            (element.cseq_number, rest) = take_number(take_space(rest)?, u32::MAX, SyntaxErrorKind::NumberTooLarge)?;
+            (element.method, rest) = take_token(take_space(rest)?)?;
         }
         _ => {}
     }
     Ok(rest)
 }
 
-fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>) -> Result<&'a [u8], Flaw<'a>> {
+fn take_address<'a>(
+    grammar: Grammar,
+    input: &'a [u8],
+    element: &mut Element<'a>,
+) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     let mut rest = input;
     if grammar != Grammar::Link && !rest.starts_with(b"<") {
         if rest.starts_with(b"\"") {
@@ -223,23 +254,23 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
     let text;
     if let [b'<', inside @ ..] = rest {
         if rest.len() < input.len() {
-            element.slots[1] = trim(before(input, rest));
+            element.display_name = trim(before(input, rest));
         }
-        let end = chars::find(b'>', inside).ok_or_else(|| Problem::UnclosedBracket.at(rest))?;
+        let end = chars::find(b'>', inside).ok_or_else(|| SyntaxErrorKind::UnclosedBracket.at(rest))?;
         (text, rest) = (&inside[..end], &inside[end + 1..]);
     } else if matches!(grammar, Grammar::Route | Grammar::Link) {
-        return Err(Problem::BracketsNeeded.at(input));
+        return Err(SyntaxErrorKind::BracketsNeeded.at(input));
     } else if !rest.starts_with(b":") && (input.starts_with(b"\"") || rest.contains(&b'<')) {
-        return Err(Problem::DisplayName.at(rest));
+        return Err(SyntaxErrorKind::DisplayName.at(rest));
     } else {
         // An identity has no parameters of its own, so a semicolon there still belongs to the URI.
         let ends = |byte: &u8| b", \t\r?".contains(byte) || *byte == b';' && grammar != Grammar::Identity;
         (text, rest) = input.split_at(input.iter().position(ends).unwrap_or(input.len()));
         if rest.starts_with(b"?") {
-            return Err(Problem::BracketsNeeded.at(rest));
+            return Err(SyntaxErrorKind::BracketsNeeded.at(rest));
         }
     }
-    element.slots[0] = text;
+    element.value = text;
     match &mut element.uri {
         Some(known) if chars::same(known.raw, text) => known.raw = text,
         slot => *slot = Some(uri::read(text)?),
@@ -248,15 +279,15 @@ fn take_address<'a>(grammar: Grammar, input: &'a [u8], element: &mut Element<'a>
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn take_space(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
+fn take_space(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let rest = skip_space(input);
-    if rest.len() < input.len() { Ok(rest) } else { Err(Problem::Space.at(input)) }
+    if rest.len() < input.len() { Ok(rest) } else { Err(SyntaxErrorKind::Space.at(input)) }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
-        ([], _) => Err(Problem::Token.at(input)),
+        ([], _) => Err(SyntaxErrorKind::Token.at(input)),
         taken => Ok(taken),
     }
 }
@@ -276,15 +307,15 @@ fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
 pub fn take_protocol(input: &[u8]) -> Taken<'_, &[u8]> {
     let rest = match input.strip_prefix(b"SIP/2.0/").map(|transport| TOKEN.split(transport)) {
         Some(([_, ..], rest)) => rest,
-        _ => take_slashed(input, 3).ok_or_else(|| Problem::Protocol.at(input))?.1,
+        _ => take_slashed(input, 3).ok_or_else(|| SyntaxErrorKind::Protocol.at(input))?.1,
     };
     Ok((before(input, rest), rest))
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn take_number(input: &[u8], most: u32, too_large: Problem) -> Taken<'_, &[u8]> {
+fn take_number(input: &[u8], most: u32, too_large: SyntaxErrorKind) -> Taken<'_, &[u8]> {
     match chars::take_decimal(input) {
-        (_, [], _) => Err(Problem::Number.at(input)),
+        (_, [], _) => Err(SyntaxErrorKind::Number.at(input)),
         (number, digits, rest) if number <= most.into() => Ok((digits, rest)),
         (_, digits, _) => Err(too_large.within(digits)),
     }
@@ -297,21 +328,21 @@ fn take_call_id(input: &[u8]) -> Taken<'_, &[u8]> {
     {
         rest = after;
     }
-    if word.is_empty() { Err(Problem::CallId.at(input)) } else { Ok((before(input, rest), rest)) }
+    if word.is_empty() { Err(SyntaxErrorKind::CallId.at(input)) } else { Ok((before(input, rest), rest)) }
 }
 
 /// The slot is the identifier without its brackets.
 fn take_content_id(input: &[u8]) -> Taken<'_, &[u8]> {
     match input.strip_prefix(b"<").map(|inside| chars::CONTENT_ID.split(inside)) {
         Some((id @ [_, ..], [b'>', rest @ ..])) => Ok((id, rest)),
-        _ => Err(Problem::ContentId.within(trim(input))),
+        _ => Err(SyntaxErrorKind::ContentId.within(trim(input))),
     }
 }
 
 fn take_service(input: &[u8]) -> Taken<'_, &[u8]> {
     match chars::strip_prefix_ignoring_case(input, b"urn:urn-7:").map(|name| chars::HOST.split(name)) {
         Some(([_, ..], rest)) => Ok((before(input, rest), rest)),
-        _ => Err(Problem::ServiceId.at(input)),
+        _ => Err(SyntaxErrorKind::ServiceId.at(input)),
     }
 }
 
@@ -320,7 +351,7 @@ fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
     let input = skip_space(input);
     let (name, rest) = TOKEN.split(input);
     if name.is_empty() {
-        return Err(Problem::ParameterName.at(input));
+        return Err(SyntaxErrorKind::ParameterName.at(input));
     }
     let [b'=', value @ ..] = skip_space(rest) else { return Ok((Parameter { name, value: &rest[..0] }, rest)) };
     let (value, rest) = take_parameter_value(skip_space(value))?;
@@ -333,7 +364,7 @@ pub fn take_parameter_value(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], [b'"', ..]) => take_quoted(input),
         (_, [b':' | b'[', ..]) => take_address_value(input),
-        ([], _) => Err(Problem::ParameterValue.at(input)),
+        ([], _) => Err(SyntaxErrorKind::ParameterValue.at(input)),
         taken => Ok(taken),
     }
 }
@@ -341,7 +372,7 @@ pub fn take_parameter_value(input: &[u8]) -> Taken<'_, &[u8]> {
 #[cold]
 fn take_address_value(input: &[u8]) -> Taken<'_, &[u8]> {
     let (address, rest) = PARAMETER_VALUE.split(input);
-    host::parse(address).map_err(|_| Problem::ParameterValue.within(address))?;
+    host::parse(address).map_err(|_| SyntaxErrorKind::ParameterValue.within(address))?;
     Ok((address, rest))
 }
 
@@ -354,32 +385,32 @@ fn take_quoted(input: &[u8]) -> Taken<'_, &[u8]> {
             [b'"', rest @ ..] => {
                 let quoted = before(input, rest);
                 if !is_ascii && core::str::from_utf8(quoted).is_err() {
-                    return Err(Problem::NotUtf8.within(quoted));
+                    return Err(SyntaxErrorKind::NotUtf8.within(quoted));
                 }
                 return Ok((quoted, rest));
             }
-            [] | [b'\\'] => return Err(Problem::UnclosedQuote.at(input)),
+            [] | [b'\\'] => return Err(SyntaxErrorKind::UnclosedQuote.at(input)),
             [b'\\', 0..=9 | 11 | 12 | 14..=127, rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] => rest,
             [128..=255, rest @ ..] => {
                 is_ascii = false;
                 rest
             }
-            rest => return Err(Problem::Stray.at(rest)),
+            rest => return Err(SyntaxErrorKind::Stray.at(rest)),
         };
     }
 }
 
 /// Accepts UTF-8 text that has no control characters but tabs and folds.
-pub fn check_text(text: &[u8]) -> Result<(), Flaw<'_>> {
+pub fn check_text(text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
     let mut rest = text;
     while let Some(at) = rest.iter().position(u8::is_ascii_control) {
         let after = skip_space(&rest[at..]);
         if after.len() == rest.len() - at {
-            return Err(Problem::Control.at(after));
+            return Err(SyntaxErrorKind::Control.at(after));
         }
         rest = after;
     }
-    core::str::from_utf8(text).map(drop).map_err(|error| Problem::NotUtf8.at(&text[error.valid_up_to()..]))
+    core::str::from_utf8(text).map(drop).map_err(|error| SyntaxErrorKind::NotUtf8.at(&text[error.valid_up_to()..]))
 }
 
 /// Puts the values of a list of bare tokens or media types into `values`, and says how many there are. It says zero

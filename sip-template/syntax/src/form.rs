@@ -2,7 +2,7 @@
 
 use crate::chars::{self, BOUNDARY, TOKEN};
 use crate::element::{self, Elements};
-use crate::flaw::{Flaw, Problem};
+use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::Grammar;
 use crate::{host, uri};
 
@@ -55,32 +55,32 @@ pub enum Form {
 
 impl Form {
     /// Accepts what may stand in such a field, before any quoting.
-    pub fn check(self, text: &[u8]) -> Result<(), Flaw<'_>> {
+    pub fn check(self, text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
         if self != Self::Content
             && let Some(at) = text.iter().position(|byte| b"\r\n".contains(byte))
         {
-            return Err(Problem::Control.at(&text[at..]));
+            return Err(SyntaxErrorKind::Control.at(&text[at..]));
         }
         match self {
             Self::Token | Self::Method => match TOKEN.split(text) {
                 ([_, ..], []) => Ok(()),
-                (_, rest) => Err(Problem::Token.at(rest)),
+                (_, rest) => Err(SyntaxErrorKind::Token.at(rest)),
             },
             Self::CallId => nothing_else(text, element::parse(Grammar::CallId, text)?.raw),
             Self::ContentId if chars::PLAIN_ID.spans(text) => Ok(()),
-            Self::ContentId => Err(Problem::Stray.at(chars::PLAIN_ID.split(text).1)),
+            Self::ContentId => Err(SyntaxErrorKind::Stray.at(chars::PLAIN_ID.split(text).1)),
             Self::Number(grammar) => {
                 let grammar = if grammar == Grammar::Hops { grammar } else { Grammar::Number };
                 let digits = element::parse(grammar, text)?.raw;
                 let fits = chars::decimal(digits).is_some_and(|number| number <= self.range().1);
-                if fits { nothing_else(text, digits) } else { Err(Problem::NumberTooLarge.within(text)) }
+                if fits { nothing_else(text, digits) } else { Err(SyntaxErrorKind::NumberTooLarge.within(text)) }
             }
             Self::StatusCode => match text {
                 [b'1'..=b'6', b'0'..=b'9', b'0'..=b'9'] => Ok(()),
-                _ => Err(Problem::StatusCode.within(text)),
+                _ => Err(SyntaxErrorKind::StatusCode.within(text)),
             },
             Self::Version if text.eq_ignore_ascii_case(b"SIP/2.0") => Ok(()),
-            Self::Version => Err(Problem::Version.within(text)),
+            Self::Version => Err(SyntaxErrorKind::Version.within(text)),
             Self::Protocol => nothing_after(element::take_protocol(text)?.1),
             Self::HostPort => nothing_after(host::take_sent_by(text)?.1),
             Self::Uri => uri::parse(text).map(drop),
@@ -98,7 +98,7 @@ impl Form {
                 .split_escaped(piece)
             {
                 ([_, ..], []) => Ok(()),
-                (_, rest) => Err(Problem::UriCharacter.at(rest)),
+                (_, rest) => Err(SyntaxErrorKind::UriCharacter.at(rest)),
             }),
             Self::Value(grammar) => element::parse(grammar, text).map(drop),
             Self::Sequence(grammar) => Elements::list(grammar, text).try_for_each(|element| element.map(drop)),
@@ -119,11 +119,11 @@ impl Form {
 }
 
 /// All of `text` as the URI of a request line.
-pub fn request_uri(text: &[u8]) -> Result<uri::Uri<'_>, Flaw<'_>> {
+pub fn request_uri(text: &[u8]) -> Result<uri::Uri<'_>, SyntaxErrorAt<'_>> {
     let parsed = uri::parse(text)?;
     match uri::headers(&parsed) {
         [] => Ok(parsed),
-        headers => Err(Problem::UriHeaders.within(headers)),
+        headers => Err(SyntaxErrorKind::UriHeaders.within(headers)),
     }
 }
 
@@ -134,15 +134,15 @@ pub fn feature(text: &[u8]) -> (&[u8], &[u8]) {
 }
 
 /// Accepts a multipart boundary, without quotes.
-pub fn check_boundary(text: &[u8]) -> Result<(), Flaw<'_>> {
+pub fn check_boundary(text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
     let is_valid = text.len() <= 70 && BOUNDARY.spans(text) && !text.ends_with(b" ");
-    if is_valid { Ok(()) } else { Err(Problem::Boundary.within(text)) }
+    if is_valid { Ok(()) } else { Err(SyntaxErrorKind::Boundary.within(text)) }
 }
 
-fn nothing_after(rest: &[u8]) -> Result<(), Flaw<'_>> {
-    if rest.is_empty() { Ok(()) } else { Err(Problem::Stray.at(rest)) }
+fn nothing_after(rest: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
+    if rest.is_empty() { Ok(()) } else { Err(SyntaxErrorKind::Stray.at(rest)) }
 }
 
-fn nothing_else<'a>(text: &'a [u8], taken: &[u8]) -> Result<(), Flaw<'a>> {
-    if text.len() == taken.len() { Ok(()) } else { Err(Problem::Stray.within(text)) }
+fn nothing_else<'a>(text: &'a [u8], taken: &[u8]) -> Result<(), SyntaxErrorAt<'a>> {
+    if text.len() == taken.len() { Ok(()) } else { Err(SyntaxErrorKind::Stray.within(text)) }
 }

@@ -4,7 +4,7 @@ use core::fmt;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use crate::chars::{self, HOST, ascii, before, skip_space};
-use crate::flaw::{Flaw, Problem, SyntaxError};
+use crate::error::{SyntaxError, SyntaxErrorAt, SyntaxErrorKind};
 
 /// A domain name or an IP address. Names are equal whatever their case, and addresses however they are spelled.
 #[derive(Clone, Copy, Debug, Eq)]
@@ -47,7 +47,7 @@ impl fmt::Display for Host<'_> {
 }
 
 /// All of `text` as a host, IPv6 with or without brackets.
-pub fn parse(text: &[u8]) -> Result<Host<'_>, Flaw<'_>> {
+pub fn parse(text: &[u8]) -> Result<Host<'_>, SyntaxErrorAt<'_>> {
     if let Some(address) = ipv4(text) {
         return Ok(Host::Ip(address.into()));
     } else if let Some(address) = ipv6(text) {
@@ -55,7 +55,7 @@ pub fn parse(text: &[u8]) -> Result<Host<'_>, Flaw<'_>> {
     }
     match take(text)? {
         (host, []) => Ok(view(host)),
-        (_, rest) => Err(Problem::Host.at(rest)),
+        (_, rest) => Err(SyntaxErrorKind::Host.at(rest)),
     }
 }
 
@@ -71,10 +71,10 @@ pub fn view(host: &[u8]) -> Host<'_> {
 
 /// Splits a valid host off the front of `input`.
 #[inline]
-pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), Flaw<'_>> {
+pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), SyntaxErrorAt<'_>> {
     if let [b'[', inside @ ..] = input {
-        let (address, rest) = chars::split_once(inside, b']').ok_or_else(|| Problem::Ipv6.at(input))?;
-        ipv6(address).ok_or_else(|| Problem::Ipv6.within(address))?;
+        let (address, rest) = chars::split_once(inside, b']').ok_or_else(|| SyntaxErrorKind::Ipv6.at(input))?;
+        ipv6(address).ok_or_else(|| SyntaxErrorKind::Ipv6.within(address))?;
         return Ok((before(input, rest), rest));
     }
     if let Some((_, rest)) = take_ipv4(input).filter(|(_, rest)| !rest.first().is_some_and(|&byte| HOST.has(byte))) {
@@ -82,7 +82,7 @@ pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), Flaw<'_>> {
     }
     let (host, rest) = HOST.split(input);
     if host.is_empty() {
-        return Err(Problem::Host.at(input));
+        return Err(SyntaxErrorKind::Host.at(input));
     }
     // Phones put a bare number where the domain belongs, and the peers that answer them must echo it.
     let is_number = || host.iter().all(u8::is_ascii_digit);
@@ -90,7 +90,7 @@ pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), Flaw<'_>> {
         return Ok((host, rest));
     }
     let looks_like_address = host.iter().all(|&byte| byte.is_ascii_digit() || byte == b'.');
-    Err(if looks_like_address { Problem::Ipv4 } else { Problem::Host }.within(host))
+    Err(if looks_like_address { SyntaxErrorKind::Ipv4 } else { SyntaxErrorKind::Host }.within(host))
 }
 
 /// Whether `name`, made of letters, digits, hyphens and dots, is a `hostname` of RFC 3261.
@@ -178,12 +178,12 @@ pub fn ipv6(text: &[u8]) -> Option<Ipv6Addr> {
 
 /// Splits a port off the front of `input`.
 #[inline]
-pub fn take_port(input: &[u8]) -> Result<(u16, &[u8]), Flaw<'_>> {
+pub fn take_port(input: &[u8]) -> Result<(u16, &[u8]), SyntaxErrorAt<'_>> {
     let (number, digits, rest) = chars::take_decimal(input);
     match u16::try_from(number) {
-        _ if digits.is_empty() => Err(Problem::Port.at(input)),
+        _ if digits.is_empty() => Err(SyntaxErrorKind::Port.at(input)),
         Ok(port) => Ok((port, rest)),
-        Err(_) => Err(Problem::Port.within(digits)),
+        Err(_) => Err(SyntaxErrorKind::Port.within(digits)),
     }
 }
 
@@ -200,7 +200,7 @@ pub struct HostPort<'a> {
 
 /// Splits a Via's `sent-by` off the front of `input`. Its colon may have white space around it.
 #[inline]
-pub fn take_sent_by(input: &[u8]) -> Result<(HostPort<'_>, &[u8]), Flaw<'_>> {
+pub fn take_sent_by(input: &[u8]) -> Result<(HostPort<'_>, &[u8]), SyntaxErrorAt<'_>> {
     let (host, rest) = take(input)?;
     let [b':', after @ ..] = skip_space(rest) else {
         return Ok((HostPort { host, digits: &rest[..0], port: None }, rest));

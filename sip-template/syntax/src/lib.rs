@@ -7,7 +7,7 @@
 pub mod chars;
 pub mod compare;
 pub mod element;
-pub mod flaw;
+pub mod error;
 pub mod form;
 pub mod header;
 pub mod host;

@@ -1,7 +1,7 @@
 //! The lines of a session description (RFC 8866).
 
 use crate::chars;
-use crate::flaw::{Flaw, Problem};
+use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::limits;
 
 /// The order in which lines of a session or a media section stand, by their letter.
@@ -22,18 +22,18 @@ pub fn lines(description: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 }
 
 /// Accepts one line without its end.
-pub fn check_line(line: &[u8]) -> Result<(), Flaw<'_>> {
-    let [letter, b'=', value @ ..] = line else { return Err(Problem::SdpLine.within(line)) };
+pub fn check_line(line: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
+    let [letter, b'=', value @ ..] = line else { return Err(SyntaxErrorKind::SdpLine.within(line)) };
     if !LINE_ORDER.contains(letter) || value.is_empty() {
-        return Err(Problem::SdpLine.within(line));
+        return Err(SyntaxErrorKind::SdpLine.within(line));
     }
     if let Some(at) = memchr::memchr3(b'\r', b'\n', 0, value) {
-        return Err(Problem::Control.at(&value[at..]));
+        return Err(SyntaxErrorKind::Control.at(&value[at..]));
     }
     if *letter == b'm' {
         MediaLine::parse(line)?;
     } else if line.starts_with(b"a=fmtp:") && format_parameters(line).count() > limits::PARAMETERS {
-        return Err(Problem::TooManyParameters.within(line));
+        return Err(SyntaxErrorKind::TooManyParameters.within(line));
     }
     Ok(())
 }
@@ -52,18 +52,19 @@ pub struct MediaLine<'a> {
 
 impl<'a> MediaLine<'a> {
     /// Reads a whole `m=` line.
-    pub fn parse(line: &'a [u8]) -> Result<Self, Flaw<'a>> {
+    pub fn parse(line: &'a [u8]) -> Result<Self, SyntaxErrorAt<'a>> {
         let mut fields = line.get(2..).unwrap_or(&[]).splitn(4, |&byte| byte == b' ');
-        let mut next = || fields.next().filter(|field| !field.is_empty()).ok_or_else(|| Problem::SdpMedia.within(line));
+        let mut next =
+            || fields.next().filter(|field| !field.is_empty()).ok_or_else(|| SyntaxErrorKind::SdpMedia.within(line));
         let parsed = Self { media: next()?, port: next()?, protocol: next()?, formats: next()? };
         let is_port = |digits| chars::decimal(digits).is_some_and(|port| port <= u16::MAX.into());
         if !parsed.port.splitn(2, |&byte| byte == b'/').all(is_port) {
-            return Err(Problem::SdpMedia.within(parsed.port));
+            return Err(SyntaxErrorKind::SdpMedia.within(parsed.port));
         }
         match parsed.formats().count() {
-            0 => Err(Problem::SdpMedia.within(line)),
+            0 => Err(SyntaxErrorKind::SdpMedia.within(line)),
             1..=limits::MEDIA_FORMATS => Ok(parsed),
-            _ => Err(Problem::TooManyFormats.within(parsed.formats)),
+            _ => Err(SyntaxErrorKind::TooManyFormats.within(parsed.formats)),
         }
     }
 

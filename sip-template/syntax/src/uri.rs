@@ -3,7 +3,7 @@
 use core::fmt;
 
 use crate::chars::{HOST, PASSWORD, SCHEME, URI, URI_HEADER, URI_PARAMETER, USER, ascii};
-use crate::flaw::{Flaw, Problem, SyntaxError};
+use crate::error::{SyntaxError, SyntaxErrorAt, SyntaxErrorKind};
 use crate::host::{self, Host, HostPort};
 use crate::{limits, uri_compare};
 
@@ -183,21 +183,21 @@ pub fn headers<'a>(uri: &Uri<'a>) -> &'a [u8] {
 }
 
 /// All of `raw` as a URI.
-pub fn parse(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
+pub fn parse(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     read(raw)
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
+pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     let (scheme, rest) = match raw {
         [b's', b'i', b'p', b':', rest @ ..] => (Scheme::Sip, rest),
         [b'u', b'r', b'n', b':', rest @ ..] => (Scheme::Urn, rest),
         [b'c', b'i', b'd', b':', rest @ ..] => (Scheme::Cid, rest),
         _ => take_scheme(raw)?,
     };
-    let Ok(end) = u32::try_from(raw.len()) else { return Err(Problem::Stray.at(raw)) };
+    let Ok(end) = u32::try_from(raw.len()) else { return Err(SyntaxErrorKind::Stray.at(raw)) };
     if rest.is_empty() {
-        return Err(Problem::EmptyUri.within(raw));
+        return Err(SyntaxErrorKind::EmptyUri.within(raw));
     }
     let offset = |rest: &[u8]| end - rest.len() as u32;
     let start = offset(rest);
@@ -234,12 +234,12 @@ pub(crate) fn read(raw: &[u8]) -> Result<Uri<'_>, Flaw<'_>> {
         Scheme::Urn => skip_urn(rest)?,
         Scheme::Cid | Scheme::Other => URI.split_escaped(rest).1,
     };
-    if rest.is_empty() { Ok(uri) } else { Err(Problem::UriCharacter.at(rest)) }
+    if rest.is_empty() { Ok(uri) } else { Err(SyntaxErrorKind::UriCharacter.at(rest)) }
 }
 
-fn take_scheme(raw: &[u8]) -> Result<(Scheme, &[u8]), Flaw<'_>> {
+fn take_scheme(raw: &[u8]) -> Result<(Scheme, &[u8]), SyntaxErrorAt<'_>> {
     let (name @ [b'a'..=b'z' | b'A'..=b'Z', ..], [b':', rest @ ..]) = SCHEME.split(raw) else {
-        return Err(Problem::Scheme.at(raw));
+        return Err(SyntaxErrorKind::Scheme.at(raw));
     };
     let known = [
         (&b"urn"[..], Scheme::Urn),
@@ -252,34 +252,34 @@ fn take_scheme(raw: &[u8]) -> Result<(Scheme, &[u8]), Flaw<'_>> {
 }
 
 #[inline]
-fn skip_user_info(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
+fn skip_user_info(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let (user, mut rest) = USER.split_escaped(input);
     if let [b':', password @ ..] = rest {
         rest = PASSWORD.split_escaped(password).1;
     }
     match rest {
-        [b'@', ..] if user.is_empty() => Err(Problem::EmptyUser.at(rest)),
+        [b'@', ..] if user.is_empty() => Err(SyntaxErrorKind::EmptyUser.at(rest)),
         [b'@', host @ ..] => Ok(host),
-        _ if rest.contains(&b'@') => Err(Problem::UriCharacter.at(rest)),
+        _ if rest.contains(&b'@') => Err(SyntaxErrorKind::UriCharacter.at(rest)),
         _ => Ok(input),
     }
 }
 
 #[inline]
-fn skip_parameters(mut rest: &[u8]) -> Result<&[u8], Flaw<'_>> {
+fn skip_parameters(mut rest: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let mut count = 0;
     while let [b';', parameter @ ..] = rest {
         count += 1;
         let (name, after) = URI_PARAMETER.split_escaped(parameter);
         if name.is_empty() {
-            return Err(Problem::ParameterName.at(rest));
+            return Err(SyntaxErrorKind::ParameterName.at(rest));
         }
         if count > limits::PARAMETERS {
-            return Err(Problem::TooManyParameters.within(name));
+            return Err(SyntaxErrorKind::TooManyParameters.within(name));
         }
         rest = match after {
             [b'=', value @ ..] => match URI_PARAMETER.split_escaped(value) {
-                ([], _) => return Err(Problem::ParameterValue.at(after)),
+                ([], _) => return Err(SyntaxErrorKind::ParameterValue.at(after)),
                 (_, rest) => rest,
             },
             _ => after,
@@ -288,15 +288,15 @@ fn skip_parameters(mut rest: &[u8]) -> Result<&[u8], Flaw<'_>> {
     Ok(rest)
 }
 
-fn skip_headers(mut rest: &[u8]) -> Result<&[u8], Flaw<'_>> {
+fn skip_headers(mut rest: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let mut count = 0;
     while let Some(header) = rest.strip_prefix(if count == 0 { b"?" } else { b"&" }) {
         count += 1;
         let (name @ [_, ..], [b'=', value @ ..]) = URI_HEADER.split_escaped(header) else {
-            return Err(Problem::UriCharacter.at(rest));
+            return Err(SyntaxErrorKind::UriCharacter.at(rest));
         };
         if count > limits::PARAMETERS {
-            return Err(Problem::TooManyParameters.within(name));
+            return Err(SyntaxErrorKind::TooManyParameters.within(name));
         }
         rest = URI_HEADER.split_escaped(value).1;
     }
@@ -304,15 +304,19 @@ fn skip_headers(mut rest: &[u8]) -> Result<&[u8], Flaw<'_>> {
 }
 
 /// A local number needs a `phone-context` by RFC 3966, but `tel:112` is what networks send.
-fn skip_number(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
+fn skip_number(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let (number, rest) = input.split_at(input.iter().position(|&byte| byte == b';').unwrap_or(input.len()));
     let (digits, global) = number.strip_prefix(b"+").map_or((number, false), |digits| (digits, true));
     let is_digit = |byte: u8| byte.is_ascii_digit() || !global && (byte.is_ascii_hexdigit() || b"*#".contains(&byte));
     let mut digits = uri_compare::dialled(digits).peekable();
-    if digits.peek().is_some() && digits.all(is_digit) { Ok(rest) } else { Err(Problem::TelNumber.within(number)) }
+    if digits.peek().is_some() && digits.all(is_digit) {
+        Ok(rest)
+    } else {
+        Err(SyntaxErrorKind::TelNumber.within(number))
+    }
 }
 
-fn skip_urn(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
+fn skip_urn(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let is_namespace = |namespace: &[u8]| {
         (2..=32).contains(&namespace.len()) && !namespace.contains(&b'.') && host::is_dotted_labels(namespace)
     };
@@ -322,7 +326,7 @@ fn skip_urn(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
             (namespace, [b':', name @ ..]) if is_namespace(namespace) && !name.is_empty() => {
                 (namespace.eq_ignore_ascii_case(b"service"), name)
             }
-            _ => return Err(Problem::Urn.within(input)),
+            _ => return Err(SyntaxErrorKind::Urn.within(input)),
         },
     };
     if !is_service {
@@ -330,12 +334,12 @@ fn skip_urn(input: &[u8]) -> Result<&[u8], Flaw<'_>> {
     }
     match HOST.split(name) {
         (labels, rest @ []) if host::is_dotted_labels(labels) => Ok(rest),
-        _ => Err(Problem::ServiceUrn.within(name)),
+        _ => Err(SyntaxErrorKind::ServiceUrn.within(name)),
     }
 }
 
 /// The URIs of a comma list, each bare or within `<>`.
-pub fn list(text: &[u8]) -> impl Iterator<Item = Result<Uri<'_>, Flaw<'_>>> + Clone {
+pub fn list(text: &[u8]) -> impl Iterator<Item = Result<Uri<'_>, SyntaxErrorAt<'_>>> + Clone {
     crate::element::split_list(text).map(|item| match item {
         [b'<', inside @ .., b'>'] => parse(inside),
         _ => parse(item),

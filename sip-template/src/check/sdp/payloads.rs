@@ -8,8 +8,8 @@ use super::{Lines, pattern_of};
 use crate::Verdict;
 use crate::check::header::end_of;
 use crate::check::pairing::Pairing;
-use crate::check::value::Site;
-use crate::check::{Checker, Detail, Tell};
+use crate::check::value::FieldContext;
+use crate::check::{Checker, Detail, Reporter};
 use sip_template_syntax::table::{Expect, RowId, SdpSection};
 
 /// A media section of the table, and the message's that it is held against.
@@ -29,7 +29,7 @@ impl<'m> Checker<'_, 'm> {
             let paired = pairing.candidate_of(number).and_then(|format| media.formats().enumerate().nth(format));
             let nearest = || {
                 let candidates = free.filter(|(_, format)| formats.is_known_as(payload, format));
-                self.best(candidates, |(_, format)| formats.check(payload, format))
+                self.best(candidates, |trial, (_, format)| formats.with(trial).check(payload, format))
             };
             match paired.or_else(nearest) {
                 Some((position, format)) => {
@@ -47,6 +47,10 @@ impl<'m> Checker<'_, 'm> {
 }
 
 impl<'m> Formats<'_, '_, 'm> {
+    fn with<'f, 'c>(&self, checker: &'f Checker<'c, 'm>) -> Formats<'f, 'c, 'm> {
+        Formats { checker, section: self.section, lines: self.lines, media: self.media }
+    }
+
     /// Those that must be there, then those that may.
     fn payloads(&self) -> impl Iterator<Item = RowId> {
         let rows = self.checker.counting(self.section.payloads);
@@ -56,20 +60,20 @@ impl<'m> Formats<'_, '_, 'm> {
     }
 
     fn pair(&self) -> Pairing {
-        Pairing::new(self.payloads().count(), &|number, tell| {
+        Pairing::new(self.payloads().count(), &|number, offer| {
             let Some(payload) = self.payloads().nth(number) else { return };
             for (position, format) in self.media.formats().enumerate() {
                 // A number that the line repeats is one format.
                 if self.media.formats().take(position).all(|earlier| earlier != format) {
-                    tell(position, self.checker.try_out(|| self.check(payload, format)));
+                    offer(position, self.checker.penalty_of(|trial| self.with(trial).check(payload, format)));
                 }
             }
         })
     }
 
     fn judge_number(&self, payload: RowId, format: &'m [u8]) {
-        let site = Site::bare(self.checker.exchange.table.row(payload).form, format);
-        self.checker.judge(payload, Some(format), &site);
+        let context = FieldContext::bare(self.checker.exchange.table.row(payload).form, format);
+        self.checker.judge(payload, Some(format), &context);
     }
 
     fn check(&self, payload: RowId, format: &'m [u8]) {
@@ -87,7 +91,7 @@ impl<'m> Formats<'_, '_, 'm> {
     /// The `rtpmap` line that gives this format the payload type's codec.
     fn mapping(&self, rtpmap: RowId, format: &[u8]) -> Option<(Verdict, &'m [u8])> {
         let (checker, pattern) = (self.checker, pattern_of(self.checker.expect(rtpmap))?);
-        let judged = |line| (checker.preview(|| checker.line(pattern, line, format, Tell::NOBODY)), line);
+        let judged = |line| (checker.preview(|trial| trial.line(pattern, line, format, Reporter::Silent)), line);
         sdp::lines(self.lines.own).map(judged).find(|(verdict, _)| *verdict != Verdict::Fail)
     }
 
@@ -97,7 +101,9 @@ impl<'m> Formats<'_, '_, 'm> {
         !is_repeated
             && match self.rtpmap(payload) {
                 Some(rtpmap) => self.mapping(rtpmap, format).is_some(),
-                None => self.checker.try_out(|| self.judge_number(payload, format)) < Checker::FAILURE,
+                None => {
+                    self.checker.penalty_of(|trial| self.with(trial).judge_number(payload, format)) < Checker::FAILURE
+                }
             }
     }
 
@@ -117,7 +123,7 @@ impl<'m> Formats<'_, '_, 'm> {
         let unlisted = sdp::lines(self.lines.own).find_map(|line| {
             let (format, _) = chars::split_once(line.strip_prefix(b"a=rtpmap:")?, b' ')?;
             let pattern = pattern_of(checker.expect(rtpmap?))?;
-            let fits = checker.preview(|| checker.line(pattern, line, format, Tell::NOBODY)) != Verdict::Fail;
+            let fits = checker.preview(|trial| trial.line(pattern, line, format, Reporter::Silent)) != Verdict::Fail;
             (fits && self.media.formats().all(|listed| listed != format)).then_some(format)
         });
         let row = rtpmap.unwrap_or(payload);

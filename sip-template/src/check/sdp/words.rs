@@ -6,9 +6,9 @@ use sip_template_syntax::text;
 
 use super::pattern_of;
 use crate::Host;
-use crate::exchange::Exchange;
+use crate::case::describe::{Described, Named, Origin};
+use crate::case::exchange::Exchange;
 use crate::input::Value;
-use crate::report::describe::{Described, Named, Origin};
 use sip_template_syntax::table::{Expect, LineToken};
 
 pub(super) struct ExpectedLine<'a> {

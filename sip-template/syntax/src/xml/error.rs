@@ -16,7 +16,34 @@ pub struct XmlError {
     offset: usize,
 }
 
+/// What sort of fault an [`XmlError`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum XmlErrorKind {
+    /// The input breaks a rule of XML 1.0 or of its namespaces.
+    NotWellFormed,
+    /// The input may be well-formed, but has a DTD or an encoding other than UTF-8.
+    Unsupported,
+    /// The input passes one of the reader's limits.
+    Limit,
+    /// The element has no canonical form, or the reader does not stand at an element.
+    NotCanonical,
+}
+
 impl XmlError {
+    /// What sort of fault this is.
+    pub fn kind(&self) -> XmlErrorKind {
+        use Cause::*;
+        match self.cause {
+            Encoding | NotAscii | Dtd => XmlErrorKind::Unsupported,
+            TooDeep | TooManyAttributes | TooManyNamespaces | TooManyDigits | TokenTooLong | TooLarge => {
+                XmlErrorKind::Limit
+            }
+            RelativeNamespace | NotAtStart => XmlErrorKind::NotCanonical,
+            _ => XmlErrorKind::NotWellFormed,
+        }
+    }
+
     /// How many bytes into the input the fault, or the piece of markup that holds it, begins.
     pub fn offset(&self) -> usize {
         self.offset

@@ -14,7 +14,7 @@ mod reference;
 mod tag;
 mod text;
 
-pub use error::XmlError;
+pub use error::{XmlError, XmlErrorKind};
 pub use reader::Reader;
 pub use text::XmlText;
 

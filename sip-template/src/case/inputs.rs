@@ -1,12 +1,13 @@
-//! Where the values of inputs are kept, and what can be wrong with them.
+//! Where the values of inputs are kept.
 
 use core::fmt;
 
-use crate::input::{Invalid, Kind, Value};
-use crate::report::describe::Shown;
-use crate::selection::{Typed, same_name};
-use crate::{ParseError, Release};
 use sip_template_syntax::table::InputData;
+
+use super::describe::Shown;
+use super::error::{SetupError, SetupProblem};
+use super::input::{Kind, Value};
+use crate::table::names::{UnknownName, same_name};
 
 /// The values of `N` inputs.
 #[derive(Clone, Copy)]
@@ -52,7 +53,7 @@ impl<'a, const N: usize> Inputs<'a, N> {
     pub fn set(&mut self, declared: &[InputData], name: &str, text: &'a str) -> Result<(), SetupError> {
         let (index, input) = find(declared, name)?;
         match Value::parse(input.kind, text) {
-            Value::Invalid(invalid) => return Err(SetupError(Mistake::Invalid(input.name, invalid))),
+            Value::Invalid(invalid) => return Err(SetupError(SetupProblem::Invalid(input.name, invalid))),
             value => self.put(index, value),
         }
         Ok(())
@@ -61,7 +62,7 @@ impl<'a, const N: usize> Inputs<'a, N> {
     pub(crate) fn set_bytes(&mut self, declared: &[InputData], name: &str, bytes: &'a [u8]) -> Result<(), SetupError> {
         let (index, input) = find(declared, name)?;
         if !matches!(input.kind, Kind::Bytes | Kind::Key) {
-            return Err(SetupError(Mistake::NotBytes(input.name)));
+            return Err(SetupError(SetupProblem::NotBytes(input.name)));
         }
         self.put(index, Value::Bytes(bytes));
         Ok(())
@@ -84,45 +85,5 @@ impl<'a, const N: usize> Inputs<'a, N> {
 
 fn find<'d>(declared: &'d [InputData], name: &str) -> Result<(usize, &'d InputData), SetupError> {
     let found = declared.iter().enumerate().find(|(_, input)| same_name(input.name, name));
-    found.ok_or_else(|| SetupError(Mistake::UnknownInput(Typed::new(name))))
+    found.ok_or_else(|| SetupError(SetupProblem::UnknownInput(UnknownName::new(name))))
 }
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mistake {
-    UnknownInput(Typed),
-    Invalid(&'static str, Invalid),
-    Unfit(&'static str, &'static str),
-    NotBytes(&'static str),
-    TooEarly { table: &'static str, since: Release, chosen: Release },
-    UnreadableRequest(ParseError),
-    NotARequest,
-}
-
-/// A mistake in the test rather than in a message: a wrong input, release or request.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct SetupError(pub(crate) Mistake);
-
-impl fmt::Display for SetupError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Mistake::UnknownInput(name) => write!(f, "there is no input `{name}`"),
-            Mistake::Invalid(name, invalid) => {
-                write!(f, "input {name} is not valid: ")?;
-                match invalid {
-                    Invalid::Syntax(error) => write!(f, "{error}"),
-                    Invalid::Xml => f.write_str("it is not well-formed XML"),
-                    Invalid::Number => f.write_str("it is not a decimal number that fits its type"),
-                    Invalid::Transport => f.write_str("a transport is udp or tcp"),
-                    Invalid::Hex => f.write_str("a key is written as pairs of hex digits"),
-                }
-            }
-            Mistake::Unfit(name, why) => write!(f, "input {name} is not valid: {why}"),
-            Mistake::NotBytes(name) => write!(f, "input {name} takes text, not bytes"),
-            Mistake::TooEarly { table, since, chosen } => write!(f, "{table} exists since {since}, so not in {chosen}"),
-            Mistake::UnreadableRequest(error) => write!(f, "the request cannot be read: {error}"),
-            Mistake::NotARequest => f.write_str("what was given as the request is a response"),
-        }
-    }
-}
-
-crate::error_traits!(SetupError);

@@ -8,14 +8,14 @@
 use core::marker::PhantomData;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
-use sip_template_syntax::flaw::{Problem, SyntaxError};
+use sip_template_syntax::error::{SyntaxError, SyntaxErrorKind};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
 use sip_template_syntax::table::DefaultValue;
 pub use sip_template_syntax::table::Kind;
 use sip_template_syntax::{chars, host, uri, xml};
 
-use crate::selection::same_name;
+use crate::table::names::same_name;
 use crate::{Sink, Transport};
 
 /// Any text, from `&str` or `&String`. It is quoted or escaped wherever it is written, or else refused.
@@ -164,7 +164,7 @@ pub enum Value<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Invalid {
     Syntax(SyntaxError),
-    Xml,
+    Xml(xml::XmlError),
     Number,
     Transport,
     Hex,
@@ -192,7 +192,7 @@ impl<'a> Value<'a> {
                 return Self::TokenList(bytes);
             }
             Kind::Uri => uri::parse(bytes).map(|_| Self::Bytes(bytes)),
-            Kind::Uris if chars::trim(bytes).is_empty() => Err(Problem::EmptyValue.within(bytes)),
+            Kind::Uris if chars::trim(bytes).is_empty() => Err(SyntaxErrorKind::EmptyValue.within(bytes)),
             Kind::Uris => uri::list(bytes).try_for_each(|uri| uri.map(drop)).map(|()| Self::Bytes(bytes)),
             Kind::Routes if chars::trim(bytes).is_empty() => Ok(Self::Bytes(&[])),
             Kind::Routes => Form::Sequence(Grammar::Route).check(bytes).map(|()| Self::Bytes(chars::trim(bytes))),
@@ -203,7 +203,10 @@ impl<'a> Value<'a> {
                 let named = [Transport::Udp, Transport::Tcp].into_iter().find(|it| same_name(it.token(), text));
                 return named.map_or(Self::Invalid(Invalid::Transport), Self::Transport);
             }
-            Kind::Markup => return Markup::new(text).map_or(Self::Invalid(Invalid::Xml), |_| Self::Bytes(bytes)),
+            Kind::Markup => {
+                return Markup::new(text)
+                    .map_or_else(|error| Self::Invalid(Invalid::Xml(error)), |_| Self::Bytes(bytes));
+            }
             Kind::Key
                 if !bytes.is_empty() && bytes.len().is_multiple_of(2) && bytes.iter().all(u8::is_ascii_hexdigit) =>
             {

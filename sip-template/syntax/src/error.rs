@@ -2,14 +2,15 @@
 
 use core::fmt;
 
-macro_rules! problems {
+macro_rules! kinds {
     ($($name:ident: $text:literal,)*) => {
-        /// A breach of the grammar.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Problem { $(#[doc = concat!("`", $text, "`")] $name,)* }
+        /// Which rule of SIP's grammar a [`SyntaxError`] is about.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum SyntaxErrorKind { $(#[doc = concat!("`", $text, "`")] $name,)* }
 
-        impl Problem {
-            /// The breach in words.
+        impl SyntaxErrorKind {
+            #[doc(hidden)]
             pub const fn words(self) -> &'static str {
                 match self { $(Self::$name => $text,)* }
             }
@@ -17,7 +18,7 @@ macro_rules! problems {
     };
 }
 
-problems! {
+kinds! {
     EmptyValue: "the value is empty",
     EmptyItem: "a list has an empty item",
     SecondValue: "this header takes one value, not a list",
@@ -63,33 +64,35 @@ problems! {
     TooManyFormats: "more than 64 formats on an m= line, which is the limit",
 }
 
-impl fmt::Display for Problem {
+impl fmt::Display for SyntaxErrorKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.words())
     }
 }
 
-/// A problem and the bytes that have it.
+/// A [`SyntaxError`] that still borrows the bytes at fault.
 #[derive(Clone, Copy, Debug)]
-pub struct Flaw<'a> {
+pub struct SyntaxErrorAt<'a> {
     /// A slice of the text that was read.
     pub at: &'a [u8],
     /// What is wrong there.
-    pub problem: Problem,
+    pub kind: SyntaxErrorKind,
 }
 
-impl Problem {
-    /// This problem, in all of `at`.
+impl SyntaxErrorKind {
+    /// An error that covers all of `at`.
+    #[doc(hidden)]
     #[cold]
-    pub fn within(self, at: &[u8]) -> Flaw<'_> {
-        Flaw { at, problem: self }
+    pub fn within(self, at: &[u8]) -> SyntaxErrorAt<'_> {
+        SyntaxErrorAt { at, kind: self }
     }
 
-    /// This problem, at the first byte of `rest`.
+    /// An error at the first byte of `rest`.
+    #[doc(hidden)]
     #[cold]
-    pub fn at(self, rest: &[u8]) -> Flaw<'_> {
+    pub fn at(self, rest: &[u8]) -> SyntaxErrorAt<'_> {
         let is_control = rest.first().is_some_and(|byte| byte.is_ascii_control() && *byte != b'\t');
-        Flaw { at: &rest[..rest.len().min(1)], problem: if is_control { Self::Control } else { self } }
+        SyntaxErrorAt { at: &rest[..rest.len().min(1)], kind: if is_control { Self::Control } else { self } }
     }
 }
 
@@ -103,26 +106,31 @@ pub fn offset_in(whole: &[u8], part: &[u8]) -> Option<usize> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct SyntaxError {
     offset: usize,
-    problem: Problem,
+    kind: SyntaxErrorKind,
 }
 
 impl SyntaxError {
+    /// The rule that the text breaks.
+    pub fn kind(&self) -> SyntaxErrorKind {
+        self.kind
+    }
+
     /// How many bytes into the text the fault lies.
     pub fn offset(&self) -> usize {
         self.offset
     }
 }
 
-impl Flaw<'_> {
-    /// The flaw as an error that no longer borrows the `text` that it is in.
+impl SyntaxErrorAt<'_> {
+    /// Turns the bytes at fault into their offset in `text`.
     pub fn locate(self, text: &[u8]) -> SyntaxError {
-        SyntaxError { offset: offset_in(text, self.at).unwrap_or(0), problem: self.problem }
+        SyntaxError { offset: offset_in(text, self.at).unwrap_or(0), kind: self.kind }
     }
 }
 
 impl fmt::Display for SyntaxError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} (at character {})", self.problem, self.offset + 1)
+        write!(f, "{} (at character {})", self.kind, self.offset + 1)
     }
 }
 

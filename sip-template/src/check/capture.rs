@@ -1,6 +1,6 @@
 //! What rows captured from a message.
 
-use sip_template_syntax::flaw::offset_in;
+use sip_template_syntax::error::offset_in;
 use sip_template_syntax::uri::Shape;
 use sip_template_syntax::xml::XmlText;
 use sip_template_syntax::{chars, limits, text, uri};

@@ -1,42 +1,12 @@
 //! What a row expects, in words and with its inputs filled in.
 
-use core::fmt::{self, Display, Formatter, Write};
+use core::fmt::{self, Display, Formatter};
 
 use sip_template_syntax::text;
 
-use super::excerpt::write_printable;
-use crate::Row;
-use crate::exchange::Exchange;
+use crate::case::exchange::Exchange;
 use crate::input::{Kind, Value};
 use sip_template_syntax::table::{Expect, Field, HostRule, Piece, PortRule, Presence, RowId, Source, XmlElement};
-
-/// Keeps text from a message or an input from starting a line of the report.
-pub(crate) struct OneLine<T>(pub T);
-
-impl<T: Display> Display for OneLine<T> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        struct Printable<'f, 'w>(&'f mut Formatter<'w>);
-
-        impl Write for Printable<'_, '_> {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                write_printable(self.0, text.as_bytes()).map(drop)
-            }
-        }
-        write!(Printable(f), "{}", self.0)
-    }
-}
-
-/// `TS 34.229-1 A.2.1, when A1,A7, from Rel-14; RFC 3261`
-pub(crate) struct Citation(pub Row);
-
-impl Display for Citation {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0.source())?;
-        self.0.condition().map_or(Ok(()), |condition| write!(f, ", when {condition}"))?;
-        self.0.release().map_or(Ok(()), |release| write!(f, ", from {release}"))?;
-        self.0.reference().map_or(Ok(()), |reference| write!(f, "; {reference}"))
-    }
-}
 
 /// A value, unless it is a secret.
 pub(crate) struct Shown<'a>(pub Kind, pub Value<'a>);

@@ -2,16 +2,16 @@
 
 use core::fmt;
 
-use sip_template_syntax::element::Element;
 use sip_template_syntax::logic::{self, Bits};
 
 use crate::case::Choices;
+use crate::case::error::SetupProblem;
+use crate::case::inputs::InputsRef;
 use crate::input::{Kind, Value};
 use crate::message::Name;
-use crate::setup::{InputsRef, Mistake};
 use crate::value_type::Methods;
 use crate::{Message, Release, SetupError, Transport};
-use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, Field, Place, Source, TableData};
+use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, Place, Source, TableData};
 
 /// What a row lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -71,15 +71,15 @@ impl<'a> Exchange<'a> {
         let mut exchange = Exchange { table, choices, own, request: None, assumed_transport: None };
         if choices.release.0 < table.since {
             let (since, chosen) = (Release(table.since), choices.release);
-            return Err(SetupError(Mistake::TooEarly { table: table.source, since, chosen }));
+            return Err(SetupError(SetupProblem::TooEarly { table: table.source, since, chosen }));
         }
         if own.invalid | choices.shared.invalid != 0 {
             exchange.refuse_invalid_input()?;
         }
         let request;
         if let Some(bytes) = choices.request.filter(|_| table.uses_request) {
-            request = Message::parse(bytes).map_err(|error| SetupError(Mistake::UnreadableRequest(error)))?;
-            request.method().ok_or(SetupError(Mistake::NotARequest))?;
+            request = Message::parse(bytes).map_err(|error| SetupError(SetupProblem::UnreadableRequest(error)))?;
+            request.method().ok_or(SetupError(SetupProblem::NotARequest))?;
             exchange.request = Some(&request);
         }
         Ok(then(&exchange))
@@ -92,7 +92,7 @@ impl<'a> Exchange<'a> {
     #[cold]
     fn refuse_invalid_input(&self) -> Result<(), SetupError> {
         self.table.inputs.iter().zip(0..).try_for_each(|(input, index)| match self.input(index) {
-            Value::Invalid(invalid) => Err(SetupError(Mistake::Invalid(input.name, invalid))),
+            Value::Invalid(invalid) => Err(SetupError(SetupProblem::Invalid(input.name, invalid))),
             _ => Ok(()),
         })
     }
@@ -166,7 +166,7 @@ impl<'a> Exchange<'a> {
         for (fact, variable) in self.table.facts.iter().zip(logic::FIRST_TABLE_FACT..) {
             let holds = match (fact, self.request) {
                 (Fact::Given(index), _) => self.given() >> index & 1 == 1,
-                (Fact::Request(method), Some(request)) => request.start[0] == method.as_bytes(),
+                (Fact::Request(method), Some(request)) => request.method() == Some(method),
                 _ => is_true(fact),
             };
             if holds {
@@ -227,27 +227,13 @@ impl<'a> Exchange<'a> {
         let request = self.request.ok_or(Need::Request)?;
         let Some((header, text)) = place.header else {
             request.request_uri().map_err(|_| Need::ReadableRequest("Request-URI"))?;
-            return Ok(request.start_field(place.field));
+            return request.start_line.field(place.field).ok_or(Need::RequestField("Request-Line"));
         };
         let mut values = request.fields().values(Name { header, text });
         let element = values.next().ok_or(Need::RequestField(text))?.map_err(|_| Need::ReadableRequest(text))?;
         if header.count() == sip_template_syntax::header::Count::One && values.next().is_some() {
             return Err(Need::ReadableRequest(text));
         }
-        field_of(&element, place.field).ok_or(Need::RequestField(text))
-    }
-}
-
-/// The text of a field of one header value.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn field_of<'m>(element: &Element<'m>, field: Field) -> Option<&'m [u8]> {
-    let present = |text: &'m [u8]| (!text.is_empty()).then_some(text);
-    match field {
-        Field::Value => present(element.slots[0]),
-        Field::DisplayName | Field::SentBy | Field::CSeqNumber => present(element.slots[1]),
-        Field::Method => present(element.slots[2]).or(present(element.slots[1])),
-        Field::Parameter(name) => element.parameter(name.as_bytes()),
-        Field::AllParameters => present(element.parameters),
-        _ => Some(element.raw),
+        element.field(place.field).ok_or(Need::RequestField(text))
     }
 }

@@ -1,0 +1,119 @@
+//! One check from its start: opening the exchange, finding the rows that count, and going through them.
+
+use core::cell::{Cell, RefCell};
+
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+use sip_template_syntax::table::{Fact, RowId, RowSet};
+
+use super::reporter::{Callback, Listener};
+use super::{CheckError, Checker, Detail, Outcome, Purpose};
+use crate::case::Choices;
+use crate::case::exchange::{Exchange, Need};
+use crate::case::inputs::InputsRef;
+use crate::message::Body;
+use crate::{Message, ParseError, Transport};
+
+/// Checks a message and marks in `outcome` the rows that do not pass.
+pub(crate) fn run(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    message: Result<&Message<'_>, ParseError>,
+    outcome: &RefCell<Outcome>,
+) {
+    let opened = Exchange::open(choices, own, |exchange| match message {
+        Err(error) => outcome.borrow_mut().error = Some(CheckError::Unreadable(error)),
+        Ok(message) if exchange.missing_transport().is_some() => under_both_transports(exchange, message, outcome),
+        Ok(message) => check(exchange, message, outcome, Purpose::Decide),
+    });
+    if let Err(error) = opened {
+        outcome.borrow_mut().error = Some(CheckError::Setup(error));
+    }
+}
+
+fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose: Purpose<'_>) -> Outcome {
+    let outcome = RefCell::new(Outcome::clean());
+    check(exchange, message, &outcome, purpose);
+    outcome.into_inner()
+}
+
+/// Without the transport, a field fails only if it fails under each. What fails under one is unchecked.
+fn under_both_transports(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>) {
+    let [udp, tcp] = [Transport::Udp, Transport::Tcp]
+        .map(|transport| outcome_of(&exchange.assuming(transport), message, Purpose::Decide));
+    let group = |row: RowId| exchange.table.row(row).group;
+    let mut both = Outcome { failed: RowSet::EMPTY, error: udp.error.or(tcp.error), ..udp };
+    both.unchecked.add(&tcp.unchecked);
+    for (ours, theirs) in [(&udp, &tcp), (&tcp, &udp)] {
+        for row in ours.failed.iter() {
+            let fails_anyway = theirs.failed.iter().any(|other| group(other) == group(row));
+            if fails_anyway { &mut both.failed } else { &mut both.unchecked }.insert(row);
+        }
+    }
+    both.captured.fill_from(&tcp.captured);
+    *outcome.borrow_mut() = both;
+}
+
+/// Runs the check again and calls `callback` with all that `row` has to say.
+pub(crate) fn explain(
+    choices: &Choices<'_>,
+    own: InputsRef<'_>,
+    message: &Message<'_>,
+    row: RowId,
+    callback: Callback<'_>,
+) {
+    // A set-up that cannot be opened has no row to explain.
+    let _ = Exchange::open(choices, own, |exchange| {
+        let fails = |exchange: &Exchange<'_>| {
+            outcome_of(exchange, message, Purpose::Explain(row, &Listener { callback, exchange })).failed.has(row)
+        };
+        let Some(need) = exchange.missing_transport() else {
+            fails(exchange);
+            return;
+        };
+        for transport in [Transport::Udp, Transport::Tcp] {
+            let exchange = exchange.assuming(transport);
+            if fails(&exchange) {
+                callback(&exchange, &[], Detail::Needs(need));
+            }
+        }
+    });
+}
+
+fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>, purpose: Purpose<'_>) {
+    let table = exchange.table;
+    let mut body = Body::new();
+    if !table.body.is_empty() || !table.facts.is_empty() {
+        // A wrong Content-Length fails its own row, so the body's rows get all that there is.
+        body.read(message, message.rest);
+    }
+    let body = &body;
+    let is_method_unknown = Cell::new(false);
+    let is_true = |fact: &Fact| match fact {
+        Fact::Request(method) => match message.fields().only(Header::CSeq) {
+            Ok(Some(cseq)) => cseq.method == method.as_bytes(),
+            _ => {
+                is_method_unknown.set(true);
+                false
+            }
+        },
+        Fact::Body => !message.rest.is_empty(),
+        Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
+        Fact::Given(_) => false,
+    };
+    let assigned = &[const { Cell::new(None) }; limits::BODY_PARTS];
+    let active = &table.guards.active_rows(exchange.state(is_true));
+    let checker = Checker { exchange, message, body, rows: table.rows, active, assigned, outcome, purpose };
+    checker.assign_parts();
+    checker.headers();
+    checker.parts();
+    if is_method_unknown.get() {
+        for method in table.facts.iter().filter(|fact| matches!(fact, Fact::Request(_))) {
+            let under_method =
+                table.guards.active_rows(exchange.state(|fact| core::ptr::eq(fact, method) || is_true(fact)));
+            for row in under_method.iter().filter(|&row| !active.has(row)) {
+                checker.record(row, checker.reporter(row).needs(Need::Request));
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The methods of a [`Case`] that check a message or list the rows.
+
+use core::cell::RefCell;
+use core::fmt;
+
+use super::listing::Listing;
+use crate::check::capture::Captured;
+use crate::check::{self, Outcome};
+use crate::{AsMessage, Case, Report};
+
+impl<'a> Case<'a> {
+    /// Checks a message. Only a pass is `Ok`.
+    ///
+    /// # Errors
+    /// The report, if a row fails or cannot be checked.
+    #[track_caller]
+    pub fn check<'m: 'a>(&self, message: impl AsMessage<'m>) -> Result<(), Report<'a>> {
+        self.check_and_capture(message, |_| ())
+    }
+}
+
+impl<'a, const N: usize> Case<'a, N> {
+    /// Checks a message and reports on it, whatever the verdict.
+    #[track_caller]
+    pub fn report<'m: 'a>(&self, message: impl AsMessage<'m>) -> Report<'a> {
+        let mut outcome = RefCell::new(Outcome::clean());
+        message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
+        Report::new(self.widen(), message.bytes(), outcome.get_mut())
+    }
+
+    /// The rows that count under these conditions and this release, to be printed.
+    pub fn rows(&self) -> impl fmt::Display + use<'a, N> {
+        Listing(self.widen())
+    }
+
+    /// A template's own `check`, which turns the captures of a pass into its struct.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn check_and_capture<'m: 'a, C>(
+        &self,
+        message: impl AsMessage<'m>,
+        convert: impl FnOnce(Captured<'_, 'm>) -> C,
+    ) -> Result<C, Report<'a>> {
+        let mut outcome = RefCell::new(Outcome::clean());
+        message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
+        let outcome = outcome.get_mut();
+        if outcome.is_pass() {
+            Ok(convert(Captured(&outcome.captured, message.bytes())))
+        } else {
+            Err(Report::new(self.widen(), message.bytes(), outcome))
+        }
+    }
+}

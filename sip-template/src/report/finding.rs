@@ -1,0 +1,196 @@
+//! One row that failed or could not be checked.
+//!
+//! A report keeps no words. Each method here runs the check again and listens to what the row has to say.
+
+use core::cell::{Cell, RefCell};
+use core::fmt::{self, Display, Formatter};
+
+use arrayvec::ArrayVec;
+
+use super::excerpt::{Excerpt, OneLine};
+use crate::case::describe::RowValue;
+use crate::case::exchange::{Exchange, Need};
+use crate::check::{self, Detail};
+use crate::{Message, Position, Report, Row, Verdict};
+
+/// A row that failed or could not be checked. `Display` explains it, and the methods give the same as data.
+///
+/// ```
+/// # sip_template::sip_template! {
+/// #     template Bye {
+/// #         check_only,
+/// #         | Request-Line |  |       | | |
+/// #         |  .Method     |  | "BYE" | | |
+/// #         | Max-Forwards |  | 70    | | |
+/// #     }
+/// # }
+/// let report = Bye::new().report("BYE sip:bob@example.com SIP/2.0\r\nMax-Forwards: 69\r\n\r\n");
+/// let finding = report.findings().next().unwrap();
+/// assert_eq!(finding.row().header(), "Max-Forwards");
+/// assert_eq!(finding.expected().to_string(), "70");
+/// assert_eq!(finding.found(), Some(&b"69"[..]));
+/// assert_eq!(finding.position().unwrap().line(), 2);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Finding<'r> {
+    pub(super) report: &'r Report<'r>,
+    pub(super) row: Row,
+    pub(super) verdict: Verdict,
+}
+
+impl<'r> Finding<'r> {
+    /// The row.
+    pub fn row(&self) -> Row {
+        self.row
+    }
+
+    /// [`Verdict::Fail`] or [`Verdict::Inconclusive`].
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// What the row expected, in one line and with its inputs filled in.
+    pub fn expected(&self) -> impl Display + use<'r> {
+        Words(*self, Finding::write_expected)
+    }
+
+    /// The bytes of the message that are at fault. There are none if something is missing, or if the row only
+    /// lacked an input.
+    pub fn found(&self) -> Option<&'r [u8]> {
+        let is_there = |detail: Detail<'_>| !matches!(detail, Detail::Absent | Detail::Lacking(_));
+        let position =
+            self.read_detail(|_, at, detail| Position::of(self.report.message, at).filter(|_| is_there(detail)));
+        self.report.message.get(position??.range())
+    }
+
+    /// Where [`found`](Self::found) lies, or where the missing field would go. A missing header has no position.
+    pub fn position(&self) -> Option<Position> {
+        self.read_detail(|_, at, _| Position::of(self.report.message, at))?
+    }
+
+    /// Why the row could not be checked ("needs ue_host"), or what is wrong with the bytes that it failed on, if
+    /// there is more to say than that they are not the expected ones.
+    pub fn reason(&self) -> Option<impl Display + use<'r>> {
+        let has_reason = self.verdict == Verdict::Inconclusive
+            || self.read_detail(|_, _, detail| matches!(detail, Detail::Wrong(_))) == Some(true);
+        has_reason.then_some(Words(*self, Finding::write_reason))
+    }
+
+    /// Checks the message again and hands all that the row has to say to `listen`.
+    fn replay(&self, listen: impl FnMut(&Exchange<'_>, &[u8], Detail<'_>)) {
+        let Ok(message) = Message::parse(self.report.message) else { return };
+        let (listen, case) = (RefCell::new(listen), &self.report.case);
+        check::explain(&case.choices, case.inputs.borrow(), &message, self.row.id, &|exchange, at, detail| {
+            listen.borrow_mut()(exchange, at, detail);
+        });
+    }
+
+    /// Reads the first detail that explains the verdict. A row that only lacked an input has none.
+    fn read_detail<R>(&self, read: impl FnOnce(&Exchange<'_>, &[u8], Detail<'_>) -> R) -> Option<R> {
+        let (read, mut result) = (Cell::new(Some(read)), None);
+        self.replay(|exchange, at, detail| {
+            if detail.verdict() == self.verdict
+                && !matches!(detail, Detail::Needs(_))
+                && let Some(read) = read.take()
+            {
+                result = Some(read(exchange, at, detail));
+            }
+        });
+        result
+    }
+
+    fn write_expected(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let exact = self.read_detail(|exchange, _, detail| self.write_expected_by(f, exchange, detail));
+        exact.unwrap_or_else(|| {
+            let case = &self.report.case;
+            let write = |exchange: &Exchange<'_>| self.write_expected_by(f, exchange, Detail::Row);
+            Exchange::open(&case.choices, case.inputs.borrow(), write).unwrap_or(Ok(()))
+        })
+    }
+
+    fn write_expected_by(&self, f: &mut Formatter<'_>, exchange: &Exchange<'_>, detail: Detail<'_>) -> fmt::Result {
+        match detail {
+            Detail::Expected(what) | Detail::Lacking(what) => OneLine(what).fmt(f),
+            _ => OneLine(RowValue(exchange, self.row.id)).fmt(f),
+        }
+    }
+
+    fn write_reason(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let needs = self.needs();
+        for (count, need) in needs.iter().enumerate() {
+            write!(f, "{}{need}", if count == 0 { "needs " } else { ", " })?;
+        }
+        let separator = if needs.is_empty() { "" } else { "; " };
+        let said = self.read_detail(|_, _, detail| match detail {
+            Detail::Wrong(what) | Detail::Undecided(what) => write!(f, "{separator}{}", OneLine(what)),
+            _ => Ok(()),
+        });
+        said.unwrap_or_else(|| f.write_str(if needs.is_empty() { "needs a valid input" } else { "" }))
+    }
+
+    /// What an unchecked row lacked, each once.
+    fn needs(&self) -> ArrayVec<Need, MOST_NEEDS> {
+        let mut needs = ArrayVec::new();
+        if self.verdict == Verdict::Inconclusive {
+            self.replay(|_, _, detail| match detail {
+                Detail::Needs(need) if !needs.contains(&need) && !needs.is_full() => needs.push(need),
+                _ => {}
+            });
+        }
+        needs
+    }
+
+    fn write_failure(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "FAIL {}  ({})", self.row, Citation(self.row))?;
+        let details = self.read_detail(|exchange, at, detail| {
+            f.write_str("\n  expected  ")?;
+            self.write_expected_by(f, exchange, detail)?;
+            match detail {
+                Detail::Absent | Detail::Lacking(_) => f.write_str("\n  found     nothing"),
+                Detail::Wrong(what) => write!(f, "\n  found     {}", OneLine(what)),
+                _ => Ok(()),
+            }?;
+            Excerpt { message: self.report.message, at }.fmt(f)
+        });
+        details.unwrap_or(Ok(()))
+    }
+}
+
+/// A row may lack every input of its table, and as much again from the dialog, the request and the parts.
+const MOST_NEEDS: usize = 2 * sip_template_syntax::limits::INPUTS;
+
+impl Display for Finding<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.verdict {
+            Verdict::Fail => self.write_failure(f),
+            _ => write!(f, "UNCHECKED {}  {}  ({})", self.row, Words(*self, Finding::write_reason), Citation(self.row)),
+        }
+    }
+}
+
+impl fmt::Debug for Finding<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+/// Displays a finding by one of its `write_` methods.
+struct Words<'r>(Finding<'r>, fn(&Finding<'r>, &mut Formatter<'_>) -> fmt::Result);
+
+impl Display for Words<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.1(&self.0, f)
+    }
+}
+
+/// Where a row comes from: `TS 34.229-1 A.2.1, when A1,A7, from Rel-14; RFC 3261`
+struct Citation(Row);
+
+impl fmt::Display for Citation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0.source())?;
+        self.0.condition().map_or(Ok(()), |condition| write!(f, ", when {condition}"))?;
+        self.0.release().map_or(Ok(()), |release| write!(f, ", from {release}"))?;
+        self.0.reference().map_or(Ok(()), |reference| write!(f, "; {reference}"))
+    }
+}
