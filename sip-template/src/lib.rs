@@ -60,6 +60,7 @@ extern crate std;
 // Each layer uses those above it in this list. Value types are called by the checker and the builder, and call back.
 mod error_traits;
 mod macros;
+mod store;
 
 mod dialog;
 mod message;
@@ -88,7 +89,7 @@ pub use self::build::{BuildError, Ids, Sink};
 pub use self::case::error::{SetupError, SetupErrorKind};
 pub use self::case::{Case, input};
 pub use self::check::Verdict;
-pub use self::dialog::{Dialog, DialogError, Party, Side};
+pub use self::dialog::{Dialog, DialogError, DialogErrorKind, Party, Side};
 use self::error_traits::error_traits;
 #[cfg(feature = "rsip")]
 pub use self::interop::rsip::{RsipError, RsipMessage};

@@ -185,8 +185,8 @@ fn the_latest_fork_counts_until_one_answers() {
 
     dialog.update(&BOBS_FORK.response(200, &["Contact: <sip:desk>", "Record-Route: <sip:p1;lr>"])).unwrap();
     let second_answer = CAROLS_FORK.response(200, &["Contact: <sip:mobile>"]);
-    let error = dialog.update(&second_answer).unwrap_err();
-    assert_eq!(error.to_string(), "the message belongs to another dialog: its To tag differs");
+    dialog.update(&second_answer).unwrap();
+    assert_eq!(dialog.caller().fork("c").unwrap().remote_target().unwrap(), "sip:mobile");
     assert_eq!((dialog.caller().remote_tag(), targets(&dialog)[1]), (Some("b"), "sip:desk"));
     assert_eq!(routes(dialog.caller()), ["<sip:p1;lr>"]);
     assert_eq!(targets(&Dialog::new(&invite(), &second_answer).unwrap())[1], "sip:mobile");
@@ -265,7 +265,7 @@ fn only_a_first_invite_and_a_response_to_it_make_a_dialog() {
     {
         assert_eq!(
             Dialog::start(&message).unwrap_err().to_string(),
-            "a dialog starts with an INVITE that has no To tag"
+            "a dialog starts with an INVITE, SUBSCRIBE or REFER that has no To tag"
         );
     }
     let error = Dialog::new(&invite(), &invite()).unwrap_err();

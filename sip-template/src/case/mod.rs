@@ -15,7 +15,7 @@ use sip_template_syntax::table::TableData;
 use self::input::Value;
 use self::inputs::{Inputs, InputsRef};
 use crate::table::selection::{self, Selected};
-use crate::{AsMessage, Release, SelectionError, SetupError, Side, Table};
+use crate::{AsMessage, Message, Release, SelectionError, SetupError, Side, Table};
 
 /// All of a [`Case`] but its own inputs.
 #[derive(Clone, Copy)]
@@ -27,6 +27,13 @@ pub(crate) struct Choices<'a> {
     pub shared: InputsRef<'a>,
     pub dialog: Option<Side<'a>>,
     pub request: Option<&'a [u8]>,
+}
+
+impl Choices<'_> {
+    /// These choices, with the dialog's fork that a checked message names.
+    pub fn for_message(&self, message: &Message<'_>) -> Self {
+        Self { dialog: self.dialog.map(|side| side.for_message(message)), ..*self }
+    }
 }
 
 /// A table with its conditions, release and inputs chosen, ready to build or to check.

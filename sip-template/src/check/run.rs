@@ -21,6 +21,7 @@ pub(crate) fn run(
     message: Result<&Message<'_>, ParseError>,
     outcome: &RefCell<Outcome>,
 ) {
+    let choices = &message.map_or(*choices, |message| choices.for_message(message));
     let opened = Exchange::open(choices, own, |exchange| match message {
         Err(error) => outcome.borrow_mut().error = Some(CheckError::Unreadable(error)),
         Ok(message) if exchange.missing_transport().is_some() => under_both_transports(exchange, message, outcome),
@@ -63,7 +64,7 @@ pub(crate) fn explain(
     callback: Callback<'_>,
 ) {
     // A set-up that cannot be opened has no row to explain.
-    let _ = Exchange::open(choices, own, |exchange| {
+    let _ = Exchange::open(&choices.for_message(message), own, |exchange| {
         let fails = |exchange: &Exchange<'_>| {
             outcome_of(exchange, message, Purpose::Explain(row, &Listener { callback, exchange })).failed.has(row)
         };

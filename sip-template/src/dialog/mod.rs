@@ -1,24 +1,29 @@
-//! The state of a call, kept up from its messages (RFC 3261 section 12).
+//! The state of a call or a subscription, kept up from its messages (RFC 3261 section 12, RFC 6665 section 4).
 
+mod branches;
+mod error;
+mod record;
+mod routing;
+mod rows;
 mod side;
-mod store;
+mod state;
 
 use core::fmt;
 
-use sip_template_syntax::chars;
-use sip_template_syntax::element::Element;
-use sip_template_syntax::header::Header;
-use sip_template_syntax::{limits, uri};
+use arrayvec::ArrayVec;
+use sip_template_syntax::{chars, limits};
 
+use self::branches::Branches;
+use self::error::Cause;
+pub use self::error::{DialogError, DialogErrorKind};
 pub use self::side::Side;
-use self::store::{Key, Store};
-use crate::message::ParseErrorAt;
-use crate::{AsMessage, Message, ParseError};
+use self::state::{Fork, ForkId, Key, Opener, Texts};
+use crate::{AsMessage, HeaderValue, Message};
 
 /// One of the two ends of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Party {
-    /// Who sent the first INVITE.
+    /// Who sent the first INVITE, SUBSCRIBE or REFER.
     Caller,
     /// Who received it.
     Callee,
@@ -33,26 +38,15 @@ impl Party {
     }
 }
 
-/// The numbers that one party has sent.
-#[derive(Clone, Copy, Default)]
-struct Counters {
-    cseq: Option<u32>,
-    invite_cseq: Option<u32>,
-    /// The latest INVITE and UPDATE whose 2xx has been taken in, so that a repeat of it brings back no old target.
-    accepted_invite: Option<u32>,
-    accepted_update: Option<u32>,
-    rseq: Option<u32>,
-}
-
-/// A call's identifiers, targets, route sets and counters, for both parties.
+/// The identifiers, targets, route sets and counters of a call or a subscription, for both parties.
 ///
 /// It copies what it needs, so the buffer that a message came in can be reused at once. Give it every message of
 /// the call, in either direction, **after** that message was built or checked; it tells the sender by the tags.
 /// A template takes the [`Side`] of the party that sends the message, whether you build it or check it.
 ///
-/// A retransmission changes nothing. A re-INVITE or an UPDATE moves its sender's target at once, and its 2xx the
-/// other party's (RFC 3261 12.2). Where the INVITE forks, the dialog follows the latest answer until a 2xx confirms
-/// it; to follow several forks at once, make one dialog for each.
+/// A retransmission changes nothing. An INVITE, UPDATE, SUBSCRIBE, NOTIFY or REFER moves its sender's target at
+/// once, and its 2xx the other party's (RFC 3261 12.2). A first request that is sent anew, as after a challenge,
+/// starts the dialog over.
 ///
 /// ```
 /// # use sip_template::Dialog;
@@ -65,56 +59,53 @@ struct Counters {
 /// assert_eq!(dialog.callee().remote_cseq(), Some(7));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Forks
+///
+/// Each To tag among the answers is a fork, with its own targets, route set and counters. [`caller`](Self::caller)
+/// and [`callee`](Self::callee) follow the latest answer until a 2xx confirms a fork, and then stay with that one.
+/// [`Side::fork`] addresses any other. A check picks the fork by the tag in the checked message.
+///
+/// # Subscriptions
+///
+/// The first NOTIFY confirms a subscription's fork, whether it comes before the 2xx or after it. From then on the
+/// subscriber's route set is that NOTIFY's Record-Route (RFC 6665 4.4.1).
 #[derive(Clone)]
 pub struct Dialog {
-    store: Store,
-    counters: [Counters; 2],
+    texts: Texts,
+    /// By [`ForkId`].
+    forks: ArrayVec<Fork, { 1 + limits::FORKS }>,
+    /// The fork that `caller` and `callee` show.
+    current: ForkId,
+    branches: Branches,
+    opener: Opener,
     first_cseq: u32,
-    is_confirmed: bool,
     is_restarted: bool,
 }
 
 impl Dialog {
-    /// The dialog that an INVITE and an answer to it create.
+    /// The dialog that a request and an answer to it create. For a SUBSCRIBE or a REFER the answer may be a NOTIFY.
     ///
     /// # Errors
     /// As for [`start`](Self::start) and [`update`](Self::update).
-    pub fn new<'i, 'a>(invite: impl AsMessage<'i>, answer: impl AsMessage<'a>) -> Result<Self, DialogError> {
-        let mut dialog = Self::start(invite)?;
-        answer.parsed(|answer| {
-            answer?.status().ok_or(DialogError(Cause::NotAnAnswer))?;
-            dialog.apply(answer?)
-        })?;
+    pub fn new<'r, 'a>(request: impl AsMessage<'r>, answer: impl AsMessage<'a>) -> Result<Self, DialogError> {
+        let mut dialog = Self::EMPTY;
+        request.parsed(|request| dialog.open(request?)).map_err(DialogError)?;
+        let answered = answer.parsed(|answer| match answer? {
+            answer if answer.status().is_some() || dialog.is_notification(answer) => dialog.record(answer),
+            _ => Err(Cause::NotAnAnswer),
+        });
+        answered.map_err(DialogError)?;
         Ok(dialog)
     }
 
-    /// What is known from the first INVITE alone.
+    /// What is known from the first INVITE, SUBSCRIBE or REFER alone.
     ///
     /// # Errors
-    /// If it is no INVITE that starts a dialog, or a header that the dialog needs is missing or malformed.
-    pub fn start<'m>(invite: impl AsMessage<'m>) -> Result<Self, DialogError> {
-        invite.parsed(|invite| Self::from_invite(invite?))
-    }
-
-    fn from_invite(invite: &Message<'_>) -> Result<Self, DialogError> {
-        let (from, to) = (invite.required(Header::From)?, invite.required(Header::To)?);
-        if invite.method() != Some("INVITE") || tag(&to).is_some() {
-            return Err(DialogError(Cause::NotAnInvite));
-        }
-        let first_cseq = invite.cseq()?.number;
-        let mut dialog = Self {
-            store: Store::EMPTY,
-            counters: Default::default(),
-            first_cseq,
-            is_confirmed: false,
-            is_restarted: false,
-        };
-        dialog.store.set(Key::CALL_ID, invite.call_id()?.as_bytes())?;
-        dialog.store.set(Key::tag(Party::Caller), tag(&from).ok_or(DialogError(Cause::NoFromTag))?)?;
-        dialog.store.set(Key::uri(Party::Caller), from.value)?;
-        dialog.store.set(Key::uri(Party::Callee), to.value)?;
-        dialog.record_routes(Party::Callee, invite)?;
-        dialog.record_request(Party::Caller, invite)?;
+    /// If it is no request that starts a dialog, or a header that the dialog needs is missing or malformed.
+    pub fn start<'m>(request: impl AsMessage<'m>) -> Result<Self, DialogError> {
+        let mut dialog = Self::EMPTY;
+        request.parsed(|request| dialog.open(request?)).map_err(DialogError)?;
         Ok(dialog)
     }
 
@@ -122,10 +113,10 @@ impl Dialog {
     ///
     /// # Errors
     /// If the message belongs to another dialog, a header that the dialog needs is missing or malformed, or the
-    /// dialog would outgrow its [limit](https://docs.rs/sip-template/latest/sip_template/manual/limits/).
+    /// dialog would outgrow a [limit](https://docs.rs/sip-template/latest/sip_template/manual/limits/).
     pub fn update<'m>(&mut self, message: impl AsMessage<'m>) -> Result<(), DialogError> {
         let mut updated = self.clone();
-        message.parsed(|message| updated.apply(message?))?;
+        message.parsed(|message| updated.record(message?)).map_err(DialogError)?;
         *self = updated;
         Ok(())
     }
@@ -142,205 +133,62 @@ impl Dialog {
 
     /// The dialog as `party` sees it.
     pub fn side(&self, party: Party) -> Side<'_> {
-        Side { dialog: self, party }
+        self.side_in(self.current, party)
     }
 
-    fn apply(&mut self, message: &Message<'_>) -> Result<(), DialogError> {
-        if message.call_id()?.as_bytes() != self.store.get(Key::CALL_ID) {
-            return Err(DialogError(Cause::Foreign("Call-ID")));
-        }
-        let requester = self.party_named(&message.required(Header::From)?)?;
-        let (to_tag, cseq) = (tag(&message.required(Header::To)?), message.cseq()?);
-        let is_setting_up = requester == Party::Caller && matches!(cseq.method, "INVITE" | "ACK" | "CANCEL");
-        let is_about_first_invite = is_setting_up && cseq.number == self.first_cseq;
-        match (message.status(), to_tag) {
-            // A straggler from before the INVITE was sent anew.
-            _ if is_setting_up && cseq.number < self.first_cseq && self.is_restarted => Ok(()),
-            (Some(101..), Some(to_tag)) if is_about_first_invite && cseq.method == "INVITE" && !self.is_confirmed => {
-                self.record_answer(to_tag, message)
-            }
-            (Some(100), _) => Ok(()),
-            // The answer to a CANCEL need not carry the dialog's tag (RFC 3261 9.2).
-            (Some(_), _) if cseq.method == "CANCEL" => Ok(()),
-            (_, Some(to_tag)) if !self.has_tag(requester.other(), to_tag) => Err(DialogError(Cause::Foreign("To tag"))),
-            (Some(_), Some(_)) => self.record_response(requester, message),
-            (None, Some(_)) => self.record_request(requester, message),
-            (None, None) if is_about_first_invite => Ok(()),
-            // The INVITE is sent anew after a challenge.
-            (None, None) if is_setting_up && cseq.method == "INVITE" && !self.is_confirmed => {
-                Self::start(message).map(|new| *self = Self { is_restarted: true, ..new })
-            }
-            (_, None) => Err(DialogError(Cause::NoToTag)),
-        }
+    /// The callee's tag in each fork, in the order of their first answers.
+    pub fn forks(&self) -> impl Iterator<Item = &str> {
+        self.answered_forks().map(|fork| chars::ascii(self.texts.get(Key::CalleeTag(fork))))
     }
 
-    /// Nothing stops both parties from choosing the same tag, and then only their URIs differ.
-    fn party_named(&self, from: &Element<'_>) -> Result<Party, DialogError> {
-        let tag = tag(from).ok_or(DialogError(Cause::NoFromTag))?;
-        match (self.has_tag(Party::Caller, tag), self.has_tag(Party::Callee, tag)) {
-            (true, true) if from.uri != self.caller().local_uri() => Ok(Party::Callee),
-            (true, _) => Ok(Party::Caller),
-            (false, true) => Ok(Party::Callee),
-            (false, false) => Err(DialogError(Cause::Foreign("From tag"))),
-        }
+    /// It is of use only after `open`.
+    const EMPTY: Self = Self {
+        texts: Texts::EMPTY,
+        forks: ArrayVec::new_const(),
+        current: ForkId::UNANSWERED,
+        branches: Branches::EMPTY,
+        opener: Opener::Invite,
+        first_cseq: 0,
+        is_restarted: false,
+    };
+
+    fn side_in(&self, fork: ForkId, party: Party) -> Side<'_> {
+        Side { dialog: self, party, fork, is_fork_chosen: false }
     }
 
-    fn has_tag(&self, party: Party, tag: &[u8]) -> bool {
-        self.store.get(Key::tag(party)).eq_ignore_ascii_case(tag)
+    fn answered_forks(&self) -> impl Iterator<Item = ForkId> + use<> {
+        (1..self.forks.len() as u8).map(ForkId)
     }
 
-    /// Until a 2xx confirms the dialog, the latest answer to the first INVITE says who the callee is.
-    fn record_answer(&mut self, to_tag: &[u8], answer: &Message<'_>) -> Result<(), DialogError> {
-        let is_new_fork = !self.has_tag(Party::Callee, to_tag);
-        if is_new_fork {
-            self.counters[Party::Callee as usize] = Counters::default();
-            self.counters[Party::Caller as usize].accepted_update = None;
-            for key in [Key::target(Party::Callee), Key::routes(Party::Caller), Key::info_parts(Party::Callee)] {
-                self.store.set(key, &[])?;
-            }
-            self.store.set(Key::tag(Party::Callee), to_tag)?;
-        }
-        if let Some(status @ ..300) = answer.status() {
-            self.is_confirmed = status >= 200;
-            // The response that makes the dialog says where it leads, and only the 2xx says so again (13.2.2.4).
-            let is_first_contact = self.callee().local_target().is_none() && answer.header("Contact").is_some();
-            if is_new_fork || is_first_contact || self.is_confirmed {
-                self.record_routes(Party::Caller, answer)?;
-                self.record_target(Party::Callee, answer)?;
-            }
-            self.counters[Party::Caller as usize].accepted_invite = self.is_confirmed.then_some(self.first_cseq);
-            self.record_rseq(Party::Callee, answer)?;
-        }
-        Ok(())
+    fn find_fork(&self, tag: &[u8]) -> Option<ForkId> {
+        self.answered_forks().find(|&fork| self.texts.get(Key::CalleeTag(fork)).eq_ignore_ascii_case(tag))
     }
 
-    fn record_request(&mut self, sender: Party, request: &Message<'_>) -> Result<(), DialogError> {
-        let (number, method) = (Some(request.cseq()?.number), request.method());
-        let counters = &mut self.counters[sender as usize];
-        if matches!(method, Some("ACK" | "CANCEL")) || number <= counters.cseq {
-            return Ok(());
-        }
-        counters.cseq = number;
-        match method {
-            Some("INVITE") => {
-                counters.invite_cseq = number;
-                self.counters[sender.other() as usize].rseq = None;
-                self.record_target(sender, request)
-            }
-            Some("UPDATE") => self.record_target(sender, request),
-            Some("INFO") => self.record_info(sender, request),
-            _ => Ok(()),
-        }
+    fn fork(&self, fork: ForkId) -> &Fork {
+        &self.forks[usize::from(fork.0)]
     }
 
-    fn record_response(&mut self, requester: Party, response: &Message<'_>) -> Result<(), DialogError> {
-        let (cseq, counters) = (response.cseq()?, &mut self.counters[requester as usize]);
-        let number = Some(cseq.number);
-        let accepted = match (response.status(), cseq.method) {
-            (Some(..200), "INVITE") if number >= counters.invite_cseq => {
-                return self.record_rseq(requester.other(), response);
-            }
-            (Some(200..300), "INVITE") => &mut counters.accepted_invite,
-            (Some(200..300), "UPDATE") => &mut counters.accepted_update,
-            _ => return Ok(()),
-        };
-        if number <= *accepted {
-            return Ok(());
-        }
-        *accepted = number;
-        self.record_target(requester.other(), response)
+    fn fork_mut(&mut self, fork: ForkId) -> &mut Fork {
+        &mut self.forks[usize::from(fork.0)]
     }
 
-    fn record_target(&mut self, party: Party, message: &Message<'_>) -> Result<(), DialogError> {
-        match message.optional(Header::Contact)?.map(|contact| contact.uri) {
-            // A Request-URI cannot carry the ?headers of a Contact (RFC 3261 19.1.1).
-            Some(Some(contact)) => {
-                self.store.set(Key::target(party), chars::before(uri::bytes(&contact), uri::headers(&contact)))
-            }
-            Some(None) => Err(DialogError(Cause::StarContact)),
-            None => Ok(()),
-        }
-    }
-
-    fn record_rseq(&mut self, party: Party, response: &Message<'_>) -> Result<(), DialogError> {
-        let rseq = &mut self.counters[party as usize].rseq;
-        *rseq = response.optional(Header::RSeq)?.and_then(|number| chars::decimal(number.raw)).max(*rseq);
-        Ok(())
-    }
-
-    /// The caller walks Record-Route backwards, the callee forwards.
-    fn record_routes(&mut self, party: Party, message: &Message<'_>) -> Result<(), DialogError> {
-        let key = Key::routes(party);
-        self.store.set(key, &[])?;
-        for route in message.fields().values(Header::RecordRoute.into()) {
-            let route = route.map_err(|flaw| message.error(ParseErrorAt::in_header("Record-Route", flaw)))?.raw;
-            let comma: &[u8] = if self.store.get(key).is_empty() { b"" } else { b", " };
-            match party {
-                Party::Caller => self.store.prepend(key, &[route, comma])?,
-                Party::Callee => self.store.append(key, &[comma, route])?,
-            }
-        }
-        Ok(())
-    }
-
-    /// Keeps `id type` of each part, since an answer to the INFO may have to refer to one.
-    fn record_info(&mut self, sender: Party, info: &Message<'_>) -> Result<(), DialogError> {
-        let key = Key::info_parts(sender);
-        self.store.set(key, &[])?;
-        for part in info.parts()?.iter().filter(|part| !part.0.id.is_empty()) {
-            self.store.append(key, &[part.0.id, b" ", part.0.media_type, b"\0"])?;
-        }
-        Ok(())
+    /// Whether the message is a NOTIFY that can make a fork of this dialog.
+    fn is_notification(&self, message: &Message<'_>) -> bool {
+        self.opener != Opener::Invite && message.method() == Some("NOTIFY")
     }
 }
 
-fn tag<'a>(address: &Element<'a>) -> Option<&'a [u8]> {
-    address.parameter(b"tag").filter(|tag| chars::TOKEN.spans(tag))
+fn tag<'a>(address: &HeaderValue<'a>) -> Option<&'a [u8]> {
+    address.0.parameter(b"tag").filter(|tag| chars::TOKEN.spans(tag))
 }
 
 impl fmt::Debug for Dialog {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Dialog").field("caller", &self.caller()).field("callee", &self.callee()).finish()
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Cause {
-    Unreadable(ParseError),
-    NotAnInvite,
-    NotAnAnswer,
-    NoFromTag,
-    NoToTag,
-    StarContact,
-    Foreign(&'static str),
-    Full,
-}
-
-/// A message that a [`Dialog`] cannot take in.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct DialogError(Cause);
-
-impl From<ParseError> for DialogError {
-    fn from(error: ParseError) -> Self {
-        Self(Cause::Unreadable(error))
-    }
-}
-
-impl fmt::Display for DialogError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0 {
-            Cause::Unreadable(error) => write!(f, "the dialog cannot use this message: {error}"),
-            Cause::NotAnInvite => f.write_str("a dialog starts with an INVITE that has no To tag"),
-            Cause::NotAnAnswer => f.write_str("the answer to the INVITE is a request, not a response"),
-            Cause::NoFromTag => f.write_str("the message's From has no tag"),
-            Cause::NoToTag => f.write_str("the message's To has no tag, so it is outside the dialog"),
-            Cause::StarContact => f.write_str("the message's Contact is *, which is no target"),
-            Cause::Foreign(field) => write!(f, "the message belongs to another dialog: its {field} differs"),
-            Cause::Full => {
-                write!(f, "the dialog would need more than {} bytes, which is the limit", limits::DIALOG_BYTES)
-            }
+        let mut fields = f.debug_struct("Dialog");
+        fields.field("caller", &self.caller()).field("callee", &self.callee());
+        for fork in self.answered_forks().filter(|&fork| fork != self.current) {
+            fields.field("other_callee", &self.side_in(fork, Party::Callee));
         }
+        fields.finish()
     }
 }
-
-crate::error_traits!(DialogError);

@@ -2,34 +2,55 @@
 
 use core::fmt;
 
-use sip_template_syntax::chars::{self, ascii};
+use sip_template_syntax::chars::ascii;
 use sip_template_syntax::element::Elements;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, uri};
+use sip_template_syntax::table::DialogText;
+use sip_template_syntax::uri;
 
-use super::store::Key;
+use super::state::{Counters, ForkId, Key, PartyText};
 use super::{Dialog, Party};
 use crate::{HeaderValue, Uri};
-use sip_template_syntax::table::{DialogNumber, DialogText};
 
-/// A [`Dialog`] as one party sees it: "local" is that party, "remote" the other.
+/// One fork of a [`Dialog`] as one party sees it: "local" is that party, "remote" the other.
 ///
 /// What no message has told yet is `None`.
 #[derive(Clone, Copy)]
 pub struct Side<'a> {
     pub(super) dialog: &'a Dialog,
     pub(super) party: Party,
+    pub(super) fork: ForkId,
+    /// Whether the user named the fork, so that a check must not pick another.
+    pub(super) is_fork_chosen: bool,
 }
 
 impl<'a> Side<'a> {
-    /// The Call-ID.
-    pub fn call_id(&self) -> &'a str {
-        ascii(self.dialog.store.get(Key::CALL_ID))
+    /// The same party in the fork where the callee has this tag, if there is one. A check against it fails a message
+    /// of any other fork.
+    ///
+    /// ```
+    /// # use sip_template::Dialog;
+    /// let call = "From: <sip:a@a.example>;tag=1\r\nCall-ID: c\r\nCSeq: 7 INVITE\r\nTo: <sip:b@b.example>";
+    /// let mut dialog = Dialog::start(&format!("INVITE sip:b@b.example SIP/2.0\r\n{call}\r\n\r\n"))?;
+    /// for tag in ["desk", "mobile"] {
+    ///     dialog.update(&format!("SIP/2.0 180 Ringing\r\nContact: <sip:{tag}>\r\n{call};tag={tag}\r\n\r\n"))?;
+    /// }
+    /// assert_eq!(dialog.caller().remote_target().unwrap(), "sip:mobile");
+    /// assert_eq!(dialog.caller().fork("desk").unwrap().remote_target().unwrap(), "sip:desk");
+    /// # Ok::<(), sip_template::DialogError>(())
+    /// ```
+    pub fn fork(&self, callee_tag: &str) -> Option<Self> {
+        Some(Self { fork: self.dialog.find_fork(callee_tag.as_bytes())?, is_fork_chosen: true, ..*self })
     }
 
-    /// This party's tag.
+    /// The Call-ID.
+    pub fn call_id(&self) -> &'a str {
+        ascii(self.dialog.texts.get(Key::CallId))
+    }
+
+    /// This party's tag. The callee's is the one that it has answered with; a 100 does not count.
     pub fn local_tag(&self) -> Option<&'a str> {
-        self.text(Key::tag(self.party)).map(ascii)
+        self.text_field(DialogText::LocalTag).map(ascii)
     }
 
     /// The other party's tag.
@@ -39,33 +60,45 @@ impl<'a> Side<'a> {
 
     /// The URI in From of this party's requests.
     pub fn local_uri(&self) -> Option<Uri<'a>> {
-        uri::parse(self.text(Key::uri(self.party))?).ok()
+        self.uri(DialogText::LocalUri)
     }
 
     /// The URI in To of this party's requests.
     pub fn remote_uri(&self) -> Option<Uri<'a>> {
-        self.flipped().local_uri()
+        self.uri(DialogText::RemoteUri)
     }
 
     /// This party's latest Contact.
     pub fn local_target(&self) -> Option<Uri<'a>> {
-        uri::parse(self.text(Key::target(self.party))?).ok()
+        self.uri(DialogText::LocalTarget)
     }
 
     /// The other party's latest Contact, to which requests go.
     pub fn remote_target(&self) -> Option<Uri<'a>> {
-        self.flipped().local_target()
+        self.uri(DialogText::RemoteTarget)
     }
 
-    /// The Route entries of this party's requests, in order.
+    /// The proxies that this party's requests pass, in order. They are its Route, unless the first is a strict
+    /// router: then that one is the [Request-URI](Self::request_uri), and the Route ends with the remote target.
     pub fn route_set(&self) -> impl Iterator<Item = HeaderValue<'a>> + use<'a> {
-        let routes = self.text(Key::routes(self.party));
+        let routes = self.dialog.texts.text(Key::route_set(self.fork, self.party));
         routes.map_or(Elements::empty(), |routes| Elements::list(Grammar::Route, routes)).flatten().map(HeaderValue)
+    }
+
+    /// The Request-URI of this party's requests: the remote target, or the first route if that has no `lr`. It has
+    /// no `method` parameter and no headers (RFC 3261 12.2.1.1, 19.1.1).
+    pub fn request_uri(&self) -> Option<Uri<'a>> {
+        self.uri(DialogText::RequestUri)
+    }
+
+    /// Where this party sends its requests: to the first route, or without one to the remote target.
+    pub fn next_hop(&self) -> Option<Uri<'a>> {
+        self.route_set().next().map_or_else(|| self.remote_target(), |first| first.uri())
     }
 
     /// The CSeq number of this party's latest request.
     pub fn local_cseq(&self) -> Option<u32> {
-        self.dialog.counters[self.party as usize].cseq
+        self.counters().cseq
     }
 
     /// The CSeq number of the other party's latest request.
@@ -73,70 +106,21 @@ impl<'a> Side<'a> {
         self.flipped().local_cseq()
     }
 
-    #[inline]
-    fn flipped(&self) -> Self {
-        Self { dialog: self.dialog, party: self.party.other() }
+    pub(super) fn flipped(&self) -> Self {
+        Self { party: self.party.other(), ..*self }
     }
 
-    #[inline]
-    fn text(&self, key: Key) -> Option<&'a [u8]> {
-        Some(self.dialog.store.get(key)).filter(|text| !text.is_empty())
+    pub(super) fn counters(&self) -> &'a Counters {
+        &self.dialog.fork(self.fork).counters[self.party as usize]
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
-        let (local, remote) = (self.party, self.party.other());
-        let key = match field {
-            DialogText::CallId => Key::CALL_ID,
-            DialogText::LocalTag => Key::tag(local),
-            DialogText::RemoteTag => Key::tag(remote),
-            DialogText::LocalUri => Key::uri(local),
-            DialogText::RemoteUri => Key::uri(remote),
-            DialogText::LocalTarget => Key::target(local),
-            DialogText::RemoteTarget | DialogText::RequestUri => Key::target(remote),
-            DialogText::RouteSet | DialogText::Route => Key::routes(local),
-        };
-        match self.text(key) {
-            // The caller's route set comes with the answer; before that it is unknown, not empty.
-            None if matches!(field, DialogText::RouteSet | DialogText::Route) => self.remote_tag().map(|_| &[][..]),
-            text => text,
-        }
+    pub(super) fn text(&self, text: PartyText) -> Option<&'a [u8]> {
+        self.dialog.texts.text(Key::Party(self.fork, self.party, text))
     }
 
-    #[inline]
-    pub(crate) fn number_field(&self, field: DialogNumber) -> Option<u32> {
-        let counters = |party: Party| &self.dialog.counters[party as usize];
-        match field {
-            DialogNumber::NextCSeq => Some(next(counters(self.party).cseq)),
-            DialogNumber::NextRSeq => Some(next(counters(self.party).rseq)),
-            DialogNumber::InviteCSeq => counters(self.party).invite_cseq,
-            DialogNumber::RemoteRSeq => counters(self.party.other()).rseq,
-        }
+    fn uri(&self, field: DialogText) -> Option<Uri<'a>> {
+        uri::parse(self.text_field(field)?).ok()
     }
-
-    /// Whether `field` counts on from nothing, so that the sender may choose any number.
-    pub(crate) fn is_first(&self, field: DialogNumber) -> bool {
-        let counters = &self.dialog.counters[self.party as usize];
-        match field {
-            DialogNumber::NextCSeq => counters.cseq.is_none(),
-            DialogNumber::NextRSeq => counters.rseq.is_none(),
-            _ => false,
-        }
-    }
-
-    /// The Content-ID of the part of this type in the other party's latest INFO.
-    pub(crate) fn remote_info_part(&self, media_type: &str) -> Option<&'a [u8]> {
-        let parts = self.text(Key::info_parts(self.party.other()))?.split(|&byte| byte == 0);
-        parts
-            .filter_map(|part| chars::split_once(part, b' '))
-            .find(|(_, found)| compare::same_bare_value(Grammar::MediaType, found, media_type.as_bytes()))
-            .map(|(id, _)| id)
-    }
-}
-
-#[inline]
-fn next(counter: Option<u32>) -> u32 {
-    counter.map_or(1, |number| number.saturating_add(1))
 }
 
 impl fmt::Debug for Side<'_> {
@@ -147,7 +131,7 @@ impl fmt::Debug for Side<'_> {
             .field("local_tag", &self.local_tag())
             .field("local_cseq", &self.local_cseq())
             .field("remote_target", &self.remote_target())
-            .field("route_set", &ascii(self.dialog.store.get(Key::routes(self.party))))
+            .field("route_set", &ascii(self.dialog.texts.get(Key::route_set(self.fork, self.party))))
             .finish()
     }
 }

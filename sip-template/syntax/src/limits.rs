@@ -20,8 +20,16 @@ pub const SDP_LINES: usize = 1024;
 pub const MEDIA_FORMATS: usize = 64;
 /// Bytes that a text with inputs in it may grow to when it is compared.
 pub const PATTERN_BYTES: usize = 2048;
-/// Bytes that a dialog keeps: identifiers, targets and route sets.
+/// Bytes of one fork's identifiers, targets and route sets, so that no fork takes the room of all others.
 pub const DIALOG_BYTES: usize = 4096;
+/// Bytes that a dialog keeps in all, with every fork and the INVITE's credentials.
+pub const FORKED_DIALOG_BYTES: usize = 8192;
+/// Forks of a dialog.
+pub const FORKS: usize = 12;
+/// Branches whose reuse a dialog can prove. Of an older one it can only say that it may have been used.
+pub const DIALOG_BRANCHES: usize = 64;
+/// Bytes that a registration keeps.
+pub const REGISTRATION_BYTES: usize = 8192;
 /// Conditions of a template.
 pub const CONDITIONS: usize = 128;
 /// Rows of a template.
