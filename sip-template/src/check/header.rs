@@ -29,7 +29,7 @@ impl<'m> Checker<'_, 'm> {
             self.fail(line_row, start.first_word(), Detail::Expected(format_args!("{wanted}")));
             return None;
         }
-        let mut line = Element { raw: start.first_word(), ..Element::default() };
+        let mut line = Element { raw: start.first_word(), value: start.first_word(), ..Element::default() };
         for row in self.counting(table.start_line.all) {
             let data = table.row(row);
             let Some(found) = start.field(data.field) else { continue };
