@@ -97,7 +97,7 @@ impl Builder<'_> {
 
     /// Writes the last headers, the empty line and the body.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
+    pub fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
         match &self.boundary {
             Some(boundary) => self.multipart_body(boundary, out),
             None => self.undeclared_body(out),

@@ -49,6 +49,20 @@ impl<'a, const N: usize> Inputs<'a, N> {
         InputsRef { values: &self.values, given: self.given, invalid: self.invalid, token_lists: self.token_lists }
     }
 
+    /// Takes from `fallback` each input that is not set here.
+    pub fn fill_from(&mut self, fallback: &Self) {
+        for index in 0..N {
+            if (fallback.given & !self.given) >> index & 1 == 1 {
+                self.put(index, fallback.values[index]);
+            }
+        }
+    }
+
+    /// Whether an input is set both here and in `other`.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.given & other.given != 0
+    }
+
     /// Sets the input of this name from text.
     pub fn set(&mut self, declared: &[InputData], name: &str, text: &'a str) -> Result<(), SetupError> {
         let (index, input) = find(declared, name)?;

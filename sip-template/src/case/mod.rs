@@ -132,6 +132,14 @@ impl<'a, const N: usize> Case<'a, N> {
         self.inputs.put(index, value);
     }
 
+    /// Gives the shared inputs if the table uses the same set as `example` does.
+    pub fn share_like(&mut self, example: &'static Table, shared: InputsRef<'a>) {
+        let names = |table: &'static TableData| table.inputs[table.own_inputs..].iter().map(|input| input.name);
+        if names(self.choices.table).eq(names(&example.data)) {
+            self.share(shared);
+        }
+    }
+
     #[inline]
     pub fn share(&mut self, shared: InputsRef<'a>) {
         self.choices.shared = shared;

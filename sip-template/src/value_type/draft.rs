@@ -2,11 +2,11 @@
 
 use core::fmt;
 
-use sip_template_syntax::table::{Custom, Escape, RowId};
+use sip_template_syntax::table::{Custom, Escape, Expect, Field, RowId};
 
-use super::{Arguments, input_name};
+use super::{Arguments, Missing, input_name};
 use crate::build::escape::write_value;
-use crate::build::plan::Op;
+use crate::build::plan::{Op, Step};
 use crate::build::sink::put_formatted;
 use crate::build::{Builder, Obstacle, Output};
 use crate::{BuildError, Sink};
@@ -53,6 +53,16 @@ impl Draft<'_> {
 
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
     pub fn parameter(&self, name: &str, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        let absent = Obstacle::Unfit(None, None, "its value type reads a parameter that no row writes");
+        self.builder.run(self.sibling(name).ok_or(BuildError(absent))?, &mut Output::to(sink))
+    }
+
+    /// Whether another row writes this parameter of this header, so that [`parameter`](Self::parameter) can read it.
+    pub fn has_parameter(&self, name: &str) -> bool {
+        self.sibling(name).is_some()
+    }
+
+    fn sibling(&self, name: &str) -> Option<&'static [Step]> {
         let table = self.builder.exchange.table;
         let sibling = self.builder.plan.siblings.iter().find(|(row, sibling, steps)| {
             // Reading only earlier value types rules out two that wait for each other.
@@ -61,8 +71,38 @@ impl Draft<'_> {
                 && table.row(*row).header == table.row(self.row).header
                 && sibling.eq_ignore_ascii_case(name)
         });
-        let absent = Obstacle::Unfit(None, None, "its value type reads a parameter that no row writes");
-        self.builder.run(sibling.ok_or(BuildError(absent))?.2, &mut Output::to(sink))
+        sibling.map(|(_, _, steps)| *steps)
+    }
+
+    /// Streams the request's method into `sink`. Its row must be a literal or an input.
+    pub fn method(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        let exchange = self.builder.exchange;
+        let method = self.builder.written.iter().map(|row| exchange.table.row(row)).find_map(|row| match &row.expect {
+            Expect::Is(source) if row.field == Field::Method && row.header == "Request-Line" => Some(source),
+            _ => None,
+        });
+        let unknown =
+            Obstacle::Unfit(None, None, "its value type needs a request whose method is a literal or an input");
+        let method = exchange.resolve(method.ok_or(BuildError(unknown))?).map_err(Missing)?;
+        write_value(&mut Output::to(sink), &method, &Escape::Trusted).map_err(|_| BuildError(unknown))
+    }
+
+    /// Streams the whole body into `sink`. A value type that stands within the body cannot ask for it.
+    pub fn body(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        if self.builder.exchange.table.row(self.row).header == "Message-body" {
+            return Err(BuildError(Obstacle::Unfit(None, None, "its value type reads the body that it stands in")));
+        }
+        // The builder writes the body's headers and the empty line together with the body.
+        const END_OF_HEAD: &[u8] = b"\r\n\r\n";
+        let mut awaited = END_OF_HEAD;
+        let mut after_head = super::sink(|mut bytes| {
+            while let (Some(wanted), [byte, rest @ ..]) = (awaited.first(), bytes) {
+                awaited = if byte == wanted { &awaited[1..] } else { END_OF_HEAD };
+                bytes = rest;
+            }
+            sink.put(bytes);
+        });
+        self.builder.body(&mut Output::to(&mut after_head))
     }
 
     /// Streams the Content-ID of a part argument into `sink`, without brackets. It needs no escaping.
