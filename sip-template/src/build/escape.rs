@@ -19,7 +19,7 @@ pub(crate) fn write_value<S: Sink + ?Sized>(
 ) -> Result<(), &'static str> {
     match (value, style) {
         (Value::Bytes(bytes), Escape::Trusted) => out.put(bytes),
-        (Value::Bytes(text) | Value::TokenList(text), _) => return write_text(out, text, *style),
+        (Value::Bytes(text), _) => return write_text(out, text, *style),
         (Value::Number(number), Escape::Range(least, most)) if !(least..=most).contains(&number) => {
             return Err("the number is outside the range of its row");
         }
@@ -28,7 +28,7 @@ pub(crate) fn write_value<S: Sink + ?Sized>(
         (Value::Host(host), _) => return write_host(out, host, style),
         (Value::Content(content), _) => return content.write_to(&mut sink::from_fn(|bytes| out.put(bytes))),
         (Value::Hex(digits), _) => write_hex(out, digits),
-        (Value::Missing | Value::Invalid(_), _) => return Err("it has no valid value"),
+        (Value::Missing | Value::Encoded(_) | Value::Invalid(_), _) => return Err("it has no valid value"),
     }
     Ok(())
 }

@@ -2,8 +2,6 @@
 
 use core::fmt;
 
-use sip_template_syntax::chars;
-
 /// Takes the bytes of a message, piece by piece. [`value_type::sink`](crate::value_type::sink) makes one of a closure.
 pub trait Sink {
     /// Appends `bytes`.
@@ -60,7 +58,7 @@ pub(crate) struct Remainder<'t>(pub Option<&'t [u8]>);
 impl Sink for Remainder<'_> {
     #[inline]
     fn put(&mut self, bytes: &[u8]) {
-        self.0 = self.0.and_then(|rest| chars::strip_prefix(rest, bytes));
+        self.0 = self.0.and_then(|rest| rest.strip_prefix(bytes));
     }
 }
 

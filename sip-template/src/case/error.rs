@@ -3,6 +3,8 @@
 use core::error::Error;
 use core::fmt;
 
+use sip_template_syntax::limits;
+
 use super::input::Invalid;
 use crate::table::names::UnknownName;
 use crate::{ParseError, Release};
@@ -72,6 +74,11 @@ impl fmt::Display for SetupError {
                     Invalid::Xml(_) => f.write_str("it is not well-formed XML"),
                     Invalid::Number => f.write_str("it is not a decimal number that fits its type"),
                     Invalid::Transport => f.write_str("a transport is udp or tcp"),
+                    Invalid::TooLong => write!(
+                        f,
+                        "with it the captures that need decoding pass {} bytes, which is the limit",
+                        limits::DECODED_INPUT_BYTES
+                    ),
                     Invalid::Hex => f.write_str("a key is written as pairs of hex digits"),
                 }
             }

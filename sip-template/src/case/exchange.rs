@@ -2,16 +2,20 @@
 
 use core::fmt;
 
+use sip_template_syntax::limits;
 use sip_template_syntax::logic::{self, Bits};
 
 use crate::case::Choices;
+use crate::case::encoded::DecodedBytes;
 use crate::case::error::SetupProblem;
-use crate::case::inputs::InputsRef;
-use crate::input::{Kind, Value};
+use crate::case::inputs::{Inputs, InputsRef};
+use crate::input::{Invalid, Kind, Value};
 use crate::message::Name;
 use crate::value_type::Methods;
 use crate::{Message, Release, SetupError, Transport};
-use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, Place, Source, TableData};
+use sip_template_syntax::table::{
+    Custom, DialogNumber, DialogText, Fact, InputData, Place, Source, TableData, set_bits,
+};
 
 /// What a row lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,8 +77,11 @@ impl<'a> Exchange<'a> {
             let (since, chosen) = (Release(table.since), choices.release);
             return Err(SetupError(SetupProblem::TooEarly { table: table.source, since, chosen }));
         }
-        if own.invalid | choices.shared.invalid != 0 {
-            exchange.refuse_invalid_input()?;
+        let (mut decoded_bytes, decoded_inputs);
+        if own.unready | choices.shared.unready != 0 {
+            decoded_bytes = DecodedBytes::new();
+            decoded_inputs = exchange.decode_inputs(&mut decoded_bytes)?;
+            exchange.own = decoded_inputs.borrow();
         }
         let request;
         if let Some(bytes) = choices.request.filter(|_| table.uses_request) {
@@ -89,12 +96,30 @@ impl<'a> Exchange<'a> {
         Self { assumed_transport: Some(transport), ..*self }
     }
 
+    /// All inputs that were set, the shared ones too, with the captures among them decoded into `bytes`.
     #[cold]
-    fn refuse_invalid_input(&self) -> Result<(), SetupError> {
-        self.table.inputs.iter().zip(0..).try_for_each(|(input, index)| match self.input(index) {
-            Value::Invalid(invalid) => Err(SetupError(SetupProblem::Invalid(input.name, invalid))),
-            _ => Ok(()),
-        })
+    fn decode_inputs(&self, bytes: &'a mut DecodedBytes) -> Result<Inputs<'a, { limits::INPUTS }>, SetupError> {
+        let given = || set_bits(self.given()).map(|index| (index, &self.table.inputs[index], self.input(index as u8)));
+        let refuse = |input: &InputData, invalid| SetupError(SetupProblem::Invalid(input.name, invalid));
+        let mut ranges = [const { 0..0 }; limits::INPUTS];
+        for (index, input, value) in given() {
+            if let Value::Encoded(capture) = value {
+                let start = bytes.len();
+                capture.decode(input.kind, bytes).map_err(|_| refuse(input, Invalid::TooLong))?;
+                ranges[index] = start..bytes.len();
+            }
+        }
+        let (bytes, mut inputs) = (&*bytes, Inputs::EMPTY);
+        for (index, input, mut value) in given() {
+            if let Value::Encoded(_) = value {
+                value = Value::parse(input.kind, &bytes[ranges[index].clone()]);
+            }
+            if let Value::Invalid(invalid) = value {
+                return Err(refuse(input, invalid));
+            }
+            inputs.put(index, value);
+        }
+        Ok(inputs)
     }
 
     /// The inputs that were set, as bits.
@@ -103,7 +128,7 @@ impl<'a> Exchange<'a> {
         self.own.given | self.choices.shared.given.checked_shl(self.table.own_inputs as u32).unwrap_or(0)
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn input(&self, index: u8) -> Value<'a> {
         let at = usize::from(index);
         if self.own.given >> index & 1 == 1 {
@@ -132,13 +157,6 @@ impl<'a> Exchange<'a> {
             Source::Input(index) => self.table.inputs[usize::from(*index)].kind,
             _ => Kind::Text,
         }
-    }
-
-    /// Whether the source is known to hold a valid list of tokens with parameters.
-    #[inline]
-    pub fn is_token_list(&self, source: &Source) -> bool {
-        let shared = self.choices.shared.token_lists.checked_shl(self.table.own_inputs as u32).unwrap_or(0);
-        matches!(source, Source::Input(index) if (self.own.token_lists | shared & !self.own.given) >> index & 1 == 1)
     }
 
     pub fn input_name(&self, source: &Source) -> Option<&'static str> {
@@ -176,7 +194,7 @@ impl<'a> Exchange<'a> {
         state
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn resolve(&self, source: &Source) -> Result<Value<'a>, Need> {
         match *source {
             Source::Literal(text) => Ok(Value::Bytes(text.as_bytes())),
@@ -189,7 +207,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// An input that was given or has a default.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn given_input(&self, index: u8) -> Result<Value<'a>, Need> {
         match self.input(index) {
             Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
@@ -197,12 +215,12 @@ impl<'a> Exchange<'a> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn dialog_text(&self, field: DialogText) -> Result<&'a [u8], Need> {
         self.choices.dialog.ok_or(Need::Dialog)?.text_field(field).ok_or(Need::DialogField(field.name()))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn dialog_number(&self, field: DialogNumber) -> Result<u32, Need> {
         self.choices.dialog.ok_or(Need::Dialog)?.number_field(field).ok_or(Need::DialogField(field.name()))
     }

@@ -3,20 +3,31 @@
 //! An input's setter takes anything that is [`Accepted`] by its type. Text that does not fit the type is no
 //! panic: it is kept, and the build or the check then reports which input is wrong and why.
 //!
-//! `u16`, `u32` and [`Transport`] inputs take just those types.
+//! What a check has captured can be passed on as it is. Its quotes, escapes, folds and XML references keep their
+//! meaning, and `None` leaves the input not given.
+//!
+//! | A capture of type | Is accepted by |
+//! |---|---|
+//! | [`Text`](crate::Text) | every type that takes text, and [`Bytes`] |
+//! | [`XmlText`](xml::XmlText) | the same, and [`Markup`], which takes it with its elements |
+//! | [`Uri`](crate::Uri) | [`Uri`], [`Text`], and within `<>` [`Uris`], [`Routes`] and [`HeaderValue`] |
+//! | [`HeaderValues`] | [`Routes`], [`HeaderValue`], [`Text`], and [`Uris`], which takes just the URIs |
+//! | `&[u8]` | [`Bytes`], [`Key`] and [`Own`] |
+//!
+//! `u16`, `u32` and [`Transport`](crate::Transport) inputs take just those types.
 
 use core::marker::PhantomData;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use core::ops::{Index, RangeFull};
 
-use sip_template_syntax::error::{SyntaxError, SyntaxErrorKind};
-use sip_template_syntax::form::Form;
-use sip_template_syntax::header::Grammar;
-use sip_template_syntax::table::DefaultValue;
 pub use sip_template_syntax::table::Kind;
-use sip_template_syntax::{chars, host, uri, xml};
+use sip_template_syntax::{uri, xml};
 
-use crate::table::names::same_name;
-use crate::{Sink, Transport};
+use super::encoded::Encoding;
+use super::value::KeyMaterial;
+#[doc(hidden)]
+pub use super::value::{Invalid, Value};
+use crate::{HeaderValues, Sink};
 
 /// Any text, from `&str` or `&String`. It is quoted or escaped wherever it is written, or else refused.
 pub enum Text {}
@@ -34,9 +45,9 @@ pub enum HeaderValue {}
 pub enum Bytes {}
 /// Text that no report and no `Debug` output shows. Only a value type can use it.
 pub enum Password {}
-/// Bytes that no report and no `Debug` output shows: a `&[u8]`, or hex digits as text. Only a value type can use it.
+/// Bytes that no report and no `Debug` output shows: bytes, or hex digits as text. Only a value type can use it.
 pub enum Key {}
-/// A type of your own that is [`Content`], given by reference or as [`Raw`] bytes.
+/// A type of your own that is [`Content`], given by reference, or as bytes that stand in for it.
 pub struct Own<T: ?Sized>(PhantomData<T>);
 
 /// Bytes that stand in for a typed input as they are: to replay a capture, or to send something wrong on purpose.
@@ -53,10 +64,14 @@ impl<'a> Markup<'a> {
     /// # Errors
     /// If it is not well-formed.
     pub fn new(content: &'a str) -> Result<Self, xml::XmlError> {
-        let mut reader = xml::Reader::fragment(content.as_bytes())?;
-        while reader.read()?.is_some() {}
-        Ok(Self(content))
+        check_markup(content.as_bytes()).map(|()| Self(content))
     }
+}
+
+pub(super) fn check_markup(content: &[u8]) -> Result<(), xml::XmlError> {
+    let mut reader = xml::Reader::fragment(content)?;
+    while reader.read()?.is_some() {}
+    Ok(())
 }
 
 /// A typed input that turns itself into the bytes of a body part.
@@ -78,18 +93,43 @@ pub trait Accepted<'a, K> {
     fn into_value(self) -> Value<'a>;
 }
 
-macro_rules! from_text {
+/// `None` leaves the input not given, so a field of a captures struct can be passed as it is.
+impl<'a, K, T: Accepted<'a, K>> Accepted<'a, K> for Option<T> {
+    fn into_value(self) -> Value<'a> {
+        self.map_or(Value::Missing, T::into_value)
+    }
+}
+
+macro_rules! from_str {
     ($($kind:ident)*) => {$(
         impl<'a, T: AsRef<str> + ?Sized> Accepted<'a, $kind> for &'a T {
             #[inline]
             fn into_value(self) -> Value<'a> {
-                Value::parse(Kind::$kind, self.as_ref())
+                Value::parse(Kind::$kind, self.as_ref().as_bytes())
             }
         }
     )*};
 }
 
-from_text!(Text Uri Uris Routes Host HeaderValue Password);
+from_str!(Text Uri Uris Routes Host HeaderValue Password);
+
+macro_rules! from_captured_text {
+    ($($kind:ident)*) => {$(
+        impl<'a> Accepted<'a, $kind> for crate::Text<'a> {
+            fn into_value(self) -> Value<'a> {
+                Value::from_text(Kind::$kind, self)
+            }
+        }
+
+        impl<'a> Accepted<'a, $kind> for xml::XmlText<'a> {
+            fn into_value(self) -> Value<'a> {
+                Value::from_xml(Kind::$kind, self)
+            }
+        }
+    )*};
+}
+
+from_captured_text!(Text Uri Uris Routes Host HeaderValue Bytes Password Key);
 
 macro_rules! accepted {
     ($($kind:ty: $from:ty, $value:ident => $result:expr;)*) => {$(
@@ -109,17 +149,30 @@ accepted! {
     Host: Ipv4Addr, it => Value::Host(crate::Host::Ip(it.into()));
     Host: Ipv6Addr, it => Value::Host(crate::Host::Ip(it.into()));
     Host: crate::Host<'a>, it => match it {
-        crate::Host::Name(name) => Value::parse(Kind::Host, name),
+        crate::Host::Name(name) => Value::parse(Kind::Host, name.as_bytes()),
         crate::Host::Ip(_) => Value::Host(it),
     };
     Markup<'a>: Markup<'a>, it => Value::Bytes(it.0.as_bytes());
-    Key: &'a [u8], it => Value::Bytes(it);
-    Key: &'a str, it => Value::parse(Kind::Key, it);
+    Markup<'a>: xml::XmlText<'a>, it => Value::parse(Kind::Markup, it.raw().as_bytes());
+    Text: crate::Uri<'a>, it => Value::Bytes(uri::bytes(&it));
+    Uris: crate::Uri<'a>, it => Encoding::Uri.of(uri::bytes(&it));
+    Routes: crate::Uri<'a>, it => Encoding::Uri.of(uri::bytes(&it));
+    HeaderValue: crate::Uri<'a>, it => Encoding::Uri.of(uri::bytes(&it));
+    Text: HeaderValues<'a>, it => Encoding::Values(it.header).of(it.rest);
+    Uris: HeaderValues<'a>, it => Encoding::Values(it.header).of(it.rest);
+    Routes: HeaderValues<'a>, it => Encoding::Values(it.header).of(it.rest);
+    HeaderValue: HeaderValues<'a>, it => Encoding::Values(it.header).of(it.rest);
+    Routes: crate::HeaderValue<'a>, it => Value::from_text(Kind::Routes, it.text());
+    HeaderValue: crate::HeaderValue<'a>, it => Value::from_text(Kind::HeaderValue, it.text());
 }
 
-impl<'a, const N: usize> Accepted<'a, Key> for &'a [u8; N] {
+/// Indexing by `..` tells text from bytes, be it a `String`, a `Vec<u8>`, an array or a slice.
+impl<'a, T: Index<RangeFull> + ?Sized> Accepted<'a, Key> for &'a T
+where
+    T::Output: KeyMaterial + 'a,
+{
     fn into_value(self) -> Value<'a> {
-        Value::Bytes(self)
+        self[..].as_key()
     }
 }
 
@@ -144,77 +197,9 @@ impl<'a, T: Content> Accepted<'a, Own<T>> for Raw<'a> {
     }
 }
 
-/// What an input, a dialog or a request holds.
-#[doc(hidden)]
-#[derive(Clone, Copy)]
-pub enum Value<'a> {
-    Missing,
-    Bytes(&'a [u8]),
-    /// A list of tokens with parameters that has proved valid. It is stored as `Bytes`.
-    TokenList(&'a [u8]),
-    Hex(&'a [u8]),
-    Number(u32),
-    Host(crate::Host<'a>),
-    Transport(Transport),
-    Content(&'a dyn Content),
-    Invalid(Invalid),
-}
-
-#[doc(hidden)]
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Invalid {
-    Syntax(SyntaxError),
-    Xml(xml::XmlError),
-    Number,
-    Transport,
-    Hex,
-}
-
-impl From<DefaultValue> for Value<'_> {
-    fn from(default: DefaultValue) -> Self {
-        match default {
-            DefaultValue::Text(text) => Self::Bytes(text.as_bytes()),
-            DefaultValue::Number(number) => Self::Number(number),
-            DefaultValue::Host(host) => Self::Host(host),
-            DefaultValue::Transport(transport) => Self::Transport(transport),
-        }
-    }
-}
-
-impl<'a> Value<'a> {
-    /// Reads an input from text.
+impl<'a, T: Content> Accepted<'a, Own<T>> for &'a [u8] {
     #[inline]
-    pub(crate) fn parse(kind: Kind, text: &'a str) -> Self {
-        let bytes = text.as_bytes();
-        let number = |most: u32| chars::decimal(text.trim().as_bytes()).filter(|&number| number <= most);
-        let read = match kind {
-            Kind::HeaderValue if Form::Sequence(Grammar::TokenWithParameters).check(bytes).is_ok() => {
-                return Self::TokenList(bytes);
-            }
-            Kind::Uri => uri::parse(bytes).map(|_| Self::Bytes(bytes)),
-            Kind::Uris if chars::trim(bytes).is_empty() => Err(SyntaxErrorKind::EmptyValue.within(bytes)),
-            Kind::Uris => uri::list(bytes).try_for_each(|uri| uri.map(drop)).map(|()| Self::Bytes(bytes)),
-            Kind::Routes if chars::trim(bytes).is_empty() => Ok(Self::Bytes(&[])),
-            Kind::Routes => Form::Sequence(Grammar::Route).check(bytes).map(|()| Self::Bytes(chars::trim(bytes))),
-            Kind::Host => host::parse(bytes).map(Self::Host),
-            Kind::U16 => return number(u16::MAX.into()).map_or(Self::Invalid(Invalid::Number), Self::Number),
-            Kind::U32 => return number(u32::MAX).map_or(Self::Invalid(Invalid::Number), Self::Number),
-            Kind::Transport => {
-                let named = [Transport::Udp, Transport::Tcp].into_iter().find(|it| same_name(it.token(), text));
-                return named.map_or(Self::Invalid(Invalid::Transport), Self::Transport);
-            }
-            Kind::Markup => {
-                return Markup::new(text)
-                    .map_or_else(|error| Self::Invalid(Invalid::Xml(error)), |_| Self::Bytes(bytes));
-            }
-            Kind::Key
-                if !bytes.is_empty() && bytes.len().is_multiple_of(2) && bytes.iter().all(u8::is_ascii_hexdigit) =>
-            {
-                return Self::Hex(bytes);
-            }
-            Kind::Key => return Self::Invalid(Invalid::Hex),
-            _ => return Self::Bytes(bytes),
-        };
-        read.unwrap_or_else(|flaw| Self::Invalid(Invalid::Syntax(flaw.locate(bytes))))
+    fn into_value(self) -> Value<'a> {
+        Value::Bytes(self)
     }
 }

@@ -13,9 +13,10 @@ use crate::table::names::{UnknownName, same_name};
 #[derive(Clone, Copy)]
 pub struct Inputs<'a, const N: usize> {
     values: [Value<'a>; N],
+    /// The inputs that were set, as bits.
     given: u64,
-    invalid: u64,
-    token_lists: u64,
+    /// The inputs that are invalid or must still be decoded, as bits.
+    unready: u64,
 }
 
 /// [`Inputs`] of any number.
@@ -23,30 +24,28 @@ pub struct Inputs<'a, const N: usize> {
 pub struct InputsRef<'a> {
     pub(crate) values: &'a [Value<'a>],
     pub(crate) given: u64,
-    pub(crate) invalid: u64,
-    pub(crate) token_lists: u64,
+    pub(crate) unready: u64,
 }
 
 impl InputsRef<'_> {
-    pub(crate) const NONE: Self = Self { values: &[], given: 0, invalid: 0, token_lists: 0 };
+    pub(crate) const NONE: Self = Self { values: &[], given: 0, unready: 0 };
 }
 
 #[allow(missing_docs)]
 impl<'a, const N: usize> Inputs<'a, N> {
-    pub const EMPTY: Self = Self { values: [Value::Missing; N], given: 0, invalid: 0, token_lists: 0 };
+    pub const EMPTY: Self = Self { values: [Value::Missing; N], given: 0, unready: 0 };
 
     #[inline]
     pub fn put(&mut self, index: usize, value: Value<'a>) {
         let with = |bits: u64, is_set: bool| bits & !(1 << index) | u64::from(is_set) << index;
-        self.values[index] = if let Value::TokenList(text) = value { Value::Bytes(text) } else { value };
-        self.given = with(self.given, true);
-        self.invalid = with(self.invalid, matches!(value, Value::Invalid(_)));
-        self.token_lists = with(self.token_lists, matches!(value, Value::TokenList(_)));
+        self.values[index] = value;
+        self.given = with(self.given, !matches!(value, Value::Missing));
+        self.unready = with(self.unready, matches!(value, Value::Invalid(_) | Value::Encoded(_)));
     }
 
     #[inline]
     pub fn borrow(&self) -> InputsRef<'_> {
-        InputsRef { values: &self.values, given: self.given, invalid: self.invalid, token_lists: self.token_lists }
+        InputsRef { values: &self.values, given: self.given, unready: self.unready }
     }
 
     /// Takes from `fallback` each input that is not set here.
@@ -66,7 +65,7 @@ impl<'a, const N: usize> Inputs<'a, N> {
     /// Sets the input of this name from text.
     pub fn set(&mut self, declared: &[InputData], name: &str, text: &'a str) -> Result<(), SetupError> {
         let (index, input) = find(declared, name)?;
-        match Value::parse(input.kind, text) {
+        match Value::parse(input.kind, text.as_bytes()) {
             Value::Invalid(invalid) => return Err(SetupError(SetupProblem::Invalid(input.name, invalid))),
             value => self.put(index, value),
         }
@@ -83,8 +82,7 @@ impl<'a, const N: usize> Inputs<'a, N> {
     }
 
     pub(crate) fn widen<const M: usize>(&self) -> Inputs<'a, M> {
-        let mut wide =
-            Inputs { given: self.given, invalid: self.invalid, token_lists: self.token_lists, ..Inputs::EMPTY };
+        let mut wide = Inputs { given: self.given, unready: self.unready, ..Inputs::EMPTY };
         wide.values.iter_mut().zip(self.values).for_each(|(slot, value)| *slot = value);
         wide
     }

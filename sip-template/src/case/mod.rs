@@ -1,10 +1,12 @@
 //! A table with its conditions and inputs chosen.
 
 pub(crate) mod describe;
+mod encoded;
 pub(crate) mod error;
 pub(crate) mod exchange;
 pub mod input;
 pub(crate) mod inputs;
+mod value;
 
 use core::fmt;
 

@@ -4,8 +4,8 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{text, uri};
 
+use super::context::FieldContext;
 use super::pairing::Pairing;
-use super::value::FieldContext;
 use super::{Checker, Detail, Reporter};
 use crate::message::BodyPart;
 use crate::{Scheme, Uri, Verdict};
@@ -37,7 +37,7 @@ impl<'m> Checker<'_, 'm> {
         values.filter_map(|value| value.uri).fold(0, |bits, url| bits | self.parts_named(&url))
     }
 
-    fn parts_named(&self, url: &Uri<'_>) -> u32 {
+    pub(super) fn parts_named(&self, url: &Uri<'_>) -> u32 {
         if url.scheme() == Scheme::Cid { self.parts_where(|part| part.answers_to(uri::after_scheme(url))) } else { 0 }
     }
 
@@ -125,15 +125,15 @@ impl<'m> Checker<'_, 'm> {
     pub(super) fn parts(&self) {
         let table = self.exchange.table;
         let Some((body_row, presence)) = self.presence(table.body) else { return };
-        let (content, flaw) = (self.message.rest, self.body.flaw);
+        let (content, error) = (self.message.rest, self.body.error);
         let has_parts = || table.parts.iter().any(|part| self.presence(part.presence).is_some());
-        match (presence, flaw) {
+        match (presence, error) {
             (Presence::Forbidden, _) if !content.is_empty() => return self.fail(body_row, content, Detail::Row),
             (Presence::Forbidden, _) => return,
             (Presence::Optional, _) if content.is_empty() => return,
             (Presence::Required, _) if content.is_empty() => return self.fail(body_row, &[], Detail::Absent),
             (Presence::IfDemanded, _) if !has_parts() => return,
-            (_, Some(flaw)) => self.fail(body_row, flaw.at, Detail::Wrong(format_args!("{flaw}"))),
+            (_, Some(error)) => self.fail(body_row, error.at, Detail::Wrong(format_args!("{error}"))),
             (_, None) => {}
         }
         for (part, assigned) in table.parts.iter().zip(self.assigned) {
@@ -142,7 +142,7 @@ impl<'m> Checker<'_, 'm> {
             match (assigned.get(), presence) {
                 (Some(number), _) => self.part(part, number),
                 (None, Presence::Forbidden) => self.forbid(part, row),
-                (None, Presence::Required | Presence::IfDemanded) if is_reachable && flaw.is_none() => {
+                (None, Presence::Required | Presence::IfDemanded) if is_reachable && error.is_none() => {
                     let media_type = self.media_type(part).unwrap_or("any");
                     self.fail(row, &[], Detail::Lacking(format_args!("a part of type {media_type}")));
                 }
@@ -160,17 +160,17 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn part(&self, part: &'static PartRows, number: u8) {
+    pub(super) fn part(&self, part: &'static PartRows, number: u8) {
         let Some(found) = self.body.part(number.into()) else { return };
         let is_type = |section: &HeaderRows| section.header == Header::ContentType;
         match part.headers.iter().position(is_type).filter(|_| !self.body.is_multipart) {
-            None if self.body.is_multipart => self.sections(part.headers, &found.headers(), None),
+            None if self.body.is_multipart => found.with_headers(|headers| self.headers(part.headers, headers)),
             Some(shared) if self.has_failed(Header::ContentType) => {
                 [&part.headers[..shared], &part.headers[shared + 1..]]
                     .iter()
-                    .for_each(|rest| self.sections(rest, &self.message.fields(), None));
+                    .for_each(|rest| self.headers(rest, self.message.fields()));
             }
-            _ => self.sections(part.headers, &self.message.fields(), None),
+            _ => self.headers(part.headers, self.message.fields()),
         }
         for row in self.counting(part.content) {
             self.judge(row, Some(found.content), &FieldContext::bare(Form::Content, found.content));
@@ -186,7 +186,6 @@ impl<'m> Checker<'_, 'm> {
             && sections.any(|it| it.presence.iter().any(|(row, _)| failed.has(*row)) || failed.has_any(it.all))
     }
 
-    #[inline(never)]
     pub(super) fn link(&self, part: u8, url: Option<Uri<'m>>, found: &[u8], reporter: Reporter<'_>) -> Verdict {
         let Some(url) = url.filter(|url| url.scheme() == Scheme::Cid) else { return reporter.fail(found, Detail::Row) };
         let wrong = |what: core::fmt::Arguments<'_>| reporter.fail(found, Detail::Wrong(what));

@@ -1,47 +1,28 @@
 //! What rows captured from a message.
 
 use sip_template_syntax::error::offset_in;
-use sip_template_syntax::uri::Shape;
+use sip_template_syntax::header::Header;
 use sip_template_syntax::xml::XmlText;
 use sip_template_syntax::{chars, limits, text, uri};
 
-use crate::message::{Headers, Name};
 use crate::{HeaderValues, Text, Uri};
 
-type Span = (u32, u32);
-
-/// Where in the message each capture lies. Nothing that is captured ends at zero.
+/// The start and the end of each capture in the message. An end of zero stands for no capture.
 #[derive(Clone, Copy)]
-pub(crate) struct Spans {
-    spans: [Span; limits::CAPTURES],
-    /// URIs that the check has read, and that need not be read again. A capture's number decides the place.
-    uris: [Option<(Span, Shape)>; Self::URIS],
-}
+pub(crate) struct Spans([(u32, u32); limits::CAPTURES]);
 
 impl Spans {
-    const URIS: usize = 8;
+    pub const EMPTY: Self = Self([(0, 0); limits::CAPTURES]);
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn new() -> Self {
-        Self { spans: [(0, 0); limits::CAPTURES], uris: [None; Self::URIS] }
-    }
-
-    /// `uri` is that of the header value which `found` is a part of.
-    #[inline(never)]
-    pub fn set(&mut self, slot: u8, message: &[u8], found: Option<&[u8]>, uri: Option<&Uri<'_>>) {
+    pub fn set(&mut self, slot: u8, message: &[u8], found: Option<&[u8]>) {
         let span =
             found.and_then(|found| offset_in(message, found).map(|start| (start as u32, (start + found.len()) as u32)));
-        self.spans[usize::from(slot)] = span.unwrap_or((0, 0));
-        if let (Some(span), Some(found), Some(uri)) = (span, found, uri)
-            && core::ptr::eq(uri::bytes(uri), found)
-        {
-            self.uris[usize::from(slot) % Self::URIS] = Some((span, Shape::of(uri)));
-        }
+        self.0[usize::from(slot)] = span.unwrap_or((0, 0));
     }
 
+    /// Takes from `other` the captures that are missing here.
     pub fn fill_from(&mut self, other: &Self) {
-        let spans = self.spans.iter_mut().zip(other.spans);
-        spans.filter(|(span, _)| span.1 == 0).for_each(|(span, other)| *span = other);
+        self.0.iter_mut().zip(other.0).filter(|(span, _)| span.1 == 0).for_each(|(span, other)| *span = other);
     }
 }
 
@@ -53,7 +34,7 @@ pub struct Captured<'s, 'm>(pub(crate) &'s Spans, pub(crate) &'m [u8]);
 impl<'m> Captured<'_, 'm> {
     #[inline]
     pub fn bytes(self, slot: usize) -> Option<&'m [u8]> {
-        let &(start, end) = self.0.spans.get(slot).filter(|(_, end)| *end > 0)?;
+        let &(start, end) = self.0.0.get(slot).filter(|(_, end)| *end > 0)?;
         self.1.get(start as usize..end as usize)
     }
 
@@ -69,11 +50,7 @@ impl<'m> Captured<'_, 'm> {
 
     #[inline]
     pub fn uri(self, slot: usize) -> Option<Uri<'m>> {
-        let bytes = self.bytes(slot)?;
-        match &self.0.uris[slot % Spans::URIS] {
-            Some((span, shape)) if *span == self.0.spans[slot] => Some(shape.around(bytes)),
-            _ => uri::parse(bytes).ok(),
-        }
+        uri::parse(self.bytes(slot)?).ok()
     }
 
     #[inline]
@@ -82,9 +59,8 @@ impl<'m> Captured<'_, 'm> {
     }
 
     pub fn values(self, slot: usize, header: &'static str) -> Option<HeaderValues<'m>> {
-        self.bytes(slot)?;
-        let (_, headers) = chars::split_once(self.1, b'\n')?;
-        Some(HeaderValues(Headers::Block(headers).values(Name::of(header))))
+        let start = offset_in(self.1, self.bytes(slot)?)?;
+        Some(HeaderValues { header: Header::named(header.as_bytes()), rest: &self.1[start..] })
     }
 
     pub fn xml_attribute(self, slot: usize) -> Option<XmlText<'m>> {

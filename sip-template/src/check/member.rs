@@ -1,55 +1,68 @@
 //! Rows about one of several things: a value of a list, a feature tag or a URI parameter.
 
 use sip_template_syntax::chars::{ascii, same_ignoring_case};
-use sip_template_syntax::element::Element;
+use sip_template_syntax::element::{Element, ParsedValue};
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::Grammar;
+use sip_template_syntax::table::{Expect, Field, HeaderRows, RowId, RowSet, Source};
 use sip_template_syntax::{compare, uri, uri_compare};
 
-use super::current::Current;
-use super::header::end_of;
-use super::value::FieldContext;
+use super::context::{FieldContext, HeaderContext, end_of};
 use super::{Checker, Detail, Reporter};
 use crate::Verdict;
 use crate::message::ParseErrorKind;
-use sip_template_syntax::table::{Expect, Field, RowId, Source};
 
 impl<'m> Checker<'_, 'm> {
+    /// Records the rows that this value of a list decides, and takes them out of `unsettled`.
+    pub(super) fn settle_members(
+        &self,
+        rows: &HeaderRows,
+        value: &ParsedValue<'m>,
+        context: &FieldContext<'_, 'm>,
+        unsettled: &mut RowSet,
+    ) {
+        for row in self.counting(rows.members) {
+            if unsettled.has(row) && self.settles(row, value, context) {
+                unsettled.remove(row);
+            }
+        }
+    }
+
     /// Whether this value of a list decides a row about its members, which is then recorded.
-    #[inline(never)]
-    pub(super) fn settles(&self, row: RowId, current: &Current<'m>, context: &FieldContext<'_, 'm>) -> bool {
+    fn settles(&self, row: RowId, parsed: &ParsedValue<'m>, context: &FieldContext<'_, 'm>) -> bool {
         let data = self.row(row);
-        let context = FieldContext { element: Some(&current.element), ..self.context_of(row, context) };
+        let context = FieldContext { element: Some(&parsed.element), ..context.for_row(data) };
         let is_refused = || {
             data.form == Form::Value(Grammar::MediaType)
-                && matches!(current.parameter(b"q"), Ok(Some(q)) if compare::is_zero_q(q.value))
+                && matches!(parsed.parameter(b"q"), Some(q) if compare::is_zero_q(q.value))
         };
-        let holds = |expect| self.member(expect, current, &context, Reporter::Silent) == Verdict::Pass && !is_refused();
+        let holds = |expect| self.member(expect, parsed, &context, Reporter::Silent) == Verdict::Pass && !is_refused();
         match &data.expect {
             Expect::Not(_) if data.field == Field::Feature && holds(&data.expect) => return false,
             Expect::Not(banned) if data.field == Field::Feature || holds(banned) => {
-                self.fail(row, current.element.raw, Detail::Row)
+                self.fail(row, parsed.element.raw, Detail::Row)
             }
             Expect::Not(_) => return false,
-            expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &current.element),
-            expect if holds(expect) => self.capture(data.capture, Some(current.element.raw)),
+            expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &parsed.element),
+            expect if holds(expect) => self.capture(data.capture, Some(parsed.element.raw)),
             _ => return false,
         }
         true
     }
 
     /// No value of the list passed the row. One may still have come close, for want of an input.
-    #[cold]
-    pub(super) fn unsettled(&self, row: RowId, context: &FieldContext<'_, 'm>) {
+    pub(super) fn unsettled_member(&self, row: RowId, header: &HeaderContext<'_, 'm>, context: &FieldContext<'_, 'm>) {
         let (expect, is_banned) = match self.expect(row) {
             Expect::Not(banned) => (*banned, true),
             Expect::Optional(_) => return,
             expect => (expect, false),
         };
         let reporter = self.reporter(row);
-        let is_undecided = context.values().into_iter().flatten().flatten().any(|element| {
-            let context = FieldContext { element: Some(&element), ..self.context_of(row, context) };
-            self.member(expect, &Current::of(element), &context, reporter.without_failures()) == Verdict::Inconclusive
+        let mut is_undecided = false;
+        header.each_value(|_, value| {
+            let context = FieldContext { element: Some(&value.element), ..context.for_row(self.row(row)) };
+            is_undecided = is_undecided
+                || self.member(expect, value, &context, reporter.without_failures()) == Verdict::Inconclusive;
         });
         match (is_undecided, is_banned) {
             (true, _) => self.record(row, Verdict::Inconclusive),
@@ -58,15 +71,14 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline(never)]
     pub(super) fn member(
         &self,
         expect: &'static Expect,
-        current: &Current<'m>,
+        parsed: &ParsedValue<'m>,
         context: &FieldContext<'_, 'm>,
         reporter: Reporter<'_>,
     ) -> Verdict {
-        let element = &current.element;
+        let element = &parsed.element;
         let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (context.field, expect)
         else {
             return match (context.field, expect) {
@@ -82,19 +94,18 @@ impl<'m> Checker<'_, 'm> {
             let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
             return reporter.require(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
         }
-        match current.parameter(name) {
-            Ok(Some(found)) if compare::covers_feature(found.value, value) => Verdict::Pass,
-            Ok(Some(found)) => {
-                reporter.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row)
-            }
-            Ok(None) => reporter.fail(end_of(element.raw), Detail::Absent),
-            Err(second) => {
-                reporter.fail(second, Detail::Wrong(format_args!("{}", ParseErrorKind::RepeatedParameter.at(second))))
-            }
+        if let Some(second) = super::entry::second_parameter(parsed, name) {
+            return reporter
+                .fail(second, Detail::Wrong(format_args!("{}", ParseErrorKind::RepeatedParameter.at(second))));
+        }
+        match parsed.parameter(name) {
+            Some(found) if compare::covers_feature(found.value, value) => Verdict::Pass,
+            Some(found) => reporter.fail(if found.value.is_empty() { found.name } else { found.value }, Detail::Row),
+            None => reporter.fail(end_of(element.raw), Detail::Absent),
         }
     }
 
-    /// A feature tag or a URI parameter gives its value.
+    /// Captures the value of the feature tag or the URI parameter that the row names.
     #[inline]
     pub(super) fn capture_parameter(&self, row: RowId, element: &Element<'m>) {
         let data = self.row(row);

@@ -5,25 +5,27 @@
 
 mod body;
 pub(crate) mod capture;
-mod current;
+mod context;
+mod copy;
 mod endpoint;
 mod entry;
 mod header;
 mod member;
 mod outcome;
 mod pairing;
+mod pattern;
 mod reporter;
 mod run;
 mod sdp;
 mod sequence;
+mod start_line;
 mod value;
 mod xml;
 
 use core::cell::{Cell, RefCell};
 
-use sip_template_syntax::element::Element;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{Expect, RowData, RowId, RowSet, Rows};
+use sip_template_syntax::table::{Expect, Presence, PresenceRows, RowData, RowId, RowSet, Rows};
 
 pub use self::outcome::Verdict;
 pub(crate) use self::outcome::{CheckError, Outcome};
@@ -71,6 +73,11 @@ impl<'m> Checker<'_, 'm> {
         self.active.among(rows)
     }
 
+    /// The row that decides whether a header, an entry or a part must be there, and what it says.
+    fn presence(&self, rows: PresenceRows) -> Option<(RowId, Presence)> {
+        rows.iter().copied().find(|(row, _)| self.active.has(*row))
+    }
+
     fn reporter(&self, row: RowId) -> Reporter<'_> {
         match self.purpose {
             Purpose::Explain(explained, listener) if explained == row => Reporter::Full(listener),
@@ -101,15 +108,10 @@ impl<'m> Checker<'_, 'm> {
     }
 
     fn capture(&self, slot: Option<u8>, found: Option<&'m [u8]>) {
-        self.capture_within(slot, found, None);
-    }
-
-    fn capture_within(&self, slot: Option<u8>, found: Option<&'m [u8]>, element: Option<&Element<'m>>) {
         if let Some(slot) = slot
             && !matches!(self.purpose, Purpose::Score(_))
         {
-            let uri = element.and_then(|element| element.uri.as_ref());
-            self.outcome.borrow_mut().captured.set(slot, self.message.as_bytes(), found, uri);
+            self.outcome.borrow_mut().captured.set(slot, self.message.as_bytes(), found);
         }
     }
 

@@ -45,7 +45,7 @@ pub(crate) struct Outcome {
 impl Outcome {
     #[inline]
     pub fn clean() -> Self {
-        Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::new(), error: None }
+        Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::EMPTY, error: None }
     }
 
     #[inline]

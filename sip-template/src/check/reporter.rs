@@ -46,7 +46,23 @@ pub(crate) enum Reporter<'r> {
     Full(&'r Listener<'r>),
 }
 
+/// A [`Reporter`] without its listener.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ReporterMode {
+    Silent,
+    WithoutFailures,
+    Full,
+}
+
 impl Reporter<'_> {
+    pub(super) fn mode(self) -> ReporterMode {
+        match self {
+            Self::Silent => ReporterMode::Silent,
+            Self::WithoutFailures(_) => ReporterMode::WithoutFailures,
+            Self::Full(_) => ReporterMode::Full,
+        }
+    }
+
     /// The reporter for an inner check whose failure need not fail the row, such as one choice of `one_of`.
     pub fn without_failures(self) -> Self {
         if let Self::Full(listener) = self { Self::WithoutFailures(listener) } else { self }

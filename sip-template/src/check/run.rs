@@ -106,7 +106,8 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
     let active = &table.guards.active_rows(exchange.state(is_true));
     let checker = Checker { exchange, message, body, rows: table.rows, active, assigned, outcome, purpose };
     checker.assign_parts();
-    checker.headers();
+    checker.start_line();
+    checker.headers(table.headers, message.fields());
     checker.parts();
     if is_method_unknown.get() {
         for method in table.facts.iter().filter(|fact| matches!(fact, Fact::Request(_))) {

@@ -10,8 +10,8 @@ use sip_template_syntax::sdp::{self, DIRECTION, MediaLine, single_kind};
 use sip_template_syntax::{chars, host, limits};
 
 use self::words::ExpectedLine;
-use super::header::end_of;
-use super::value::FieldContext;
+use super::context::FieldContext;
+use super::context::end_of;
 use super::{Checker, Detail, Reporter};
 use crate::input::Value;
 use crate::{Host, Verdict};
@@ -75,8 +75,8 @@ impl<'m> Checker<'_, 'm> {
             let words = format_args!("more than {} SDP lines, which is the limit", limits::SDP_LINES);
             return self.fail(first_row, spare, Detail::Wrong(words));
         }
-        if let Err(flaw) = sdp::lines(description).try_for_each(sdp::check_line) {
-            return self.fail(first_row, flaw.at, Detail::Wrong(format_args!("{}", flaw.kind)));
+        if let Err(error) = sdp::lines(description).try_for_each(sdp::check_line) {
+            return self.fail(first_row, error.at, Detail::Wrong(format_args!("{}", error.kind)));
         }
         if !description.starts_with(b"v=") {
             return self.fail(first_row, &description[..0], Detail::Wrong(format_args!("SDP starts with a v= line")));

@@ -1,33 +1,32 @@
 //! Ordered lists: entry by entry, with none to spare.
 
-use sip_template_syntax::chars::{self, skip_space};
 use sip_template_syntax::element::{self, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{compare, text};
 
-use super::header::end_of;
-use super::value::FieldContext;
+use super::context::FieldContext;
+use super::context::end_of;
 use super::{Checker, Detail, Reporter};
 use crate::Verdict;
 use crate::case::describe::{Described, Origin};
 use crate::case::exchange::Need;
-use crate::input::{Kind, Value};
+use crate::input::Value;
 use crate::message::Name;
-use sip_template_syntax::table::{Expect, HeaderRows, Piece, Place, Source};
+use sip_template_syntax::table::{Expect, Place, Source};
 
 /// The entries of a header that has proved well-formed.
 struct Cursor<'m, I> {
     entries: I,
     grammar: Grammar,
-    /// How many have been taken.
+    /// How many entries have been taken.
     count: usize,
     last: &'m [u8],
 }
 
 fn cursor<'s, 'm>(context: &FieldContext<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
-    let lines = context.lines().into_iter().flatten();
-    let grammar = context.header.map_or(Grammar::Opaque, |(_, section)| section.header.grammar());
+    let lines = context.header.into_iter().flat_map(|header| header.lines.clone());
+    let grammar = context.header.map_or(Grammar::Opaque, |header| header.rows.header.grammar());
     Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: context.anchor }
 }
 
@@ -68,60 +67,12 @@ fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bo
 }
 
 impl<'m> Checker<'_, 'm> {
-    /// Whether an ordered list is byte for byte what its one row writes. That is valid, so it need not be read.
-    #[inline]
-    pub(super) fn is_list_as_written(&self, section: &'static HeaderRows, context: &FieldContext<'_, 'm>) -> bool {
-        let is_valid = |item: &Expect| match item {
-            Expect::Pattern(pieces) => !pieces.iter().any(|piece| matches!(piece, Piece::Hole(..))),
-            Expect::Is(source) if self.exchange.kind(source) == Kind::HeaderValue => {
-                section.header.grammar() == Grammar::TokenWithParameters && self.exchange.is_token_list(source)
-            }
-            Expect::Is(_) => true,
-            _ => false,
-        };
-        self.counting(section.sequences).next().map(|row| self.exchange.table.row(row)).is_some_and(|row| {
-            matches!(row.expect, Expect::Entries(items) if row.capture.is_none() && items.iter().all(is_valid) && self.is_spelled_alike(items, context))
-        })
-    }
-
-    /// Whether the header's lines hold just the text of `items`, with a comma or a new line between them.
-    fn is_spelled_alike(&self, items: &'static [Expect], context: &FieldContext<'_, 'm>) -> bool {
-        let Some(mut lines) = context.lines() else { return false };
-        let mut rest: Option<&[u8]> = None;
-        for item in items {
-            let Some(text) = rest.or_else(|| lines.next()).map(skip_space) else { return false };
-            let after = match item {
-                Expect::Pattern(pieces) => self.after_pattern(pieces, text),
-                Expect::Is(source) => match self.exchange.resolve(source) {
-                    // An input that nothing has checked may end within quotes, where a comma is text.
-                    Ok(Value::Bytes(list)) if self.exchange.kind(source) == Kind::HeaderValue => {
-                        (text == list).then_some(&[][..])
-                    }
-                    Ok(Value::Bytes(list)) => chars::strip_prefix(text, list),
-                    _ => None,
-                },
-                _ => None,
-            };
-            rest = match after {
-                Some(after) if after.len() == text.len() => return false,
-                Some([]) => None,
-                Some([b',', more @ ..]) => Some(more),
-                _ => return false,
-            };
-        }
-        rest.is_none() && lines.next().is_none()
-    }
-
-    #[inline(never)]
     pub(super) fn sequence(
         &self,
         items: &'static [Expect],
         context: &FieldContext<'_, 'm>,
         reporter: Reporter<'_>,
     ) -> Verdict {
-        if self.is_spelled_alike(items, context) {
-            return Verdict::Pass;
-        }
         let mut found = cursor(context);
         let (grammar, mut verdict) = (found.grammar, Verdict::Pass);
         for item in items {

@@ -1,92 +1,30 @@
 //! One field against one value form.
 
 use sip_template_syntax::chars::{self, same_ignoring_case};
-use sip_template_syntax::element::Element;
 use sip_template_syntax::form::Form;
-use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, host, text, uri};
+use sip_template_syntax::table::{DialogText, Expect, Field, RowId, Source};
+use sip_template_syntax::{compare, host, uri};
 
+use super::context::FieldContext;
 use super::{Checker, Detail, Reporter};
 use crate::build::sink::Remainder;
 use crate::case::exchange::Need;
 use crate::input::Value;
-use crate::message::{Headers, Lines, Name, Values};
-use crate::{Scheme, Uri, Verdict, value_type};
-use sip_template_syntax::table::{DialogText, Expect, Field, HeaderRows, Place, RowId, Source};
-
-/// Where a field stands.
-#[derive(Clone, Copy)]
-pub(super) struct FieldContext<'s, 'm> {
-    pub form: Form,
-    pub field: &'static Field,
-    pub element: Option<&'s Element<'m>>,
-    pub header: Option<(&'s Headers<'s, 'm>, &'static HeaderRows)>,
-    /// Whether the header has no other value.
-    pub is_alone: bool,
-    /// What a report points at when the field is absent.
-    pub anchor: &'m [u8],
-}
-
-impl<'s, 'm> FieldContext<'s, 'm> {
-    /// A field that is in no header.
-    #[inline]
-    pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
-        Self { form, field: &Field::Content, element: None, header: None, is_alone: false, anchor }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn in_header(headers: &'s Headers<'s, 'm>, section: &'static HeaderRows, anchor: &'m [u8]) -> Self {
-        Self { header: Some((headers, section)), ..Self::bare(Form::Content, anchor) }
-    }
-
-    /// All lines of the field's header.
-    #[inline]
-    pub fn lines(&self) -> Option<Lines<'s, 'm>> {
-        self.header.map(|(headers, section)| headers.lines(Name { header: section.header, text: section.name }))
-    }
-
-    /// All values of the field's header.
-    #[inline]
-    pub fn values(&self) -> Option<Values<'s, 'm>> {
-        self.lines().map(Lines::values)
-    }
-
-    /// `found` as a URI, without reading it a second time.
-    #[inline]
-    pub fn uri(&self, found: &'m [u8]) -> Option<Uri<'m>> {
-        let parsed = self.element.and_then(|element| element.uri);
-        parsed.filter(|uri| core::ptr::eq(uri::bytes(uri), found)).or_else(|| uri::parse(found).ok())
-    }
-
-    /// `found` without quotes that mean nothing.
-    #[inline]
-    fn plain(&self, found: &'m [u8]) -> &'m [u8] {
-        let may_be_quoted = matches!(self.field, Field::Parameter(_)) || self.form == Form::DisplayName;
-        if may_be_quoted { text::unquoted(found).as_bytes() } else { found }
-    }
-}
+use crate::{Scheme, Verdict, value_type};
 
 impl<'m> Checker<'_, 'm> {
     /// Checks a row's field, records the verdict and captures.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, context: &FieldContext<'_, 'm>) {
         let data = self.row(row);
-        let verdict = match (&data.expect, found) {
-            (Expect::Is(Source::Literal(wanted)), Some(found)) if chars::same(found, wanted.as_bytes()) => {
-                Verdict::Pass
-            }
-            (Expect::Any, Some([b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z', ..])) if context.form != Form::Token => {
-                Verdict::Pass
-            }
-            (Expect::Absent, None) => Verdict::Pass,
-            (expect, _) => self.value(expect, found, context, self.reporter(row)),
-        };
+        let verdict = self.value(&data.expect, found, context, self.reporter(row));
         self.record(row, verdict);
         if verdict != Verdict::Fail {
-            self.capture_within(data.capture, found, context.element);
+            self.capture(data.capture, found);
         }
     }
 
+    /// The verdict of a value form on a field, which is `None` if the message lacks it.
     pub(super) fn value(
         &self,
         expect: &'static Expect,
@@ -94,19 +32,19 @@ impl<'m> Checker<'_, 'm> {
         context: &FieldContext<'_, 'm>,
         reporter: Reporter<'_>,
     ) -> Verdict {
-        let Some(bytes) = found else { return self.nothing(expect, context, reporter) };
+        let Some(bytes) = found else { return self.absent_field(expect, context, reporter) };
         match expect {
             Expect::Nothing => Verdict::Pass,
             Expect::Any if context.form == Form::Token => {
-                reporter.require(chars::TOKEN.spans(context.plain(bytes)), bytes)
+                reporter.require(chars::TOKEN.spans(context.unquoted(bytes)), bytes)
             }
             Expect::Any => reporter.require(
-                !context.plain(bytes).is_empty()
+                !context.unquoted(bytes).is_empty()
                     || context.element.is_none()
                     || matches!(context.form, Form::Phrase | Form::DisplayName),
                 bytes,
             ),
-            Expect::NonEmpty => reporter.require(!context.plain(bytes).trim_ascii().is_empty(), bytes),
+            Expect::NonEmpty => reporter.require(!context.unquoted(bytes).trim_ascii().is_empty(), bytes),
             Expect::Flag => reporter.require(bytes.is_empty(), bytes),
             Expect::Absent => reporter.fail(bytes, Detail::Row),
             Expect::Optional(inner) => self.value(inner, found, context, reporter),
@@ -114,9 +52,8 @@ impl<'m> Checker<'_, 'm> {
                 all.iter().map(|one| self.value(one, found, context, reporter)).max().unwrap_or(Verdict::Pass)
             }
             Expect::OneOf(choices) => self.one_of(choices, found, context, reporter),
-            Expect::Every(inner) if context.is_alone => self.value(inner, found, context, reporter),
             Expect::Every(inner) => self.every(inner, context, reporter),
-            Expect::Not(_) if context.form == Form::Token && !chars::TOKEN.spans(context.plain(bytes)) => {
+            Expect::Not(_) if context.form == Form::Token && !chars::TOKEN.spans(context.unquoted(bytes)) => {
                 reporter.fail(bytes, Detail::Row)
             }
             Expect::Not(banned) => match self.value(banned, found, context, reporter.without_failures()) {
@@ -128,22 +65,24 @@ impl<'m> Checker<'_, 'm> {
             Expect::Pattern(pieces) => self.pattern(pieces, bytes, context, reporter),
             Expect::Entries(items) => self.sequence(items, context, reporter),
             Expect::Among(input) => self.among(*input, bytes, context, reporter),
-            Expect::Prefix { prefix, is_case_sensitive: is_exact } => match self.exchange.resolve(prefix) {
+            Expect::Prefix { prefix, is_case_sensitive } => match self.exchange.resolve(prefix) {
                 Ok(Value::Bytes(prefix)) => {
-                    let head = context.plain(bytes).get(..prefix.len());
-                    reporter.require(
-                        head.is_some_and(|head| {
-                            chars::same(head, prefix) || !is_exact && head.eq_ignore_ascii_case(prefix)
-                        }),
-                        bytes,
-                    )
+                    let text = context.unquoted(bytes);
+                    let rest = if *is_case_sensitive {
+                        text.strip_prefix(prefix)
+                    } else {
+                        chars::strip_prefix_ignoring_case(text, prefix)
+                    };
+                    reporter.require(rest.is_some(), bytes)
                 }
                 Ok(_) => reporter.needs(Need::Argument),
                 Err(need) => reporter.needs(need),
             },
-            Expect::Range(least, most) => reporter
-                .require(chars::decimal(context.plain(bytes)).is_some_and(|it| (*least..=*most).contains(&it)), bytes),
-            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, found, context, reporter),
+            Expect::Range(least, most) => reporter.require(
+                chars::decimal(context.unquoted(bytes)).is_some_and(|it| (*least..=*most).contains(&it)),
+                bytes,
+            ),
+            Expect::SameAs { original, otherwise } => self.copy(original, otherwise, found, context, reporter),
             Expect::BodyLength => match self.message.rest.len() {
                 length if chars::decimal(bytes).is_some_and(|declared| declared as usize == length) => Verdict::Pass,
                 length => reporter.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
@@ -161,7 +100,6 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline(never)]
     fn among(&self, input: u8, found: &'m [u8], context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
         match (self.exchange.resolve(&Source::Input(input)), context.uri(found)) {
             (Ok(Value::Bytes(list)), Some(uri)) => {
@@ -173,24 +111,27 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// The verdict on a field that is not there.
-    #[inline(never)]
-    fn nothing(&self, expect: &'static Expect, context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
+    pub(super) fn absent_field(
+        &self,
+        expect: &'static Expect,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
+    ) -> Verdict {
         match expect {
             Expect::Nothing | Expect::Absent | Expect::Optional(_) => Verdict::Pass,
             Expect::Not(_) if matches!(context.field, Field::Member | Field::Feature | Field::UriParameter) => {
                 Verdict::Pass
             }
             Expect::All(all) => {
-                all.iter().map(|one| self.nothing(one, context, reporter)).max().unwrap_or(Verdict::Pass)
+                all.iter().map(|one| self.absent_field(one, context, reporter)).max().unwrap_or(Verdict::Pass)
             }
             Expect::OneOf(choices) => self.one_of(choices, None, context, reporter),
             Expect::Entries(items) => self.sequence(items, context, reporter),
-            Expect::SameAs { original: place, otherwise } => self.echo(place, otherwise, None, context, reporter),
+            Expect::SameAs { original, otherwise } => self.copy(original, otherwise, None, context, reporter),
             _ => reporter.fail(context.anchor, Detail::Absent),
         }
     }
 
-    #[inline(never)]
     fn one_of(
         &self,
         choices: &'static [Expect],
@@ -208,15 +149,19 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline(never)]
     fn every(&self, inner: &'static Expect, context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
-        let verdicts = context.values().into_iter().flatten().flatten().map(|element| {
-            let context = FieldContext { element: Some(&element), anchor: element.raw, ..*context };
-            self.value(inner, element.field(*context.field), &context, reporter)
-        });
-        verdicts.max().unwrap_or(Verdict::Pass)
+        let Some(header) = context.header else { return Verdict::Pass };
+        header.once(inner, context.field, reporter, || {
+            let mut worst = Verdict::Pass;
+            header.each_value(|_, value| {
+                let context = FieldContext { element: Some(&value.element), anchor: value.element.raw, ..*context };
+                worst = worst.max(self.value(inner, value.field(context.field), &context, reporter));
+            });
+            worst
+        })
     }
 
+    /// The value of a source. Only the checker knows which part of the message a part of the table stands for.
     pub(super) fn resolve(&self, source: &Source) -> Result<Value<'_>, Need> {
         match source {
             Source::Part(part) if self.assigned_part(*part).is_some_and(|part| !part.id.is_empty()) => {
@@ -226,11 +171,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    #[inline(never)]
     fn is(&self, source: &Source, found: &'m [u8], context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
-        if let Source::Literal(wanted) = source {
-            return reporter.require(same_text(found, wanted.as_bytes(), context), found);
-        }
         let holds = match self.resolve(source) {
             Ok(Value::Bytes(wanted)) if same_text(found, wanted, context) => true,
             Ok(Value::Bytes(wanted)) => match self.unfit_input(source, context.form, wanted) {
@@ -239,10 +180,10 @@ impl<'m> Checker<'_, 'm> {
             },
             Ok(Value::Number(wanted)) => {
                 let is_free = matches!((source, self.exchange.choices.dialog), (Source::DialogNumber(field), Some(side)) if side.is_first(*field));
-                chars::decimal(context.plain(found)).is_some_and(|found| is_free || found == wanted)
+                chars::decimal(context.unquoted(found)).is_some_and(|found| is_free || found == wanted)
             }
-            Ok(Value::Host(wanted)) => host::parse(context.plain(found)).is_ok_and(|found| found == wanted),
-            Ok(Value::Transport(wanted)) => context.plain(found).eq_ignore_ascii_case(wanted.token().as_bytes()),
+            Ok(Value::Host(wanted)) => host::parse(context.unquoted(found)).is_ok_and(|found| found == wanted),
+            Ok(Value::Transport(wanted)) => context.unquoted(found).eq_ignore_ascii_case(wanted.token().as_bytes()),
             Ok(Value::Content(wanted)) => {
                 let mut rest = Remainder(Some(found));
                 if let Err(why) = wanted.write_to(&mut rest) {
@@ -250,7 +191,7 @@ impl<'m> Checker<'_, 'm> {
                 }
                 rest.0.is_some_and(<[u8]>::is_empty)
             }
-            Ok(Value::Missing | Value::TokenList(_) | Value::Hex(_) | Value::Invalid(_)) => {
+            Ok(Value::Missing | Value::Encoded(_) | Value::Hex(_) | Value::Invalid(_)) => {
                 return reporter.needs(Need::Argument);
             }
             // Whatever the dialog holds, a target is a SIP URI (RFC 3261 12.1).
@@ -271,64 +212,15 @@ impl<'m> Checker<'_, 'm> {
     #[cold]
     pub(super) fn unfit_input(&self, source: &Source, form: Form, text: &[u8]) -> Option<Verdict> {
         let name = self.exchange.input_name(source)?;
-        form.check(text).err().map(|flaw| self.refuse_input(name, flaw.kind.words()))
-    }
-
-    #[inline(never)]
-    fn echo(
-        &self,
-        place: &'static Place,
-        otherwise: &'static Expect,
-        found: Option<&'m [u8]>,
-        context: &FieldContext<'_, 'm>,
-        reporter: Reporter<'_>,
-    ) -> Verdict {
-        if place.field == Field::Sequence {
-            return self.echo_sequence(place, context, reporter);
-        }
-        match (self.exchange.resolve(&Source::Request(place)), found) {
-            (Ok(Value::Bytes(original)), Some(found)) => {
-                let (value, original) = (context.plain_token(found), context.plain_token(original));
-                let keeps_cookie =
-                    *context.field != Field::Parameter("branch") || compare::same_cookie(value, original);
-                reporter.require(keeps_cookie && compare::echoed(context.form, value, original), found)
-            }
-            (Ok(_), _) => reporter.fail(context.anchor, Detail::Absent),
-            (Err(Need::RequestField(_)), _) => self.value(otherwise, found, context, reporter),
-            // Whatever the request holds, one of the two readings wants the field.
-            (Err(_), None) if self.nothing(otherwise, context, Reporter::Silent) == Verdict::Fail => {
-                reporter.fail(context.anchor, Detail::Absent)
-            }
-            (Err(need), _) => reporter.needs(need),
-        }
+        form.check(text).err().map(|error| self.refuse_input(name, error.kind.words()))
     }
 }
 
-impl FieldContext<'_, '_> {
-    #[inline]
-    fn plain_token<'t>(&self, text: &'t [u8]) -> &'t [u8] {
-        if self.form == Form::Token { text::unquoted(text).as_bytes() } else { text }
-    }
-}
-
-/// [`compare::field`], making use of what has been read already.
-#[inline]
+/// Whether the field means `wanted`. A header value that has been read is not read again.
 pub(super) fn same_text<'m>(found: &'m [u8], wanted: &[u8], context: &FieldContext<'_, 'm>) -> bool {
     match (context.form, context.element) {
-        (Form::Value(grammar), Some(element)) if element.uri.is_none() && grammar != Grammar::Opaque => {
-            let bare = element.value;
-            if found == wanted || bare == wanted {
-                true
-            } else if wanted.len() != bare.len() && grammar == Grammar::Token {
-                false
-            } else if chars::find(b';', wanted).is_none() {
-                compare::same_bare_value(grammar, bare, chars::trim(wanted))
-            } else {
-                let wanted = sip_template_syntax::element::parse(grammar, wanted);
-                wanted.is_ok_and(|wanted| compare::includes(grammar, element, &wanted))
-            }
-        }
-        (Form::Token, _) => same_ignoring_case(context.plain_token(found), wanted),
+        (Form::Value(grammar), Some(element)) => compare::includes_text(grammar, element, wanted),
+        (Form::Token, _) => same_ignoring_case(context.unquoted(found), wanted),
         (form, _) => compare::field(form, found, wanted),
     }
 }

@@ -8,7 +8,7 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
 use sip_template_syntax::xml::{Event, MAX_DEPTH, Name, Reader, XmlError, XmlText};
 
-use super::value::FieldContext;
+use super::context::FieldContext;
 use super::{Checker, Detail, Reporter};
 use crate::build::Output;
 use crate::case::describe::{Described, ElementName};
@@ -61,7 +61,6 @@ struct Matcher<'x, 'c, 'm> {
 }
 
 impl<'m> Checker<'_, 'm> {
-    #[inline(never)]
     pub(super) fn xml(&self, pattern: &'static XmlPattern, document: &'m [u8], reporter: Reporter<'_>) -> Verdict {
         let anywhere = pattern.elements.iter().enumerate().fold(0, |bits, (n, it)| bits | u64::from(it.anywhere) << n);
         let mut matcher = Matcher {
@@ -106,7 +105,7 @@ impl<'m> Checker<'_, 'm> {
         if let Expect::Is(source) = expect
             && let Ok(Value::Bytes(wanted)) = self.resolve(source)
         {
-            return reporter.require(raw == wanted && is_plain() || same_decoded(text, wanted, is_content), raw);
+            return reporter.require(same_decoded(text, wanted, is_content), raw);
         } else if matches!(expect, Expect::Any) || is_plain() {
             return judge(raw);
         }

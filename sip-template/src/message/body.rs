@@ -11,7 +11,7 @@ use sip_template_syntax::header::Header;
 use sip_template_syntax::{form, limits, text};
 
 use super::lines::take_line;
-use super::{Headers, Message, Name, ParseErrorAt, ParseErrorKind};
+use super::{Headers, Index, Message, Name, ParseErrorAt, ParseErrorKind};
 use crate::Text;
 
 #[derive(Clone, Copy)]
@@ -24,8 +24,6 @@ pub(crate) struct BodyPart<'a> {
     pub id: &'a [u8],
     /// The multiparts that hold this part, as bits by their number.
     pub ancestors: u32,
-    repeats_no_header: bool,
-    type_and_id_lines: [Option<&'a [u8]>; 2],
 }
 
 /// The parts in document order, as far as they could be read.
@@ -34,13 +32,13 @@ pub(crate) struct Body<'a> {
     /// There is nothing to drop, and a destructor would keep the message borrowed to the end of its scope.
     parts: ManuallyDrop<ArrayVec<BodyPart<'a>, { limits::BODY_PARTS }>>,
     pub is_multipart: bool,
-    pub flaw: Option<ParseErrorAt<'a>>,
+    pub error: Option<ParseErrorAt<'a>>,
 }
 
 impl<'a> Body<'a> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn new() -> Self {
-        Self { parts: ManuallyDrop::new(ArrayVec::new()), is_multipart: false, flaw: None }
+        Self { parts: ManuallyDrop::new(ArrayVec::new()), is_multipart: false, error: None }
     }
 
     pub fn parts(&self) -> impl Iterator<Item = &BodyPart<'a>> + Clone {
@@ -64,7 +62,7 @@ impl<'a> Body<'a> {
             Ok(None) => self.push(part),
             Err(error) => Err(error),
         };
-        self.flaw = result.err();
+        self.error = result.err();
     }
 
     fn push(&mut self, part: BodyPart<'a>) -> Result<(), ParseErrorAt<'a>> {
@@ -97,12 +95,11 @@ impl<'a> Body<'a> {
     }
 
     fn read_part(&mut self, whole: &'a [u8], ancestors: u32) -> Result<(), ParseErrorAt<'a>> {
-        let (mut rest, mut media_type, mut id, mut lines, mut kinds) = (whole, None, None, 0, 0u128);
+        let (mut rest, mut media_type, mut id, mut lines) = (whole, None, None, 0);
         while !rest.is_empty()
             && let Some(line) = take_line(&mut rest)?
         {
             lines += 1;
-            kinds |= 1 << line.header as u8;
             match line.header {
                 _ if lines > limits::HEADER_LINES => return Err(ParseErrorKind::TooManyLines.at(line.name)),
                 Header::ContentType => media_type = media_type.or(Some(line.value)),
@@ -111,7 +108,7 @@ impl<'a> Body<'a> {
             }
         }
         let (part, media_type) = describe(before(whole, rest), rest, media_type, id, ancestors);
-        self.push(BodyPart { repeats_no_header: kinds.count_ones() as usize == lines, ..part })?;
+        self.push(part)?;
         match media_type.map(|media_type| boundary_of(&media_type)).transpose()?.flatten() {
             Some(boundary) => self.read_multipart(rest, boundary, ancestors | 1 << (self.parts.len() - 1)),
             None => Ok(()),
@@ -127,22 +124,10 @@ fn describe<'a>(
     ancestors: u32,
 ) -> (BodyPart<'a>, Option<Element<'a>>) {
     let read = |header: Header, value: Option<&'a [u8]>| element::parse(header.grammar(), value?).ok();
-    let slot = |element: &Option<Element<'a>>| element.as_ref().map_or(&[][..], |element| element.value);
-    let type_and_id_lines = [media_type, id];
+    let value_of = |element: &Option<Element<'a>>| element.as_ref().map_or(&[][..], |element| element.value);
     let media_type = read(Header::ContentType, media_type);
-    let id = slot(&read(Header::ContentId, id));
-    (
-        BodyPart {
-            head,
-            content,
-            media_type: slot(&media_type),
-            id,
-            ancestors,
-            repeats_no_header: false,
-            type_and_id_lines,
-        },
-        media_type,
-    )
+    let id = value_of(&read(Header::ContentId, id));
+    (BodyPart { head, content, media_type: value_of(&media_type), id, ancestors }, media_type)
 }
 
 /// The boundary of a Content-Type, if it is a multipart.
@@ -153,13 +138,13 @@ pub(crate) fn boundary_of<'a>(media_type: &Element<'a>) -> Result<Option<&'a [u8
     }
     let boundary = media_type.parameter(b"boundary").ok_or_else(|| ParseErrorKind::NoBoundary.at(media_type.raw))?;
     let boundary = text::unquoted(boundary).as_bytes();
-    form::check_boundary(boundary).map_err(|flaw| ParseErrorAt::in_header("Content-Type", flaw))?;
+    form::check_boundary(boundary).map_err(|error| ParseErrorAt::in_header("Content-Type", error))?;
     Ok(Some(boundary))
 }
 
 /// If `line` starts a delimiter: what follows it, or `None` where it closes the multipart.
 fn after_delimiter<'a>(line: &'a [u8], boundary: &[u8]) -> Option<Option<&'a [u8]>> {
-    let rest = chars::strip_prefix(line.strip_prefix(b"--")?, boundary)?;
+    let rest = line.strip_prefix(b"--")?.strip_prefix(boundary)?;
     let (mut rest, closes) = rest.strip_prefix(b"--").map_or((rest, false), |rest| (rest, true));
     while let [b' ' | b'\t', after @ ..] = rest {
         rest = after;
@@ -199,13 +184,12 @@ impl fmt::Debug for Parts<'_> {
 }
 
 impl<'a> BodyPart<'a> {
-    #[inline]
-    pub fn headers(&self) -> Headers<'_, 'a> {
-        if self.repeats_no_header {
-            Headers::Distinct(self.head, &self.type_and_id_lines)
-        } else {
-            Headers::Block(self.head)
-        }
+    /// Indexes the part's header lines for `read`.
+    pub fn with_headers<R>(&self, read: impl FnOnce(Headers<'_, 'a>) -> R) -> R {
+        let mut index = Index::new();
+        // The lines were read when the part was found. A part without content may lack the empty line.
+        let _ = index.read(self.head, self.head);
+        read(Headers { index: &index, text: self.head })
     }
 
     #[inline]
@@ -217,10 +201,7 @@ impl<'a> BodyPart<'a> {
 
     /// Whether a `cid:` URL, less its scheme, names this part (RFC 2392).
     pub fn answers_to(&self, cid: &[u8]) -> bool {
-        match chars::find(b'%', cid) {
-            None => !cid.is_empty() && chars::same(cid, self.id),
-            Some(_) => chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied()),
-        }
+        !cid.is_empty() && chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied())
     }
 }
 
@@ -246,7 +227,7 @@ impl<'a> Part<'a> {
 
     /// The unread value of one of its headers.
     pub fn header(&self, name: &str) -> Option<Text<'a>> {
-        self.0.headers().lines(Name::of(name)).next().map(|value| text::verbatim(trim(value)))
+        self.0.with_headers(|headers| headers.lines(Name::of(name)).next()).map(|value| text::verbatim(trim(value)))
     }
 
     /// Its bytes.

@@ -3,11 +3,13 @@
 use core::fmt;
 
 use sip_template_syntax::chars::{self, ascii};
-use sip_template_syntax::element::Element;
+use sip_template_syntax::element::{Element, Elements};
+use sip_template_syntax::error::offset_in;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::{host, text};
 
-use super::{Message, ParseError, ParseErrorAt, ParseErrorKind, Values};
+use super::lines::{skip_value, take_line};
+use super::{Message, ParseError, ParseErrorAt, ParseErrorKind};
 use crate::{Host, Text, Uri};
 
 /// One value of a header: an address, a token or a media type, with its parameters.
@@ -54,14 +56,27 @@ impl fmt::Debug for HeaderValue<'_> {
 
 /// The values of an ordered header such as Route, as a row captured them.
 #[derive(Clone)]
-pub struct HeaderValues<'a>(pub(crate) Values<'a, 'a>);
+pub struct HeaderValues<'a> {
+    pub(crate) header: Header,
+    /// The message from the start of the next value on. It is empty after the last value.
+    pub(crate) rest: &'a [u8],
+}
 
 impl<'a> Iterator for HeaderValues<'a> {
     type Item = HeaderValue<'a>;
 
+    // The check that captured the values has found them well-formed, so an error can only be their end.
     fn next(&mut self) -> Option<HeaderValue<'a>> {
-        // The check that captured them has found them well-formed.
-        self.0.next()?.ok().map(HeaderValue)
+        let text = core::mem::take(&mut self.rest);
+        let mut next_line = skip_value(text).ok()?;
+        let mut elements = Elements::new(self.header, chars::before(text, next_line).strip_suffix(b"\r\n")?);
+        let value = elements.next()?.ok()?;
+        let next_value = elements.rest().or_else(|| {
+            let mut lines = core::iter::from_fn(|| take_line(&mut next_line).ok()?);
+            lines.find(|line| line.header == self.header).map(|line| line.value)
+        });
+        self.rest = next_value.and_then(|value| offset_in(text, value)).map_or(&[], |start| &text[start..]);
+        Some(HeaderValue(value))
     }
 }
 
@@ -138,8 +153,8 @@ impl<'a> Message<'a> {
     pub fn vias(&self) -> impl Iterator<Item = Result<Via<'a>, ParseError>> + use<'a, '_> {
         self.values("Via").map(|value| {
             let value = value?;
-            let (sent_by, _) =
-                host::take_sent_by(value.0.sent_by).map_err(|flaw| self.error(ParseErrorAt::in_header("Via", flaw)))?;
+            let (sent_by, _) = host::take_sent_by(value.0.sent_by)
+                .map_err(|error| self.error(ParseErrorAt::in_header("Via", error)))?;
             Ok(Via { value, host: host::view(sent_by.host), port: sent_by.port })
         })
     }

@@ -4,6 +4,7 @@ mod as_message;
 mod body;
 mod error;
 mod fields;
+mod index;
 mod lines;
 mod position;
 mod start_line;
@@ -23,7 +24,7 @@ pub use self::body::{Part, Parts};
 pub(crate) use self::error::ParseErrorAt;
 pub use self::error::{ParseError, ParseErrorKind};
 pub use self::fields::{CSeq, HeaderValue, HeaderValues, Via};
-pub(crate) use self::lines::{Headers, Index, Lines, Name, Values};
+pub(crate) use self::index::{Headers, Index, Lines, Name, Values};
 pub use self::position::Position;
 pub(crate) use self::start_line::StartLine;
 use crate::{Text, Uri};
@@ -101,7 +102,7 @@ impl<'a> Message<'a> {
         let StartLine::Request { uri, .. } = self.start_line else {
             return Err(self.error(ParseErrorKind::NotARequest.at(self.start_line.first_word())));
         };
-        form::request_uri(uri).map_err(|flaw| self.error(ParseErrorAt::in_header("Request-URI", flaw)))
+        form::request_uri(uri).map_err(|error| self.error(ParseErrorAt::in_header("Request-URI", error)))
     }
 
     /// The status code, if this is a response.
@@ -116,7 +117,7 @@ impl<'a> Message<'a> {
 
     /// Every header line in order, as its name is written and its value unread.
     pub fn headers(&self) -> impl Iterator<Item = (&'a str, Text<'a>)> + use<'a, '_> {
-        self.index.lines(self.bytes).map(|(_, name, value)| (ascii(name), text::verbatim(trim(value))))
+        self.fields().all_lines().map(|(_, name, value)| (ascii(name), text::verbatim(trim(value))))
     }
 
     /// The unread value of the first line of a header. Case and compact names make no difference.
@@ -128,7 +129,7 @@ impl<'a> Message<'a> {
     pub fn values<'s>(&'s self, name: &'s str) -> impl Iterator<Item = Result<HeaderValue<'a>, ParseError>> + 's {
         let name = Name::of(name);
         self.fields().values(name).map(move |value| {
-            value.map(HeaderValue).map_err(|flaw| self.error(ParseErrorAt::in_header(name.header.name(), flaw)))
+            value.map(HeaderValue).map_err(|error| self.error(ParseErrorAt::in_header(name.header.name(), error)))
         })
     }
 
@@ -144,7 +145,7 @@ impl<'a> Message<'a> {
     pub fn parts(&self) -> Result<Parts<'a>, ParseError> {
         let mut body = Body::new();
         body.read(self, self.body());
-        body.flaw.map_or(Ok(Parts(body)), |error| Err(self.error(error)))
+        body.error.map_or(Ok(Parts(body)), |error| Err(self.error(error)))
     }
 
     pub(crate) fn is_request(&self) -> bool {
@@ -153,7 +154,7 @@ impl<'a> Message<'a> {
 
     #[inline]
     pub(crate) fn fields(&self) -> Headers<'_, 'a> {
-        Headers::Indexed(&self.index, self.bytes)
+        Headers { index: &self.index, text: self.bytes }
     }
 
     /// The header lines, with the empty line that ends them.

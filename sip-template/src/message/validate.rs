@@ -19,7 +19,7 @@ impl<'a> Message<'a> {
     /// The first fault.
     pub fn validate(&self) -> Result<(), ParseError> {
         self.validate_start_line()?;
-        for (header, _, value) in self.index.lines(self.bytes) {
+        for (header, _, value) in self.fields().all_lines() {
             validate_line(header, value).map_err(|error| self.error(error))?;
             if header.count() == Count::One {
                 self.optional(header)?;
@@ -59,14 +59,14 @@ impl<'a> Message<'a> {
                 ("Status-Line", Form::Version.check(version).and(Form::Phrase.check(reason)))
             }
         };
-        result.map_err(|flaw| self.error(ParseErrorAt::in_header(name, flaw)))
+        result.map_err(|error| self.error(ParseErrorAt::in_header(name, error)))
     }
 }
 
 fn validate_line(header: Header, value: &[u8]) -> Result<(), ParseErrorAt<'_>> {
     Elements::new(header, value).try_for_each(|element| {
         let element = element.and_then(|element| validate_numbers(header, &element).map(|()| element));
-        let element = element.map_err(|flaw| ParseErrorAt::in_header(header.name(), flaw))?;
+        let element = element.map_err(|error| ParseErrorAt::in_header(header.name(), error))?;
         for (count, parameter) in element.each_parameter().enumerate() {
             if element.each_parameter().take(count).any(|earlier| earlier.name.eq_ignore_ascii_case(parameter.name)) {
                 return Err(ParseErrorKind::RepeatedParameter.at(parameter.name));

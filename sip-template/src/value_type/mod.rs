@@ -119,7 +119,7 @@ pub struct Arguments<'a> {
 
 #[allow(clippy::missing_errors_doc)]
 impl<'a> Arguments<'a> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn value(&self, index: usize) -> Result<Value<'a>, Missing> {
         self.exchange.resolve(self.sources.get(index).ok_or(Missing(Need::Argument))?).map_err(Missing)
     }

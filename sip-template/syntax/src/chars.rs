@@ -62,32 +62,31 @@ classes! {
 
 impl Class {
     /// Whether `byte` belongs to the class.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn has(self, byte: u8) -> bool {
         TABLE[usize::from(byte)] & self.0 != 0
     }
 
     /// Splits `bytes` after its leading members.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         bytes.split_at(self.count(bytes).min(bytes.len()))
     }
 
-    /// One copy serves every caller: the hot code has to fit the processor's caches.
-    #[inline(never)]
+    /// How many members `bytes` starts with. Chunks spare most tests for the end of the text.
     fn count(self, bytes: &[u8]) -> usize {
         let (chunks, tail) = bytes.as_chunks::<8>();
-        let stranger = |bytes: &[u8]| bytes.iter().position(|&byte| !self.has(byte));
+        let first_other = |bytes: &[u8]| bytes.iter().position(|&byte| !self.has(byte));
         for (number, chunk) in chunks.iter().enumerate() {
-            if let Some(at) = stranger(chunk) {
+            if let Some(at) = first_other(chunk) {
                 return number * 8 + at;
             }
         }
-        chunks.len() * 8 + stranger(tail).unwrap_or(tail.len())
+        chunks.len() * 8 + first_other(tail).unwrap_or(tail.len())
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn split_escaped(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         let mut rest = self.split(bytes).1;
         while let [b'%', high, low, after @ ..] = rest
@@ -107,23 +106,14 @@ impl Class {
 }
 
 /// The part of `whole` that comes before its tail `rest`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn before<'a>(whole: &'a [u8], rest: &[u8]) -> &'a [u8] {
     &whole[..whole.len().saturating_sub(rest.len())]
 }
 
 /// Skips blanks and folds. A lone CR is neither.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn skip_space(bytes: &[u8]) -> &[u8] {
-    match bytes {
-        [] | [b'!'..=255, ..] => bytes,
-        [b' ', b'!'..=255, ..] => &bytes[1..],
-        _ => skip_any_space(bytes),
-    }
-}
-
-#[cold]
-fn skip_any_space(mut bytes: &[u8]) -> &[u8] {
+#[inline]
+pub fn skip_space(mut bytes: &[u8]) -> &[u8] {
     while let [b' ' | b'\t', rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] = bytes {
         bytes = rest;
     }
@@ -140,29 +130,11 @@ pub fn trim(bytes: &[u8]) -> &[u8] {
     bytes
 }
 
-/// The position of `needle`. SIP's texts are short, so choosing the widest instructions on each call costs more than
-/// it saves.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn find(needle: u8, bytes: &[u8]) -> Option<usize> {
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if let Some(finder) = memchr::arch::x86_64::sse2::memchr::One::new(needle) {
-        return finder.find(bytes);
-    }
-    memchr::memchr(needle, bytes)
-}
-
 /// Splits `bytes` around its first `separator`.
 #[inline]
 pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    let at = find(separator, bytes)?;
+    let at = memchr::memchr(separator, bytes)?;
     Some((&bytes[..at], &bytes[at + 1..]))
-}
-
-/// What follows `prefix`, compared as by [`same`].
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn strip_prefix<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<&'a [u8]> {
-    let (head, rest) = bytes.split_at_checked(prefix.len())?;
-    same(head, prefix).then_some(rest)
 }
 
 /// What follows `prefix`, whatever its case.
@@ -173,36 +145,9 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
 }
 
 /// ASCII case-insensitive equality, quickest where the case is the same too.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && (same(a, b) || a.eq_ignore_ascii_case(b))
-}
-
-/// `a == b`, without a call for the short texts of names and tokens.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub fn same(a: &[u8], b: &[u8]) -> bool {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn ends_agree<const N: usize>(a: &[u8], b: &[u8]) -> bool {
-        a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
-    }
-    let length = a.len();
-    if length != b.len() {
-        false
-    } else if length >= 16 {
-        if length <= 32 {
-            ends_agree::<16>(a, b)
-        } else if length <= 64 {
-            ends_agree::<32>(a, b)
-        } else {
-            a == b
-        }
-    } else if length >= 8 {
-        ends_agree::<8>(a, b)
-    } else if length >= 4 {
-        ends_agree::<4>(a, b)
-    } else {
-        length == 0 || a[0] == b[0] && a[length / 2] == b[length / 2] && a[length - 1] == b[length - 1]
-    }
+    a.len() == b.len() && (a == b || a.eq_ignore_ascii_case(b))
 }
 
 /// A decimal number, with any count of leading zeros.
@@ -215,7 +160,7 @@ pub fn decimal(digits: &[u8]) -> Option<u32> {
 }
 
 /// Splits the digits off the front of `input`, and gives their value first. That stops growing once it is no `u32`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub fn take_decimal(input: &[u8]) -> (u64, &[u8], &[u8]) {
     let (mut number, mut rest) = (0, input);
     while let [digit @ b'0'..=b'9', after @ ..] = rest {
@@ -253,20 +198,7 @@ pub fn ascii(bytes: &[u8]) -> &str {
 
 #[cfg(test)]
 mod tests {
-    use super::{decimal, same};
-
-    #[test]
-    fn a_difference_is_seen_at_every_place_of_every_length() {
-        let text = [b'a'; 80];
-        for length in 0..text.len() {
-            assert!(same(&text[..length], &text[..length]) && !same(&text[..length], &text[..=length]));
-            for at in 0..length {
-                let mut changed = text;
-                changed[at] = b'b';
-                assert!(!same(&text[..length], &changed[..length]), "byte {at} of {length}");
-            }
-        }
-    }
+    use super::decimal;
 
     #[test]
     fn a_number_past_u32_never_wraps_into_range() {

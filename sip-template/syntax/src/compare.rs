@@ -30,10 +30,9 @@ pub fn field(form: Form, found: &[u8], wanted: &[u8]) -> bool {
             _ => false,
         },
         Form::Phrase | Form::DisplayName => words(found).eq(words(wanted)),
-        Form::Value(grammar) => match (element::parse(grammar, found), element::parse(grammar, wanted)) {
-            (Ok(found), Ok(wanted)) => includes(grammar, &found, &wanted),
-            _ => false,
-        },
+        Form::Value(grammar) => {
+            element::parse(grammar, found).is_ok_and(|found| includes_text(grammar, &found, wanted))
+        }
         _ => false,
     }
 }
@@ -56,6 +55,23 @@ pub fn same_cookie(a: &[u8], b: &[u8]) -> bool {
 /// Whether `found` has the value of `wanted` and at least its parameters.
 pub fn includes(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
     same_main_value(grammar, found, wanted) && wanted.each_parameter().all(|parameter| has_parameter(found, parameter))
+}
+
+/// [`includes`], for a `wanted` that has not been read. Text that breaks the grammar is included in nothing.
+pub fn includes_text(grammar: Grammar, found: &Element<'_>, wanted: &[u8]) -> bool {
+    let is_bare = matches!(
+        grammar,
+        Grammar::Token
+            | Grammar::Method
+            | Grammar::TokenWithParameters
+            | Grammar::Package
+            | Grammar::MediaType
+            | Grammar::Service
+    );
+    if is_bare && memchr::memchr(b';', wanted).is_none() {
+        return same_bare_value(grammar, found.value, chars::trim(wanted));
+    }
+    element::parse(grammar, wanted).is_ok_and(|wanted| includes(grammar, found, &wanted))
 }
 
 /// Whether `found` has the value of `wanted` and just its parameters.
@@ -98,7 +114,7 @@ pub fn same_main_value(grammar: Grammar, found: &Element<'_>, wanted: &Element<'
     }
 }
 
-/// Compares values of a grammar that has one slot and no URI.
+/// Compares values of a grammar that has one field and no URI.
 #[inline]
 pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
     match grammar {

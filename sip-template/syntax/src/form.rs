@@ -130,7 +130,7 @@ pub fn request_uri(text: &[u8]) -> Result<uri::Uri<'_>, SyntaxErrorAt<'_>> {
 /// The name and the value of `name=value`. The value is empty for a flag.
 #[inline]
 pub fn feature(text: &[u8]) -> (&[u8], &[u8]) {
-    chars::find(b'=', text).map_or((text, &[]), |at| (chars::trim(&text[..at]), chars::trim(&text[at + 1..])))
+    memchr::memchr(b'=', text).map_or((text, &[]), |at| (chars::trim(&text[..at]), chars::trim(&text[at + 1..])))
 }
 
 /// Accepts a multipart boundary, without quotes.

@@ -1,7 +1,5 @@
 //! The headers that have a grammar here.
 
-use crate::chars::{self, same_ignoring_case};
-
 /// The shape of one value of a header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
@@ -109,8 +107,21 @@ macro_rules! headers {
                 COUNTS[self as usize]
             }
 
-            fn compact(letter: u8) -> Self {
-                match letter.to_ascii_lowercase() { $($($compact => Self::$kind,)?)* _ => Self::Extension }
+            /// The header that a long or compact name stands for, in any case.
+            #[allow(non_upper_case_globals)]
+            pub fn named(name: &[u8]) -> Self {
+                $(const $kind: Key = key($name.as_bytes());)*
+                match name {
+                    [letter] => match letter.to_ascii_lowercase() {
+                        $($($compact => Self::$kind,)?)*
+                        _ => Self::Extension,
+                    },
+                    _ if name.len() > LONGEST_NAME => Self::Extension,
+                    _ => match key(name) {
+                        $($kind => Self::$kind,)*
+                        _ => Self::Extension,
+                    },
+                }
             }
         }
     };
@@ -198,78 +209,36 @@ headers! {
     WwwAuthenticate "WWW-Authenticate", Credentials, Lines;
 }
 
-const SLOTS: usize = 256;
+/// A name in lower case and with its length, as numbers that a `match` can compare.
+type Key = (usize, [u64; 4]);
 
-#[cfg_attr(not(debug_assertions), inline(always))]
-const fn slot(name: &[u8]) -> usize {
-    const LOWER: u32 = 0x2020;
-    let ends = name[0] as u32 | (name[name.len() - 1] as u32) << 8 | LOWER;
-    ((ends ^ (name.len() as u32) << 16).wrapping_mul(0x8FB1_6A01) >> 24) as usize
-}
+/// No known name is longer.
+const LONGEST_NAME: usize = 32;
 
-/// An open-addressed hash table of the long names.
-static BY_NAME: [Header; SLOTS] = {
-    let mut table = [Header::Extension; SLOTS];
-    let mut index = 0;
-    while index < Header::KNOWN.len() {
-        let mut at = slot(Header::KNOWN[index].name().as_bytes());
-        while !matches!(table[at], Header::Extension) {
-            at = (at + 1) % SLOTS;
-        }
-        table[at] = Header::KNOWN[index];
-        index += 1;
-    }
-    table
-};
-
-impl Header {
-    /// A short cut from the start of a line to its header, the name and what follows the colon. It knows only long
-    /// names that are spelled as their RFC does, so `None` decides nothing.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn take_usual(line: &[u8]) -> Option<(Self, &[u8], &[u8])> {
-        let (name, rest) = line.split_at_checked(chars::find(b':', line.first_chunk::<32>()?)?)?;
-        let mut at = slot(name.first().map(|_| name)?);
-        while BY_NAME[at] != Self::Extension {
-            if chars::same(BY_NAME[at].name().as_bytes(), name) {
-                return Some((BY_NAME[at], name, rest.get(1..)?));
-            }
-            at = (at + 1) % SLOTS;
-        }
-        None
-    }
-
-    /// The header that a long or compact name stands for, in any case.
-    pub fn named(name: &[u8]) -> Self {
-        match name {
-            [] => Self::Extension,
-            [letter] => Self::compact(*letter),
-            _ => {
-                let mut at = slot(name);
-                while BY_NAME[at] != Self::Extension && !same_ignoring_case(BY_NAME[at].name().as_bytes(), name) {
-                    at = (at + 1) % SLOTS;
-                }
-                BY_NAME[at]
-            }
-        }
-    }
+#[inline]
+const fn key(name: &[u8]) -> Key {
+    let mut padded = [0; LONGEST_NAME];
+    padded.split_at_mut(name.len()).0.copy_from_slice(name);
+    padded.make_ascii_lowercase();
+    let [a, b, c, d] = padded.as_chunks().0 else { unreachable!() };
+    (name.len(), [u64::from_le_bytes(*a), u64::from_le_bytes(*b), u64::from_le_bytes(*c), u64::from_le_bytes(*d)])
 }
 
 #[cfg(test)]
 mod tests {
-    extern crate std;
-
     use super::Header;
 
     #[test]
-    fn each_known_name_is_taken_and_none_with_one_byte_changed() {
-        const VALUE: &str = " a value that is long enough: for the short cut";
+    fn each_known_name_is_found_in_any_case_and_none_with_one_byte_changed() {
         for &header in Header::KNOWN {
-            let line = std::format!("{}:{VALUE}", header.name()).into_bytes();
-            assert_eq!(Header::take_usual(&line), Some((header, header.name().as_bytes(), VALUE.as_bytes())));
-            for at in 0..=header.name().len() {
-                let mut changed = line.clone();
+            let name = header.name().as_bytes();
+            assert_eq!(Header::named(name), header);
+            assert_eq!(Header::named(&name.to_ascii_uppercase()), header);
+            assert_eq!(Header::named(&[name, b"\0"].concat()), Header::Extension);
+            for at in 0..name.len() {
+                let mut changed = name.to_vec();
                 changed[at] = b'_';
-                assert_eq!(Header::take_usual(&changed), None, "{}", changed.escape_ascii());
+                assert_eq!(Header::named(&changed), Header::Extension, "{}", changed.escape_ascii());
             }
         }
     }

@@ -21,7 +21,7 @@ impl<'a> Host<'a> {
     /// # Errors
     /// If `text` is none of these.
     pub fn parse(text: &'a str) -> Result<Self, SyntaxError> {
-        parse(text.as_bytes()).map_err(|flaw| flaw.locate(text.as_bytes()))
+        parse(text.as_bytes()).map_err(|error| error.locate(text.as_bytes()))
     }
 }
 
@@ -108,24 +108,9 @@ pub(crate) fn is_dotted_labels(name: &[u8]) -> bool {
     let is_mark = |byte: u8| byte < b'0';
     let is_bad_pair = |a: u8, b: u8| is_mark(a) & is_mark(b) & ((a == b'.') | (b == b'.'));
     let (Some(&first), Some(&last)) = (name.first(), name.last()) else { return false };
-    let has_bad_pair = || name.windows(2).any(|pair| is_bad_pair(pair[0], pair[1]));
-    !(is_mark(first) || is_mark(last) || may_have_two_marks_in_a_row(name) && has_bad_pair())
-}
-
-/// Looks at eight characters at a time. Of a host's characters, only hyphen and dot have bits 4 and 6 both clear.
-#[inline]
-fn may_have_two_marks_in_a_row(mut name: &[u8]) -> bool {
-    let pairs = |word: &[u8; 8]| {
-        let word = u64::from_le_bytes(*word);
-        let marks = !(word >> 4 | word >> 6) & 0x0101_0101_0101_0101;
-        marks & marks >> 8
-    };
-    let mut found = name.last_chunk().map_or(1, pairs);
-    while let Some(word) = name.first_chunk() {
-        found |= pairs(word);
-        name = &name[7..];
-    }
-    found != 0
+    // Without an early exit the loop is vectorised.
+    let has_bad_pair = name.iter().zip(&name[1..]).fold(false, |found, (&a, &b)| found | is_bad_pair(a, b));
+    !(is_mark(first) || is_mark(last) || has_bad_pair)
 }
 
 #[inline]
@@ -134,7 +119,7 @@ fn ipv4(text: &[u8]) -> Option<Ipv4Addr> {
 }
 
 /// RFC 5954 leaves no room for leading zeros.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 fn take_ipv4(text: &[u8]) -> Option<(Ipv4Addr, &[u8])> {
     let mut rest = text;
     let mut octets = [0; 4];

@@ -22,6 +22,8 @@ pub const MEDIA_FORMATS: usize = 64;
 pub const PATTERN_BYTES: usize = 2048;
 /// Bytes of one fork's identifiers, targets and route sets, so that no fork takes the room of all others.
 pub const DIALOG_BYTES: usize = 4096;
+/// Bytes of all the captures that one build or check has been given as inputs and must decode.
+pub const DECODED_INPUT_BYTES: usize = 4096;
 /// Bytes that a dialog keeps in all, with every fork and the INVITE's credentials.
 pub const FORKED_DIALOG_BYTES: usize = 8192;
 /// Forks of a dialog.

@@ -28,6 +28,16 @@ pub fn unquoted(raw: &[u8]) -> Text<'_> {
     }
 }
 
+/// The inside of a quoted string, whose quotes have been taken off.
+pub fn within_quotes(raw: &[u8]) -> Text<'_> {
+    Text { raw, quoted: true }
+}
+
+/// Whether backslashes in the text are escapes.
+pub fn is_quoted(text: &Text<'_>) -> bool {
+    text.quoted
+}
+
 impl<'a> Text<'a> {
     /// The bytes as the message has them, less the enclosing quotes.
     pub fn as_bytes(&self) -> &'a [u8] {

@@ -6,9 +6,9 @@ use sip_template_syntax::{chars, text};
 use super::words::ExpectedLine;
 use super::{Lines, pattern_of};
 use crate::Verdict;
-use crate::check::header::end_of;
+use crate::check::context::FieldContext;
+use crate::check::context::end_of;
 use crate::check::pairing::Pairing;
-use crate::check::value::FieldContext;
 use crate::check::{Checker, Detail, Reporter};
 use sip_template_syntax::table::{Expect, RowId, SdpSection};
 

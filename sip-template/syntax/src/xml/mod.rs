@@ -57,9 +57,9 @@ pub struct Name<'a> {
 
 impl Name<'_> {
     /// Whether this is `local` in `namespace`. Pass `""` for no namespace.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn is(&self, namespace: &str, local: &str) -> bool {
-        crate::chars::same(self.local.as_bytes(), local.as_bytes()) && self.namespace == namespace
+        self.local == local && self.namespace == namespace
     }
 }
 
@@ -96,7 +96,7 @@ impl Span {
         self.end as usize
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn of(self, input: &str) -> &str {
         input.get(self.start()..self.end()).unwrap_or_default()
     }

@@ -6,7 +6,6 @@ use arrayvec::ArrayVec;
 
 use super::error::Cause;
 use super::{MAX_NAMESPACES, Span, XmlText};
-use crate::chars::same;
 
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 const XMLNS: &str = "http://www.w3.org/2000/xmlns/";
@@ -109,7 +108,7 @@ impl Scope {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn text<'a>(&self, input: &'a str, namespace: Namespace) -> XmlText<'a> {
         match namespace {
             Namespace::None => XmlText::verbatim(""),
@@ -129,10 +128,10 @@ impl Scope {
 }
 
 /// The index of the nearest binding of `prefix`.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline]
 pub(super) fn find(mut bindings: &[Binding], input: &str, prefix: &[u8]) -> Option<usize> {
     while let [outer @ .., Binding { prefix: bound, .. }] = bindings {
-        if bound.end() - bound.start() == prefix.len() && same(bound.bytes(input), prefix) {
+        if bound.end() - bound.start() == prefix.len() && bound.bytes(input) == prefix {
             return Some(outer.len());
         }
         bindings = outer;

@@ -1,5 +1,8 @@
 //! Markup in its plainest ASCII spelling, which costs far less to read here than as tokens. All else, and so every
 //! error, is left to the tokenizer.
+//!
+//! This second path stays because it is worth more than a tenth: without it, checking an eCall INVITE takes about
+//! 14,600 more instructions.
 
 use super::Span;
 use super::tag::QName;
@@ -13,32 +16,32 @@ pub(super) struct Plain<'a> {
 }
 
 impl<'a> Plain<'a> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn at(input: &'a str, position: usize) -> Self {
         let end = input.len().min(position + 4096);
         Self { rest: input.as_bytes().get(position..end).unwrap_or_default(), end }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn position(&self) -> usize {
         self.end - self.rest.len()
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn take(&mut self, text: &[u8]) -> Option<()> {
         self.rest = self.rest.strip_prefix(text)?;
         Some(())
     }
 
     /// `a` or `p:a`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn name(&mut self) -> Option<QName> {
         let start = self.position() as u32;
         let first = self.word()?;
         Some(QName { start, local: if self.take(b":").is_some() { self.word()? } else { first } })
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn word(&mut self) -> Option<Span> {
         let start = self.position();
         self.rest.first().filter(|first| first.is_ascii_alphabetic())?;
@@ -47,7 +50,7 @@ impl<'a> Plain<'a> {
     }
 
     /// `name="value"`, after white space.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn attribute(&mut self) -> Option<(QName, Span)> {
         self.space().then_some(())?;
         let name = self.name()?;
@@ -59,7 +62,7 @@ impl<'a> Plain<'a> {
     }
 
     /// Text with no reference in it, up to the next markup.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn text(mut self) -> Option<Span> {
         let start = self.position();
         self.space();
@@ -68,7 +71,7 @@ impl<'a> Plain<'a> {
     }
 
     /// Skips white space, and says whether there was any.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn space(&mut self) -> bool {
         let before = self.rest.len();
         while let [b' ' | b'\t' | b'\r' | b'\n', rest @ ..] = self.rest {

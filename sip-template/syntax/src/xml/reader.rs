@@ -10,7 +10,6 @@ use super::namespaces::{Namespace, Scope};
 use super::plain::Plain;
 use super::tag::{Attributes, QName, within};
 use super::{Attribute, Event, MAX_DEPTH, Name, Span, XmlError, XmlText, declaration, is_space, reference};
-use crate::chars;
 
 /// Reads XML one [`Event`] at a time, checking it as it goes.
 ///
@@ -150,7 +149,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `read`, which also hands over the target and data of each processing instruction that it passes.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub(super) fn read_with(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
         let event = self.advance(instruction);
         if let Err(error) = &event {
@@ -160,7 +159,6 @@ impl<'a> Reader<'a> {
         event
     }
 
-    // Its helpers are inlined so that tokens and events are not copied from call to call.
     fn advance(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
         match core::mem::replace(&mut self.state, State::Content) {
             State::Failed(error) => return Err(error),
@@ -195,7 +193,6 @@ impl<'a> Reader<'a> {
         self.advance_by_tokens(instruction)
     }
 
-    #[inline(never)]
     fn advance_by_tokens(&mut self, instruction: &mut dyn FnMut(&str, &str)) -> Result<Option<Event<'a>>, XmlError> {
         // A tokenizer cannot be cloned, but between tags its only state is a position.
         let mut tokens = Tokenizer::from_fragment(self.input, self.position..self.input.len());
@@ -240,7 +237,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn token(&self, tokens: &mut Tokenizer<'a>) -> Result<Option<Token>, XmlError> {
         tokens.next().transpose().map_err(|error| XmlError::from_tokenizer(error, self.input, self.position))
     }
@@ -249,12 +246,12 @@ impl<'a> Reader<'a> {
     #[inline]
     fn plain_end_tag(&self) -> Option<usize> {
         let rest = self.input.as_bytes().get(self.position..)?.strip_prefix(b"</")?;
-        let rest = chars::strip_prefix(rest, self.open.last()?.name().bytes(self.input))?.strip_prefix(b">")?;
+        let rest = rest.strip_prefix(self.open.last()?.name().bytes(self.input))?.strip_prefix(b">")?;
         Some(self.input.len() - rest.len())
     }
 
     /// The name of a start tag whose `<` has been taken, and whether the element is empty.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn plain_start_tag(&mut self, plain: &mut Plain<'a>, inherited: usize) -> Option<(QName, bool)> {
         let name = plain.name()?;
         self.attributes.clear();
@@ -270,7 +267,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Makes way for an element that starts at `tag_start`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn enter(&mut self, tag_start: usize) -> Result<(), XmlError> {
         match self.top {
             _ if self.open.is_full() => return Err(Cause::TooDeep.at(tag_start)),
@@ -282,7 +279,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Reads the rest of a start tag and opens its element.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn start(&mut self, name: QName, tokens: &mut Tokenizer<'a>) -> Result<Event<'a>, XmlError> {
         let (tag_start, inherited) = (self.position, self.scope.bindings().len());
         self.enter(tag_start)?;
@@ -306,7 +303,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Opens the element whose start tag has just been read.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn opened(&mut self, name: QName, tag_start: usize, inherited: usize, empty: bool) -> Result<Event<'a>, XmlError> {
         let prefix = name.prefix().bytes(self.input);
         let namespace = self.scope.resolve(self.input, prefix).map_err(|cause| cause.at(tag_start))?;
@@ -329,7 +326,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Closes the innermost element, whose content ends here and whose end tag ends at `end`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn close(&mut self, end: usize) -> Result<Event<'a>, XmlError> {
         let element = self.open.pop().ok_or_else(|| Cause::Unopened.at(self.position))?;
         let content = Span::new(element.tag.end(), self.position);
@@ -344,7 +341,7 @@ impl<'a> Reader<'a> {
         Event::Text(XmlText::from_content(span.of(self.input)))
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn name(&self, namespace: Namespace, name: QName) -> Name<'a> {
         Name { namespace: self.scope.text(self.input, namespace), local: name.local.of(self.input) }
     }

@@ -89,7 +89,7 @@ impl Attributes {
     }
 
     /// Resolves prefixes and refuses duplicates. A declaration may follow its use, so this waits for the tag's end.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     pub fn resolve(&mut self, input: &str, scope: &Scope) -> Result<(), XmlError> {
         for index in 0..self.list.len() {
             let name = self.list[index].name;

@@ -4,7 +4,6 @@ use core::cmp::Ordering;
 use core::fmt::{self, Write};
 
 use super::{is_space, reference};
-use crate::chars::same;
 
 /// An attribute value, a namespace name, character data or an element's content, borrowed from the input.
 ///
@@ -85,9 +84,16 @@ impl<'a> XmlText<'a> {
         Self { raw: self.raw.trim_matches(is_space), kind: self.kind }
     }
 
+    /// Whether this is the content of an element, and not the value of an attribute.
+    #[doc(hidden)]
+    pub fn is_content(&self) -> bool {
+        self.kind == Kind::Content
+    }
+
     /// Whether the text decodes to itself.
+    #[doc(hidden)]
     #[inline]
-    pub(super) fn is_verbatim(&self) -> bool {
+    pub fn is_verbatim(&self) -> bool {
         // Without an early exit the loop is vectorised.
         self.kind == Kind::Verbatim || !self.raw.bytes().fold(false, |found, byte| found | self.kind.decodes(byte))
     }
@@ -183,7 +189,7 @@ impl<'b> PartialEq<XmlText<'b>> for XmlText<'_> {
     #[inline]
     fn eq(&self, other: &XmlText<'b>) -> bool {
         match (self.kind, other.kind) {
-            (Kind::Verbatim, Kind::Verbatim) => same(self.raw.as_bytes(), other.raw.as_bytes()),
+            (Kind::Verbatim, Kind::Verbatim) => self.raw == other.raw,
             _ => self.decodes_alike(other),
         }
     }

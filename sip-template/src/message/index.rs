@@ -1,0 +1,201 @@
+//! Finding the lines and the values of a header, in a message or in a body part.
+
+use arrayvec::ArrayVec;
+use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::element::{Element, Elements, ParsedValue};
+use sip_template_syntax::error::SyntaxErrorAt;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+
+use super::lines::take_line;
+use super::{ParseErrorAt, ParseErrorKind};
+
+/// A header's name: a known one, or the text of an extension's.
+#[derive(Clone, Copy)]
+pub(crate) struct Name<'n> {
+    pub header: Header,
+    pub text: &'n str,
+}
+
+impl<'n> Name<'n> {
+    pub fn of(text: &'n str) -> Self {
+        Self { header: Header::named(text.as_bytes()), text }
+    }
+}
+
+impl From<Header> for Name<'_> {
+    #[inline]
+    fn from(header: Header) -> Self {
+        Self { header, text: header.name() }
+    }
+}
+
+/// A line's number among the header lines.
+type LineNumber = u8;
+
+/// One header line. The offsets are those of its value.
+#[derive(Clone, Copy)]
+struct Entry {
+    start: u32,
+    end: u32,
+    header: Header,
+    /// The next line of the same header.
+    next: Option<LineNumber>,
+}
+
+/// The header lines, chained by header so that a look-up scans nothing. All extension headers share one chain.
+#[derive(Clone)]
+pub(crate) struct Index {
+    entries: ArrayVec<Entry, { limits::HEADER_LINES }>,
+    /// The first and the last line of each header that is there.
+    chains: [Option<(LineNumber, LineNumber)>; Header::KNOWN.len() + 1],
+    /// The offset of the first header line.
+    start: u32,
+}
+
+impl Index {
+    #[inline]
+    pub fn new() -> Self {
+        Self { entries: ArrayVec::new(), chains: [None; Header::KNOWN.len() + 1], start: 0 }
+    }
+
+    /// Indexes the header lines at `rest`, which is a tail of `text`, and returns what follows the empty line.
+    pub fn read<'a>(&mut self, text: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], ParseErrorAt<'a>> {
+        let offset = |rest: &[u8]| (text.len() - rest.len()) as u32;
+        self.start = offset(rest);
+        while let Some(line) = take_line(&mut rest)? {
+            let (number, end) = (self.entries.len() as LineNumber, offset(rest) - 2);
+            let entry = Entry { start: end - line.value.len() as u32, end, header: line.header, next: None };
+            self.entries.try_push(entry).map_err(|_| ParseErrorKind::TooManyLines.at(line.name))?;
+            match &mut self.chains[line.header as usize] {
+                Some((_, last)) => self.entries[usize::from(core::mem::replace(last, number))].next = Some(number),
+                chain @ None => *chain = Some((number, number)),
+            }
+        }
+        Ok(rest)
+    }
+
+    pub fn start(&self) -> usize {
+        self.start as usize
+    }
+}
+
+/// An [`Index`] with the text that it was made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Headers<'i, 'a> {
+    pub index: &'i Index,
+    pub text: &'a [u8],
+}
+
+impl<'i, 'a> Headers<'i, 'a> {
+    fn name(self, line: usize) -> &'a [u8] {
+        let start = line.checked_sub(1).map_or(self.index.start, |above| self.index.entries[above].end + 2);
+        TOKEN.split(&self.text[start as usize..]).0
+    }
+
+    #[inline]
+    fn value(self, entry: &Entry) -> &'a [u8] {
+        &self.text[entry.start as usize..entry.end as usize]
+    }
+
+    /// The header, the name and the value of each line.
+    pub fn all_lines(self) -> impl Iterator<Item = (Header, &'a [u8], &'a [u8])> + use<'i, 'a> {
+        self.index
+            .entries
+            .iter()
+            .enumerate()
+            .map(move |(line, entry)| (entry.header, self.name(line), self.value(entry)))
+    }
+
+    /// The value of each line of a header.
+    #[inline]
+    pub fn lines(self, name: Name<'i>) -> Lines<'i, 'a> {
+        Lines { headers: self, name, next: self.index.chains[name.header as usize].map(|(first, _)| first) }
+    }
+
+    /// Each value of a header, over all its lines.
+    #[inline]
+    pub fn values(self, name: Name<'i>) -> Values<'i, 'a> {
+        self.lines(name).values()
+    }
+
+    /// The value of a header that must not have two.
+    pub fn only(self, header: Header) -> Result<Option<Element<'a>>, ParseErrorAt<'a>> {
+        let mut values = self.values(header.into());
+        let first = values.next().transpose().map_err(|error| ParseErrorAt::in_header(header.name(), error))?;
+        match values.next() {
+            None => Ok(first),
+            Some(Ok(second)) => Err(ParseErrorKind::RepeatedHeader.in_header(header.name(), second.raw)),
+            Some(Err(error)) => Err(ParseErrorAt::in_header(header.name(), error)),
+        }
+    }
+}
+
+/// The unread values of the lines of one header.
+#[derive(Clone)]
+pub(crate) struct Lines<'i, 'a> {
+    headers: Headers<'i, 'a>,
+    name: Name<'i>,
+    next: Option<LineNumber>,
+}
+
+impl<'a> Iterator for Lines<'_, 'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        loop {
+            let line = usize::from(self.next?);
+            let entry = &self.headers.index.entries[line];
+            self.next = entry.next;
+            if entry.header != Header::Extension || self.has_name(line) {
+                return Some(self.headers.value(entry));
+            }
+        }
+    }
+}
+
+impl<'i, 'a> Lines<'i, 'a> {
+    fn has_name(&self, line: usize) -> bool {
+        self.headers.name(line).eq_ignore_ascii_case(self.name.text.as_bytes())
+    }
+
+    #[inline]
+    pub fn values(self) -> Values<'i, 'a> {
+        Values { lines: self, elements: Elements::empty() }
+    }
+}
+
+/// The values of one header. An error ends them.
+#[derive(Clone)]
+pub(crate) struct Values<'i, 'a> {
+    lines: Lines<'i, 'a>,
+    elements: Elements<'a>,
+}
+
+impl<'a> Values<'_, 'a> {
+    /// Reads the next value into `parsed`. `Ok(false)` is the end.
+    #[inline]
+    pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
+        while self.elements.is_done() {
+            let Some(line) = self.lines.next() else { return Ok(false) };
+            self.elements = Elements::new(self.lines.name.header, line);
+        }
+        self.elements.read(parsed).inspect_err(|_| self.lines.next = None)
+    }
+
+    /// Whether it is certain that no value is left.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.elements.is_done() && self.lines.next.is_none()
+    }
+}
+
+impl<'a> Iterator for Values<'_, 'a> {
+    type Item = Result<Element<'a>, SyntaxErrorAt<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut parsed = ParsedValue::default();
+        self.read(&mut parsed).map(|more| more.then_some(parsed.element)).transpose()
+    }
+}

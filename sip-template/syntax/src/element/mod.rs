@@ -1,0 +1,243 @@
+//! One value of a header, read in a single pass.
+
+mod main_value;
+mod parameter;
+
+use arrayvec::ArrayVec;
+
+use self::main_value::take_main_value;
+pub use self::main_value::take_protocol;
+pub use self::parameter::{Parameter, take_parameter_value};
+use self::parameter::{take_parameter, take_quoted};
+use crate::chars::{self, before, skip_space, trim};
+use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
+use crate::header::{Count, Grammar, Header};
+use crate::limits;
+use crate::table::Field;
+use crate::uri::Uri;
+
+/// One value of a header: an entry of its list, or all of it.
+#[derive(Clone, Copy, Default)]
+pub struct Element<'a> {
+    /// All of it, without white space at the ends.
+    pub raw: &'a [u8],
+    /// What the value starts with: a URI, a token, a media type, a number or Via's protocol.
+    pub value: &'a [u8],
+    /// The name before an address, with any quotes. Like the next three fields, it is empty if absent.
+    pub display_name: &'a [u8],
+    /// The host and port of a Via.
+    pub sent_by: &'a [u8],
+    /// The second number of RAck.
+    pub cseq_number: &'a [u8],
+    /// The method of CSeq or RAck.
+    pub method: &'a [u8],
+    /// The URI, where the grammar has one.
+    pub uri: Option<Uri<'a>>,
+    /// The parameters' text.
+    pub parameters: &'a [u8],
+}
+
+/// An [`Element`] with its parameters at hand, so that nobody scans for them again. It is large, and is filled in place.
+#[derive(Default)]
+pub struct ParsedValue<'a> {
+    /// The value.
+    pub element: Element<'a>,
+    /// Its parameters in order.
+    pub parameters: ArrayVec<Parameter<'a>, { limits::PARAMETERS }>,
+}
+
+impl<'a> ParsedValue<'a> {
+    /// The first parameter of this name.
+    #[inline]
+    pub fn parameter(&self, name: &[u8]) -> Option<&Parameter<'a>> {
+        self.parameters.iter().find(|parameter| chars::same_ignoring_case(parameter.name, name))
+    }
+
+    /// The text of the field that a row speaks of, if this value has it.
+    #[inline]
+    pub fn field(&self, field: &Field) -> Option<&'a [u8]> {
+        match field {
+            Field::Parameter(name) => self.parameter(name.as_bytes()).map(|parameter| parameter.value),
+            _ => self.element.field(*field),
+        }
+    }
+}
+
+/// What was split off the front of a text, and the rest.
+type Taken<'a, T> = Result<(T, &'a [u8]), SyntaxErrorAt<'a>>;
+
+/// Reads the values of one header line.
+#[derive(Clone)]
+pub struct Elements<'a> {
+    rest: Option<&'a [u8]>,
+    grammar: Grammar,
+    is_list: bool,
+}
+
+impl<'a> Elements<'a> {
+    /// Reads `value`, which is what follows the colon.
+    #[inline]
+    pub fn new(header: Header, value: &'a [u8]) -> Self {
+        let value = skip_space(value);
+        let is_empty_list = value.is_empty() && header.count() == Count::ListOrEmpty;
+        Self { rest: (!is_empty_list).then_some(value), grammar: header.grammar(), is_list: header.count().is_list() }
+    }
+
+    /// Reads `value` as a list of `grammar`.
+    pub fn list(grammar: Grammar, value: &'a [u8]) -> Self {
+        Self { rest: Some(skip_space(value)), grammar, is_list: true }
+    }
+
+    /// Reads `value` as one value of `grammar`.
+    pub fn single(grammar: Grammar, value: &'a [u8]) -> Self {
+        Self { rest: Some(skip_space(value)), grammar, is_list: false }
+    }
+
+    /// What is left of the line, from the start of the next value.
+    pub fn rest(&self) -> Option<&'a [u8]> {
+        self.rest
+    }
+
+    /// A reader with nothing to read.
+    pub const fn empty() -> Self {
+        Self { rest: None, grammar: Grammar::Opaque, is_list: false }
+    }
+
+    /// Whether the last value has been read.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.rest.is_none()
+    }
+
+    /// Reads the next value into `parsed`. `Ok(false)` is the end.
+    pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
+        let Some(input) = self.rest.take() else { return Ok(false) };
+        match skip_space(take(self.grammar, input, parsed)?) {
+            [] => {}
+            rest @ [b',', ..] if !self.is_list => return Err(SyntaxErrorKind::SecondValue.at(rest)),
+            rest @ [b',', next @ ..] => match skip_space(next) {
+                [] | [b',', ..] => return Err(SyntaxErrorKind::EmptyItem.at(rest)),
+                next => self.rest = Some(next),
+            },
+            rest => return Err(SyntaxErrorKind::Stray.at(rest)),
+        }
+        Ok(true)
+    }
+}
+
+impl<'a> Iterator for Elements<'a> {
+    type Item = Result<Element<'a>, SyntaxErrorAt<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let mut parsed = ParsedValue::default();
+        self.read(&mut parsed).map(|more| more.then_some(parsed.element)).transpose()
+    }
+}
+
+/// All of `text` as one value.
+pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, SyntaxErrorAt<'_>> {
+    let mut parsed = ParsedValue::default();
+    Elements::single(grammar, text).read(&mut parsed)?;
+    Ok(parsed.element)
+}
+
+impl<'a> Element<'a> {
+    /// The parameters in order.
+    pub fn each_parameter(&self) -> impl Iterator<Item = Parameter<'a>> + Clone + use<'a> {
+        let mut rest = self.parameters;
+        core::iter::from_fn(move || {
+            let next = match skip_space(rest) {
+                [] => return None,
+                [b';' | b',', next @ ..] | next => next,
+            };
+            let (parameter, after) = take_parameter(next).ok()?;
+            rest = after;
+            Some(parameter)
+        })
+    }
+
+    /// The text of the field that a row speaks of, if this value has it.
+    #[inline]
+    pub fn field(&self, field: Field) -> Option<&'a [u8]> {
+        let text = match field {
+            Field::Parameter(name) => return self.parameter(name.as_bytes()),
+            Field::Value => self.value,
+            Field::DisplayName => self.display_name,
+            Field::SentBy => self.sent_by,
+            Field::CSeqNumber => self.cseq_number,
+            Field::Method => self.method,
+            Field::AllParameters => self.parameters,
+            _ => return Some(self.raw),
+        };
+        (!text.is_empty()).then_some(text)
+    }
+
+    /// The value of the first parameter of this name.
+    pub fn parameter(&self, name: &[u8]) -> Option<&'a [u8]> {
+        self.each_parameter().find(|it| chars::same_ignoring_case(it.name, name)).map(|found| found.value)
+    }
+}
+
+/// Reads one value off the front of `input`, and returns the rest.
+fn take<'a>(grammar: Grammar, input: &'a [u8], parsed: &mut ParsedValue<'a>) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
+    let ParsedValue { element, parameters } = parsed;
+    *element = Element::default();
+    parameters.clear();
+    let after_main_value = take_main_value(grammar, input, element)?;
+    let mut rest = after_main_value;
+    while has_parameters(grammar) {
+        let next = match (grammar, skip_space(rest)) {
+            (Grammar::Credentials, next) if parameters.is_empty() => next,
+            (Grammar::Credentials, [b',', next @ ..]) => next,
+            (Grammar::Credentials, _) => break,
+            (_, [b';', next @ ..]) => next,
+            _ => break,
+        };
+        let parameter;
+        (parameter, rest) = take_parameter(next)?;
+        parameters.try_push(parameter).map_err(|_| SyntaxErrorKind::TooManyParameters.within(parameter.name))?;
+    }
+    element.parameters = before(after_main_value, rest);
+    element.raw = before(input, rest);
+    Ok(rest)
+}
+
+/// Whether a value of this grammar may have parameters.
+#[inline]
+pub fn has_parameters(grammar: Grammar) -> bool {
+    use Grammar::*;
+    !matches!(grammar, Identity | Token | Method | Number | Hops | CSeq | RAck | CallId | ContentId | Service | Opaque)
+}
+
+/// Accepts UTF-8 text that has no control characters but tabs and folds.
+pub fn check_text(text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
+    let mut rest = text;
+    while let Some(at) = rest.iter().position(u8::is_ascii_control) {
+        let after = skip_space(&rest[at..]);
+        if after.len() == rest.len() - at {
+            return Err(SyntaxErrorKind::Control.at(after));
+        }
+        rest = after;
+    }
+    core::str::from_utf8(text).map(drop).map_err(|error| SyntaxErrorKind::NotUtf8.at(&text[error.valid_up_to()..]))
+}
+
+/// The trimmed items of a comma list, of any grammar. Commas within quotes or `<>` do not separate.
+pub fn split_list(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    let mut rest = Some(trim(text)).filter(|text| !text.is_empty());
+    core::iter::from_fn(move || {
+        let text = rest.take()?;
+        let mut tail = text;
+        while let Some(at) = memchr::memchr3(b',', b'"', b'<', tail) {
+            tail = match tail[at..].split_at(1) {
+                (b",", after) => {
+                    rest = Some(after);
+                    return Some(trim(before(text, &tail[at..])));
+                }
+                (b"<", inside) => chars::split_once(inside, b'>').map_or(&[], |(_, after)| after),
+                _ => take_quoted(&tail[at..]).map_or(&[], |(_, after)| after),
+            };
+        }
+        Some(trim(text))
+    })
+}

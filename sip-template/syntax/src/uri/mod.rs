@@ -1,0 +1,176 @@
+//! URIs: sip and sips (RFC 3261), tel (RFC 3966), urn (RFC 8141, 5031), cid (RFC 2392) and any other.
+
+mod parse;
+
+use core::fmt;
+
+pub use self::parse::parse;
+use crate::chars::ascii;
+use crate::error::{SyntaxError, SyntaxErrorAt};
+use crate::host::{self, Host, HostPort};
+use crate::uri_compare;
+
+/// The kind of a [`Uri`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// `sip:`
+    Sip,
+    /// `sips:`
+    Sips,
+    /// `tel:`
+    Tel,
+    /// `urn:`
+    Urn,
+    /// `cid:`
+    Cid,
+    /// Any other.
+    Other,
+}
+
+/// A valid URI, borrowed. `==` compares by the scheme's own rules (RFC 3261 19.1.4, 3966, 5031, 8141).
+#[derive(Clone, Copy)]
+pub struct Uri<'a> {
+    pub(crate) raw: &'a [u8],
+    scheme: Scheme,
+    port: Option<u16>,
+    // Offsets into `raw`, in order. A piece that is absent is empty.
+    after_scheme: u32,
+    host_start: u32,
+    host_end: u32,
+    parameters_start: u32,
+    headers_start: u32,
+}
+
+impl<'a> Uri<'a> {
+    /// Reads a URI that has no `<>` around it.
+    ///
+    /// # Errors
+    /// If `text` breaks its scheme's grammar.
+    pub fn parse(text: &'a str) -> Result<Self, SyntaxError> {
+        parse(text.as_bytes()).map_err(|error| error.locate(text.as_bytes()))
+    }
+
+    /// The URI as it was written.
+    pub fn as_str(&self) -> &'a str {
+        ascii(self.raw)
+    }
+
+    /// The scheme.
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// Whether the scheme is sip or sips.
+    pub fn is_sip(&self) -> bool {
+        matches!(self.scheme, Scheme::Sip | Scheme::Sips)
+    }
+
+    /// The user of a SIP URI or the number of a tel URI, with any escapes still in it.
+    pub fn user(&self) -> Option<&'a str> {
+        let user = match self.scheme {
+            Scheme::Sip | Scheme::Sips => self.user_info().split(|&byte| byte == b':').next()?,
+            Scheme::Tel => self.number(),
+            _ => return None,
+        };
+        (!user.is_empty()).then(|| ascii(user))
+    }
+
+    /// The host of a SIP URI.
+    pub fn host(&self) -> Option<Host<'a>> {
+        self.is_sip().then(|| host::view(host_port(self).host))
+    }
+
+    /// The port of a SIP URI, if it names one.
+    pub fn port(&self) -> Option<u16> {
+        self.port
+    }
+
+    /// The value of a SIP or tel URI's parameter, with any escapes still in it. It is empty for a flag such as `lr`.
+    pub fn param(&self, name: &str) -> Option<&'a str> {
+        uri_compare::find(parameters(self), b';', name.as_bytes()).map(ascii)
+    }
+
+    /// Whether this equals `wanted` and lacks none of its parameters, which is how a row compares. `==` ignores most
+    /// parameters that only one side has.
+    pub fn satisfies(&self, wanted: &Uri<'_>) -> bool {
+        uri_compare::satisfies(self, wanted)
+    }
+
+    pub(crate) fn slice(&self, from: u32, to: u32) -> &'a [u8] {
+        self.raw.get(from as usize..to as usize).unwrap_or(&[])
+    }
+
+    pub(crate) fn user_info(&self) -> &'a [u8] {
+        self.slice(self.after_scheme, self.host_start.saturating_sub(1))
+    }
+
+    pub(crate) fn number(&self) -> &'a [u8] {
+        self.slice(self.after_scheme, self.parameters_start)
+    }
+
+    pub(crate) fn scheme_name(&self) -> &'a [u8] {
+        self.slice(0, self.after_scheme)
+    }
+}
+
+impl PartialEq for Uri<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        uri_compare::equivalent(self, other)
+    }
+}
+
+/// Compares by meaning. Text that is no URI equals none.
+impl PartialEq<&str> for Uri<'_> {
+    fn eq(&self, other: &&str) -> bool {
+        parse(other.as_bytes()).is_ok_and(|other| *self == other)
+    }
+}
+
+impl fmt::Display for Uri<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl fmt::Debug for Uri<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{self}>")
+    }
+}
+
+/// The URI's text.
+#[inline]
+pub fn bytes<'a>(uri: &Uri<'a>) -> &'a [u8] {
+    uri.raw
+}
+
+/// All that follows the scheme's colon.
+pub fn after_scheme<'a>(uri: &Uri<'a>) -> &'a [u8] {
+    &uri.raw[uri.after_scheme as usize..]
+}
+
+/// The host and port of a SIP URI.
+#[inline]
+pub fn host_port<'a>(uri: &Uri<'a>) -> HostPort<'a> {
+    let digits = uri.slice(uri.host_end + u32::from(uri.port.is_some()), uri.parameters_start);
+    HostPort { host: uri.slice(uri.host_start, uri.host_end), digits, port: uri.port }
+}
+
+/// The parameters, each with its `;` in front.
+pub fn parameters<'a>(uri: &Uri<'a>) -> &'a [u8] {
+    uri.slice(uri.parameters_start, uri.headers_start)
+}
+
+/// The headers, with their `?` in front.
+pub fn headers<'a>(uri: &Uri<'a>) -> &'a [u8] {
+    &uri.raw[uri.headers_start as usize..]
+}
+
+/// The URIs of a comma list, each bare or within `<>`.
+pub fn list(text: &[u8]) -> impl Iterator<Item = Result<Uri<'_>, SyntaxErrorAt<'_>>> + Clone {
+    crate::element::split_list(text).map(|item| match item {
+        [b'<', inside @ .., b'>'] => parse(inside),
+        _ => parse(item),
+    })
+}
