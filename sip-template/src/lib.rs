@@ -47,6 +47,7 @@
 //! | `std` | `alloc`, and `Ids::random` |
 //! | `bytes` | `build_buf` and `Message::split_from` |
 //! | `rsip` | `build_rsip`, `check_rsip` and `RsipMessage` |
+//! | `trace` | `trace`, which reads the messages of a capture or a log |
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 // A report cannot be boxed where nothing is allocated.
@@ -70,6 +71,8 @@ mod table;
 
 mod build;
 mod check;
+#[cfg(feature = "trace")]
+pub mod trace;
 pub mod value_type;
 
 mod report;

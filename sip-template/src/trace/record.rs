@@ -1,0 +1,133 @@
+//! A message of a trace, with where and when it was seen.
+
+use std::fmt;
+use std::net::SocketAddr;
+use std::time::Duration;
+use std::vec::Vec;
+
+use super::{Loss, LossKind};
+use crate::{Message, ParseError, Transport};
+
+/// A place in a file, counted from 1. It displays as `packet 7` or `line 7`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Position {
+    /// The packet that completed the message, which is Wireshark's frame number.
+    Packet(u64),
+    /// The line of a log that holds the start line.
+    Line(u64),
+}
+
+impl Position {
+    /// The number of the packet or the line.
+    pub fn number(self) -> u64 {
+        match self {
+            Self::Packet(number) | Self::Line(number) => number,
+        }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Packet(number) => write!(f, "packet {number}"),
+            Self::Line(number) => write!(f, "line {number}"),
+        }
+    }
+}
+
+/// What the recording says of a message, apart from its bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Origin {
+    pub position: Position,
+    pub time: Option<Duration>,
+    pub source: Option<SocketAddr>,
+    pub destination: Option<SocketAddr>,
+    pub transport: Option<Transport>,
+}
+
+impl Origin {
+    pub fn at(position: Position) -> Self {
+        Self { position, time: None, source: None, destination: None, transport: None }
+    }
+}
+
+/// One message of a [`Trace`](super::Trace). A template checks it as it would check its bytes.
+#[derive(Clone)]
+pub struct Record {
+    bytes: Vec<u8>,
+    pub(super) origin: Origin,
+    loss: Option<LossKind>,
+    pub(super) is_retransmission: bool,
+}
+
+impl Record {
+    pub(super) fn new(bytes: Vec<u8>, origin: Origin, loss: Option<LossKind>) -> Self {
+        Self { bytes, origin, loss, is_retransmission: false }
+    }
+
+    /// The message as it was on the wire, faults included. With a [`loss`](Self::loss), it is what is left of it.
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The parsed message.
+    ///
+    /// # Errors
+    /// If the sender malformed it, or the recording damaged it.
+    pub fn message(&self) -> Result<Message<'_>, ParseError> {
+        Message::parse(&self.bytes)
+    }
+
+    /// Where the message stands in the file.
+    pub fn position(&self) -> Position {
+        self.origin.position
+    }
+
+    /// The time since 1970 in UTC. A log's time is read as UTC, and counts from midnight if the log has no year.
+    pub fn time(&self) -> Option<Duration> {
+        self.origin.time
+    }
+
+    /// The sender. In a tunnel it is the innermost one. A log may not name it.
+    pub fn source(&self) -> Option<SocketAddr> {
+        self.origin.source
+    }
+
+    /// The receiver. In a tunnel it is the innermost one. A log may not name it.
+    pub fn destination(&self) -> Option<SocketAddr> {
+        self.origin.destination
+    }
+
+    /// What the message travelled on. A log may name nothing, or something other than UDP and TCP.
+    pub fn transport(&self) -> Option<Transport> {
+        self.origin.transport
+    }
+
+    /// Whether the same bytes were sent between the same addresses before.
+    pub fn is_retransmission(&self) -> bool {
+        self.is_retransmission
+    }
+
+    /// How the recording damaged the message. A verdict on a damaged message says nothing about its sender.
+    pub fn loss(&self) -> Option<Loss> {
+        self.loss.map(|kind| Loss { kind, origin: self.origin })
+    }
+}
+
+impl AsRef<[u8]> for Record {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl fmt::Debug for Record {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Record")
+            .field("origin", &self.origin)
+            .field("loss", &self.loss)
+            .field("is_retransmission", &self.is_retransmission)
+            .field("bytes", &format_args!("\"{}\"", self.bytes.escape_ascii()))
+            .finish()
+    }
+}
