@@ -21,6 +21,7 @@
 #![doc = include_str!("../../docs/traces.md")]
 
 mod capture;
+mod context;
 mod error;
 mod head;
 mod input;
@@ -35,8 +36,10 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::vec::Vec;
 
 use self::capture::Capture;
+use self::context::Calls;
 pub use self::error::{TraceError, TraceErrorKind};
 pub use self::input::Format;
 use self::log::Log;
@@ -79,6 +82,9 @@ impl Event {
 pub struct Trace<'r> {
     /// `None` after the end or an error.
     reader: Option<Reader<'r>>,
+    calls: Calls,
+    /// The calls that were evicted for the last message.
+    evictions: Vec<Loss>,
     format: Format,
     path: Option<PathBuf>,
 }
@@ -111,7 +117,7 @@ impl<'r> Trace<'r> {
             Format::Pcap | Format::PcapNg => Reader::Capture(Box::new(Capture::new(format, input))),
             Format::Log => Reader::Log(Box::new(Log::new(input))),
         };
-        Ok(Self { reader: Some(reader), format, path: None })
+        Ok(Self { reader: Some(reader), calls: Calls::default(), evictions: Vec::new(), format, path: None })
     }
 
     /// What the content turned out to be.
@@ -138,12 +144,17 @@ impl Iterator for Trace<'_> {
     type Item = Result<Event, TraceError>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let next = match self.reader.as_mut()? {
+        if let Some(loss) = self.evictions.pop() {
+            return Some(Ok(Event::Loss(loss)));
+        }
+        let mut next = match self.reader.as_mut()? {
             Reader::Capture(capture) => capture.next_event(),
             Reader::Log(log) => log.next_event(),
         };
-        if !matches!(next, Ok(Some(_))) {
-            self.reader = None;
+        match &mut next {
+            Ok(Some(Event::Message(record))) => self.evictions = self.calls.follow(record),
+            Ok(Some(Event::Loss(_))) => {}
+            Ok(None) | Err(_) => self.reader = None,
         }
         next.map_err(|error| error.in_file(self.path.as_deref())).transpose()
     }

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
-use std::vec::Vec;
 
+use super::context::Context;
 use super::{Loss, LossKind};
-use crate::{Message, ParseError, Transport};
+use crate::{Message, ParseError, Side, Transport};
 
 /// A place in a file, counted from 1. It displays as `packet 7` or `line 7`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,15 +56,16 @@ impl Origin {
 /// One message of a [`Trace`](super::Trace). A template checks it as it would check its bytes.
 #[derive(Clone)]
 pub struct Record {
-    bytes: Vec<u8>,
+    bytes: Arc<[u8]>,
     pub(super) origin: Origin,
     loss: Option<LossKind>,
     pub(super) is_retransmission: bool,
+    pub(super) context: Context,
 }
 
 impl Record {
-    pub(super) fn new(bytes: Vec<u8>, origin: Origin, loss: Option<LossKind>) -> Self {
-        Self { bytes, origin, loss, is_retransmission: false }
+    pub(super) fn new(bytes: &[u8], origin: Origin, loss: Option<LossKind>) -> Self {
+        Self { bytes: bytes.into(), origin, loss, is_retransmission: false, context: Context::default() }
     }
 
     /// The message as it was on the wire, faults included. With a [`loss`](Self::loss), it is what is left of it.
@@ -112,6 +114,31 @@ impl Record {
     /// How the recording damaged the message. A verdict on a damaged message says nothing about its sender.
     pub fn loss(&self) -> Option<Loss> {
         self.loss.map(|kind| Loss { kind, origin: self.origin })
+    }
+
+    /// The request that the message answers, cancels or acknowledges, as it was on the same hop. That record has no
+    /// request or dialog of its own.
+    pub fn request(&self) -> Option<&Self> {
+        self.context.request.as_deref()
+    }
+
+    /// The dialog as the sender saw it before this message, for a template's `.dialog(…)`.
+    ///
+    /// There is none for the request that starts it, for a 100, for the answer to a CANCEL, for a retransmission, and
+    /// for what a proxy sends. Nor is there one if the trace lacks its start, or shows that a message of it was lost.
+    pub fn dialog(&self) -> Option<Side<'_>> {
+        self.context.dialog.as_ref().map(|(dialog, party)| dialog.side(*party))
+    }
+
+    /// Whether the trace shows that a proxy passed the message on: a request by its further Via, and a response by
+    /// its [`original`](Self::original) or by more Record-Route than the request had.
+    pub fn is_forwarded(&self) -> bool {
+        self.context.is_forwarded
+    }
+
+    /// The same message one hop earlier, as the proxy that forwarded it received it.
+    pub fn original(&self) -> Option<&Self> {
+        self.context.original.as_deref()
     }
 }
 

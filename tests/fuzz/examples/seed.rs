@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use proc_macro2::{TokenStream, TokenTree};
-use sip_template_fuzz::lab;
 use sip_template_fuzz::sample::Sample;
 use sip_template_fuzz::slot::Slot;
+use sip_template_fuzz::{lab, trace};
 use sip_templates_3gpp::msd::{AdditionalData, Version};
 
 const URI_PAIRS: [&str; 7] = [
@@ -23,6 +23,8 @@ fn main() {
     let messages = || Sample::all().iter().map(|sample| sample.message);
     write("message", messages());
     write("saved", messages().flat_map(savings));
+    write("log", messages().flat_map(logs));
+    write("capture", messages().flat_map(packets).flat_map(|packets| [trace::pcap(&packets), packets]));
     write("uri", URI_PAIRS);
     write("multipart", [Slot::multipart().original.to_vec(), nested(Slot::multipart().original)]);
     write("sdp", [Slot::sdp().original, lab::OFFER.as_bytes()]);
@@ -57,6 +59,45 @@ fn savings(message: &[u8]) -> [Vec<u8>; 5] {
     let ends = |end| text.replace("\r\n", end);
     let utf16 = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     [message.into(), ends("\n").into(), format!("\n  {}", ends("\n  ")).into(), ends("\r").into(), utf16]
+}
+
+/// The message with a prefix on each line, as ngrep and syslog write it, in JSON, and in Wireshark's tree.
+fn logs(message: &[u8]) -> [String; 5] {
+    let text = String::from_utf8_lossy(message);
+    let tree = text.replacen("\r\n", "\n    Message Header\n        ", 1).replacen(
+        "\r\n\r\n",
+        "\n    Message Body\n        ",
+        1,
+    );
+    [
+        text.lines().map(|line| format!("10:00:00.1 I Sip: {line}\n")).collect(),
+        format!("U 192.0.2.1:5060 -> 192.0.2.2:5060\n{}", text.replace('\r', ".")),
+        format!("got {} bytes: [{}]", text.len(), text.replace("\r\n", "#015#012")),
+        format!("{{\"sip\":{text:?}}}"),
+        format!("    Request-Line: {}", tree.replace("\r\n", "\n        ")),
+    ]
+}
+
+/// The message in a datagram, in two fragments, in two TCP segments, and in ESP within GTP-U.
+fn packets(message: &[u8]) -> [Vec<u8>; 4] {
+    let ip = |protocol, fragment: u16, payload: &[u8]| {
+        let numbers = [0x4500, 20 + payload.len() as u16, 1, fragment].map(u16::to_be_bytes).concat();
+        [&numbers[..], &[64, protocol, 0, 0, 192, 0, 2, 1, 192, 0, 2, 2], payload].concat()
+    };
+    let udp = |port, payload: &[u8]| {
+        [&[port, port, 8 + payload.len() as u16, 0].map(u16::to_be_bytes).concat(), payload].concat()
+    };
+    let tcp = |sequence: u32, payload: &[u8]| {
+        ip(6, 0, &[&[0x13C4_13C4, sequence, 1, 0x5010_FFFF, 0].map(u32::to_be_bytes).concat(), payload].concat())
+    };
+    let datagram = udp(5060, message);
+    let esp = ip(50, 0, &[&[0, 0, 1, 1, 0, 0, 0, 1], &datagram[..], &[0, 17], &[0xA7; 12]].concat());
+    [
+        ip(17, 0, &datagram),
+        [ip(17, 0x2000, &datagram[..80]), ip(17, 10, &datagram[80..])].join(&trace::SEPARATOR),
+        [tcp(0, &message[..80]), tcp(80, &message[80..])].join(&trace::SEPARATOR),
+        ip(17, 0, &udp(2152, &[&[0x30, 0xFF, 0, 0, 0, 0, 0, 1], &esp[..]].concat())),
+    ]
 }
 
 /// The same parts, one multipart deeper.

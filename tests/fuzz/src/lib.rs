@@ -12,6 +12,7 @@ pub mod lab;
 mod printed;
 pub mod sample;
 pub mod slot;
+pub mod trace;
 
 use std::fmt::{Debug, Display};
 use std::hint::black_box;

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use sip_template::Message;
 use sip_template::trace::{Event, LossKind, Record, Trace};
 use sip_template_tests::shared;
 
@@ -88,4 +89,27 @@ fn each_torture_message_is_delivered_as_it_is() {
         let is_same = saved.as_bytes().trim_ascii_end() == bytes.trim_ascii_end() || path.ends_with("dblreq.dat");
         assert!(is_same && saved.loss().is_none(), "{}: {saved:?}", path.display());
     }
+}
+
+#[test]
+#[ignore = "needs the shared corpus"]
+fn each_response_of_the_phones_has_its_request_and_their_requests_follow_their_dialogs() {
+    let mut in_dialog = Vec::new();
+    for file in ["phone_call.pcapng", "phone_registration.pcapng"] {
+        for record in Trace::open(shared(&format!("corpus/captures/{file}"))).unwrap().messages().map(Result::unwrap) {
+            let message = record.message().unwrap();
+            if message.status().is_some() {
+                let request = record.request().unwrap().message().unwrap();
+                let branch = |message: &Message<'_>| {
+                    message.vias().next().unwrap().unwrap().param("branch").unwrap().to_string()
+                };
+                assert_eq!(branch(&request), branch(&message), "{file} {}", record.position());
+            } else if let Some(side) = record.dialog() {
+                assert_eq!(side.route_set().count(), message.values("Route").count(), "{file} {}", record.position());
+                in_dialog.push((record.position().number(), side.request_uri() == message.request_uri().ok()));
+            }
+        }
+    }
+    // The UPDATE goes to the Contact of the answer to a PRACK, which refreshes no target.
+    assert_eq!(in_dialog, [(54, true), (83, false), (361, true), (148, true)]);
 }

@@ -1,5 +1,6 @@
 //! Reading captures and logs.
 
+mod calls;
 mod captures;
 mod corpus;
 mod files;

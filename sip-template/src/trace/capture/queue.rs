@@ -20,7 +20,7 @@ impl Queue {
     pub fn message(&mut self, bytes: &[u8], origin: Origin, loss: Option<LossKind>, packet_id: Option<u32>) {
         let sighting = self.repeats.see(bytes, &origin, packet_id);
         if sighting != Sighting::OtherTap {
-            let mut record = Record::new(bytes.to_vec(), origin, loss);
+            let mut record = Record::new(bytes, origin, loss);
             record.is_retransmission = sighting == Sighting::Retransmission;
             self.push(Event::Message(record));
         }

@@ -152,6 +152,10 @@ pub(super) fn unfold(line: &Line) -> Option<Vec<Line>> {
         let bytes = [fields, before, &bytes].concat();
         let pieces = bytes.split_inclusive(|&byte| byte == b'\n');
         lines.extend(pieces.map(|piece| Line { is_unfolded: true, ..Line::new(line.number, piece) }));
+        // An empty line without an end shows that the string was cut before its closing quote.
+        if quote.is_some() && escape == Escape::Backslash && length == text.len() {
+            lines.push(Line { is_unfolded: true, ..Line::new(line.number, b"") });
+        }
         lines.last_mut()?.ends_string = true;
     }
     (!lines.is_empty()).then_some(lines)

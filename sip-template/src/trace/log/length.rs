@@ -151,13 +151,12 @@ fn explain(
     let is_marked = ending.any(|piece| has_mark(&["...", "…", "truncated", "TRUNCATED", "snip"], &piece.text));
     let is_finished = match body.structure {
         Structure::Multipart(_) => body.is_closed,
+        _ if after.iter().any(|(piece, _)| piece.is_blank() && piece.end == End::Missing) => false,
         _ if evidence.is_unfolded => last.end != End::Missing,
         // A log of packets shows a TCP segment, which may end anywhere.
         _ if evidence.banner.transport == Some(Transport::Tcp) => false,
         _ if declared - natural.length < SHORTEST_LINE => last.end != End::Missing,
-        _ => after
-            .first()
-            .is_some_and(|(piece, _)| piece.end != End::Missing && (piece.is_blank() || is_log_line(&piece.text))),
+        _ => after.first().is_some_and(|(piece, _)| piece.is_blank() || is_log_line(&piece.text)),
     };
     (is_marked || !is_finished).then_some(LossKind::CutText)
 }

@@ -133,7 +133,7 @@ impl<'r> Log<'r> {
 
     fn event(&mut self, restored: Restored, origin: Origin) -> Event {
         self.lines.skip(restored.lines);
-        let mut record = Record::new(restored.bytes, origin, restored.loss);
+        let mut record = Record::new(&restored.bytes, origin, restored.loss);
         record.is_retransmission = self.repeats.see(record.as_bytes(), &origin, None) != Sighting::First;
         Event::Message(record)
     }

@@ -1,0 +1,216 @@
+//! The transactions of one Call-ID, on all hops.
+
+use std::sync::Arc;
+use std::vec::Vec;
+
+use super::Context;
+use super::summary::{Method, Summary, may_be_same};
+use super::views::{ViewId, Views};
+use crate::trace::Record;
+use crate::{Message, Party};
+
+/// How many transactions of one Call-ID are kept, counting each hop.
+const TRANSACTIONS: usize = 128;
+/// How many of a transaction's responses are kept until a proxy forwards them.
+const RESPONSES: usize = 4;
+
+/// A message that later ones may refer to. Its record has no context, so that no chain of records stays alive.
+struct Kept {
+    record: Arc<Record>,
+    summary: Summary,
+}
+
+impl Kept {
+    fn new(record: &Record, summary: Summary) -> Self {
+        Self { record: Arc::new(record.clone()), summary }
+    }
+
+    fn held_bytes(&self) -> usize {
+        size_of::<Transaction>() + size_of::<Record>() + self.record.as_bytes().len()
+    }
+}
+
+struct Transaction {
+    request: Kept,
+    responses: Vec<Kept>,
+    is_completed: bool,
+    /// The views of the user agents that sent and that answered the request on this hop.
+    client: Option<ViewId>,
+    server: Option<ViewId>,
+}
+
+#[derive(Default)]
+pub(super) struct Call {
+    transactions: Vec<Transaction>,
+    views: Views,
+    has_evicted: bool,
+}
+
+impl Call {
+    pub fn held_bytes(&self) -> usize {
+        let kept = self.transactions.iter().flat_map(|it| it.responses.iter().chain([&it.request]));
+        // The tables of all calls take a share for each.
+        512 + self.views.held_bytes() + kept.map(Kept::held_bytes).sum::<usize>()
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.views.has_open_dialog() || self.transactions.iter().any(|transaction| !transaction.is_completed)
+    }
+
+    pub fn take_eviction(&mut self) -> bool {
+        std::mem::take(&mut self.has_evicted) | std::mem::take(&mut self.views.has_evicted)
+    }
+
+    pub fn forget_dialogs(&mut self) {
+        self.views.clear();
+    }
+
+    pub fn follow(&mut self, record: &Record, message: &Message<'_>, summary: Summary) -> Context {
+        match summary.status {
+            None => self.request(record, message, summary),
+            Some(_) => self.response(record, message, summary).unwrap_or_default(),
+        }
+    }
+
+    /// The latest transaction whose request fits.
+    fn find(&self, fits: impl Fn(&Summary) -> bool) -> Option<usize> {
+        self.transactions.iter().rposition(|transaction| fits(&transaction.request.summary))
+    }
+
+    fn request_at(&self, index: Option<usize>) -> Option<Arc<Record>> {
+        index.map(|index| Arc::clone(&self.transactions[index].request.record))
+    }
+
+    fn request(&mut self, record: &Record, message: &Message<'_>, new: Summary) -> Context {
+        let invite = matches!(new.method, Method::Ack | Method::Cancel).then(|| self.invite_of(&new)).flatten();
+        // A proxy makes its own CANCEL, and its own ACK of a failure.
+        let is_from_proxy =
+            new.hops > 1 || invite.is_some_and(|index| self.transactions[index].request.summary.hops > 1);
+        let original = self.find(|old| old.has_branch(new.previous_branch) && old.method == new.method);
+        let (request, original) = (self.request_at(invite), self.request_at(original));
+        let mut context = Context { request, original, is_forwarded: new.hops > 1, dialog: None };
+        if record.is_retransmission() {
+            return context;
+        }
+        let mut client = None;
+        if !is_from_proxy {
+            // A request without a To tag starts a dialog, or else it has lost its tag.
+            client = self.views.start(Party::Caller, new.source, message, &new);
+            if client.is_none() {
+                client = self.views.of_sender(&new).or_else(|| self.notifier_of(message, &new));
+                context.dialog = self.views.get(client);
+                self.views.update(client, message);
+            }
+        }
+        if self.transactions.len() == TRANSACTIONS {
+            let oldest = self.transactions.iter().position(|transaction| transaction.is_completed).unwrap_or(0);
+            self.has_evicted |= !self.transactions.remove(oldest).is_completed;
+        }
+        let (request, is_completed) = (Kept::new(record, new), new.method == Method::Ack);
+        self.transactions.push(Transaction { request, responses: Vec::new(), is_completed, client, server: None });
+        context
+    }
+
+    /// A NOTIFY may overtake the answer to its SUBSCRIBE or REFER (RFC 6665 4.1.2.4).
+    fn notifier_of(&mut self, message: &Message<'_>, new: &Summary) -> Option<ViewId> {
+        let is_subscription = |old: &Summary| {
+            old.to_tag.is_none() && old.from_tag == new.to_tag && may_be_same(old.destination, new.source)
+        };
+        let index = self.find(is_subscription).filter(|_| message.method() == Some("NOTIFY"))?;
+        self.server_of(index, new)
+    }
+
+    /// The INVITE that a CANCEL or an ACK is about. The ACK of a 2xx has a branch of its own.
+    fn invite_of(&self, new: &Summary) -> Option<usize> {
+        let is_candidate = |old: &Summary| old.method == Method::Invite && may_be_same(old.source, new.source);
+        let is_on_hop = |old: &Summary| is_candidate(old) && old.hops == new.hops && old.from_tag == new.from_tag;
+        self.find(|old| is_candidate(old) && old.has_branch(new.branch))
+            .or_else(|| self.find(|old| is_on_hop(old) && old.cseq == new.cseq))
+    }
+
+    /// The transaction of a response. One wrong field does not hide it, so that a check can name that field.
+    fn transaction_of(&self, new: &Summary) -> Option<usize> {
+        let is_on_hop =
+            |old: &Summary| may_be_same(old.source, new.destination) && may_be_same(old.destination, new.source);
+        let is_exact = |old: &Summary| old.has_branch(new.branch) && old.method == new.method;
+        let is_near = |transaction: &Transaction| {
+            let old = &transaction.request.summary;
+            let has_same_method = old.method == new.method && old.from_tag == new.from_tag && old.hops == new.hops;
+            !transaction.is_completed
+                && is_on_hop(old)
+                && old.cseq == new.cseq
+                && (has_same_method || old.has_branch(new.branch))
+        };
+        self.find(|old| is_exact(old) && is_on_hop(old) && old.cseq == new.cseq)
+            .or_else(|| self.find(is_exact))
+            .or_else(|| self.transactions.iter().rposition(is_near))
+    }
+
+    fn response(&mut self, record: &Record, message: &Message<'_>, new: Summary) -> Option<Context> {
+        let index = self.transaction_of(&new)?;
+        let asked = self.transactions[index].request.summary;
+        let downstream = || self.transactions.iter().filter(|it| asked.has_branch(it.request.summary.previous_branch));
+        let is_copy = |old: &&Kept| {
+            (old.summary.status, old.summary.to_tag, old.summary.method) == (new.status, new.to_tag, new.method)
+        };
+        // A proxy forwards neither a 100 nor the answer to a CANCEL.
+        let is_end_to_end = new.status != Some(100) && new.method != Method::Cancel;
+        let original = downstream().flat_map(|it| &it.responses).filter(|_| is_end_to_end).rfind(is_copy);
+        let original = original.map(|kept| Arc::clone(&kept.record));
+        // A proxy that the trace does not show gives itself away by the routes that it adds.
+        let is_forwarded = original.is_some() || new.record_routes > asked.record_routes && asked.hops == 1;
+        let is_from_proxy = is_forwarded || downstream().next().is_some();
+        let mut context = Context { request: self.request_at(Some(index)), original, is_forwarded, dialog: None };
+        if record.is_retransmission() {
+            return Some(context);
+        }
+        let server = (!is_from_proxy && is_end_to_end).then(|| self.server_of(index, &new)).flatten();
+        context.dialog = self.views.get(server);
+        let transaction = &mut self.transactions[index];
+        transaction.is_completed |= new.status >= Some(200);
+        let has_ended = ends_dialog(&transaction.request, &new);
+        for view in [server, transaction.client] {
+            self.views.update(view, message);
+            self.views.end(view.filter(|_| has_ended));
+        }
+        if asked.hops > 1 && is_end_to_end {
+            if transaction.responses.len() == RESPONSES {
+                transaction.responses.remove(0);
+            }
+            transaction.responses.push(Kept::new(record, new));
+        }
+        Some(context)
+    }
+
+    /// Only the first answer shows which copy of a request a user agent received, so its view takes it in here.
+    fn server_of(&mut self, index: usize, response: &Summary) -> Option<ViewId> {
+        let transaction = &mut self.transactions[index];
+        if transaction.server.is_none() {
+            let Kept { record, summary } = &transaction.request;
+            let request = record.message().ok()?;
+            transaction.server = self.views.start(Party::Callee, response.source, &request, summary).or_else(|| {
+                let server = self.views.of_sender(response);
+                self.views.update(server, &request);
+                server
+            });
+        }
+        transaction.server
+    }
+}
+
+fn ends_dialog(request: &Kept, response: &Summary) -> bool {
+    let is_terminated = || {
+        let state = request.record.message().ok()?.values("Subscription-State").next()?.ok()?;
+        // The subscription of a REFER within a call ends before the call does.
+        let is_refer = request.record.message().ok()?.values("Event").next()?.ok()?.value().eq_ignore_case("refer");
+        Some(state.value().eq_ignore_case("terminated") && !is_refer)
+    };
+    match (response.status, request.summary.method) {
+        (None | Some(..200), _) | (_, Method::Cancel) => false,
+        (Some(300..), _) if request.summary.to_tag.is_none() => true,
+        (Some(401 | 407), _) => false,
+        (_, Method::Bye) => true,
+        (_, Method::Other(_)) => is_terminated() == Some(true),
+        _ => false,
+    }
+}

@@ -1,0 +1,97 @@
+//! Following calls, to give each message its request and its dialog.
+
+mod call;
+mod summary;
+mod views;
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+use std::vec::Vec;
+
+use self::call::Call;
+use self::summary::Summary;
+use super::{Loss, LossKind, Record, head};
+use crate::{Dialog, Party};
+
+/// How much memory all calls may hold. A simple call takes about 26 KiB.
+const CALL_BYTES: usize = 24 << 20;
+/// How many ended calls are kept for their last messages, such as the ACK of a failure or an answer to a challenge.
+const ENDED_CALLS: usize = 256;
+
+/// What the earlier messages say about one message.
+#[derive(Clone, Default)]
+pub(super) struct Context {
+    pub request: Option<Arc<Record>>,
+    pub original: Option<Arc<Record>>,
+    pub is_forwarded: bool,
+    pub dialog: Option<(Arc<Dialog>, Party)>,
+}
+
+type CallId = Arc<[u8]>;
+/// Ended calls sort first, and among them and among the open ones, those that were used longest ago.
+type Rank = (bool, u64);
+
+#[derive(Default)]
+pub(super) struct Calls {
+    calls: HashMap<CallId, (Rank, Call)>,
+    ranking: BTreeMap<Rank, CallId>,
+    ended: usize,
+    held_bytes: usize,
+    messages: u64,
+}
+
+impl Calls {
+    /// Gives the record its context, and then takes it in. The losses are what had to be evicted for it.
+    pub fn follow(&mut self, record: &mut Record) -> Vec<Loss> {
+        let evicted = Loss { kind: LossKind::EvictedCall, origin: record.origin };
+        let kind = record.loss().map(|loss| loss.kind());
+        let is_head_doubtful = matches!(kind, Some(LossKind::CutText | LossKind::AlteredText));
+        let message = record.message().ok().filter(|_| !is_head_doubtful);
+        let Some((message, summary)) = message.and_then(|it| Summary::of(&it, record).map(|summary| (it, summary)))
+        else {
+            if kind.is_some() {
+                self.forget_dialogs(record);
+            }
+            return Vec::new();
+        };
+        let Some(call_id) = message.header("Call-ID") else { return Vec::new() };
+        let (call_id, mut call) =
+            self.take(call_id.as_bytes()).unwrap_or_else(|| (call_id.as_bytes().into(), Call::default()));
+        record.context = call.follow(record, &message, summary);
+        let mut losses = Vec::from_iter(call.take_eviction().then_some(evicted));
+        self.put(call_id, call);
+        while (self.held_bytes > CALL_BYTES || self.ended > ENDED_CALLS)
+            && let Some((&(is_open, _), oldest)) = self.ranking.first_key_value()
+        {
+            self.take(&Arc::clone(oldest));
+            losses.extend(is_open.then_some(evicted));
+        }
+        losses
+    }
+
+    /// A dialog that has missed a message would blame the next one for its CSeq or its target.
+    fn forget_dialogs(&mut self, damaged: &Record) {
+        let call_id = head::value(damaged.as_bytes(), head::CALL_ID);
+        if let Some((call_id, mut call)) = call_id.and_then(|call_id| self.take(call_id)) {
+            call.forget_dialogs();
+            self.put(call_id, call);
+        }
+    }
+
+    fn take(&mut self, call_id: &[u8]) -> Option<(CallId, Call)> {
+        let (call_id, (rank, call)) = self.calls.remove_entry(call_id)?;
+        self.ranking.remove(&rank);
+        self.held_bytes -= call_id.len() + call.held_bytes();
+        self.ended -= usize::from(!rank.0);
+        Some((call_id, call))
+    }
+
+    fn put(&mut self, call_id: CallId, call: Call) {
+        self.messages += 1;
+        let rank = (call.is_open(), self.messages);
+        self.ranking.insert(rank, Arc::clone(&call_id));
+        self.held_bytes += call_id.len() + call.held_bytes();
+        self.ended += usize::from(!rank.0);
+        self.calls.insert(call_id, (rank, call));
+    }
+}

@@ -1,0 +1,114 @@
+//! A call's dialogs, one for each user agent.
+//!
+//! A trace that is taken at a proxy shows each message on several hops, with other routes on each. So each user
+//! agent has a `Dialog` of its own, which takes in only the copies that this agent sent and received.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::vec::Vec;
+
+use super::summary::{Summary, Token, may_be_same};
+use crate::{Dialog, DialogErrorKind, Message, Party};
+
+/// How many user agents of one Call-ID are followed.
+const VIEWS: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct ViewId(u64);
+
+struct View {
+    id: ViewId,
+    party: Party,
+    host: Option<IpAddr>,
+    caller_tag: Option<Token>,
+    /// A record keeps the state from before its message, so an update copies the dialog while one still lives.
+    dialog: Arc<Dialog>,
+    has_ended: bool,
+}
+
+impl View {
+    fn is_tag_of(&self, party: Party, tag: Option<Token>) -> bool {
+        match party {
+            Party::Caller => tag == self.caller_tag,
+            Party::Callee => self.dialog.forks().any(|fork| Some(Token::of(fork)) == tag),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Views {
+    views: Vec<View>,
+    count: u64,
+    pub has_evicted: bool,
+}
+
+impl Views {
+    pub fn held_bytes(&self) -> usize {
+        self.views.len() * (size_of::<View>() + size_of::<Dialog>())
+    }
+
+    pub fn has_open_dialog(&self) -> bool {
+        self.views.iter().any(|view| !view.has_ended)
+    }
+
+    pub fn clear(&mut self) {
+        self.views.clear();
+    }
+
+    /// Starts one party's view, if the request is one that starts a dialog.
+    pub fn start(
+        &mut self,
+        party: Party,
+        host: Option<IpAddr>,
+        request: &Message<'_>,
+        summary: &Summary,
+    ) -> Option<ViewId> {
+        let dialog = Arc::new(Dialog::start(request).ok()?);
+        if self.views.len() == VIEWS {
+            let oldest = self.views.iter().position(|view| view.has_ended).unwrap_or(0);
+            self.has_evicted |= !self.views.remove(oldest).has_ended;
+        }
+        self.count += 1;
+        let id = ViewId(self.count);
+        self.views.push(View { id, party, host, caller_tag: summary.from_tag, dialog, has_ended: false });
+        Some(id)
+    }
+
+    /// The view of the user agent that sent a message. One right tag is enough, since the other may be its fault.
+    pub fn of_sender(&self, message: &Summary) -> Option<ViewId> {
+        let (own, other) = match message.status {
+            None => (message.from_tag, message.to_tag),
+            Some(_) => (message.to_tag, message.from_tag),
+        };
+        let rank = |view: &View| {
+            let peer = if view.party == Party::Caller { Party::Callee } else { Party::Caller };
+            let tags = (view.is_tag_of(view.party, own), view.is_tag_of(peer, other));
+            (tags != (false, false) && may_be_same(view.host, message.source))
+                .then_some((tags, view.host == message.source))
+        };
+        self.views
+            .iter()
+            .filter_map(|view| Some((rank(view)?, view.id)))
+            .max_by_key(|&(rank, _)| rank)
+            .map(|(_, id)| id)
+    }
+
+    pub fn get(&self, id: Option<ViewId>) -> Option<(Arc<Dialog>, Party)> {
+        self.views.iter().find(|view| Some(view.id) == id).map(|view| (Arc::clone(&view.dialog), view.party))
+    }
+
+    /// A message that the dialog refuses leaves it as it was, as it would leave a user agent.
+    pub fn update(&mut self, id: Option<ViewId>, message: &Message<'_>) {
+        let Some(index) = self.views.iter().position(|view| Some(view.id) == id) else { return };
+        let updated = Arc::make_mut(&mut self.views[index].dialog).update(message);
+        if updated.is_err_and(|error| matches!(error.kind(), DialogErrorKind::TooLarge | DialogErrorKind::TooManyForks))
+        {
+            self.views.remove(index);
+            self.has_evicted = true;
+        }
+    }
+
+    pub fn end(&mut self, id: Option<ViewId>) {
+        self.views.iter_mut().filter(|view| Some(view.id) == id).for_each(|view| view.has_ended = true);
+    }
+}
