@@ -33,7 +33,8 @@
 //! | learn it by tasks | [the guide](manual::guide) |
 //! | write a table | [`sip_template!`] and [the language](manual::language) |
 //! | choose conditions, build and check | [`when!`], [`Case`] and [`Report`] |
-//! | follow a call | [`Dialog`] |
+//! | follow a call or a registration | [`Dialog`] and [`Registration`] |
+//! | answer or verify a challenge | [`digest`] |
 //! | read a message yourself | [`Message`], and [`saved`] for one from a file |
 //! | add a rule of your own | [`ValueType`] |
 //!
@@ -65,6 +66,7 @@ mod store;
 
 mod dialog;
 mod message;
+mod registration;
 
 mod case;
 mod table;
@@ -75,6 +77,7 @@ mod check;
 pub mod trace;
 pub mod value_type;
 
+pub mod digest;
 mod report;
 
 mod interop;
@@ -99,6 +102,7 @@ pub use self::interop::rsip::{RsipError, RsipMessage};
 pub use self::message::{
     AsMessage, CSeq, HeaderValue, HeaderValues, Message, ParseError, ParseErrorKind, Part, Parts, Position, Via,
 };
+pub use self::registration::{Registration, RegistrationError, RegistrationErrorKind, SecurityMechanism};
 #[cfg(feature = "alloc")]
 pub use self::report::{Failure, OwnedFinding};
 pub use self::report::{Finding, Report};

@@ -50,6 +50,13 @@ impl<const TEXTS: usize, const BYTES: usize> Store<TEXTS, BYTES> {
         self.append(key, &[text])
     }
 
+    /// Puts `text` in place of a piece of a text.
+    pub fn replace(&mut self, key: impl Into<usize>, piece: Range<usize>, text: &[u8]) -> Result<(), Full> {
+        let key = key.into();
+        self.remove(key, piece.clone());
+        self.insert(key, self.range(key).start + piece.start, text)
+    }
+
     pub fn prepend(&mut self, key: impl Into<usize>, pieces: &[&[u8]]) -> Result<(), Full> {
         let key = key.into();
         pieces.iter().rev().try_for_each(|piece| self.insert(key, self.range(key).start, piece))
@@ -85,4 +92,10 @@ impl<const TEXTS: usize, const BYTES: usize> Store<TEXTS, BYTES> {
         self.ends[key..].iter_mut().for_each(|end| *end += length as u16);
         Ok(())
     }
+}
+
+/// Where `piece`, which is a slice of `whole`, stands in it.
+pub(crate) fn range_in(whole: &[u8], piece: &[u8]) -> Range<usize> {
+    let start = piece.as_ptr().addr() - whole.as_ptr().addr();
+    start..start + piece.len()
 }

@@ -3,12 +3,12 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use sip_templates_3gpp::sip_template::{Party, Table, saved};
-use sip_templates_3gpp::{Dialog, Release, TABLES, Verdict};
+use sip_templates_3gpp::sip_template::{Message, Party, Table, saved};
+use sip_templates_3gpp::{Dialog, Registration, Release, Setup, TABLES, Transport, Verdict};
 
 const USAGE: &str = "\
 usage: check TABLE FILE [--cond A1,A3,A4] [--rel 14] [--set NAME=VALUE]...
-                        [--request FILE] [--earlier FILE]... [--sender caller|callee]
+                        [--request FILE] [--earlier FILE]... [--sender caller|callee] [--fork TAG]
        check TABLE --rows [--cond A1,A3,A4] [--rel 14] [--set NAME=VALUE]...
 
   TABLE      A.2.1, A.2.19, A.2.20, A.3.1 or 5.5.2.4-1, or a template's name such as Bye
@@ -16,8 +16,10 @@ usage: check TABLE FILE [--cond A1,A3,A4] [--rel 14] [--set NAME=VALUE]...
   --rel      the release (default: the newest)
   --set      an input, such as ue_host=192.0.2.10; one that TABLE does not use is ignored
   --request  the request that FILE answers
-  --earlier  the call's earlier messages in order, from the INVITE on
+  --earlier  the earlier messages in order: a registration's from the REGISTER on, a call's from the INVITE on,
+             a subscription's from the SUBSCRIBE or REFER on; --set wins over what a registration has settled
   --sender   who sent FILE (default: caller)
+  --fork     the callee's tag in the fork that FILE must belong to (default: the fork that FILE names)
   --rows     print the rows that count, and check nothing
 
 Exit status: 0 pass, 1 fail, 3 inconclusive, 2 the call or a file is unusable.";
@@ -34,6 +36,7 @@ struct Options {
     request: Option<String>,
     earlier: Vec<String>,
     sender: Option<Party>,
+    fork: Option<String>,
     wants_rows: bool,
     wants_help: bool,
 }
@@ -78,6 +81,7 @@ fn options() -> Result<Options, Unusable> {
                 "callee" => once(&mut options.sender, Party::Callee, flag)?,
                 other => return Err(format!("--sender is caller or callee, not `{other}`").into()),
             },
+            "--fork" => once(&mut options.fork, value()?, flag)?,
             "--rows" => options.wants_rows = true,
             "--help" | "-h" => options.wants_help = true,
             _ if flag.starts_with("--") => return Err(format!("there is no option {flag}\n{USAGE}").into()),
@@ -99,11 +103,17 @@ fn run(options: &Options) -> Result<Verdict, Unusable> {
         _ => return Err(format!("expected a table and a file\n{USAGE}").into()),
     };
     let request = options.request.as_deref().map(load).transpose()?;
-    let dialog = dialog(&options.earlier)?;
+    let earlier = Earlier::read(&options.earlier)?;
+    let message = file.map(|file| load(file)).transpose()?;
+    let parsed = message.as_ref().and_then(|message| Message::parse(message).ok());
+    let setup = earlier.setup(&options.inputs, parsed.as_ref());
 
     let mut case = table
         .select(options.conditions.iter().map(String::as_str))?
         .release(options.release.unwrap_or(Release::NEWEST));
+    if let Some(setup) = &setup {
+        case = setup.give_to(case);
+    }
     for (name, text) in &options.inputs {
         if table.uses_input(name) {
             case.set(name, text)?;
@@ -115,16 +125,21 @@ fn run(options: &Options) -> Result<Verdict, Unusable> {
     if let Some(request) = &request {
         case = case.request(request);
     }
-    if let Some(dialog) = &dialog {
-        case = case.dialog(dialog.side(options.sender.unwrap_or(Party::Caller)));
+    let side = earlier.dialog_of(parsed.as_ref()).map(|dialog| dialog.side(options.sender.unwrap_or(Party::Caller)));
+    if let Some(tag) = &options.fork {
+        let fork = side.and_then(|side| side.fork(tag));
+        case = case.dialog(fork.ok_or(format!("no earlier message makes a fork with the tag `{tag}`"))?);
+    } else if let Some(side) = side {
+        case = case.dialog(side);
     }
     if let Some(error) = case.report("").setup_error() {
         return Err(error.into());
     }
-    let Some(file) = file else { return print(format_args!("{}", case.rows())).map(|()| Verdict::Pass) };
+    let Some((file, message)) = file.zip(message.as_ref()) else {
+        return print(format_args!("{}", case.rows())).map(|()| Verdict::Pass);
+    };
 
-    let message = load(file)?;
-    let report = case.report(&message);
+    let report = case.report(message);
     if let Some(error) = report.setup_error() {
         return Err(error.into());
     } else if let Some(error) = report.parse_error() {
@@ -157,15 +172,75 @@ fn load(file: &str) -> Result<Vec<u8>, Unusable> {
     Ok(loaded.as_bytes().to_vec())
 }
 
-fn dialog(files: &[String]) -> Result<Option<Dialog>, Unusable> {
-    let mut dialog: Option<Dialog> = None;
-    for file in files {
-        let message = load(file)?;
-        let taken = match &mut dialog {
-            Some(dialog) => dialog.update(&message),
-            None => Dialog::start(&message).map(|started| dialog = Some(started)),
-        };
-        taken.map_err(|error| format!("{file}: {error}"))?;
+/// What the earlier messages have told.
+#[derive(Default)]
+struct Earlier {
+    registration: Option<Registration>,
+    dialogs: Vec<Dialog>,
+    /// The nonce of the latest 407 to a request that is no REGISTER.
+    proxy_nonce: Option<String>,
+}
+
+impl Earlier {
+    fn read(files: &[String]) -> Result<Self, Unusable> {
+        let mut earlier = Self::default();
+        for file in files {
+            earlier.take(&load(file)?).map_err(|error| format!("{file}: {error}"))?;
+        }
+        Ok(earlier)
     }
-    Ok(dialog)
+
+    fn take(&mut self, bytes: &[u8]) -> Result<(), Unusable> {
+        let message = Message::parse(bytes)?;
+        if message.cseq().is_ok_and(|cseq| cseq.method == "REGISTER") {
+            match &mut self.registration {
+                Some(registration) => registration.update(&message)?,
+                None => self.registration = Some(Registration::start(&message)?),
+            }
+            return Ok(());
+        }
+        if let Some(Ok(challenge)) = message.values("Proxy-Authenticate").next() {
+            self.proxy_nonce = challenge.param("nonce").map(|nonce| nonce.to_string());
+        }
+        // A registration is followed by a subscription and then by calls. Without one, all is one dialog.
+        let (call_id, is_one_dialog) = (message.call_id().ok(), self.registration.is_none());
+        match self.dialogs.iter_mut().find(|dialog| is_one_dialog || Some(dialog.caller().call_id()) == call_id) {
+            Some(dialog) => dialog.update(&message)?,
+            None => self.dialogs.push(Dialog::start(&message)?),
+        }
+        Ok(())
+    }
+
+    /// The dialog with the message's Call-ID. Without one it is the latest, so that a wrong Call-ID fails its row; but
+    /// a response after a registration may well start a dialog of its own.
+    fn dialog_of(&self, message: Option<&Message<'_>>) -> Option<&Dialog> {
+        let call_id = message.and_then(|message| message.call_id().ok());
+        let may_be_new = self.registration.is_some() && message.is_some_and(|message| message.status().is_some());
+        let own = self.dialogs.iter().find(|dialog| Some(dialog.caller().call_id()) == call_id);
+        own.or(self.dialogs.last().filter(|_| !may_be_new))
+    }
+
+    /// The inputs that were set, and those that a registration has settled.
+    fn setup<'a>(&'a self, inputs: &'a [(String, String)], message: Option<&Message<'_>>) -> Option<Setup<'a>> {
+        let registration = self.registration.as_ref()?;
+        let mut setup = Setup::new();
+        if let Some(nonce) = &self.proxy_nonce {
+            setup = setup.digest_nonce(nonce);
+        }
+        // A UE may change its transport, so the registration's counts only if the message has the same.
+        let registered_over = Message::parse(registration.request()).ok().as_ref().and_then(transport);
+        if let Some(transport) = registered_over.filter(|_| message.and_then(transport) == registered_over) {
+            setup = setup.transport(transport);
+        }
+        for (name, text) in inputs {
+            // The table judges each input that it uses when it is given them, and ignores the others.
+            let _ = setup.set(name, text);
+        }
+        Some(setup.registration(registration))
+    }
+}
+
+fn transport(message: &Message<'_>) -> Option<Transport> {
+    let name = message.vias().next()?.ok()?.transport();
+    [Transport::Udp, Transport::Tcp].into_iter().find(|transport| name.eq_ignore_ascii_case(transport.token()))
 }

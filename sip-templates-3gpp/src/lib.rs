@@ -31,6 +31,7 @@
 //! [guide](https://docs.rs/sip-template/latest/sip_template/manual/guide/) goes through the tasks.
 #![no_std]
 
+pub mod aka;
 pub mod ecall;
 pub mod msd;
 pub mod rfc;
@@ -39,7 +40,9 @@ mod tables;
 pub mod values;
 
 #[doc(no_inline)]
-pub use ::sip_template::{self, Dialog, Ids, Message, Release, Transport, Verdict, assert_sip, sip_template, when};
+pub use ::sip_template::{
+    self, Dialog, Ids, Message, Registration, Release, Transport, Verdict, assert_sip, sip_template, when,
+};
 
 pub use self::setup::Setup;
 pub use self::tables::a_2_1::{MoInvite, MoInviteCaptures};

@@ -1,5 +1,7 @@
 //! The inputs that all tables share.
 
+mod settled;
+
 use sip_template::sip_template;
 
 sip_template! {
@@ -80,5 +82,19 @@ sip_template! {
         signing_key: Key,
         /// The name of that key.
         signing_key_name: Text,
+        /// The UE's private identity (IMPI): the user name in the credentials of its REGISTER.
+        private_identity: Text,
+        /// The subscriber's key K for AKA: 16 bytes.
+        aka_k: Key,
+        /// OPc for AKA: 16 bytes. [`Milenage::from_op`](crate::aka::Milenage::from_op) derives it from OP.
+        aka_opc: Key,
+        /// The RES of the AKA challenge. It serves where `aka_k` and `aka_opc` are unknown.
+        aka_res: Key,
+        /// The sequence number of the network's AKA challenge, or in AUTS the UE's own: 6 bytes.
+        aka_sqn: Key,
+        /// The RAND of the network's AKA challenge, for building: 16 bytes.
+        aka_rand: Key,
+        /// The AMF of the network's AKA challenge, for building: 2 bytes. Without it 8000 is built.
+        aka_amf: Key,
     }
 }

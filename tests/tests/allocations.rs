@@ -4,9 +4,10 @@ use std::fmt::{self, Debug, Write};
 use std::hint::black_box;
 
 use sip_template::input::Markup;
-use sip_template::{Case, Verdict, saved, value_type};
+use sip_template::{Case, Registration, Verdict, saved, value_type};
 use sip_template_tests::allocations::{Counting, during};
 use sip_template_tests::lab;
+use sip_templates_3gpp::aka::{AkaResponse, Challenge, Milenage, SecurityAssociations, Sqn};
 use sip_templates_3gpp::ecall::{EcallInvite, EcallOk};
 use sip_templates_3gpp::msd::Msd;
 use sip_templates_3gpp::{Dialog, Ids, McInfo, Message, MoEcallInfo, MoInvite, MtEcallInfo, Setup, sip_template, when};
@@ -153,5 +154,49 @@ fn digest_and_sdp_rows() {
         let mut buffer = [0; 4000];
         let invite = exercise(&case.setup(&setup), &case.setup(&nothing), &mut buffer);
         assert!(shown(case.setup(&setup).check(invite).unwrap().port.unwrap()) > 0);
+    });
+}
+
+sip_template! {
+    /// An INVITE with credentials of AKA, which reach Milenage and a digest of the body.
+    template AkaInvite modifies MoInvite {
+        | Proxy-Authorization | A17 |                                      | | |
+        |  .qop-value         | A17 | "auth-int"                           | | |
+        |  .algorithm         | A17 | "AKAv1-MD5"                          | | |
+        |  .response          | A17 | AkaResponse(aka_k, aka_opc, aka_res) | | |
+    }
+}
+
+#[test]
+fn registration_keys_and_forks_allocate_nothing() {
+    let subscriber = Milenage::from_op(&[1; 16], &[2; 16]);
+    let nonce = subscriber.challenge([3; 16], Sqn::from(32), [0x80, 0]);
+    let ids = "To: <sip:alice@ims.example>\r\nCall-ID: r\r\nCSeq: 1 REGISTER\r\nContact: <sip:192.0.2.10>";
+    let offer = "ipsec-3gpp;alg=hmac-md5-96;spi-c=1;spi-s=2;port-c=3;port-s=4";
+    let register = format!("REGISTER sip:ims.example SIP/2.0\r\n{ids}\r\nSecurity-Client: {offer}\r\n\r\n");
+    let challenge = format!("WWW-Authenticate: Digest realm=\"r\", nonce=\"{nonce}\", algorithm=AKAv1-MD5");
+    let unauthorized = format!("SIP/2.0 401 Unauthorized\r\n{ids}\r\n{challenge}\r\nSecurity-Server: {offer}\r\n\r\n");
+    let call = "From: <sip:a>;tag=1\r\nCall-ID: c\r\nCSeq: 7 INVITE\r\nRecord-Route: <sip:strict>\r\nTo: <sip:b>";
+    let invite = format!("INVITE sip:b SIP/2.0\r\nVia: SIP/2.0/UDP a;branch=z9hG4bK1\r\n{call}\r\n\r\n");
+    let answers = ["x", "y"].map(|tag| format!("SIP/2.0 180 Ringing\r\nm: <sip:{tag}>\r\n{call};tag={tag}\r\n\r\n"));
+    let nonce = nonce.to_string();
+
+    allocates_nothing(|| {
+        let mut registration = Registration::start(&register).unwrap();
+        registration.update(&unauthorized).unwrap();
+        assert!(shown(&registration) > 100 && shown(registration.update(&invite).unwrap_err()) > 0);
+        assert_eq!(SecurityAssociations::of(&registration).unwrap().from_ue_client.spi, 2);
+        let challenge = Challenge::of(&registration).unwrap();
+        subscriber.authenticate(&challenge, Sqn::from(0)).unwrap();
+        assert!(shown(format_args!("{}", subscriber.auts(&challenge.rand(), Sqn::from(64)))) == 20);
+
+        let setup = lab::setup().digest_nonce(&nonce).aka_k(&[1; 16]).aka_opc(subscriber.opc());
+        let (setup, nothing) = (setup.registration(&registration), Setup::new());
+        let case = when!(AkaInvite: A17, A4).sdp(lab::OFFER);
+        exercise(&case.setup(&setup), &case.setup(&nothing), &mut [0; 2000]);
+
+        let mut dialog = Dialog::new(&invite, &answers[0]).unwrap();
+        dialog.update(&answers[1]).unwrap();
+        assert_eq!(dialog.caller().fork("x").unwrap().request_uri().unwrap(), "sip:strict");
     });
 }

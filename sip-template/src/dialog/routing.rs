@@ -9,7 +9,7 @@ use sip_template_syntax::{chars, element, uri, uri_compare};
 use super::state::{ForkId, Key, PartyText};
 use super::{Dialog, Party};
 use crate::Uri;
-use crate::store::Full;
+use crate::store::{Full, range_in};
 
 impl Dialog {
     pub(super) fn compose_routing(&mut self, fork: ForkId, sender: Party) -> Result<(), Full> {
@@ -69,9 +69,4 @@ fn method_parameter(uri: &Uri<'_>) -> Option<Range<usize>> {
         uri.is_sip() && uri_compare::same_escaped_ignoring_case(name, b"method")
     });
     method.map(|method| range_in(uri::bytes(uri), method)).map(|range| range.start - 1..range.end)
-}
-
-fn range_in(whole: &[u8], piece: &[u8]) -> Range<usize> {
-    let start = piece.as_ptr().addr() - whole.as_ptr().addr();
-    start..start + piece.len()
 }

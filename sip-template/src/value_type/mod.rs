@@ -176,6 +176,12 @@ impl<'a> Arguments<'a> {
         Ok(sip_template_syntax::element::parse(grammar, self.bytes(index)?).ok().map(HeaderValue))
     }
 
+    /// The first value of a header of the request.
+    pub(crate) fn request_value(&self, header: &'static str) -> Result<HeaderValue<'a>, Missing> {
+        let first = self.exchange.request.ok_or(Missing(Need::Request))?.values(header).next();
+        first.ok_or(Missing(Need::RequestField(header)))?.map_err(|_| Missing(Need::ReadableRequest(header)))
+    }
+
     /// Streams a `Key` argument into `sink`.
     pub fn key(&self, index: usize, sink: &mut dyn Sink) -> Result<(), Missing> {
         write_value(&mut Output::to(sink), &self.value(index)?, &Escape::Trusted).map_err(|_| Missing(Need::Argument))

@@ -1,0 +1,9 @@
+//! What is kept between messages, and the keys that it takes.
+
+mod aka;
+mod digest_forms;
+mod forks;
+mod messages;
+mod registration;
+mod routing;
+mod subscriptions;
