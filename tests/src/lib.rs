@@ -1,9 +1,11 @@
 //! What the tests share.
 
 pub mod allocations;
+pub mod command;
 pub mod examples;
 pub mod exceptions;
 pub mod lab;
+pub mod printed;
 
 use std::path::PathBuf;
 

@@ -7,7 +7,7 @@ extern crate self as sip_template_tests;
 pub mod exceptions;
 #[path = "../../src/lab.rs"]
 pub mod lab;
-#[path = "../../tests/rows/printed.rs"]
+#[path = "../../src/printed.rs"]
 #[allow(unused)]
 mod printed;
 pub mod sample;

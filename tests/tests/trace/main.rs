@@ -2,6 +2,7 @@
 
 mod calls;
 mod captures;
+mod check_example;
 mod corpus;
 mod files;
 mod log_faults;

@@ -1,0 +1,6 @@
+//! Whole calls: in memory, between the examples, and with programs that others wrote.
+
+mod ecall_example;
+mod flows;
+mod peers_on_loopback;
+mod process;

@@ -1,0 +1,5 @@
+//! Programs that others wrote judge what we build: SIPp as the other end of a call, and tshark as a reader.
+
+mod every_message;
+mod sipp;
+mod tshark;

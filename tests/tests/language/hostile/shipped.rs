@@ -1,0 +1,92 @@
+//! Every input of the shipped tables.
+
+use std::collections::BTreeSet;
+
+use sip_template::input::Kind;
+use sip_template_tests::lab;
+use sip_templates_3gpp::{Dialog, Ids, MoInvite, MtEcallInfo, Ok200, TABLES, table, when};
+
+use super::structure::{Freedom, faults, hostile_texts};
+
+/// Selections under which, between them, every input is written or checked.
+const SELECTIONS: [(&str, &str); 13] = [
+    ("MoInvite", "A17 A4"),
+    ("MoInvite", "A7 A15 A20 A25"),
+    ("MoInvite", "A6"),
+    ("Ok200", "A1 A6 A13"),
+    ("Ok200", "A1 A19"),
+    ("Ok200", "A8 A22"),
+    ("MoEcallInfo", "A1 A4"),
+    ("MtEcallInfo", ""),
+    ("McInfo", "MCPTT"),
+    ("Request", "Ue"),
+    ("Update", "Network"),
+    ("Response", "Network WithContact"),
+    ("MoInvite", "A2 A4"),
+];
+
+const MORE_INPUTS: [(&str, &str); 12] = [
+    ("service_route", "<sip:s.example;lr>"),
+    ("record_route", "<sip:r.example;lr>"),
+    ("emergency_record_route", "<sip:e.example;lr>"),
+    ("proxies", "<sip:p.example;lr>"),
+    ("psap_host", "psap.example"),
+    ("emergency_number", "911"),
+    ("sdp", lab::OFFER),
+    ("reason", "busy"),
+    ("params", "<a>b</a>"),
+    ("method", "MESSAGE"),
+    ("contact", "sip:moved@ue.example"),
+    ("status", "200"),
+];
+
+/// These are typed, and bytes in their place are sent as they are on purpose.
+const TYPED: [&str; 2] = ["msd", "location"];
+
+#[test]
+fn no_input_of_a_shipped_table_changes_the_structure() {
+    let (setup, msd) = (lab::setup(), lab::msd());
+    let (encoded, ids) = (msd.encode().unwrap(), &mut Ids::seeded(7));
+    let invite = when!(MoInvite: A7, A20).setup(&setup).msd(&msd).build_vec(ids).unwrap();
+    let ok = when!(Ok200: A1, A6, A13).setup(&setup).request(&invite).build_vec(ids).unwrap();
+    let mut dialog = Dialog::new(&invite, &ok).unwrap();
+    let ask = when!(MtEcallInfo).setup(&setup).dialog(dialog.callee()).build_vec(ids).unwrap();
+    dialog.update(&ask).unwrap();
+
+    let inputs = || lab::INPUTS.into_iter().chain(MORE_INPUTS);
+    let (mut tried, mut found) = (BTreeSet::new(), Vec::new());
+    for (name, conditions) in SELECTIONS {
+        let table = table(name).unwrap();
+        let mut case = table.select(conditions.split_whitespace()).unwrap().dialog(dialog.caller()).request(&invite);
+        inputs().filter(|it| table.has_input(it.0)).for_each(|(name, text)| case.set(name, text).unwrap());
+        if table.has_input("msd") {
+            case.set_bytes("msd", encoded.as_bytes()).unwrap();
+        }
+        let rows = case.rows().to_string();
+        for (input, kind) in table.inputs().filter(|it| table.uses_input(it.0) && !TYPED.contains(&it.0)) {
+            let benign = inputs().find(|it| it.0 == input).unwrap_or_else(|| panic!("no value for {input}")).1;
+            let texts = hostile_texts(benign, 20);
+            let has_effect = |text: &str| {
+                let mut other = case;
+                let build = |case: &sip_template::Case<'_>| case.build_vec(&mut Ids::seeded(1)).ok();
+                other.set(input, text).is_ok() && (build(&other) != build(&case) || other.rows().to_string() != rows)
+            };
+            // Text that its setter does not hold against a grammar is tried in each table.
+            let place = (input, matches!(kind, Kind::Text | Kind::HeaderValue | Kind::Bytes).then_some(name));
+            if !tried.contains(&place) && ["1", "tcp", "sip:z", "<sip:z>", "z", "00"].into_iter().any(has_effect) {
+                let freedom = match kind {
+                    Kind::Uri | Kind::Uris => Freedom::Uri,
+                    Kind::Routes | Kind::HeaderValue | Kind::Markup | Kind::Bytes => Freedom::Syntax,
+                    _ => Freedom::Text,
+                };
+                found.extend(faults(&case, input, &texts, freedom));
+                tried.insert(place);
+            }
+        }
+    }
+    let used = TABLES.iter().flat_map(|table| table.inputs().map(|it| it.0).filter(|name| table.uses_input(name)));
+    let untried: BTreeSet<_> =
+        used.filter(|name| !TYPED.contains(name) && !tried.iter().any(|it| it.0 == *name)).collect();
+    assert_eq!(untried, BTreeSet::new());
+    assert!(found.is_empty(), "{}", found.join("\n"));
+}

@@ -1,0 +1,18 @@
+//! The template language and the runtime under it, in small templates.
+
+mod derived;
+mod edits;
+mod expansion;
+mod forms;
+mod fuzz_findings;
+mod hostile;
+mod interop;
+mod large_table;
+mod limits;
+mod message;
+mod probe;
+mod report;
+mod saved;
+mod sdp;
+mod xml_reader;
+mod xml_rows;

@@ -1,0 +1,11 @@
+//! The templates and value types that ship, against the printed tables and outside messages.
+
+mod cases;
+mod corpus;
+mod mission_critical;
+mod msd;
+mod respelling;
+mod round_trip;
+mod rows;
+mod sample;
+mod suite;
