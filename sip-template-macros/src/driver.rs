@@ -3,17 +3,16 @@
 use proc_macro2::TokenStream;
 
 use crate::errors::Errors;
-use crate::expand;
-use crate::list::Listing;
-use crate::lower::{self, Values};
+use crate::model::values::{self, Values};
 use crate::model::{self, Model};
 use crate::parse::{self, Declaration, Invocation};
 use crate::prove::{self, Proofs};
+use crate::{emit, lower};
 
 pub fn compile(input: TokenStream) -> TokenStream {
     let errors = Errors::default();
     let Invocation { runtime, bases, has_broken_base, declarations } = parse::invocation(input, &errors);
-    let mut output = TokenStream::from_iter(errors.into_tokens());
+    let mut output = emit::compile_errors(errors);
     for tokens in declarations {
         output.extend(compile_declaration(&runtime, &bases, has_broken_base, tokens));
     }
@@ -27,16 +26,16 @@ fn compile_declaration(
     tokens: TokenStream,
 ) -> TokenStream {
     let errors = Errors::default();
-    let Some(own) = parse::declaration(tokens, &errors) else { return TokenStream::from_iter(errors.into_tokens()) };
-    if let Some(deferred) = expand::behind_cfg(runtime, &own) {
+    let Some(own) = parse::declaration(tokens, &errors) else { return emit::compile_errors(errors) };
+    if let Some(deferred) = emit::behind_cfg(runtime, &own) {
         return deferred;
     }
     if let Some(base) = own.base.as_ref().filter(|_| bases.is_empty()) {
-        return expand::ask_base(runtime, base, &own);
+        return emit::ask_base(runtime, base, &own);
     }
     // A base has reported its own errors where it stands.
     let inherited = bases.iter().filter_map(|base| parse::declaration(base.clone(), &Errors::default()));
-    let levels: Vec<Declaration> = inherited.chain([own]).listed();
+    let levels: Vec<Declaration> = inherited.chain([own]).collect();
 
     let (model, proofs, values) = analyse(&levels, has_broken_base, &errors);
     if has_broken_base && levels.len() > 1 {
@@ -44,17 +43,21 @@ fn compile_declaration(
         analyse(&levels[..levels.len() - 1], true, &inherited);
         errors.forget(&inherited);
     }
-    if errors.is_empty() && !has_broken_base {
-        expand::items(runtime, &model, &values, &proofs)
+    if !errors.is_empty() || has_broken_base {
+        emit::stand_in(runtime, &model, &values, errors)
+    } else if model.own().is_input_set {
+        emit::input_set(runtime, &model, &values, lower::inputs(&model, &values))
     } else {
-        expand::stand_in(runtime, &model, &values, errors)
+        let (table, plan) = (lower::table(&model, &values, &proofs), lower::plan(&model, &values, &proofs));
+        emit::template(runtime, &model, &values, &table, plan.as_ref())
     }
 }
 
+/// The values are resolved between the two proofs, since the first drops the rows that can never count.
 pub fn analyse<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Errors) -> (Model<'d>, Proofs, Values) {
     let mut model = model::build(levels, has_broken_base, errors);
     let proofs = prove::precedence(&mut model, errors);
-    let values = lower::values(&model, errors);
+    let values = values::resolve(&model, errors);
     if !has_broken_base {
         prove::completeness(&model, &proofs, &values, errors);
     }

@@ -5,27 +5,27 @@ use std::collections::HashSet;
 use std::fmt::Display;
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
-
-use crate::list::{List, Listing};
 
 /// The tokens that an error underlines, by their first and last.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot(pub Span, pub Span);
+pub struct SpanRange {
+    pub first: Span,
+    pub last: Span,
+}
 
-impl Spot {
+impl SpanRange {
     pub fn of(tokens: &[TokenTree]) -> Option<Self> {
-        Some(Self(tokens.first()?.span(), tokens.last()?.span()))
+        Some(Self { first: tokens.first()?.span(), last: tokens.last()?.span() })
     }
 }
 
-impl From<Span> for Spot {
+impl From<Span> for SpanRange {
     fn from(span: Span) -> Self {
-        Self(span, span)
+        Self { first: span, last: span }
     }
 }
 
-impl From<&Ident> for Spot {
+impl From<&Ident> for SpanRange {
     fn from(ident: &Ident) -> Self {
         ident.span().into()
     }
@@ -37,17 +37,22 @@ pub struct Reported;
 
 pub type Checked<T> = Result<T, Reported>;
 
+/// All the values, unless one is an error. Unlike `collect`, it goes on after an error, so that each is reported.
+pub fn all_ok<T>(results: impl Iterator<Item = Checked<T>>) -> Checked<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}
+
 #[derive(Default)]
-pub struct Errors(RefCell<Vec<(Spot, String)>>);
+pub struct Errors(RefCell<Vec<(SpanRange, String)>>);
 
 impl Errors {
-    pub fn add(&self, spot: impl Into<Spot>, message: impl Display) -> Reported {
-        self.0.borrow_mut().push((spot.into(), message.to_string()));
+    pub fn add(&self, span: impl Into<SpanRange>, message: impl Display) -> Reported {
+        self.0.borrow_mut().push((span.into(), message.to_string()));
         Reported
     }
 
-    pub fn fail<T>(&self, spot: impl Into<Spot>, message: impl Display) -> Checked<T> {
-        Err(self.add(spot, message))
+    pub fn fail<T>(&self, span: impl Into<SpanRange>, message: impl Display) -> Checked<T> {
+        Err(self.add(span, message))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -56,7 +61,7 @@ impl Errors {
 
     #[cfg(test)]
     pub fn messages(&self) -> Vec<String> {
-        self.0.borrow().iter().map(|(_, message)| message.clone()).listed()
+        self.0.borrow().iter().map(|(_, message)| message.clone()).collect()
     }
 
     /// Drops what `earlier` has said already.
@@ -65,22 +70,21 @@ impl Errors {
         self.0.borrow_mut().retain(|error| !said.contains(&identity(error)));
     }
 
-    /// A `compile_error!` for each error, in the order of their lines.
-    pub fn into_tokens(self) -> Vec<TokenStream> {
+    /// Each distinct error, in the order of their lines.
+    pub fn into_syn(self) -> impl Iterator<Item = syn::Error> {
         let (mut errors, mut said) = (self.0.into_inner(), HashSet::new());
-        errors.order_by(|(spot, _)| line_of(spot.0));
+        errors.sort_by_key(|(span, _)| line_of(span.first));
         errors.retain(|error| said.insert(identity(error)));
-        let compile_error = |(Spot(first, last), message): (Spot, String)| {
-            // rustc underlines from the first token to the last.
-            let (path, message) = (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
-            quote!(#path #message)
-        };
-        errors.into_iter().map(compile_error).listed()
+        errors.into_iter().map(|(SpanRange { first, last }, message)| {
+            // `syn` takes a range of spans only from tokens that have them.
+            let ends = [first, last].map(|span| TokenTree::from(Ident::new("end", span)));
+            syn::Error::new_spanned(TokenStream::from_iter(ends), message)
+        })
     }
 }
 
-fn identity((spot, message): &(Spot, String)) -> (usize, String) {
-    (line_of(spot.0), message.clone())
+fn identity((span, message): &(SpanRange, String)) -> (usize, String) {
+    (line_of(span.first), message.clone())
 }
 
 /// The line of a token. It is zero where lines are unknown, as in unit tests.

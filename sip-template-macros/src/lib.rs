@@ -1,13 +1,18 @@
 //! The macro behind [`sip-template`](https://docs.rs/sip-template). Depend on that crate, not on this one.
 //!
-//! A declaration passes through five stages, one module each: `parse` (tokens to cells), `model` (cells to a tree
-//! of rows with their conditions), `prove` (which row wins, and what is missing), `lower` (values to what is checked
-//! and written) and `expand` (constant data, types and documentation).
+//! A declaration passes through five stages, and each stage uses only those before it:
+//!
+//! 1. `parse` turns tokens into cells.
+//! 2. `model` turns the cells into a tree of rows, and works out what each value accepts and writes.
+//! 3. `prove` finds which row wins where, and refuses ties and gaps.
+//! 4. `lower` lays the rows out as the table that the matcher reads and the steps that the builder takes.
+//! 5. `emit` writes the table, the builder, the types and the documentation as tokens.
 
 mod driver;
+mod emit;
 mod errors;
-mod expand;
-mod list;
+mod keep;
+mod logic;
 mod lower;
 mod model;
 mod parse;

@@ -91,9 +91,9 @@ pub use sip_template_syntax::uri::{Scheme, Uri};
 #[doc(inline)]
 pub use sip_template_syntax::xml;
 
-pub use self::build::{BuildError, Ids, Sink};
+pub use self::build::{BuildError, BuildErrorKind, Ids, Sink};
 pub use self::case::error::{SetupError, SetupErrorKind};
-pub use self::case::{Case, input};
+pub use self::case::{Case, Template, input};
 pub use self::check::Verdict;
 pub use self::dialog::{Dialog, DialogError, DialogErrorKind, Party, Side};
 use self::error_traits::error_traits;
@@ -140,10 +140,14 @@ pub mod __private {
     pub use crate::table::selection::{Selected, condition, constant, select};
     pub use sip_template_syntax::table::*;
 
+    pub use crate::build::Writer;
     pub use crate::build::plan::*;
     pub use crate::value_type::Methods;
+    pub use core::option::Option::{None, Some};
+    pub use sip_template_syntax::host::Host;
 
     /// How a derived template names the Rust items of its base, whose paths may not resolve where it stands.
+    #[doc(hidden)]
     pub trait Base {
         /// The shared set of inputs, or `()`.
         type Shared<'a>;
@@ -152,6 +156,7 @@ pub mod __private {
     }
 
     /// The type of the base's input number `N`, where it is a user's own.
+    #[doc(hidden)]
     pub trait BaseInput<const N: usize> {
         /// That type.
         type Type;

@@ -7,14 +7,14 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
 use sip_template_syntax::limits;
 use sip_template_syntax::logic::{self, Bits, Cube, FIRST_RELEASE, FIRST_TABLE_FACT, Rule};
+use sip_template_syntax::table::Fact;
 
-use super::Inputs;
-use super::inputs::METHODS;
-use crate::errors::{Checked, Errors, Reported, Spot, did_you_mean, suggest};
-use crate::list::{List, Listing, all_ok};
+use super::inputs::{METHODS, VisibleInputs};
+use crate::errors::{Checked, Errors, Reported, SpanRange, all_ok, did_you_mean, suggest};
+use crate::keep::keep_str;
+use crate::logic::{Dnf, KnownStates, TooComplex};
 use crate::parse::tokens::{print, rust_name, string};
 use crate::parse::{Declaration, Expr};
-use crate::prove::{Dnf, Examples, TooComplex};
 
 pub struct Condition {
     pub id: String,
@@ -23,16 +23,8 @@ pub struct Condition {
     pub level: usize,
 }
 
-#[derive(Clone, PartialEq, Eq)]
-pub enum Fact {
-    Request(String),
-    Body,
-    BodyOf(String),
-    Given(u8, String),
-}
-
 /// A relation that holds: its rules, and how an error says it.
-pub struct Law {
+pub struct RelationRules {
     pub rules: Vec<Rule>,
     pub words: String,
     pub level: usize,
@@ -45,11 +37,11 @@ pub struct Conditions {
     /// Names whose declaration had an error.
     unread: Vec<String>,
     pub voids: Vec<String>,
-    pub laws: Vec<Law>,
+    pub relations: Vec<RelationRules>,
     pub facts: Vec<Fact>,
     pub uses_transport: bool,
     /// The release variables that some row names.
-    releases: Bits,
+    pub releases: Bits,
     since: u8,
     /// Whether a relation was lost to an error, so that a tie or a gap proves nothing.
     pub is_faulty: bool,
@@ -59,20 +51,20 @@ const RESERVED: [&str; 9] = ["AND", "OR", "NOT", "TABLE", "udp", "tcp", "body", 
 
 impl Conditions {
     pub fn declare(levels: &[Declaration], since: u8, errors: &Errors) -> Self {
-        let (all, numbers, unread, voids, laws, facts) = Default::default();
+        let (all, numbers, unread, voids, relations, facts) = Default::default();
         let mut conditions = Self {
             all,
             numbers,
             unread,
             voids,
-            laws,
+            relations,
             facts,
             uses_transport: false,
             releases: Bits::NONE,
             since,
             is_faulty: false,
         };
-        let mut examples = Examples::new(&[]);
+        let mut known_states = KnownStates::new(&[]);
         for (level, declaration) in levels.iter().enumerate() {
             conditions.unread.extend_from_slice(&declaration.unread.names);
             for declared in &declaration.conditions {
@@ -89,7 +81,7 @@ impl Conditions {
                     conditions.all.push(Condition { id, name, doc: declared.doc.clone(), level });
                     continue;
                 }
-                conditions.unread.push_all(name.into_iter().chain([id]));
+                conditions.unread.extend(name.into_iter().chain([id]));
             }
             for void in &declaration.voids {
                 if conditions.is_free(void, errors) {
@@ -97,7 +89,7 @@ impl Conditions {
                 }
             }
             for relation in &declaration.relations {
-                conditions.is_faulty |= conditions.enact(relation, level, &mut examples, errors).is_err();
+                conditions.is_faulty |= conditions.add_relation(relation, level, &mut known_states, errors).is_err();
             }
             conditions.is_faulty |= declaration.unread.has_relations;
         }
@@ -120,7 +112,7 @@ impl Conditions {
     pub fn refuse_clashes(&self, levels: &[Declaration], errors: &Errors) {
         let own = &levels[levels.len() - 1];
         let inputs = levels.iter().filter(|level| !level.is_input_set).flat_map(|level| &level.inputs);
-        let taken: Vec<String> = inputs.map(|input| input.name.to_string()).chain(METHODS.map(String::from)).listed();
+        let taken: Vec<String> = inputs.map(|input| input.name.to_string()).chain(METHODS.map(String::from)).collect();
         let conditions = own.conditions.iter().flat_map(|it| it.name.iter().chain([&it.id]));
         let inherited_conditions = own
             .inputs
@@ -153,25 +145,32 @@ impl Conditions {
         }
         let known = self.all.iter().flat_map(|it| [Some(&it.id), it.name.as_ref()]).flatten();
         let known = known.map(String::as_str).chain(["udp", "tcp", "body", "NOT"]);
-        let advice =
-            did_you_mean(&text, &known.listed()).unwrap_or_else(|| "; declare it in `conditions { … }`".to_string());
+        let advice = did_you_mean(&text, &known.collect::<Vec<_>>())
+            .unwrap_or_else(|| "; declare it in `conditions { … }`".to_string());
         errors.fail(name, format!("there is no condition `{name}`{advice}"))
     }
 
     /// When `expr` holds.
-    pub fn resolve(&mut self, expr: &Expr, spot: Spot, inputs: &Inputs<'_>, errors: &Errors) -> Checked<Dnf> {
+    pub fn resolve(
+        &mut self,
+        expr: &Expr,
+        span: SpanRange,
+        inputs: VisibleInputs<'_, '_>,
+        errors: &Errors,
+    ) -> Checked<Dnf> {
         to_dnf(expr, true, &mut |atom| self.atom(atom, inputs, errors))?
-            .map_err(|TooComplex| errors.add(spot, TooComplex))
+            .map_err(|TooComplex| errors.add(span, TooComplex))
     }
 
-    fn atom(&mut self, atom: &Expr, inputs: &Inputs<'_>, errors: &Errors) -> Checked<usize> {
+    fn atom(&mut self, atom: &Expr, inputs: VisibleInputs<'_, '_>, errors: &Errors) -> Checked<usize> {
         let (name, fact) = match atom {
             Expr::Name(name) if name == "udp" || name == "tcp" => {
                 self.uses_transport = true;
-                if inputs.transport().is_none() && self.unread.iter().any(|it| it == "Transport") {
+                if inputs.inputs.transport().is_none() && self.unread.iter().any(|it| it == "Transport") {
                     return Err(Reported);
                 }
                 inputs
+                    .inputs
                     .transport()
                     .ok_or_else(|| errors.add(name, format!("`{name}` needs the input `transport: Transport`")))?;
                 return Ok(if name == "udp" { logic::UDP } else { logic::TCP });
@@ -188,7 +187,7 @@ impl Conditions {
             if FIRST_TABLE_FACT + self.facts.len() == FIRST_RELEASE {
                 return errors.fail(name, format!("a template names at most {} different facts", self.facts.len()));
             }
-            self.facts.push(fact.clone());
+            self.facts.push(fact);
         }
         Ok(FIRST_TABLE_FACT + self.facts.iter().take_while(|known| **known != fact).count())
     }
@@ -213,12 +212,12 @@ impl Conditions {
 
     /// The relations up to a level, with the basic rules.
     pub fn rules(&self, level: usize) -> Vec<Rule> {
-        self.laws
+        self.relations
             .iter()
-            .filter(|law| law.level <= level)
-            .flat_map(|law| law.rules.clone())
+            .filter(|relation| relation.level <= level)
+            .flat_map(|relation| relation.rules.clone())
             .chain(self.basic_rules())
-            .listed()
+            .collect()
     }
 
     /// What always holds between facts, and between releases.
@@ -226,65 +225,38 @@ impl Conditions {
         let mut rules = Vec::new();
         let transports = Bits::one(logic::UDP).or(Bits::one(logic::TCP));
         if self.uses_transport {
-            rules.push_all([Rule::AtMostOne(transports), Rule::Never(Cube { yes: Bits::NONE, no: transports })]);
+            rules.extend([Rule::AtMostOne(transports), Rule::Never(Cube { yes: Bits::NONE, no: transports })]);
         }
         rules.push(Rule::AtMostOne(self.facts_where(&|fact| matches!(fact, Fact::Request(_)))));
         let implies = |premise, conclusion| Rule::Never(Cube { yes: Bits::one(premise), no: Bits::one(conclusion) });
         for body in self.facts_where(&|fact| *fact == Fact::Body).iter() {
-            rules.push_all(
+            rules.extend(
                 self.facts_where(&|fact| matches!(fact, Fact::BodyOf(_))).iter().map(|typed| implies(typed, body)),
             );
         }
-        rules.push_all(
+        rules.extend(
             self.releases.iter().zip(self.releases.iter().skip(1)).map(|(earlier, later)| implies(later, earlier)),
         );
         rules
     }
-
-    /// A state in words: `under A4, A17 over udp in Rel-13`. Of the facts and the release it names those in `about`.
-    pub fn describe(&self, state: Bits, about: Bits) -> String {
-        let ids: Vec<String> = Bits(state.0, 0).iter().map(|number| self.all[number].id.to_string()).listed();
-        let mut words = match ids.is_empty() {
-            true if self.all.is_empty() => String::new(),
-            true => " when no condition is selected".to_string(),
-            false => format!(" under {}", ids.join(", ")),
-        };
-        if about.meets(Bits::one(logic::UDP).or(Bits::one(logic::TCP))) {
-            words += if state.meets(Bits::one(logic::UDP)) { " over udp" } else { " over tcp" };
-        }
-        for (fact, variable) in self.facts.iter().zip(FIRST_TABLE_FACT..).filter(|(_, it)| about.meets(Bits::one(*it)))
-        {
-            words += if state.meets(Bits::one(variable)) { " with " } else { " without " };
-            words += &match fact {
-                Fact::Request(method) => format!("request({method})"),
-                Fact::Body => "a body".to_string(),
-                Fact::BodyOf(media_type) => format!("body(\"{media_type}\")"),
-                Fact::Given(_, input) => format!("given({input})"),
-            };
-        }
-        if about.meets(Bits::RELEASES) {
-            let first_missing = self.releases.without(state).pop().map(|variable| variable - 1);
-            let release = first_missing.or(self.releases.iter().last()).map_or(0, |variable| variable - FIRST_RELEASE);
-            words += &format!(" in Rel-{release}");
-        }
-        words
-    }
 }
 
-fn fact(name: &Ident, arguments: &[TokenTree], inputs: &Inputs<'_>, errors: &Errors) -> Checked<Fact> {
+fn fact(name: &Ident, arguments: &[TokenTree], inputs: VisibleInputs<'_, '_>, errors: &Errors) -> Checked<Fact> {
     let argument = if let [one] = arguments { string(one) } else { None }.unwrap_or_else(|| print(arguments, ","));
-    let spot = Spot::of(arguments).unwrap_or(name.into());
-    let check = |form: Form| form.check(argument.as_bytes()).map_err(|flaw| errors.add(spot, flaw.kind));
+    let span = SpanRange::of(arguments).unwrap_or(name.into());
+    let check = |form: Form| form.check(argument.as_bytes()).map_err(|flaw| errors.add(span, flaw.kind));
     match name.to_string().as_str() {
-        "request" => check(Form::Method).map(|()| Fact::Request(argument.clone())),
-        "body" => check(Form::Value(Grammar::MediaType)).map(|()| Fact::BodyOf(argument.to_lowercase())),
+        "request" => check(Form::Method).map(|()| Fact::Request(keep_str(&argument))),
+        "body" => check(Form::Value(Grammar::MediaType)).map(|()| Fact::BodyOf(keep_str(argument.to_lowercase()))),
         "given" => match inputs.find(&argument) {
-            Some((index, _)) => Ok(Fact::Given(index, argument)),
-            None => errors
-                .fail(spot, format!("there is no input `{argument}`{}", suggest(&argument, &inputs.names().listed()))),
+            Some((index, _)) => Ok(Fact::Given(index)),
+            None => errors.fail(
+                span,
+                format!("there is no input `{argument}`{}", suggest(&argument, &inputs.names().collect::<Vec<_>>())),
+            ),
         },
         _ if ["O", "0"].contains(&argument.as_str()) => {
-            errors.fail(spot, "write `(o)`, with a small letter, for \"optional\"")
+            errors.fail(span, "write `(o)`, with a small letter, for \"optional\"")
         }
         other => {
             errors.fail(name, format!("there is no fact `{other}(…)`{}", suggest(other, &["request", "body", "given"])))
@@ -304,8 +276,7 @@ pub(super) fn to_dnf(
         Expr::All(operands) => (operands, wanted),
         Expr::Any(operands) => (operands, !wanted),
     };
-    let operands: Vec<_> = operands.iter().map(|operand| to_dnf(operand, wanted, atom)).listed();
-    let operands = all_ok(operands)?;
+    let operands = all_ok(operands.iter().map(|operand| to_dnf(operand, wanted, atom)))?;
     let start = if needs_all { Dnf::always() } else { Dnf::never() };
     Ok(operands.into_iter().try_fold(start, |all, next| if needs_all { all.and(&next?) } else { Ok(all.or(&next?)) }))
 }

@@ -3,26 +3,25 @@
 use proc_macro2::Span;
 use sip_template_syntax::header::Header;
 
-use super::tree::Grower;
-use super::{Citation, Field, NodeKind, Origin, Presence, Row, Subject, fields};
-use crate::list::List;
-use crate::parse::{Value, ValueCell, ValueKind};
-use crate::prove::Dnf;
+use super::tree::TreeBuilder;
+use super::{Citation, Field, NodeKind, Origin, Presence, Row, RowKey, Subject, fields};
+use crate::logic::Dnf;
+use crate::parse::{Value, ValueCell, ValueForm, ValueKind};
 
-impl Grower<'_, '_> {
+impl TreeBuilder<'_, '_> {
     /// What holds for every message, unless a row says more: the version, and a Content-Length that is right.
     pub(super) fn add_defaults(&mut self) {
         if self.model.own().is_input_set {
             return;
         }
-        let spot = Span::call_site().into();
+        let span = Span::call_site().into();
         let cell =
-            |kind, text: &str| Some(ValueCell { value: Value { kind, spot, text: text.to_string() }, capture: None });
+            |kind, text: &str| Some(ValueCell { value: Value { kind, span, text: text.to_string() }, capture: None });
         let length = self.node(None, NodeKind::Header(Header::ContentLength), Header::ContentLength.name());
         let header = Row {
             node: length,
             subject: Subject::Node(Presence::Optional),
-            key: String::new(),
+            key: RowKey::default(),
             level: self.model.levels.iter().position(|level| !level.is_input_set).unwrap_or(0),
             origin: Origin::Default,
             written: None,
@@ -35,14 +34,14 @@ impl Grower<'_, '_> {
             breadth: Dnf::always(),
             owners: Vec::new(),
             citation: Citation { reference: "RFC 3261".to_string(), ..Citation::default() },
-            spot,
+            span,
         };
         self.model.add_row(header.clone());
         let mut defaults =
-            vec![(length, Field::Slot(0), cell(ValueKind::Word("body_length".to_string(), None), "body_length"))];
-        for (kind, slot) in [(NodeKind::RequestLine, 2), (NodeKind::StatusLine, 0)] {
+            vec![(length, Field::Value, cell(ValueKind::Form(ValueForm::BodyLength, None), "body_length"))];
+        for kind in [NodeKind::RequestLine, NodeKind::StatusLine] {
             let version = cell(ValueKind::Text("SIP/2.0".to_string()), "\"SIP/2.0\"");
-            defaults.push_all(self.model.child(None, &kind).map(|line| (line, Field::Slot(slot), version)));
+            defaults.extend(self.model.child(None, &kind).map(|line| (line, Field::Version, version)));
         }
         for (node, field, value) in defaults {
             let row = Row { node, value, owners: self.model.presence_rows(node), ..header.clone() };

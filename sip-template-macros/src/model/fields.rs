@@ -4,34 +4,12 @@ use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::element::has_parameters;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Count, Grammar, Header};
+use sip_template_syntax::table::Field;
 
 use super::{Model, NodeId, NodeKind};
 use crate::errors::{Checked, Errors, did_you_mean, suggest};
-use crate::list::{List, Listing};
+use crate::keep::keep_str;
 use crate::parse::NameCell;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Field {
-    Slot(u8),
-    Whole,
-    Parameter(String),
-    AllParameters,
-    Feature,
-    UriParameter,
-    Member,
-    Sequence,
-    Content,
-    MediaLine,
-    Line,
-    Payload(String),
-}
-
-impl Field {
-    /// Whether rows about it add up, as against being alternatives.
-    pub fn is_additive(&self) -> bool {
-        matches!(self, Self::Feature | Self::UriParameter | Self::Member | Self::Line)
-    }
-}
 
 #[derive(Clone)]
 pub struct FieldSpec {
@@ -55,17 +33,17 @@ fn catalog(model: &Model<'_>, node: NodeId) -> Catalog {
     match (&model.nodes[node].kind, model.header(node)) {
         (NodeKind::RequestLine, _) => plain(
             vec![
-                (&["Method"], Field::Slot(0), Form::Method),
-                (&["Request-URI"], Field::Slot(1), Form::RequestUri),
-                (&["SIP-Version"], Field::Slot(2), Form::Version),
+                (&["Method"], Field::Method, Form::Method),
+                (&["Request-URI"], Field::RequestUri, Form::RequestUri),
+                (&["SIP-Version"], Field::Version, Form::Version),
             ],
             false,
         ),
         (NodeKind::StatusLine, _) => plain(
             vec![
-                (&["SIP-Version"], Field::Slot(0), Form::Version),
-                (&["Status-Code"], Field::Slot(1), Form::StatusCode),
-                (&["Reason-Phrase"], Field::Slot(2), Form::Phrase),
+                (&["SIP-Version"], Field::Version, Form::Version),
+                (&["Status-Code"], Field::StatusCode, Form::StatusCode),
+                (&["Reason-Phrase"], Field::ReasonPhrase, Form::Phrase),
             ],
             false,
         ),
@@ -89,7 +67,6 @@ pub fn has_members(header: Header) -> bool {
 fn header_catalog(header: Header, is_entry: bool) -> Catalog {
     use Field::*;
     let grammar = header.grammar();
-    let parameter = |name: &str| Parameter(name.to_string());
     let mut fields: Vec<(&'static [&'static str], Field, Form)> = Vec::new();
     let is_listed = header.count() == Count::Sequence || has_members(header);
     let names: &[&str] = match header {
@@ -125,62 +102,60 @@ fn header_catalog(header: Header, is_entry: bool) -> Catalog {
         _ if has_members(header) => fields.push((names, Member, Form::Value(grammar))),
         _ if is_listed => fields.push((names, Sequence, Form::Sequence(grammar))),
         Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Identity | Grammar::Link => {
-            fields.push((names, Slot(0), Form::Uri));
+            fields.push((names, Value, Form::Uri));
             fields.push((&["uri-parameter"], UriParameter, Form::UriParameter));
             if grammar != Grammar::Link {
-                fields.push((&["display-name"], Slot(1), Form::DisplayName));
+                fields.push((&["display-name"], DisplayName, Form::DisplayName));
             }
         }
         Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => {
-            fields.push((names, Slot(0), Form::Number(grammar)))
+            fields.push((names, Value, Form::Number(grammar)))
         }
-        Grammar::CSeq => {
-            fields.push_all([(names, Slot(0), Form::Number(grammar)), (&["method"], Slot(1), Form::Method)])
-        }
-        Grammar::RAck => fields.push_all([
-            (&["response-num"][..], Slot(0), Form::Number(grammar)),
-            (&["cseq-num"], Slot(1), Form::Number(Grammar::CSeq)),
-            (&["method"], Slot(2), Form::Method),
+        Grammar::CSeq => fields.extend([(names, Value, Form::Number(grammar)), (&["method"], Method, Form::Method)]),
+        Grammar::RAck => fields.extend([
+            (&["response-num"][..], Value, Form::Number(grammar)),
+            (&["cseq-num"], CSeqNumber, Form::Number(Grammar::CSeq)),
+            (&["method"], Method, Form::Method),
         ]),
-        Grammar::CallId => fields.push((names, Slot(0), Form::CallId)),
-        Grammar::ContentId => fields.push((names, Slot(0), Form::ContentId)),
+        Grammar::CallId => fields.push((names, Value, Form::CallId)),
+        Grammar::ContentId => fields.push((names, Value, Form::ContentId)),
         Grammar::Preference => {
             fields.push((&["ac-value", "rc-value", "fc-value", "feature-param"], Feature, Form::Feature))
         }
-        Grammar::Credentials => fields.push_all([
-            (&["auth-scheme"][..], Slot(0), Form::Token),
-            (&["username"], parameter("username"), Form::Quoted),
-            (&["realm"], parameter("realm"), Form::Quoted),
-            (&["nonce"], parameter("nonce"), Form::Quoted),
-            (&["digest-uri", "uri"], parameter("uri"), Form::Quoted),
-            (&["qop-value", "qop"], parameter("qop"), Form::Token),
-            (&["qop-options"], parameter("qop"), Form::Quoted),
-            (&["cnonce-value", "cnonce"], parameter("cnonce"), Form::Quoted),
-            (&["nonce-count", "nc"], parameter("nc"), Form::Token),
-            (&["response"], parameter("response"), Form::Quoted),
-            (&["algorithm"], parameter("algorithm"), Form::Token),
-            (&["opaque"], parameter("opaque"), Form::Quoted),
+        Grammar::Credentials => fields.extend([
+            (&["auth-scheme"][..], Value, Form::Token),
+            (&["username"], Parameter("username"), Form::Quoted),
+            (&["realm"], Parameter("realm"), Form::Quoted),
+            (&["nonce"], Parameter("nonce"), Form::Quoted),
+            (&["digest-uri", "uri"], Parameter("uri"), Form::Quoted),
+            (&["qop-value", "qop"], Parameter("qop"), Form::Token),
+            (&["qop-options"], Parameter("qop"), Form::Quoted),
+            (&["cnonce-value", "cnonce"], Parameter("cnonce"), Form::Quoted),
+            (&["nonce-count", "nc"], Parameter("nc"), Form::Token),
+            (&["response"], Parameter("response"), Form::Quoted),
+            (&["algorithm"], Parameter("algorithm"), Form::Token),
+            (&["opaque"], Parameter("opaque"), Form::Quoted),
         ]),
         _ => fields.push((names, Whole, Form::Value(grammar))),
     }
     match header {
-        Header::Via => fields.push_all([
-            (&["sent-protocol"][..], Slot(0), Form::Protocol),
-            (&["sent-by"], Slot(1), Form::HostPort),
-            (&["via-branch", "branch"], parameter("branch"), Form::Token),
-            (&["response-port", "rport"], parameter("rport"), Form::Parameter),
+        Header::Via => fields.extend([
+            (&["sent-protocol"][..], Value, Form::Protocol),
+            (&["sent-by"], SentBy, Form::HostPort),
+            (&["via-branch", "branch"], Parameter("branch"), Form::Token),
+            (&["response-port", "rport"], Parameter("rport"), Form::Parameter),
             (&["further-hops"], Sequence, Form::Sequence(grammar)),
-            (&["via-received", "received"], parameter("received"), Form::Parameter),
+            (&["via-received", "received"], Parameter("received"), Form::Parameter),
         ]),
-        Header::From | Header::To => fields.push((&["tag"], parameter("tag"), Form::Token)),
-        Header::Contact => fields.push_all([
+        Header::From | Header::To => fields.push((&["tag"], Parameter("tag"), Form::Token)),
+        Header::Contact => fields.extend([
             (&["feature-param"][..], Feature, Form::Feature),
-            (&["c-p-instance"], parameter("+sip.instance"), Form::Quoted),
-            (&["expires"], parameter("expires"), Form::Parameter),
+            (&["c-p-instance"], Parameter("+sip.instance"), Form::Quoted),
+            (&["expires"], Parameter("expires"), Form::Parameter),
         ]),
-        Header::CallInfo => fields.push((&["purpose"], parameter("purpose"), Form::Token)),
-        Header::ContentDisposition => fields.push((&["handling"], parameter("handling"), Form::Token)),
-        Header::SessionExpires => fields.push((&["refresher"], parameter("refresher"), Form::Token)),
+        Header::CallInfo => fields.push((&["purpose"], Parameter("purpose"), Form::Token)),
+        Header::ContentDisposition => fields.push((&["handling"], Parameter("handling"), Form::Token)),
+        Header::SessionExpires => fields.push((&["refresher"], Parameter("refresher"), Form::Token)),
         _ => {}
     }
     let takes_parameters =
@@ -212,7 +187,7 @@ pub fn main_field(model: &Model<'_>, node: NodeId) -> Option<FieldSpec> {
     Some(FieldSpec { name: names[0].to_string(), field, form, is_main: true })
 }
 
-/// A field that a valid message needs, by its place.
+/// A field that a valid message needs, by what it is.
 pub fn spec(model: &Model<'_>, node: NodeId, wanted: &Field) -> Option<FieldSpec> {
     let (names, field, form) = catalog(model, node).fields.into_iter().find(|(_, field, _)| field == wanted)?;
     Some(FieldSpec { name: names[0].to_string(), field, form, is_main: false })
@@ -227,7 +202,7 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
     let (catalog, title, text) = (catalog(model, node), model.title(node, None), &name.text);
     if let (NodeKind::Media, "payload", Some(payload)) = (&model.nodes[node].kind, text.as_str(), &name.argument) {
         let (name, form) = (format!("payload({payload})"), Form::Number(Grammar::Number));
-        return Ok(FieldSpec { name, field: Field::Payload(payload.clone()), form, is_main: false });
+        return Ok(FieldSpec { name, field: Field::Payload(keep_str(payload)), form, is_main: false });
     }
     let found = catalog.fields.iter().enumerate().find(|(_, (names, field, _))| match name.is_quoted {
         true => matches!(field, Field::Parameter(known) if known.eq_ignore_ascii_case(text)),
@@ -236,22 +211,22 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
     if let Some((position, (_, field, form))) = found {
         return Ok(FieldSpec {
             name: text.replace(' ', "-"),
-            field: field.clone(),
+            field: *field,
             form: *form,
             is_main: position == 0 && catalog.has_main,
         });
     }
-    let mut known: Vec<&str> = catalog.fields.iter().flat_map(|(names, ..)| names.iter().copied()).listed();
+    let mut known: Vec<&str> = catalog.fields.iter().flat_map(|(names, ..)| names.iter().copied()).collect();
     match (name.is_quoted, catalog.takes_parameters) {
         (true, true) if TOKEN.spans(text.as_bytes()) => Ok(FieldSpec {
             name: text.clone(),
-            field: Field::Parameter(text.clone()),
+            field: Field::Parameter(keep_str(text)),
             form: Form::Parameter,
             is_main: false,
         }),
-        (true, true) => errors.fail(name.spot, format!("`{text}` is no token, so no parameter can have this name")),
+        (true, true) => errors.fail(name.span, format!("`{text}` is no token, so no parameter can have this name")),
         (true, false) => errors.fail(
-            name.spot,
+            name.span,
             format!("{title} has no rows for single parameters; write them in its value, if it takes any"),
         ),
         (false, takes_parameters) => {
@@ -266,7 +241,7 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
             let is_far = takes_parameters && did_you_mean(text, &known).is_none();
             let extension =
                 if is_far { format!(", or `.\"{text}\"` for an extension parameter") } else { String::new() };
-            errors.fail(name.spot, format!("{title} has no `{text}`{}{extension}", suggest(text, &known)))
+            errors.fail(name.span, format!("{title} has no `{text}`{}{extension}", suggest(text, &known)))
         }
     }
 }

@@ -2,32 +2,14 @@
 
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
+use sip_template_syntax::table::{DefaultValue, Kind, Transport};
 use sip_template_syntax::{host, limits, uri};
+use syn::Path;
 
-use crate::errors::{Errors, Spot, did_you_mean};
-use crate::list::List;
-use crate::lower::FORMS;
-use crate::parse::tokens::print;
-use crate::parse::{Declaration, InputDeclaration, Value, ValueKind};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    Text,
-    Uri,
-    Uris,
-    Routes,
-    Host,
-    U16,
-    U32,
-    Transport,
-    HeaderValue,
-    Bytes,
-    Markup,
-    Password,
-    Key,
-    /// A user's type.
-    Own,
-}
+use crate::errors::{Errors, SpanRange, did_you_mean};
+use crate::keep::keep_str;
+use crate::parse::tokens::{path, print};
+use crate::parse::{Declaration, InputDeclaration, Value, ValueForm, ValueKind};
 
 const KINDS: [(&str, Kind); 13] = [
     ("Text", Kind::Text),
@@ -45,13 +27,12 @@ const KINDS: [(&str, Kind); 13] = [
     ("Key", Kind::Key),
 ];
 
-impl Kind {
-    pub fn name(self) -> &'static str {
-        KINDS.iter().find(|(_, kind)| *kind == self).map_or("a type of your own", |(name, _)| name)
-    }
+/// The type as a declaration writes it.
+pub fn kind_name(kind: Kind) -> &'static str {
+    KINDS.iter().find(|(_, known)| *known == kind).map_or("Part", |(name, _)| name)
 }
 
-/// The methods of a template, which a setter must not hide.
+/// The methods whose names no input or condition may have. A method that is added later gives way instead.
 pub(super) const METHODS: [&str; 18] = [
     "new",
     "select",
@@ -77,8 +58,12 @@ pub struct Input<'d> {
     pub declared: &'d InputDeclaration,
     pub name: String,
     pub kind: Kind,
+    /// The user's own type, for an input whose kind is `Bytes`.
+    pub own_type: Option<Path>,
     pub level: usize,
-    pub default: Option<&'d Value>,
+    pub default: Option<DefaultValue>,
+    /// Whether a later level declares an input of the same name, which then has the setter.
+    pub is_shadowed: bool,
     /// Whether its type had an error, so that no row complains about it.
     pub is_faulty: bool,
 }
@@ -95,15 +80,16 @@ impl<'d> Inputs<'d> {
         for (level, declaration) in levels.iter().enumerate() {
             for declared in &declaration.inputs {
                 let name = declared.name.to_string();
-                let complaint = if all.iter().any(|input| input.name == name) {
+                let complaint = if all.iter().any(|input| input.name == name && input.level == level) {
                     format!("the input `{name}` is declared already")
                 } else if name == "dialog" || name == "request" {
                     format!("every template has `{name}` without declaring it; remove this input")
-                } else if METHODS.contains(&name.as_str()) || FORMS.contains(&name.as_str()) {
+                } else if METHODS.contains(&name.as_str()) || ValueForm::named(&name, false).is_some() {
                     format!("`{name}` is the name of a method or a value form; give the input another")
                 } else if all.len() == limits::INPUTS {
                     format!("a template has at most {} inputs, shared ones included", limits::INPUTS)
                 } else {
+                    all.iter_mut().for_each(|inherited| inherited.is_shadowed |= inherited.name == name);
                     all.push(Input::declare(declared, name, level, errors));
                     continue;
                 };
@@ -117,20 +103,35 @@ impl<'d> Inputs<'d> {
             );
         }
         let is_shared = |input: &Input<'_>| levels[input.level].is_input_set && input.level + 1 < levels.len();
-        all.order_by(is_shared);
+        all.sort_by_key(is_shared);
         Self { own_count: all.iter().filter(|input| !is_shared(input)).count(), all }
     }
 
-    pub fn find(&self, name: &str) -> Option<(u8, &Input<'d>)> {
-        self.all.iter().zip(0..).find(|(input, _)| input.name == name).map(|(input, index)| (index, input))
-    }
-
-    pub fn names(&self) -> impl Iterator<Item = &str> + Clone {
-        self.all.iter().map(|input| input.name.as_str())
+    pub fn seen_from(&self, level: usize) -> VisibleInputs<'_, 'd> {
+        VisibleInputs { inputs: self, level }
     }
 
     pub fn transport(&self) -> Option<u8> {
         self.all.iter().position(|input| input.kind == Kind::Transport).map(|index| index as u8)
+    }
+}
+
+/// The inputs that the rows of one level can name.
+#[derive(Clone, Copy)]
+pub struct VisibleInputs<'i, 'd> {
+    pub inputs: &'i Inputs<'d>,
+    level: usize,
+}
+
+impl<'i, 'd> VisibleInputs<'i, 'd> {
+    /// A template's own input wins over an inherited or a shared one of the same name.
+    pub fn find(self, name: &str) -> Option<(u8, &'i Input<'d>)> {
+        let named = (0..).zip(&self.inputs.all).filter(|(_, input)| input.name == name && input.level <= self.level);
+        named.max_by_key(|(_, input)| input.level)
+    }
+
+    pub fn names(self) -> impl Iterator<Item = &'i str> + Clone {
+        self.inputs.all.iter().map(|input| input.name.as_str())
     }
 }
 
@@ -143,41 +144,50 @@ impl<'d> Input<'d> {
             "String" | "str" | "&str" => Some("; write `Text`".to_string()),
             "IpAddr" | "Ipv4Addr" | "Ipv6Addr" => Some("; write `Host`, which accepts addresses".to_string()),
             "u8" | "u64" | "usize" | "i32" | "Port" => Some("; write `u16` or `u32`".to_string()),
-            _ if !type_name.split("::").all(|it| it.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '$')) => {
+            _ if path(&declared.type_path).is_none() => {
                 Some("; write a type's plain path, such as `Text`, `Bytes` or one of your own".to_string())
             }
             _ => did_you_mean(&type_name, &KINDS.map(|(name, _)| name))
                 .filter(|_| type_name.starts_with(char::is_lowercase)),
         };
-        if let (Some(advice), Some(spot)) = (&advice, Spot::of(&declared.type_path)) {
-            errors.add(spot, format!("an input cannot be of type `{type_name}`{advice}"));
+        if let (Some(advice), Some(span)) = (&advice, SpanRange::of(&declared.type_path)) {
+            errors.add(span, format!("an input cannot be of type `{type_name}`{advice}"));
         }
-        let kind = known.unwrap_or(if advice.is_some() { Kind::Text } else { Kind::Own });
-        let default = declared.default.as_ref().filter(|default| {
-            check_default(kind, default)
-                .map_err(|why| errors.add(default.spot, format!("this is no default for {}: {why}", kind.name())))
-                .is_ok()
+        let own_type = path(&declared.type_path).filter(|_| known.is_none() && advice.is_none());
+        let kind = known.unwrap_or(if own_type.is_some() { Kind::Bytes } else { Kind::Text });
+        let default = declared.default.as_ref().and_then(|default| {
+            let (title, read) = match own_type {
+                Some(_) => ("a type of your own", Err(NO_DEFAULT)),
+                None => (kind_name(kind), default_value(kind, default)),
+            };
+            read.map_err(|why| errors.add(default.span, format!("this is no default for {title}: {why}"))).ok()
         });
-        Self { declared, name, kind, level, default, is_faulty: advice.is_some() }
+        Self { declared, name, kind, own_type, level, default, is_shadowed: false, is_faulty: advice.is_some() }
     }
 }
 
-fn check_default(kind: Kind, default: &Value) -> Result<(), &'static str> {
-    let text = match (kind, &default.kind) {
-        (Kind::U16, ValueKind::Number(0..=0xFFFF)) | (Kind::U32, ValueKind::Number(_)) => return Ok(()),
+const NO_DEFAULT: &str = "an input of this type has none";
+
+fn default_value(kind: Kind, default: &Value) -> Result<DefaultValue, &'static str> {
+    let written = match (kind, &default.kind) {
+        (Kind::U16, ValueKind::Number(number @ 0..=0xFFFF)) | (Kind::U32, ValueKind::Number(number)) => {
+            return Ok(DefaultValue::Number(*number));
+        }
         (Kind::U16 | Kind::U32, _) => return Err("write a number that fits the type"),
-        (Kind::Transport, _) if default.is("udp") || default.is("tcp") => return Ok(()),
+        (Kind::Transport, _) if default.text == "udp" => return Ok(DefaultValue::Transport(Transport::Udp)),
+        (Kind::Transport, _) if default.text == "tcp" => return Ok(DefaultValue::Transport(Transport::Tcp)),
         (Kind::Transport, _) => return Err("write `udp` or `tcp`"),
-        (Kind::Password | Kind::Key | Kind::Own | Kind::Markup, _) => return Err("an input of this type has none"),
-        (_, ValueKind::Text(text)) => text.as_bytes(),
+        (Kind::Password | Kind::Key | Kind::Markup, _) => return Err(NO_DEFAULT),
+        (_, ValueKind::Text(text)) => keep_str(text),
         _ => return Err("write a string"),
     };
+    let text = written.as_bytes();
     let read = match kind {
         Kind::Uri => uri::parse(text).map(drop),
         Kind::Uris => uri::list(text).try_for_each(|uri| uri.map(drop)),
         Kind::Routes if !text.is_empty() => Form::Sequence(Grammar::Route).check(text),
-        Kind::Host => host::parse(text).map(drop),
+        Kind::Host => return host::parse(text).map(DefaultValue::Host).map_err(|flaw| flaw.kind.words()),
         _ => Ok(()),
     };
-    read.map_err(|flaw| flaw.kind.words())
+    read.map(|()| DefaultValue::Text(written)).map_err(|flaw| flaw.kind.words())
 }

@@ -2,15 +2,14 @@
 
 use sip_template_syntax::{chars, sdp};
 
-use super::tree::Grower;
-use super::{Field, Model, Row, RowId};
+use super::tree::TreeBuilder;
+use super::{Field, Model, Row, RowId, RowKey};
 use crate::errors::{Checked, Reported, did_you_mean};
-use crate::list::{List, Listing};
-use crate::lower::FORMS;
-use crate::parse::Value;
-use crate::prove::Dnf;
+use crate::keep::keep_str;
+use crate::logic::Dnf;
+use crate::parse::{Value, ValueForm};
 
-impl Grower<'_, '_> {
+impl TreeBuilder<'_, '_> {
     /// Drops the inherited rows that a `removed` row names, and says whether that is all there is to do. Under a
     /// condition they stay, and the row beats them where it applies.
     pub(super) fn remove(
@@ -27,8 +26,8 @@ impl Grower<'_, '_> {
             std::iter::successors(Some(row), |row| row.owners.first().map(|&owner| &self.model.rows[owner]));
         let is_unconditional = above.all(|row| row.own == Dnf::always());
         if is_unconditional {
-            self.removed.push_all(targets.iter().flat_map(|&target| lines_about(self.model, target)));
-            self.removed.push_all(targets);
+            self.removed.extend(targets.iter().flat_map(|&target| lines_about(self.model, target)));
+            self.removed.extend(targets);
         }
         Ok(is_unconditional)
     }
@@ -38,12 +37,14 @@ impl Grower<'_, '_> {
             return Reported;
         }
         let inherited = self.model.rows.iter().filter(|old| old.node == row.node && old.level < row.level);
-        let member = row.value().and_then(|value| value.inside("removed")?.literal());
+        let member = row.value().and_then(|value| value.inside(ValueForm::Removed)?.literal());
         let advice = member
-            .and_then(|member| did_you_mean(member, &inherited.filter_map(|old| old.value()?.literal()).listed()))
+            .and_then(|member| {
+                did_you_mean(member, &inherited.filter_map(|old| old.value()?.literal()).collect::<Vec<_>>())
+            })
             .unwrap_or_else(|| "; to forbid something, write `not_present` or `without(…)`".to_string());
-        let spot = row.written.and_then(|written| Some(written.value.as_ref().ok()?.as_ref()?.value.spot));
-        self.errors.add(spot.unwrap_or(row.spot), format!("there is no inherited row here to remove{advice}"))
+        let span = row.written.and_then(|written| Some(written.value.as_ref().ok()?.as_ref()?.value.span));
+        self.errors.add(span.unwrap_or(row.span), format!("there is no inherited row here to remove{advice}"))
     }
 
     /// A derived header row with no rows under it takes over those that it inherits.
@@ -71,9 +72,19 @@ fn lines_about(model: &Model<'_>, row: RowId) -> Vec<RowId> {
     model.rows_where(&|line| line.node == row.node && line.value().is_some_and(|value| value.text.contains(&hole)))
 }
 
+pub(super) fn row_key(field: Field, value: Option<&Value>) -> RowKey {
+    let member = value.filter(|_| field.is_additive()).map(|value| member_key(field, value)).unwrap_or_default();
+    let field = match field {
+        Field::Parameter(name) => Field::Parameter(keep_str(name.to_lowercase())),
+        Field::Payload(name) => Field::Payload(keep_str(name.to_lowercase())),
+        other => other,
+    };
+    RowKey { field: Some(field), member }
+}
+
 /// What tells one member of a list from another. Rows about the same member can clash.
-pub(super) fn member_key(field: &Field, value: &Value) -> String {
-    let inner = ["without", "optional", "removed"].iter().find_map(|word| value.inside(word)).unwrap_or(value);
+fn member_key(field: Field, value: &Value) -> String {
+    let inner = value.unwrapped(&[ValueForm::Without, ValueForm::Optional, ValueForm::Removed]);
     let Some(text) = inner.literal() else { return inner.text.clone() };
     let name = match field {
         Field::Feature | Field::UriParameter => text.split('=').next().unwrap_or(text).trim(),
@@ -86,7 +97,8 @@ pub(super) fn member_key(field: &Field, value: &Value) -> String {
 /// A section has one line of most kinds, so rows about that kind are alternatives.
 fn line_key(line: &str) -> &str {
     let Some(kind) = sdp::single_kind(line.as_bytes()).map(chars::ascii) else { return line };
-    let is_about_any_format =
-        kind.split_once('{').is_some_and(|(_, hole)| FORMS.contains(&hole.split(['(', '}']).next().unwrap_or(hole)));
+    let is_about_any_format = kind
+        .split_once('{')
+        .is_some_and(|(_, hole)| ValueForm::named(hole.split(['(', '}']).next().unwrap_or(hole), false).is_some());
     if is_about_any_format { line } else { kind }
 }

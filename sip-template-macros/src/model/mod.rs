@@ -7,20 +7,22 @@ pub mod inputs;
 mod merge;
 mod relations;
 mod tree;
+pub mod values;
+mod wording;
 
-use proc_macro2::TokenStream;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
 use sip_template_syntax::logic::OLDEST_RELEASE;
+pub use sip_template_syntax::table::{Field, Presence};
+use syn::Path;
 
 pub use self::conditions::Conditions;
-pub use self::fields::{Field, FieldSpec};
-pub use self::inputs::Inputs;
-use crate::errors::{Errors, Spot};
-use crate::list::{List, Listing};
-use crate::parse::{Declaration, RowDeclaration, ValueCell, ValueKind};
-use crate::prove::Dnf;
+pub use self::fields::FieldSpec;
+pub use self::inputs::{Input, Inputs};
+use crate::errors::{Errors, SpanRange};
+use crate::logic::Dnf;
+use crate::parse::{Declaration, RowDeclaration, ValueCell, ValueForm, ValueKind};
 
 pub type NodeId = usize;
 pub type RowId = usize;
@@ -33,7 +35,7 @@ pub struct Model<'d> {
     pub conditions: Conditions,
     pub inputs: Inputs<'d>,
     /// The path of each value type, with the level that names it.
-    pub value_types: Vec<(usize, TokenStream)>,
+    pub value_types: Vec<(usize, Path)>,
     pub nodes: Vec<Node>,
     top_nodes: Vec<NodeId>,
     pub rows: Vec<Row<'d>>,
@@ -45,7 +47,7 @@ pub struct Model<'d> {
 pub struct Node {
     pub kind: NodeKind,
     pub parent: Option<NodeId>,
-    /// As a report names it.
+    /// The name that a report gives the node.
     pub name: String,
     children: Vec<NodeId>,
     rows: Vec<RowId>,
@@ -64,12 +66,13 @@ pub enum NodeKind {
     Media,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Presence {
-    Required,
-    IfDemanded,
-    Optional,
-    Forbidden,
+/// What tells the rows of one node apart. Rows with the same key compete.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RowKey {
+    /// The field, with its name in lower case, or `None` for a row about the node as such.
+    field: Option<Field>,
+    /// Which member of a list the row is about.
+    member: String,
 }
 
 #[derive(Clone)]
@@ -85,7 +88,7 @@ pub enum Origin {
     Written,
     /// The header row that a value on the header's own line stands for, or a second reading of a written one.
     Implied,
-    /// One that every table has unless it says otherwise.
+    /// A row that every table has unless it says otherwise.
     Default,
 }
 
@@ -93,8 +96,7 @@ pub enum Origin {
 pub struct Row<'d> {
     pub node: NodeId,
     pub subject: Subject,
-    /// Rows of one node with the same key compete.
-    pub key: String,
+    pub key: RowKey,
     pub level: usize,
     pub origin: Origin,
     pub written: Option<&'d RowDeclaration>,
@@ -112,7 +114,7 @@ pub struct Row<'d> {
     /// The rows that it stands under.
     pub owners: Vec<RowId>,
     pub citation: Citation,
-    pub spot: Spot,
+    pub span: SpanRange,
 }
 
 /// What a report cites. A blank cell takes its text from the rows above.
@@ -144,7 +146,9 @@ impl Row<'_> {
     pub fn is_negative(&self) -> bool {
         self.is_removal
             || self.presence() == Some(Presence::Forbidden)
-            || self.value().is_some_and(|value| value.is("not_present") || value.inside("without").is_some())
+            || self
+                .value()
+                .is_some_and(|value| value.is(ValueForm::NotPresent) || value.inside(ValueForm::Without).is_some())
     }
 
     /// Whether a message may lack what it speaks of.
@@ -152,11 +156,17 @@ impl Row<'_> {
         self.is_negative()
             || self.is_optional
             || self.presence() == Some(Presence::Optional)
-            || self.value().is_some_and(|value| value.is("optional") || value.inside("optional").is_some())
+            || self
+                .value()
+                .is_some_and(|value| value.is(ValueForm::Optional) || value.inside(ValueForm::Optional).is_some())
     }
 
     pub fn has(&self, field: &Field) -> bool {
         self.field().is_some_and(|spec| spec.field == *field)
+    }
+
+    pub fn has_value_type(&self) -> bool {
+        self.value().is_some_and(|value| value.contains(|it| matches!(it.kind, ValueKind::Type(..))))
     }
 
     pub fn form(&self) -> Form {
@@ -185,27 +195,35 @@ impl<'d> Model<'d> {
         self.children(parent).find(|&node| self.nodes[node].kind == *kind)
     }
 
-    pub fn rows_where(&self, test: &dyn Fn(&Row<'d>) -> bool) -> Vec<RowId> {
-        // The macro mostly runs unoptimised, where a plain loop is several times as fast as an iterator.
-        let (mut found, mut rest) = (Vec::new(), &self.rows[..]);
-        while let [row, later @ ..] = rest {
-            if test(row) {
-                found.push(self.rows.len() - rest.len());
-            }
-            rest = later;
+    /// The entries under a header, in the order of their numbers.
+    pub fn entries(&self, header: NodeId) -> Vec<NodeId> {
+        let mut entries: Vec<NodeId> = self.children(Some(header)).collect();
+        entries.sort_by_key(|&entry| if let NodeKind::Entry(number) = self.nodes[entry].kind { number } else { 0 });
+        entries
+    }
+
+    /// The name that an input goes by at run time. One that is shadowed has that of its declaration in front.
+    pub fn input_title(&self, input: &Input<'_>) -> String {
+        if input.is_shadowed {
+            format!("{}::{}", self.levels[input.level].name, input.name)
+        } else {
+            input.name.clone()
         }
-        found
+    }
+
+    pub fn rows_where(&self, test: &dyn Fn(&Row<'d>) -> bool) -> Vec<RowId> {
+        (0..self.rows.len()).filter(|&row| test(&self.rows[row])).collect()
     }
 
     pub fn rows_of(&self, node: NodeId, test: &dyn Fn(&Row<'d>) -> bool) -> Vec<RowId> {
-        self.nodes[node].rows.iter().copied().filter(|&row| test(&self.rows[row])).listed()
+        self.nodes[node].rows.iter().copied().filter(|&row| test(&self.rows[row])).collect()
     }
 
     /// The rows that stand right under this one.
     pub fn rows_under(&self, owner: RowId) -> Vec<RowId> {
         let node = self.rows[owner].node;
         let nodes = [node].into_iter().chain(self.children(Some(node)));
-        nodes.flat_map(|node| self.rows_of(node, &|row| row.owners.contains(&owner))).listed()
+        nodes.flat_map(|node| self.rows_of(node, &|row| row.owners.contains(&owner))).collect()
     }
 
     pub fn add_row(&mut self, row: Row<'d>) {
@@ -231,7 +249,7 @@ impl<'d> Model<'d> {
     /// The value rows of the Content-Type or Content-ID of a part, or of the message.
     pub fn header_rows(&self, scope: Option<NodeId>, header: Header) -> Vec<RowId> {
         let node = self.child(scope, &NodeKind::Header(header));
-        node.map_or(Vec::new(), |node| self.rows_of(node, &|row| row.has(&Field::Whole) || row.has(&Field::Slot(0))))
+        node.map_or(Vec::new(), |node| self.rows_of(node, &|row| row.has(&Field::Whole) || row.has(&Field::Value)))
     }
 
     /// The node and all above it, innermost first.
@@ -253,7 +271,7 @@ impl<'d> Model<'d> {
 
     /// The parts, in the order of their numbers.
     pub fn parts(&self) -> Vec<NodeId> {
-        (0..self.nodes.len()).filter(|&node| self.nodes[node].kind == NodeKind::Part).listed()
+        (0..self.nodes.len()).filter(|&node| self.nodes[node].kind == NodeKind::Part).collect()
     }
 
     pub fn part_number(&self, part: NodeId) -> u8 {
@@ -262,12 +280,12 @@ impl<'d> Model<'d> {
 
     /// A report's `Header` and `param`.
     pub fn label(&self, node: NodeId, field: Option<&FieldSpec>) -> (String, String) {
-        let mut names: Vec<&str> = self.lineage(node).map(|node| self.nodes[node].name.as_str()).listed();
+        let mut names: Vec<&str> = self.lineage(node).map(|node| self.nodes[node].name.as_str()).collect();
         names.reverse();
         let is_part_header_value = names.len() > 1
             && field.is_some_and(|field| field.is_main)
             && matches!(self.nodes[node].kind, NodeKind::Header(_));
-        names.push_all(field.map(|field| if is_part_header_value { "value" } else { field.name.as_str() }));
+        names.extend(field.map(|field| if is_part_header_value { "value" } else { field.name.as_str() }));
         (names[0].to_string(), names[1..].join("."))
     }
 
@@ -280,16 +298,16 @@ impl<'d> Model<'d> {
     }
 
     /// What to underline for a row. An inherited one may lie in another crate.
-    pub fn spot(&self, row: RowId) -> Spot {
+    pub fn span(&self, row: RowId) -> SpanRange {
         let row = &self.rows[row];
         if row.level == self.own_level() && row.origin != Origin::Default {
-            row.spot
+            row.span
         } else {
             (&self.own().name).into()
         }
     }
 
-    /// How an error at [`Self::spot`] refers to the row.
+    /// How an error at [`Self::span`] refers to the row.
     pub fn this_row(&self, id: RowId) -> String {
         let row = &self.rows[id];
         match row.level == self.own_level() {
@@ -317,9 +335,9 @@ impl<'d> Model<'d> {
         let mut renumbered = vec![None; self.rows.len()];
         order.iter().enumerate().for_each(|(new, &old)| renumbered[old] = Some(new));
         self.nodes.iter_mut().for_each(|node| node.rows.clear());
-        let mut rows: Vec<_> = std::mem::take(&mut self.rows).into_iter().map(Some).listed();
+        let mut rows: Vec<_> = std::mem::take(&mut self.rows).into_iter().map(Some).collect();
         for mut row in order.iter().filter_map(|&old| rows[old].take()) {
-            row.owners = row.owners.iter().filter_map(|&owner| renumbered[owner]).listed();
+            row.owners = row.owners.iter().filter_map(|&owner| renumbered[owner]).collect::<Vec<_>>();
             self.add_row(row);
         }
         renumbered
@@ -332,7 +350,7 @@ pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Erro
         && base.is_template == below.is_input_set
     {
         let (kind, word) = if below.is_input_set { ("a set of inputs", "uses") } else { ("a template", "modifies") };
-        errors.add(base.spot, format!("`{0}` is {kind}; write `{word} {0}`", below.name));
+        errors.add(base.span, format!("`{0}` is {kind}; write `{word} {0}`", below.name));
     }
     let since =
         levels.iter().filter_map(|level| level.since).map(|(release, _)| release).max().unwrap_or(OLDEST_RELEASE);
@@ -349,7 +367,7 @@ pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Erro
         has_lost_rows: has_broken_base || levels.iter().any(|level| level.unread.has_rows),
     };
     model.conditions.refuse_clashes(levels, errors);
-    tree::grow(&mut model, has_broken_base, errors);
+    tree::build_tree(&mut model, has_broken_base, errors);
     for (count, most, what) in
         [(model.rows.len(), limits::ROWS, "rows"), (model.parts().len(), limits::BODY_PARTS, "body parts")]
     {
@@ -362,14 +380,18 @@ pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Erro
     model
 }
 
-/// Those of every row, kept or not, so that a derived template counts them as its base did.
-fn value_types(levels: &[Declaration]) -> Vec<(usize, TokenStream)> {
-    let mut types: Vec<(usize, TokenStream)> = Vec::new();
+pub fn path_text(path: &Path) -> String {
+    path.segments.iter().map(|segment| segment.ident.to_string()).collect::<Vec<_>>().join("::")
+}
+
+/// The value types of every row, kept or not, so that a derived template counts them as its base did.
+fn value_types(levels: &[Declaration]) -> Vec<(usize, Path)> {
+    let mut types: Vec<(usize, Path)> = Vec::new();
     for (level, declaration) in levels.iter().enumerate() {
         for cell in declaration.rows.iter().filter_map(|row| row.value.as_ref().ok()?.as_ref()) {
             cell.value.visit(&mut |value| {
                 if let ValueKind::Type(path, _) = &value.kind
-                    && !types.iter().any(|(at, known)| *at == level && known.to_string() == path.to_string())
+                    && !types.iter().any(|(at, known)| *at == level && path_text(known) == path_text(path))
                 {
                     types.push((level, path.clone()));
                 }

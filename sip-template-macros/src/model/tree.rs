@@ -3,14 +3,15 @@
 use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
+use sip_template_syntax::table::Fact;
 
-use super::conditions::Fact;
-use super::merge::member_key;
-use super::{Citation, Field, FieldSpec, Model, NodeId, NodeKind, Origin, Presence, Row, RowId, Subject, fields};
-use crate::errors::{Checked, Errors, Reported, did_you_mean};
-use crate::list::{List, Listing, all_ok};
-use crate::parse::{NameCell, RowDeclaration};
-use crate::prove::{Dnf, TooComplex};
+use super::merge::row_key;
+use super::{
+    Citation, Field, FieldSpec, Model, NodeId, NodeKind, Origin, Presence, Row, RowId, RowKey, Subject, fields,
+};
+use crate::errors::{Checked, Errors, Reported, all_ok, did_you_mean};
+use crate::logic::{Dnf, TooComplex};
+use crate::parse::{NameCell, RowDeclaration, ValueForm};
 
 /// What a row's name stands for.
 #[derive(Clone)]
@@ -26,19 +27,19 @@ struct Open {
 }
 
 /// What a row's Cond and Rel cells say.
-struct Readings {
+struct Applicability {
     /// When it applies: first as a demand, then as an option where its cell has `(o)`.
     parts: Vec<(Dnf, bool)>,
     breadth: Dnf,
 }
 
-impl Readings {
+impl Applicability {
     fn plain(release: Dnf) -> Self {
         Self { parts: vec![(release, false)], breadth: Dnf::always() }
     }
 }
 
-pub(super) struct Grower<'g, 'd> {
+pub(super) struct TreeBuilder<'g, 'd> {
     pub model: &'g mut Model<'d>,
     pub errors: &'g Errors,
     pub level: usize,
@@ -48,49 +49,49 @@ pub(super) struct Grower<'g, 'd> {
     pub has_doubtful_base: bool,
 }
 
-pub(super) fn grow(model: &mut Model<'_>, has_broken_base: bool, errors: &Errors) {
-    let mut grower =
-        Grower { model, errors, level: 0, open: Vec::new(), removed: Vec::new(), has_doubtful_base: false };
-    for (level, declaration) in grower.model.levels.iter().enumerate() {
-        (grower.level, grower.open) = (level, Vec::new());
-        grower.has_doubtful_base = has_broken_base && level > 0;
+pub(super) fn build_tree(model: &mut Model<'_>, has_broken_base: bool, errors: &Errors) {
+    let mut builder =
+        TreeBuilder { model, errors, level: 0, open: Vec::new(), removed: Vec::new(), has_doubtful_base: false };
+    for (level, declaration) in builder.model.levels.iter().enumerate() {
+        (builder.level, builder.open) = (level, Vec::new());
+        builder.has_doubtful_base = has_broken_base && level > 0;
         for written in &declaration.rows {
-            grower.model.has_lost_rows |= grower.place(written).is_err();
+            builder.model.has_lost_rows |= builder.place(written).is_err();
         }
-        grower.adopt_inherited_rows();
+        builder.adopt_inherited_rows();
     }
-    grower.add_defaults();
-    let Grower { model, removed, .. } = grower;
-    let mut order: Vec<RowId> = (0..model.rows.len()).filter(|row| !removed.contains(row)).listed();
-    order.order_by(|&row| {
+    builder.add_defaults();
+    let TreeBuilder { model, removed, .. } = builder;
+    let mut order: Vec<RowId> = (0..model.rows.len()).filter(|row| !removed.contains(row)).collect();
+    order.sort_by_key(|&row| {
         let row = &model.rows[row];
-        let mut path: Vec<NodeId> = model.lineage(row.node).listed();
+        let mut path: Vec<NodeId> = model.lineage(row.node).collect();
         path.reverse();
-        path.push_all(row.has(&Field::Content).then_some(NodeId::MAX));
+        path.extend(row.has(&Field::Content).then_some(NodeId::MAX));
         (model.nodes[path[0]].kind == NodeKind::Body, path)
     });
     model.keep_rows(&order);
 }
 
-impl<'d> Grower<'_, 'd> {
+impl<'d> TreeBuilder<'_, 'd> {
     fn place(&mut self, written: &'d RowDeclaration) -> Checked<()> {
         if let Some(depth) = written.lost_at {
             self.open(depth, Err(Reported));
         } else if let Some(name) = &written.name {
             self.open_name(name);
         }
-        let Some(open) = self.open.last() else { return self.errors.fail(written.spot, "the first row needs a name") };
+        let Some(open) = self.open.last() else { return self.errors.fail(written.span, "the first row needs a name") };
         let (target, depth) = (open.target.clone()?, self.open.len() - 1);
         let owners = depth.checked_sub(1).map_or(Vec::new(), |above| self.open[above].run.clone());
         let (Target::Node(node) | Target::Field(node, _)) = target;
-        let readings = self.readings(written, node);
-        let is_faulty = readings.is_err() || written.value.is_err() || written.release.is_err();
-        let Readings { parts, breadth } = readings.unwrap_or_else(|_| Readings::plain(Dnf::always()));
+        let applicability = self.applicability(written, node);
+        let is_faulty = applicability.is_err() || written.value.is_err() || written.release.is_err();
+        let Applicability { parts, breadth } = applicability.unwrap_or_else(|_| Applicability::plain(Dnf::always()));
         for (own, is_optional) in parts {
             let row = Row {
                 node,
                 subject: Subject::Node(Presence::Required),
-                key: String::new(),
+                key: RowKey::default(),
                 level: self.level,
                 origin: Origin::Written,
                 written: Some(written),
@@ -103,7 +104,7 @@ impl<'d> Grower<'_, 'd> {
                 breadth: breadth.clone(),
                 owners: owners.clone(),
                 citation: self.citation(written, &owners, depth),
-                spot: written.spot,
+                span: written.span,
             };
             match &target {
                 Target::Node(_) => self.add_node_row(row, depth)?,
@@ -116,8 +117,8 @@ impl<'d> Grower<'_, 'd> {
     fn citation(&self, written: &RowDeclaration, owners: &[RowId], depth: usize) -> Citation {
         let rows = &self.model.rows;
         let above: Vec<&Citation> =
-            owners.iter().filter(|&&it| !rows[it].is_negative()).map(|&it| &rows[it].citation).listed();
-        let mut conditions: Vec<&str> = above.iter().map(|citation| citation.condition.as_str()).listed();
+            owners.iter().filter(|&&it| !rows[it].is_negative()).map(|&it| &rows[it].citation).collect();
+        let mut conditions: Vec<&str> = above.iter().map(|citation| citation.condition.as_str()).collect();
         conditions.dedup();
         let own = written.condition.as_ref().ok().and_then(Option::as_ref).map(|cell| cell.text.clone());
         let earlier = self.open[depth].run.first().map(|&row| &rows[row].citation);
@@ -138,15 +139,15 @@ impl<'d> Grower<'_, 'd> {
         }
     }
 
-    fn readings(&mut self, written: &RowDeclaration, node: NodeId) -> Checked<Readings> {
+    fn applicability(&mut self, written: &RowDeclaration, node: NodeId) -> Checked<Applicability> {
         let Model { conditions, inputs, .. } = &mut *self.model;
         let release = written.release.ok().flatten().map_or(Dnf::always(), |number| conditions.release(number));
         let Some(cell) = written.condition.as_ref().map_err(|reported| *reported)? else {
-            return Ok(Readings::plain(release));
+            return Ok(Applicability::plain(release));
         };
-        let terms: Vec<_> =
-            cell.terms.iter().map(|(term, _)| conditions.resolve(term, written.spot, inputs, self.errors)).listed();
-        let terms = all_ok(terms)?;
+        let resolve =
+            |(term, _): &(_, _)| conditions.resolve(term, written.span, inputs.seen_from(self.level), self.errors);
+        let terms = all_ok(cell.terms.iter().map(resolve))?;
         let union = |wanted: bool| {
             let chosen = terms.iter().zip(&cell.terms).filter(|(_, (_, is_optional))| *is_optional == wanted);
             chosen.map(|(term, _)| term.clone()).reduce(|all, term| all.or(&term))
@@ -154,16 +155,17 @@ impl<'d> Grower<'_, 'd> {
         let about_body = conditions.facts_where(&|fact| matches!(fact, Fact::Body | Fact::BodyOf(_)));
         let is_in_body = self.model.lineage(node).any(|node| self.model.nodes[node].kind == NodeKind::Body);
         if is_in_body && terms.iter().any(|term| term.variables().meets(about_body)) {
-            return self.errors.fail(written.spot, "a row of the body cannot depend on `body`, which such rows decide");
+            return self.errors.fail(written.span, "a row of the body cannot depend on `body`, which such rows decide");
         }
         let (demand, option) = (union(false), union(true));
         let option = option.map(|option| demand.as_ref().map_or(Ok(option.clone()), |demand| option.without(demand)));
-        let readings = demand.map(|demand| (Ok(demand), false)).into_iter().chain(option.map(|option| (option, true)));
+        let applicability =
+            demand.map(|demand| (Ok(demand), false)).into_iter().chain(option.map(|option| (option, true)));
         let with_release =
             |(when, is_optional): (Result<Dnf, TooComplex>, bool)| Ok((when?.and(&release)?, is_optional));
-        let parts = readings.map(with_release).collect::<Result<_, TooComplex>>();
+        let parts = applicability.map(with_release).collect::<Result<_, TooComplex>>();
         let breadth = terms.iter().fold(Dnf::never(), Dnf::or);
-        Ok(Readings { parts: parts.map_err(|error| self.errors.add(written.spot, error))?, breadth })
+        Ok(Applicability { parts: parts.map_err(|error| self.errors.add(written.span, error))?, breadth })
     }
 
     fn open_name(&mut self, name: &NameCell) {
@@ -173,7 +175,7 @@ impl<'d> Grower<'_, 'd> {
             Some(Some(Err(reported))) => Err(reported),
             Some(None) if self.open.last().is_some_and(|open| open.target.is_err()) => Err(Reported),
             Some(Some(Ok(Target::Field(..))) | None) => self.errors.fail(
-                name.spot,
+                name.span,
                 "nothing above has rows under it at this depth; take a dot off, or add the header's row",
             ),
         };
@@ -215,7 +217,7 @@ impl<'d> Grower<'_, 'd> {
         };
         let rival = if kind == NodeKind::RequestLine { NodeKind::StatusLine } else { NodeKind::RequestLine };
         if kind != NodeKind::Body && self.model.child(None, &rival).is_some() {
-            return self.errors.fail(name.spot, "a message has a Request-Line or a Status-Line, not both");
+            return self.errors.fail(name.span, "a message has a Request-Line or a Status-Line, not both");
         }
         Ok(self.node(None, kind, title))
     }
@@ -224,27 +226,28 @@ impl<'d> Grower<'_, 'd> {
         let text = &name.text;
         match Header::named(text.as_bytes()) {
             _ if name.argument.is_some() => self.errors.fail(
-                name.spot,
+                name.span,
                 format!("`{text}(…)` cannot stand here; a body part goes under `Message-body` as `.part(name)`"),
             ),
             Header::ContentLength if parent.is_some() => {
-                self.errors.fail(name.spot, "a body part has no Content-Length")
+                self.errors.fail(name.span, "a body part has no Content-Length")
             }
             Header::Extension if name.is_quoted && TOKEN.spans(text.as_bytes()) => {
                 Ok(self.node(parent, NodeKind::Header(Header::Extension), text))
             }
             Header::Extension if name.is_quoted => self
                 .errors
-                .fail(name.spot, format!("`{}` is no token, so no header can have this name", text.escape_debug())),
+                .fail(name.span, format!("`{}` is no token, so no header can have this name", text.escape_debug())),
             Header::Extension => {
                 let known = Header::KNOWN.iter().map(|header| header.name()).chain([
                     "Request-Line",
                     "Status-Line",
                     "Message-body",
                 ]);
-                let advice = did_you_mean(text, &known.listed()).map_or(";".to_string(), |guess| guess + " If not,");
+                let advice =
+                    did_you_mean(text, &known.collect::<Vec<_>>()).map_or(";".to_string(), |guess| guess + " If not,");
                 self.errors.fail(
-                    name.spot,
+                    name.span,
                     format!("`{text}` is no known header{advice} write an extension header in quotes: \"{text}\""),
                 )
             }
@@ -262,7 +265,7 @@ impl<'d> Grower<'_, 'd> {
             }
             (NodeKind::Header(header), "entry", Some(number)) if fields::has_entries(*header) => match number.parse() {
                 Ok(number @ 1..) => (NodeKind::Entry(number), format!("entry{number}")),
-                _ => return self.errors.fail(name.spot, "entries are numbered from 1, as in `.entry(2)`"),
+                _ => return self.errors.fail(name.span, "entries are numbered from 1, as in `.entry(2)`"),
             },
             (NodeKind::Body | NodeKind::Part, "part", Some(label)) => {
                 let is_elsewhere = |&part: &NodeId| {
@@ -272,11 +275,11 @@ impl<'d> Grower<'_, 'd> {
                 if self.model.parts().iter().any(is_elsewhere) {
                     return self
                         .errors
-                        .fail(name.spot, format!("a part in another multipart is called `{label}` already"));
+                        .fail(name.span, format!("a part in another multipart is called `{label}` already"));
                 } else if self.model.lineage(parent).count() > limits::MULTIPART_DEPTH {
                     return self
                         .errors
-                        .fail(name.spot, format!("multiparts nest at most {} deep", limits::MULTIPART_DEPTH));
+                        .fail(name.span, format!("multiparts nest at most {} deep", limits::MULTIPART_DEPTH));
                 }
                 (NodeKind::Part, label.to_string())
             }
@@ -299,16 +302,17 @@ impl<'d> Grower<'_, 'd> {
         // A part or a section is nothing without its content, so it is the whole that may be absent.
         if matches!(self.model.nodes[row.node].kind, NodeKind::Part | NodeKind::Media)
             && let Some(cell) = &mut cell
-            && let Some(inner) = cell.value.inside("optional").cloned()
+            && let Some(inner) = cell.value.inside(ValueForm::Optional).cloned()
         {
             (cell.value, row.is_optional) = (inner, true);
         }
         let is_blank = row.written.is_some_and(|written| matches!(written.condition, Ok(None)));
         let is = |word| cell.as_ref().is_some_and(|cell| cell.capture.is_none() && cell.value.is(word));
-        (row.is_removal, row.is_build_only) = (is("removed"), is("build_only"));
-        let is_optional = std::mem::take(&mut row.is_optional) || is("optional");
-        let is_forbidden = is("not_present");
-        let value = cell.clone().filter(|_| !(row.is_removal || row.is_build_only || is_forbidden || is("optional")));
+        (row.is_removal, row.is_build_only) = (is(ValueForm::Removed), is(ValueForm::BuildOnly));
+        let is_optional = std::mem::take(&mut row.is_optional) || is(ValueForm::Optional);
+        let is_forbidden = is(ValueForm::NotPresent);
+        let value =
+            cell.clone().filter(|_| !(row.is_removal || row.is_build_only || is_forbidden || is(ValueForm::Optional)));
         row.subject = Subject::Node(match () {
             () if is_forbidden => Presence::Forbidden,
             () if is_optional => Presence::Optional,
@@ -318,7 +322,7 @@ impl<'d> Grower<'_, 'd> {
         if is_forbidden && self.model.nodes[row.node].kind == NodeKind::Header(Header::ContentLength) {
             return self
                 .errors
-                .fail(row.spot, "Content-Length is always written; `optional` lets a message go without it");
+                .fail(row.span, "Content-Length is always written; `optional` lets a message go without it");
         }
         if is_forbidden
             && matches!(
@@ -327,7 +331,7 @@ impl<'d> Grower<'_, 'd> {
             )
         {
             return self.errors.fail(
-                row.spot,
+                row.span,
                 "`not_present` is for a header, a field, a part or a media section; give this row a condition instead",
             );
         }
@@ -344,7 +348,7 @@ impl<'d> Grower<'_, 'd> {
         self.model.add_row(Row { origin: Origin::Implied, ..row.clone() });
         let Some(field) = main else {
             let title = self.model.title(row.node, None);
-            return self.errors.fail(cell.value.spot, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
+            return self.errors.fail(cell.value.span, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
         };
         self.add_field_row(Row { value: Some(cell), own: Dnf::always(), breadth: Dnf::always(), owners, ..row }, field)
     }
@@ -352,24 +356,21 @@ impl<'d> Grower<'_, 'd> {
     pub(super) fn add_field_row(&mut self, mut row: Row<'d>, field: FieldSpec) -> Checked<()> {
         if row.value.is_none() && !row.is_faulty {
             self.errors.add(
-                row.spot,
+                row.span,
                 format!("{} needs a value; `any` accepts every one", self.model.title(row.node, Some(&field))),
             );
             row.is_faulty = true;
         }
         if let Some(cell) = &mut row.value
-            && let Some(inner) = cell.value.inside("build_only").cloned()
+            && let Some(inner) = cell.value.inside(ValueForm::BuildOnly).cloned()
         {
             (cell.value, row.is_build_only) = (inner, true);
         }
         row.is_build_only |=
             !row.owners.is_empty() && row.owners.iter().all(|&owner| self.model.rows[owner].is_build_only);
-        let removes_all = row.value().is_some_and(|value| value.is("removed"));
-        row.is_removal = removes_all || row.value().is_some_and(|value| value.inside("removed").is_some());
-        row.key = format!("{:?}", field.field).to_lowercase();
-        if field.field.is_additive() {
-            row.key += &row.value().map(|value| member_key(&field.field, value)).unwrap_or_default();
-        }
+        let removes_all = row.value().is_some_and(|value| value.is(ValueForm::Removed));
+        row.is_removal = removes_all || row.value().is_some_and(|value| value.inside(ValueForm::Removed).is_some());
+        row.key = row_key(field.field, row.value());
         let is_its_target = |_: &Model<'_>, old: &Row<'_>| {
             old.node == row.node && old.has(&field.field) && (removes_all || old.key == row.key)
         };
@@ -379,7 +380,7 @@ impl<'d> Grower<'_, 'd> {
         if removes_all && field.field.is_additive() {
             return self
                 .errors
-                .fail(row.spot, "under a condition, members are removed one by one: `removed(\"name\")`");
+                .fail(row.span, "under a condition, members are removed one by one: `removed(\"name\")`");
         }
         self.model.add_row(Row { subject: Subject::Field(field), ..row });
         Ok(())

@@ -3,8 +3,7 @@
 use proc_macro2::{Delimiter, Ident, Span, TokenTree};
 
 use super::tokens::{Cursor, flatten, is_word, print, split_commas};
-use crate::errors::{Checked, Errors, Spot, did_you_mean};
-use crate::list::Listing;
+use crate::errors::{Checked, Errors, SpanRange, did_you_mean};
 
 pub enum Expr {
     Name(Ident),
@@ -80,7 +79,7 @@ impl Parser<'_> {
                     .errors
                     .fail(span, "`(o)` cannot stand within brackets; write it after them, as in `(A1, A2)(o)`");
             }
-            Expr::Any(inner.into_iter().map(|(expr, _)| expr).listed())
+            Expr::Any(inner.into_iter().map(|(expr, _)| expr).collect::<Vec<_>>())
         } else if let Some(name) = self.cursor.ident().filter(|name| *name != "AND" && *name != "OR") {
             match self.arguments(|arguments| !is_optional_mark(arguments)) {
                 Some(arguments) => Expr::Call(name.clone(), arguments),
@@ -110,7 +109,7 @@ fn is_optional_mark(arguments: &[TokenTree]) -> bool {
 pub struct Relation {
     pub kind: RelationKind,
     pub text: String,
-    pub spot: Spot,
+    pub span: SpanRange,
 }
 
 pub enum RelationKind {
@@ -120,12 +119,12 @@ pub enum RelationKind {
 
 pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<Relation> {
     const COUNTS: [&str; 3] = ["exactly_one", "at_most_one", "at_least_one"];
-    let spot = Spot::of(tokens).unwrap_or(around.into());
+    let span = SpanRange::of(tokens).unwrap_or(around.into());
     let side = |tokens| {
         let terms = cell(tokens, around, errors)?.terms;
         match terms.iter().any(|(_, is_optional)| *is_optional) {
-            true => errors.fail(spot, "`(o)` has no meaning in a relation"),
-            false => Ok(Expr::Any(terms.into_iter().map(|(expr, _)| expr).listed())),
+            true => errors.fail(span, "`(o)` has no meaning in a relation"),
+            false => Ok(Expr::Any(terms.into_iter().map(|(expr, _)| expr).collect::<Vec<_>>())),
         }
     };
     let kind = match (tokens, tokens.iter().position(|token| is_word(token, "implies"))) {
@@ -133,20 +132,20 @@ pub fn relation(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<
         ([TokenTree::Ident(name), TokenTree::Group(list)], _) if COUNTS.iter().any(|count| name == count) => {
             let condition = |item: &[TokenTree]| match item {
                 [TokenTree::Ident(condition)] => Ok(condition.clone()),
-                _ => errors.fail(Spot::of(item).unwrap_or(spot), "expected the name of a condition"),
+                _ => errors.fail(SpanRange::of(item).unwrap_or(span), "expected the name of a condition"),
             };
             let conditions = split_commas(&flatten(list.stream())).map(condition).collect::<Checked<Vec<_>>>()?;
             if conditions.is_empty() {
-                return errors.fail(spot, format!("`{name}` needs conditions, as in `{name}(A1, A2)`"));
+                return errors.fail(span, format!("`{name}` needs conditions, as in `{name}(A1, A2)`"));
             }
             RelationKind::Count { conditions, at_least_one: name != "at_most_one", at_most_one: name != "at_least_one" }
         }
         _ => {
             let advice = did_you_mean(&print(&tokens[..tokens.len().min(1)], ","), &COUNTS).unwrap_or_default();
-            return errors.fail(spot, format!(
+            return errors.fail(span, format!(
                 "expected `A1`, `A1 as Name`, `A1 void`, `A1 implies A2`, `exactly_one(…)`, `at_most_one(…)` or `at_least_one(…)`, and a comma before the next{advice}"
             ));
         }
     };
-    Ok(Relation { kind, text: print(tokens, ", "), spot })
+    Ok(Relation { kind, text: print(tokens, ", "), span })
 }

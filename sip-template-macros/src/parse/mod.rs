@@ -1,19 +1,24 @@
 //! From tokens to declarations. Nothing here knows SIP.
 
+mod attributes;
 mod condition;
-mod literal;
+mod form;
+mod holes;
 mod rows;
 pub mod tokens;
 mod value;
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use syn::{Path, Visibility};
 
+use self::attributes::Attributes;
 pub use self::condition::{Expr, Relation, RelationKind};
+pub use self::form::ValueForm;
+pub use self::holes::{Hole, Segment, segments};
 pub use self::rows::{NameCell, RowDeclaration};
-use self::tokens::{Attributes, Cursor, flatten, is_punct, is_word, print, rust_name, split_commas};
+use self::tokens::{Cursor, flatten, is_punct, is_word, print, rust_name, split_commas};
 pub use self::value::{Value, ValueCell, ValueKind, value_cell};
-use crate::errors::{Checked, Errors, Spot, suggest};
-use crate::list::{List, Listing, joined};
+use crate::errors::{Checked, Errors, SpanRange, suggest};
 
 pub struct Invocation {
     /// The path of the `sip-template` crate.
@@ -26,13 +31,14 @@ pub struct Invocation {
 
 /// `[runtime] (@sound | @broken) {base}…`, where a base's macro has put that in, and then the declarations.
 pub fn invocation(input: TokenStream, errors: &Errors) -> Invocation {
-    let tokens: Vec<TokenTree> = input.into_iter().listed();
+    let tokens: Vec<TokenTree> = input.into_iter().collect();
     let mut cursor = Cursor::new(&tokens, Span::call_site());
     let runtime = cursor.group(Delimiter::Bracket).map(Group::stream).unwrap_or_default();
     let has_broken_base = cursor.punct('@') && cursor.ident().is_some_and(|state| state == "broken");
-    let bases = std::iter::from_fn(|| cursor.group(Delimiter::Brace).map(Group::stream)).listed();
+    let bases: Vec<_> = std::iter::from_fn(|| cursor.group(Delimiter::Brace).map(Group::stream)).collect();
     let is_body = |token: &TokenTree| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
-    let declarations: Vec<TokenStream> = cursor.rest.split_inclusive(is_body).map(joined).listed();
+    let declarations: Vec<TokenStream> =
+        cursor.rest.split_inclusive(is_body).map(|tokens| tokens.iter().cloned().collect()).collect();
     if declarations.is_empty() {
         errors.add(Span::call_site(), "expected `template Name { … }` or `inputs Name { … }`");
     }
@@ -41,14 +47,16 @@ pub fn invocation(input: TokenStream, errors: &Errors) -> Invocation {
 
 pub struct Declaration {
     pub tokens: TokenStream,
+    /// The tokens after the attributes.
+    pub bare_tokens: TokenStream,
     pub attributes: Attributes,
-    pub visibility: TokenStream,
+    pub visibility: Visibility,
     pub name: Ident,
     /// Whether this is a set of inputs and no template.
     pub is_input_set: bool,
     pub base: Option<Base>,
     pub source: Option<String>,
-    pub since: Option<(u8, Spot)>,
+    pub since: Option<(u8, SpanRange)>,
     pub is_check_only: bool,
     pub conditions: Vec<ConditionDeclaration>,
     pub voids: Vec<Ident>,
@@ -66,7 +74,7 @@ pub struct Unread {
     pub has_relations: bool,
     pub has_rows: bool,
     /// The value types that those rows seem to name.
-    pub types: Vec<TokenStream>,
+    pub types: Vec<Path>,
 }
 
 impl Unread {
@@ -82,9 +90,9 @@ impl Unread {
 }
 
 pub struct Base {
-    pub path: TokenStream,
-    pub spot: Spot,
-    /// `modifies` a template, as against `uses` a set of inputs.
+    pub path: Path,
+    pub span: SpanRange,
+    /// Whether the declaration `modifies` a template, as against `uses` a set of inputs.
     pub is_template: bool,
 }
 
@@ -104,17 +112,19 @@ pub struct InputDeclaration {
 pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> {
     let tokens = flatten(stream.clone());
     let mut cursor = Cursor::new(&tokens, Span::call_site());
-    let attributes = cursor.attributes();
+    let attributes = Attributes::take(&mut cursor, errors);
     let start = cursor.rest;
     if cursor.word("pub") {
         cursor.group(Delimiter::Parenthesis);
     }
-    let visibility = joined(&start[..start.len() - cursor.rest.len()]);
+    let visibility = syn::parse2(start[..start.len() - cursor.rest.len()].iter().cloned().collect())
+        .map_err(|error| errors.add(error.span(), error))
+        .ok()?;
     let is_input_set = cursor.word("inputs");
     let name = (is_input_set || cursor.word("template")).then(|| cursor.ident()).flatten();
     let mut base = base(&mut cursor);
     if let Some(base) = base.take_if(|_| is_input_set) {
-        errors.add(base.spot, "a set of inputs builds on nothing; declare all its inputs in it");
+        errors.add(base.span, "a set of inputs builds on nothing; declare all its inputs in it");
     }
     let (Some(name), Some(body)) = (name, cursor.group(Delimiter::Brace)) else {
         errors.add(cursor.span(), "expected `template Name { … }`, with `uses Inputs` or `modifies Base` after the name if need be, or `inputs Name { … }`");
@@ -122,6 +132,7 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
     };
     let mut declaration = Declaration {
         tokens: stream,
+        bare_tokens: start.iter().cloned().collect(),
         attributes,
         visibility,
         name: rust_name(name, errors).ok()?,
@@ -149,7 +160,7 @@ fn base(cursor: &mut Cursor<'_>) -> Option<Base> {
     let is_template = cursor.word("modifies");
     (is_template || cursor.word("uses")).then_some(())?;
     let path = cursor.until(&|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, ':'));
-    Some(Base { path: joined(path), spot: Spot::of(path)?, is_template })
+    Some(Base { path: tokens::path(path)?, span: SpanRange::of(path)?, is_template })
 }
 
 const SETTINGS: [&str; 5] = ["source", "since", "check_only", "conditions", "inputs"];
@@ -191,8 +202,8 @@ impl Declaration {
                 let release = cursor.until(&|token| {
                     ",|#".chars().any(|mark| is_punct(token, mark)) || SETTINGS.iter().any(|it| is_word(token, it))
                 });
-                let spot = Spot::of(release).unwrap_or(key.into());
-                self.since = tokens::release(release, spot, errors).ok().map(|number| (number, spot));
+                let span = SpanRange::of(release).unwrap_or(key.into());
+                self.since = tokens::release(release, span, errors).ok().map(|number| (number, span));
             }
             other => {
                 return errors.fail(key, format!("`{other}` is no part of a template{}", suggest(other, &SETTINGS)));
@@ -205,7 +216,7 @@ impl Declaration {
         let tokens = flatten(block.stream());
         for item in split_commas(&tokens) {
             let mut cursor = Cursor::new(item, block.span());
-            let doc = cursor.attributes().doc();
+            let doc = Attributes::take(&mut cursor, errors).doc();
             match cursor.rest {
                 [TokenTree::Ident(id)] => {
                     self.conditions.push(ConditionDeclaration { doc, id: id.clone(), name: None })
@@ -229,7 +240,7 @@ impl Declaration {
         let tokens = flatten(block.stream());
         for item in split_commas(&tokens) {
             let mut cursor = Cursor::new(item, block.span());
-            let (doc, span) = (cursor.attributes().doc(), cursor.span());
+            let (doc, span) = (Attributes::take(&mut cursor, errors).doc(), cursor.span());
             let name = cursor.ident().filter(|_| cursor.punct(':'));
             let type_path = cursor.until(&|token| is_punct(token, '=')).to_vec();
             let default = cursor.punct('=').then(|| value::value(cursor.rest, cursor.span(), errors).ok()).flatten();
@@ -237,14 +248,14 @@ impl Declaration {
             let name = match name.filter(|_| !type_path.is_empty() && !runs_on) {
                 Some(name) => rust_name(name, errors),
                 None => errors.fail(
-                    Spot::of(item).unwrap_or(span.into()),
+                    SpanRange::of(item).unwrap_or(span.into()),
                     "expected an input, `name: Type` or `name: Type = default`, and a comma before the next",
                 ),
             };
             if name.is_err() || default.is_none() {
                 self.unread.add_names(if name.is_err() { item } else { cursor.rest });
             }
-            self.inputs.push_all(name.map(|name| InputDeclaration { doc, name, type_path, default }));
+            self.inputs.extend(name.map(|name| InputDeclaration { doc, name, type_path, default }));
         }
     }
 }

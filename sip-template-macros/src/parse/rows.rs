@@ -1,13 +1,14 @@
 //! The rows of a table: five cells each.
 
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenTree};
+use syn::Path;
 
 use super::Unread;
+use super::attributes::{Attributes, Erratum};
 use super::condition::{self, ConditionCell};
-use super::tokens::{self, Attributes, Cursor, flatten, is_punct, is_word, print, split_commas, string};
+use super::tokens::{self, Cursor, flatten, is_punct, is_word, print, string};
 use super::value::{ValueCell, ValueKind, value_cell};
-use crate::errors::{Checked, Errors, Reported, Spot, line_of};
-use crate::list::{List, Listing};
+use crate::errors::{Checked, Errors, Reported, SpanRange, line_of};
 
 pub struct RowDeclaration {
     pub remark: String,
@@ -22,13 +23,7 @@ pub struct RowDeclaration {
     pub release: Checked<Option<u8>>,
     pub reference: Option<String>,
     /// The Cond cell, or the nearest thing to underline where it is blank.
-    pub spot: Spot,
-}
-
-/// Where a row departs from the print.
-pub struct Erratum {
-    pub printed: String,
-    pub reason: String,
+    pub span: SpanRange,
 }
 
 #[derive(Clone)]
@@ -40,7 +35,7 @@ pub struct NameCell {
     pub is_quoted: bool,
     /// What stands in brackets, as in `part(sdp)`.
     pub argument: Option<String>,
-    pub spot: Spot,
+    pub span: SpanRange,
 }
 
 const BARS: usize = 6;
@@ -52,8 +47,8 @@ pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<R
         let bars = count_bars(run);
         let mut cursor = Cursor::new(run, Span::call_site());
         while !cursor.is_done() {
-            let attributes = cursor.attributes();
-            let spot = Spot::of(cursor.rest).unwrap_or(cursor.span().into());
+            let attributes = Attributes::take(&mut cursor, errors);
+            let span = SpanRange::of(cursor.rest).unwrap_or(cursor.span().into());
             if !cursor.rest.first().is_some_and(is_bar) {
                 errors.add(
                     cursor.span(),
@@ -65,13 +60,13 @@ pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<R
                     true => format!("has {}", bars - 1),
                     false => "does not end in a bar".to_string(),
                 };
-                errors.add(spot, format!("a row has five cells, {SHAPE}, and this {fault}"));
+                errors.add(span, format!("a row has five cells, {SHAPE}, and this {fault}"));
             } else {
                 rows.push(row(&attributes, &mut cursor, errors));
                 continue;
             }
-            unread.types.push_all(value_types(cursor.rest));
-            rows.push(RowDeclaration::lost(cursor.rest, spot));
+            unread.types.extend(value_types(cursor.rest));
+            rows.push(RowDeclaration::lost(cursor.rest, span));
             break;
         }
     }
@@ -106,11 +101,11 @@ fn runs(tokens: &[TokenTree]) -> impl Iterator<Item = &[TokenTree]> {
 }
 
 /// The cells that look like `SomeType(…)`.
-fn value_types(tokens: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
+fn value_types(tokens: &[TokenTree]) -> impl Iterator<Item = Path> {
     tokens.split(is_bar).filter_map(|cell| {
         match value_cell(cell, Span::call_site(), &Errors::default()).ok()?.value.kind {
-            ValueKind::Type(path, arguments) if !arguments.iter().any(|it| it.is("o")) => {
-                path.to_string().contains(char::is_lowercase).then_some(path)
+            ValueKind::Type(path, arguments) if !arguments.iter().any(|it| it.text == "o") => {
+                path.segments.iter().any(|it| it.ident.to_string().contains(char::is_lowercase)).then_some(path)
             }
             _ => None,
         }
@@ -119,7 +114,7 @@ fn value_types(tokens: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
 
 impl RowDeclaration {
     /// Stands for a row that cannot be read, so that the rows after it are not taken for those of the header above.
-    fn lost(tokens: &[TokenTree], spot: Spot) -> Self {
+    fn lost(tokens: &[TokenTree], span: SpanRange) -> Self {
         let name = tokens.iter().skip_while(|token| is_bar(token));
         Self {
             remark: String::new(),
@@ -131,7 +126,7 @@ impl RowDeclaration {
             value: Err(Reported),
             release: Err(Reported),
             reference: None,
-            spot,
+            span,
         }
     }
 }
@@ -146,69 +141,49 @@ fn row(attributes: &Attributes, cursor: &mut Cursor<'_>, errors: &Errors) -> Row
         (tokens, bar)
     };
     let [(name, _), (condition, bar), (value, _), (release, _), (reference, end)] = [(); 5].map(|()| cell());
-    let spot = Spot::of(condition).or(Spot::of(name)).or(Spot::of(value)).unwrap_or(Spot(start, end));
-    let release_spot = Spot::of(release).unwrap_or(spot);
+    let span = SpanRange::of(condition)
+        .or(SpanRange::of(name))
+        .or(SpanRange::of(value))
+        .unwrap_or(SpanRange { first: start, last: end });
+    let release_span = SpanRange::of(release).unwrap_or(span);
     let (is_override, condition) = match condition {
         [mark, rest @ ..] if is_word(mark, "override") => (true, rest),
         _ => (false, condition),
     };
-    let reference = Spot::of(reference).and_then(|spot| {
+    let reference = SpanRange::of(reference).and_then(|span| {
         let text = if let [text] = reference { string(text) } else { None };
-        text.ok_or_else(|| errors.add(spot, "a reference is a string, such as \"RFC 3261\"")).ok()
+        text.ok_or_else(|| errors.add(span, "a reference is a string, such as \"RFC 3261\"")).ok()
     });
-    let named = Spot::of(name).map(|spot| name_cell(name, spot, errors)).transpose();
+    let named = SpanRange::of(name).map(|span| name_cell(name, span, errors)).transpose();
     RowDeclaration {
         remark: attributes.doc(),
-        errata: attributes.0.iter().filter_map(|attribute| erratum(attribute, errors)).listed(),
+        errata: attributes.errata(errors),
         lost_at: named.is_err().then(|| name.iter().take_while(|token| is_punct(token, '.')).count()),
         name: named.unwrap_or_default(),
         is_override,
         condition: (!condition.is_empty()).then(|| condition::cell(condition, bar, errors)).transpose(),
         value: (!value.is_empty()).then(|| value_cell(value, bar, errors)).transpose(),
-        release: (!release.is_empty()).then(|| tokens::release(release, release_spot, errors)).transpose(),
+        release: (!release.is_empty()).then(|| tokens::release(release, release_span, errors)).transpose(),
         reference,
-        spot,
+        span,
     }
 }
 
-fn name_cell(tokens: &[TokenTree], spot: Spot, errors: &Errors) -> Checked<NameCell> {
-    let mut cursor = Cursor::new(tokens, spot.0);
+fn name_cell(tokens: &[TokenTree], span: SpanRange, errors: &Errors) -> Checked<NameCell> {
+    let mut cursor = Cursor::new(tokens, span.first);
     let depth = cursor.until(&|token| !is_punct(token, '.')).len();
     let quoted = cursor.string();
     let words = cursor.until(&|token| matches!(token, TokenTree::Group(_)));
     let argument = cursor.group(Delimiter::Parenthesis).map(|group| print(&flatten(group.stream()), ","));
     if !cursor.is_done() || quoted.is_some() != words.is_empty() {
         return errors
-            .fail(spot, "expected a name such as `Via`, `.sent-by`, `.part(sdp)` or, for an extension, `\"X-Name\"`");
+            .fail(span, "expected a name such as `Via`, `.sent-by`, `.part(sdp)` or, for an extension, `\"X-Name\"`");
     }
     Ok(NameCell {
         depth,
         is_quoted: quoted.is_some(),
         text: quoted.unwrap_or_else(|| print(words, ",")),
         argument,
-        spot,
+        span,
     })
-}
-
-fn erratum(attribute: &Group, errors: &Errors) -> Option<Erratum> {
-    let tokens = flatten(attribute.stream());
-    if tokens.first().is_some_and(|name| is_word(name, "doc")) {
-        return None;
-    }
-    let read = || {
-        let [name, TokenTree::Group(fields)] = &tokens[..] else { return None };
-        let fields = flatten(fields.stream());
-        let field = |wanted| {
-            split_commas(&fields).find_map(|field| match field {
-                [name, equals, text] if is_word(name, wanted) && is_punct(equals, '=') => string(text),
-                _ => None,
-            })
-        };
-        is_word(name, "erratum").then_some(Erratum { printed: field("printed")?, reason: field("reason")? })
-    };
-    read()
-        .ok_or_else(|| {
-            errors.add(attribute.span(), "a row takes doc comments and `#[erratum(printed = \"…\", reason = \"…\")]`")
-        })
-        .ok()
 }

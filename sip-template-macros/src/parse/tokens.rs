@@ -2,16 +2,17 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use sip_template_syntax::logic::{NEWEST_RELEASE, OLDEST_RELEASE};
+use syn::parse::Parser;
+use syn::{Lit, LitInt, Path};
 
-use crate::errors::{Checked, Errors, Spot};
-use crate::list::{List, Listing};
+use crate::errors::{Checked, Errors, SpanRange};
 
 /// The tokens of a stream, without the invisible groups that `macro_rules!` puts around its fragments.
 pub fn flatten(stream: TokenStream) -> Vec<TokenTree> {
     let mut tokens = Vec::new();
     for token in stream {
         match token {
-            TokenTree::Group(group) if group.delimiter() == Delimiter::None => tokens.push_all(flatten(group.stream())),
+            TokenTree::Group(group) if group.delimiter() == Delimiter::None => tokens.extend(flatten(group.stream())),
             token => tokens.push(token),
         }
     }
@@ -58,21 +59,35 @@ pub fn print(tokens: &[TokenTree], comma: &str) -> String {
 
 pub fn string(token: &TokenTree) -> Option<String> {
     match token {
-        TokenTree::Literal(source) => super::literal::string(&source.to_string()),
+        TokenTree::Literal(literal) => match Lit::new(literal.clone()) {
+            Lit::Str(text) if text.suffix().is_empty() => Some(text.value()),
+            _ => None,
+        },
         _ => None,
     }
 }
 
+/// A whole number that fits 32 bits, with no suffix but that of an integer type.
+pub fn number(token: &TokenTree) -> Option<u32> {
+    let number: LitInt = syn::parse2(token.clone().into()).ok()?;
+    (number.suffix().is_empty() || number.suffix().starts_with(['u', 'i'])).then(|| number.base10_parse().ok())?
+}
+
+pub fn path(tokens: &[TokenTree]) -> Option<Path> {
+    Path::parse_mod_style.parse2(tokens.iter().cloned().collect()).ok()
+}
+
 /// A name that becomes a Rust item or field.
 pub fn rust_name(name: &Ident, errors: &Errors) -> Checked<Ident> {
-    if super::literal::is_reserved(&name.to_string()) {
+    // `syn` accepts `gen`, which only the 2024 edition reserves.
+    if name == "gen" || syn::parse2::<Ident>(TokenTree::from(name.clone()).into()).is_err() {
         return errors.fail(name, format!("`{name}` is reserved in Rust; choose another name"));
     }
     Ok(name.clone())
 }
 
 /// `Rel-14`.
-pub fn release(tokens: &[TokenTree], spot: Spot, errors: &Errors) -> Checked<u8> {
+pub fn release(tokens: &[TokenTree], span: SpanRange, errors: &Errors) -> Checked<u8> {
     let text = print(tokens, ",");
     let known = OLDEST_RELEASE..=NEWEST_RELEASE;
     if let Some(number) =
@@ -85,7 +100,7 @@ pub fn release(tokens: &[TokenTree], spot: Spot, errors: &Errors) -> Checked<u8>
         Some(number) => format!("did you mean `Rel-{number}`?"),
         None => format!("write one from `Rel-{OLDEST_RELEASE}` to `Rel-{NEWEST_RELEASE}`"),
     };
-    errors.fail(spot, format!("`{text}` is no release; {advice}"))
+    errors.fail(span, format!("`{text}` is no release; {advice}"))
 }
 
 #[derive(Clone, Copy)]
@@ -148,37 +163,5 @@ impl<'t> Cursor<'t> {
         let taken;
         (taken, self.rest) = self.rest.split_at(self.rest.iter().position(stops).unwrap_or(self.rest.len()));
         taken
-    }
-
-    /// The `#[…]` that come next, doc comments included.
-    pub fn attributes(&mut self) -> Attributes {
-        let mut attributes = Vec::new();
-        while let [hash, TokenTree::Group(group), rest @ ..] = self.rest
-            && is_punct(hash, '#')
-        {
-            attributes.push(group.clone());
-            self.rest = rest;
-        }
-        Attributes(attributes)
-    }
-}
-
-/// The brackets of some attributes.
-#[derive(Clone, Default)]
-pub struct Attributes(pub Vec<Group>);
-
-impl Attributes {
-    /// The doc comment as one line.
-    pub fn doc(&self) -> String {
-        let line = |attribute: &Group| match &flatten(attribute.stream())[..] {
-            [name, _, text] if is_word(name, "doc") => string(text),
-            _ => None,
-        };
-        self.0
-            .iter()
-            .filter_map(line)
-            .flat_map(|line| line.split_whitespace().map(String::from).listed())
-            .listed()
-            .join(" ")
     }
 }

@@ -1,16 +1,18 @@
-//! The Value cell, and the holes in a text.
+//! The Value cell.
 
-use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Ident, Span, TokenTree};
+use sip_template_syntax::table::{DialogNumber, DialogText};
+use syn::Path;
 
-use super::tokens::{Cursor, flatten, is_punct, is_word, print, rust_name, split_commas, string};
-use crate::errors::{Checked, Errors, Spot};
-use crate::list::joined;
+use super::ValueForm;
+use super::tokens::{self, Cursor, flatten, is_punct, is_word, print, rust_name, split_commas, string};
+use crate::errors::{Checked, Errors, SpanRange};
 
 #[derive(Clone)]
 pub struct Value {
     pub kind: ValueKind,
-    pub spot: Spot,
-    /// As it was written.
+    pub span: SpanRange,
+    /// The value as it was written.
     pub text: String,
 }
 
@@ -19,24 +21,43 @@ pub enum ValueKind {
     Text(String),
     Number(u32),
     Range(u32, u32),
-    /// An input or a form, such as `any` or `dialog.local_tag`, with its arguments if it has brackets.
-    Word(String, Option<Vec<Value>>),
-    /// A user's value type.
-    Type(TokenStream, Vec<Value>),
+    /// A word without brackets that the language does not know: an input, a part or a payload type.
+    Name(String),
+    DialogText(DialogText),
+    DialogNumber(DialogNumber),
+    /// A value form, with its arguments if it has brackets.
+    Form(ValueForm, Option<Vec<Value>>),
+    /// A word with brackets that is no value form. The model reports it, since it knows what may have been meant.
+    UnknownForm(String),
+    /// A user's value type with its arguments.
+    Type(Path, Vec<Value>),
     And(Vec<Value>),
 }
 
 impl Value {
-    pub fn is(&self, word: &str) -> bool {
-        matches!(&self.kind, ValueKind::Word(name, None) if name == word)
+    /// Whether the value is this form without brackets.
+    pub fn is(&self, wanted: ValueForm) -> bool {
+        matches!(self.kind, ValueKind::Form(form, None) if form == wanted)
     }
 
-    /// The one argument of `word(…)`.
-    pub fn inside(&self, word: &str) -> Option<&Value> {
+    /// The argument, if the value is this form with one argument.
+    pub fn inside(&self, wanted: ValueForm) -> Option<&Value> {
         match &self.kind {
-            ValueKind::Word(name, Some(arguments)) if name == word && arguments.len() == 1 => arguments.first(),
+            ValueKind::Form(form, Some(arguments)) if *form == wanted && arguments.len() == 1 => arguments.first(),
             _ => None,
         }
+    }
+
+    /// The value without one of these forms around it.
+    pub fn unwrapped(&self, forms: &[ValueForm]) -> &Value {
+        forms.iter().find_map(|form| self.inside(*form)).unwrap_or(self)
+    }
+
+    /// Whether `test` holds for this value or for one within it.
+    pub fn contains(&self, test: impl Fn(&Value) -> bool) -> bool {
+        let mut is_found = false;
+        self.visit(&mut |value| is_found |= test(value));
+        is_found
     }
 
     pub fn literal(&self) -> Option<&str> {
@@ -46,7 +67,7 @@ impl Value {
     /// This value and all within it.
     pub fn visit<'v>(&'v self, visitor: &mut impl FnMut(&'v Value)) {
         visitor(self);
-        if let ValueKind::Word(_, Some(inner)) | ValueKind::Type(_, inner) | ValueKind::And(inner) = &self.kind {
+        if let ValueKind::Form(_, Some(inner)) | ValueKind::Type(_, inner) | ValueKind::And(inner) = &self.kind {
             inner.iter().for_each(|value| value.visit(visitor));
         }
     }
@@ -75,12 +96,12 @@ pub fn value(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<Val
 
 fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> Checked<Value> {
     const DEEPEST: usize = 16;
-    let Some(spot) = Spot::of(tokens).filter(|_| depth < DEEPEST) else {
+    let Some(span) = SpanRange::of(tokens).filter(|_| depth < DEEPEST) else {
         return errors.fail(around, "expected a value");
     };
-    let inner = |tokens| nested(tokens, spot.0, depth + 1, errors);
+    let inner = |tokens| nested(tokens, span.first, depth + 1, errors);
     let number = |token: &TokenTree| {
-        let read = super::literal::number(&token.to_string());
+        let read = tokens::number(token);
         read.ok_or_else(|| errors.add(token.span(), "expected a string, or a whole number up to 4294967295"))
     };
     let kind = match tokens {
@@ -101,19 +122,31 @@ fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> 
             let name = print(path, ",");
             if !cursor.is_done() || !matches!(path.last(), Some(TokenTree::Ident(_))) || name.contains(' ') {
                 return errors
-                    .fail(spot, "expected one value, such as \"text\", `an_input` or `any`; join several with `and`");
+                    .fail(span, "expected one value, such as \"text\", `an_input` or `any`; join several with `and`");
             }
             let arguments = arguments
                 .map(|list| {
-                    split_commas(&list).map(|it| nested(it, spot.1, depth + 1, errors)).collect::<Checked<Vec<_>>>()
+                    split_commas(&list).map(|it| nested(it, span.last, depth + 1, errors)).collect::<Checked<Vec<_>>>()
                 })
                 .transpose()?;
             let is_type = name.contains("::") || name.starts_with(char::is_uppercase) && !name.contains('.');
-            match arguments {
-                Some(arguments) if is_type => ValueKind::Type(joined(path), arguments),
-                arguments => ValueKind::Word(name, arguments),
+            match (arguments, tokens::path(path).filter(|_| is_type)) {
+                (Some(arguments), Some(path)) => ValueKind::Type(path, arguments),
+                (arguments, _) => word(name, arguments),
             }
         }
     };
-    Ok(Value { kind, spot, text: print(tokens, ", ") })
+    Ok(Value { kind, span, text: print(tokens, ", ") })
+}
+
+fn word(name: String, arguments: Option<Vec<Value>>) -> ValueKind {
+    if let Some(form) = ValueForm::named(&name, arguments.is_some()) {
+        return ValueKind::Form(form, arguments);
+    } else if arguments.is_some() {
+        return ValueKind::UnknownForm(name);
+    }
+    let field = name.strip_prefix("dialog.");
+    let text = DialogText::NAMED.into_iter().find(|it| Some(it.name()) == field).map(ValueKind::DialogText);
+    let number = DialogNumber::NAMED.into_iter().find(|it| Some(it.name()) == field).map(ValueKind::DialogNumber);
+    text.or(number).unwrap_or(ValueKind::Name(name))
 }

@@ -3,13 +3,13 @@
 use sip_template_syntax::header::{Count, Grammar, Header};
 use sip_template_syntax::logic::Bits;
 
-use super::{Dnf, Proofs};
-use crate::errors::{Errors, Spot};
-use crate::list::{List, Listing};
-use crate::lower::Values;
+use super::Proofs;
+use crate::errors::{Errors, SpanRange};
+use crate::logic::Dnf;
+use crate::model::values::Values;
 use crate::model::{Field, Model, NodeId, NodeKind, Origin, Presence, RowId, fields};
 
-pub(super) struct Auditor<'a, 'd> {
+pub(super) struct CompletenessProver<'a, 'd> {
     pub model: &'a Model<'d>,
     proofs: &'a Proofs,
     pub values: &'a Values,
@@ -28,23 +28,23 @@ pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors:
     if model.own().is_input_set || model.conditions.is_faulty {
         return;
     }
-    let auditor = Auditor { model, proofs, values, errors };
-    auditor.methods_agree();
-    auditor.entries_are_numbered();
+    let prover = CompletenessProver { model, proofs, values, errors };
+    prover.methods_agree();
+    prover.entries_are_numbered();
     if model.has_lost_rows {
         return;
     }
-    auditor.links_lead_to_parts();
-    auditor.forbidden_parts_have_types();
-    auditor.forbidden_payloads_have_names();
+    prover.links_lead_to_parts();
+    prover.forbidden_parts_have_types();
+    prover.forbidden_payloads_have_names();
     if !model.is_check_only {
-        let reported = auditor.message();
-        (0..model.nodes.len()).filter(|node| !reported.contains(node)).for_each(|node| auditor.node(node));
-        [None].into_iter().chain(model.parts().into_iter().map(Some)).for_each(|scope| auditor.body(scope));
+        let reported = prover.message();
+        (0..model.nodes.len()).filter(|node| !reported.contains(node)).for_each(|node| prover.node(node));
+        [None].into_iter().chain(model.parts().into_iter().map(Some)).for_each(|scope| prover.body(scope));
     }
 }
 
-impl Auditor<'_, '_> {
+impl CompletenessProver<'_, '_> {
     pub fn is_faulty(&self, row: RowId) -> bool {
         let data = &self.model.rows[row];
         data.is_faulty || data.field().is_some() && !data.is_removal && self.values.rows[row].is_none()
@@ -56,22 +56,22 @@ impl Auditor<'_, '_> {
 
     fn selection(&self, state: Bits, rows: &[RowId]) -> String {
         let about = rows.iter().fold(Bits::NONE, |all, &row| all.or(self.proofs.applies[row].variables()));
-        self.model.conditions.describe(state, about)
+        self.model.describe(state, about)
     }
 
     /// The header's own row, if this template has one.
-    pub fn spot_of(&self, node: NodeId) -> Spot {
+    pub fn span_of(&self, node: NodeId) -> SpanRange {
         let own = self
             .model
             .rows
             .iter()
             .find(|row| row.node == node && row.level == self.model.own_level() && row.origin != Origin::Default);
-        own.and_then(|row| Some(row.written?.name.as_ref()?.spot)).unwrap_or((&self.model.own().name).into())
+        own.and_then(|row| Some(row.written?.name.as_ref()?.span)).unwrap_or((&self.model.own().name).into())
     }
 
-    fn value_spot(&self, row: RowId) -> Spot {
+    fn value_span(&self, row: RowId) -> SpanRange {
         let data = &self.model.rows[row];
-        data.value().filter(|_| data.level == self.model.own_level()).map_or(self.model.spot(row), |value| value.spot)
+        data.value().filter(|_| data.level == self.model.own_level()).map_or(self.model.span(row), |value| value.span)
     }
 
     /// A selection in `context` under which none of `rows` supplies anything, in words.
@@ -80,8 +80,8 @@ impl Auditor<'_, '_> {
         if rows.iter().chain(under).any(|&row| self.is_faulty(row)) {
             return None;
         }
-        let (suppliers, others) = rows.to_vec().parted(&|&row| supplies(row));
-        let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).listed();
+        let (suppliers, others): (Vec<RowId>, Vec<RowId>) = rows.iter().partition(|&&row| supplies(row));
+        let applies = |rows: &[RowId]| rows.iter().map(|&row| &self.proofs.applies[row]).collect::<Vec<_>>();
         let find = |also: &Dnf, nor: &[&Dnf]| match context {
             Context::Always => self.proofs.solver.find_simple(&[also], nor),
             Context::Under(under) => under.iter().find_map(|&row| {
@@ -93,7 +93,7 @@ impl Auditor<'_, '_> {
         let state = find(&Dnf::always(), &applies(&suppliers)).or_else(|| {
             others.iter().find_map(|&other| {
                 let unbeaten: Vec<RowId> =
-                    suppliers.iter().copied().filter(|&row| !self.proofs.beaten_by[row].contains(&other)).listed();
+                    suppliers.iter().copied().filter(|&row| !self.proofs.beaten_by[row].contains(&other)).collect();
                 find(
                     &self.proofs.applies[other],
                     &[applies(&self.proofs.beaten_by[other]), applies(&unbeaten)].concat(),
@@ -110,7 +110,7 @@ impl Auditor<'_, '_> {
             return false;
         };
         let title = self.model.title(node, fields::spec(self.model, node, field).as_ref());
-        self.errors.add(self.spot_of(node), format!("no row gives {title}{selection}, and a valid message needs it. Add a row for that case, or a relation that rules it out"));
+        self.errors.add(self.span_of(node), format!("no row gives {title}{selection}, and a valid message needs it. Add a row for that case, or a relation that rules it out"));
         true
     }
 
@@ -121,7 +121,7 @@ impl Auditor<'_, '_> {
     fn methods(&self) -> Vec<RowId> {
         self.model
             .child(None, &NodeKind::RequestLine)
-            .map_or(Vec::new(), |line| self.model.field_rows(line, &Field::Slot(0)))
+            .map_or(Vec::new(), |line| self.model.field_rows(line, &Field::Method))
     }
 
     /// What every message needs. Returns the nodes that it has dealt with.
@@ -129,17 +129,16 @@ impl Auditor<'_, '_> {
         let (request, status) =
             (self.model.child(None, &NodeKind::RequestLine), self.model.child(None, &NodeKind::StatusLine));
         let invites: Vec<RowId> =
-            self.methods().into_iter().filter(|&row| self.literal(row) == Some("INVITE")).listed();
+            self.methods().into_iter().filter(|&row| self.literal(row) == Some("INVITE")).collect();
         let mut needs = vec![("Request-Line or Status-Line", request.or(status), Context::Always)];
         let headers = [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq]
             .into_iter()
             .chain(request.map(|_| Header::MaxForwards));
-        needs.push_all(headers.map(|header| (header.name(), self.header(header), Context::Always)));
-        needs.push_all(
-            (!invites.is_empty()).then(|| ("Contact", self.header(Header::Contact), Context::Under(&invites))),
-        );
+        needs.extend(headers.map(|header| (header.name(), self.header(header), Context::Always)));
+        needs
+            .extend((!invites.is_empty()).then(|| ("Contact", self.header(Header::Contact), Context::Under(&invites))));
 
-        let missing: Vec<&str> = needs.iter().filter(|(_, node, _)| node.is_none()).map(|(name, ..)| *name).listed();
+        let missing: Vec<&str> = needs.iter().filter(|(_, node, _)| node.is_none()).map(|(name, ..)| *name).collect();
         if !missing.is_empty() {
             self.errors.add(&self.model.own().name, format!(
                 "a valid message needs {}, for which this template has no row. Add the rows (`build_only(…)` writes a value without testing it), or declare the template `check_only`",
@@ -155,7 +154,7 @@ impl Auditor<'_, '_> {
             } else if let Some(selection) = self.gap(context, &self.model.presence_rows(node), &is_demanded) {
                 let title = self.model.title(node, None);
                 self.errors
-                    .add(self.spot_of(node), format!("{title} is left out{selection}, and a valid message needs it. Let its row apply there, or add a relation that rules that case out"));
+                    .add(self.span_of(node), format!("{title} is left out{selection}, and a valid message needs it. Let its row apply there, or add a relation that rules that case out"));
                 reported.push(node);
             } else if is_taken_away && self.fields(node, context) {
                 reported.push(node);
@@ -181,28 +180,27 @@ impl Auditor<'_, '_> {
 
     /// Whether a field that the node cannot do without has a gap.
     fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
-        let parameter = |name: &str| Field::Parameter(name.to_string());
-        let entries: Vec<NodeId> = self.model.children(Some(node)).listed();
-        let mut instead = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).listed();
+        let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
+        let mut instead: Vec<_> = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).collect();
         let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
-            (NodeKind::RequestLine, _) => vec![Field::Slot(0), Field::Slot(1)],
-            (NodeKind::StatusLine, _) => vec![Field::Slot(1), Field::Slot(2)],
+            (NodeKind::RequestLine, _) => vec![Field::Method, Field::RequestUri],
+            (NodeKind::StatusLine, _) => vec![Field::StatusCode, Field::ReasonPhrase],
             (_, None | Some(Header::ContentLength)) => Vec::new(),
             (_, Some(Header::Via)) => {
-                instead.push_all(
+                instead.extend(
                     self.model
                         .field_rows(node, &Field::Sequence)
                         .into_iter()
                         .filter(|&row| !self.model.rows[row].allows_absence()),
                 );
-                vec![Field::Slot(0), Field::Slot(1), parameter("branch")]
+                vec![Field::Value, Field::SentBy, Field::Parameter("branch")]
             }
-            (_, Some(Header::From)) => vec![Field::Slot(0), parameter("tag")],
+            (_, Some(Header::From)) => vec![Field::Value, Field::Parameter("tag")],
             (_, Some(header)) => match header.grammar() {
-                Grammar::CSeq => vec![Field::Slot(0), Field::Slot(1)],
-                Grammar::RAck => vec![Field::Slot(0), Field::Slot(1), Field::Slot(2)],
-                Grammar::Credentials => vec![Field::Slot(0), parameter("realm")],
-                _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().listed(),
+                Grammar::CSeq => vec![Field::Value, Field::Method],
+                Grammar::RAck => vec![Field::Value, Field::CSeqNumber, Field::Method],
+                Grammar::Credentials => vec![Field::Value, Field::Parameter("realm")],
+                _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().collect::<Vec<_>>(),
             },
         };
         needed.iter().any(|field| self.need(context, node, field, &instead))
@@ -213,7 +211,7 @@ impl Auditor<'_, '_> {
         if let Some(selection) = self.gap(Context::Under(under), &types, &|row| !self.model.rows[row].allows_absence())
         {
             self.errors.add(
-                self.spot_of(part),
+                self.span_of(part),
                 format!(
                     "no row gives the Content-Type of {}{selection}. Add `..Content-Type`",
                     self.model.title(part, None)
@@ -231,14 +229,15 @@ impl Auditor<'_, '_> {
     fn forbidden_parts_have_types(&self) {
         for part in self.model.parts() {
             let tells_type = |row: RowId| {
-                self.is_faulty(row) || self.values.rows[row].as_ref().is_some_and(|it| it.traits.media_type.is_some())
+                self.is_faulty(row)
+                    || self.values.rows[row].as_ref().is_some_and(|it| it.properties.media_type.is_some())
             };
             let forbids = |&row: &RowId| self.model.rows[row].presence() == Some(Presence::Forbidden);
             if let Some(row) = self.model.presence_rows(part).into_iter().find(forbids)
                 && !self.model.header_rows(Some(part), Header::ContentType).into_iter().any(tells_type)
             {
                 self.errors.add(
-                    self.model.spot(row),
+                    self.model.span(row),
                     "nothing tells which part this forbids; put a `..Content-Type` row with a literal type under it",
                 );
             }
@@ -247,8 +246,8 @@ impl Auditor<'_, '_> {
 
     fn multiparts(&self, scope: Option<NodeId>) -> Vec<RowId> {
         let is_multipart =
-            |&row: &RowId| self.values.rows[row].as_ref().is_some_and(|it| it.traits.multipart.is_some());
-        self.model.header_rows(scope, Header::ContentType).into_iter().filter(is_multipart).listed()
+            |&row: &RowId| self.values.rows[row].as_ref().is_some_and(|it| it.properties.multipart.is_some());
+        self.model.header_rows(scope, Header::ContentType).into_iter().filter(is_multipart).collect()
     }
 
     /// A multipart has a part, and any other type is that of the one part.
@@ -259,10 +258,10 @@ impl Auditor<'_, '_> {
             .parts()
             .into_iter()
             .filter(|&part| holder.is_some() && self.model.nodes[part].parent == holder)
-            .listed();
+            .collect();
         let presence = self.model.rows_where(&|row| parts.contains(&row.node) && row.presence().is_some());
         let media_type =
-            |row: RowId| self.values.rows[row].as_ref()?.traits.media_type.as_ref().map(|it| it.to_lowercase());
+            |row: RowId| self.values.rows[row].as_ref()?.properties.media_type.as_ref().map(|it| it.to_lowercase());
         let multiparts = self.multiparts(scope);
         for row in self.model.header_rows(scope, Header::ContentType) {
             if multiparts.contains(&row) {
@@ -270,7 +269,7 @@ impl Auditor<'_, '_> {
                     self.gap(Context::Under(&[row]), &presence, &|it| !self.model.rows[it].is_negative())
                 {
                     self.errors.add(
-                        self.value_spot(row),
+                        self.value_span(row),
                         format!(
                             "{} gives a multipart that has no part{selection}. Add a `.part(…)` under `Message-body`",
                             self.model.this_row(row)
@@ -295,31 +294,31 @@ impl Auditor<'_, '_> {
             });
             if let Some((part, selection)) = clash.filter(|_| !self.is_faulty(row)) {
                 let part = &self.model.nodes[part].name;
-                self.errors.add(self.value_spot(row), format!("{} gives one type, and the part `{part}`, which is of another, applies too{selection}. Give Content-Type the value \"multipart/mixed\" for that case", self.model.this_row(row)));
+                self.errors.add(self.value_span(row), format!("{} gives one type, and the part `{part}`, which is of another, applies too{selection}. Give Content-Type the value \"multipart/mixed\" for that case", self.model.this_row(row)));
             }
         }
     }
 
     fn links_lead_to_parts(&self) {
-        for (row, lowered) in self.values.rows.iter().enumerate().filter_map(|(row, it)| Some((row, it.as_ref()?))) {
-            for &part in &lowered.traits.named_parts {
+        for (row, resolved) in self.values.rows.iter().enumerate().filter_map(|(row, it)| Some((row, it.as_ref()?))) {
+            for &part in &resolved.properties.named_parts {
                 let (name, context) = (&self.model.nodes[part].name, Context::Under(&[row]));
                 let is_there = |row: RowId| !self.model.rows[row].is_negative();
                 let ids = self.model.header_rows(Some(part), Header::ContentId);
                 if let Some(selection) = self.gap(context, &self.model.presence_rows(part), &is_there) {
-                    self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
+                    self.errors.add(self.value_span(row), format!("{} refers to the part `{name}`, which does not apply{selection}. Give both the same condition and release", self.model.this_row(row)));
                 } else if let Some(selection) = self
                     .gap(context, &ids, &|row| !self.model.rows[row].allows_absence())
                     .filter(|_| !self.model.is_check_only)
                 {
-                    self.errors.add(self.value_spot(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
+                    self.errors.add(self.value_span(row), format!("{} refers to the part `{name}`, which has no Content-ID{selection}. Add `..Content-ID` with the value `any`", self.model.this_row(row)));
                 }
             }
         }
     }
 
     fn methods_agree(&self) {
-        let stated = self.header(Header::CSeq).map_or(Vec::new(), |cseq| self.model.field_rows(cseq, &Field::Slot(1)));
+        let stated = self.header(Header::CSeq).map_or(Vec::new(), |cseq| self.model.field_rows(cseq, &Field::Method));
         for row in stated {
             let clash = self.methods().into_iter().find_map(|method| {
                 let (wanted, found) = (self.literal(method)?, self.literal(row)?);
@@ -328,9 +327,9 @@ impl Auditor<'_, '_> {
             });
             if let Some((method, wanted, state)) = clash {
                 let is_own = self.model.rows[row].level == self.model.own_level();
-                let spot = self.value_spot(if is_own { row } else { method });
+                let span = self.value_span(if is_own { row } else { method });
                 let selection = self.selection(state, &[row, method]);
-                self.errors.add(spot, format!("the CSeq method must be the request's, which is {wanted}{selection}; write \"{wanted}\" for CSeq/method"));
+                self.errors.add(span, format!("the CSeq method must be the request's, which is {wanted}{selection}; write \"{wanted}\" for CSeq/method"));
             }
         }
     }
@@ -340,18 +339,21 @@ impl Auditor<'_, '_> {
         for node in (0..self.model.nodes.len()).filter(
             |&node| matches!(self.model.nodes[node].kind, NodeKind::Header(header) if header.count() != Count::One),
         ) {
-            let entries =
-                self.model.children(Some(node)).flat_map(|entry| self.model.rows_of(entry, &|_| true)).listed();
+            let entries = self
+                .model
+                .children(Some(node))
+                .flat_map(|entry| self.model.rows_of(entry, &|_| true))
+                .collect::<Vec<_>>();
             let fields = self.model.rows_of(node, &|row| row.field().is_some_and(|it| it.field != Field::Sequence));
             if let (Some(&entry), Some(&field)) = (entries.first(), fields.first()) {
                 let later = if self.model.rows[entry].level > self.model.rows[field].level { entry } else { field };
                 let (title, first) =
                     (self.model.title(node, None), &self.model.nodes[self.model.rows[entry].node].name);
-                self.errors.add(self.model.spot(later), format!("{title} has rows under entries such as `.{first}` and rows right under it; put them all under entries"));
+                self.errors.add(self.model.span(later), format!("{title} has rows under entries such as `.{first}` and rows right under it; put them all under entries"));
                 continue;
             }
             let lists = self.model.field_rows(node, &Field::Sequence);
-            let lists: Vec<RowId> = lists.into_iter().filter(|&row| self.values.ops(row).is_some()).listed();
+            let lists: Vec<RowId> = lists.into_iter().filter(|&row| self.values.steps(row).is_some()).collect();
             let mut pairs =
                 lists.iter().flat_map(|&list| entries.iter().chain(&fields).map(move |&other| [list, other]));
             if let Some((list, state)) = pairs
@@ -360,7 +362,7 @@ impl Auditor<'_, '_> {
             {
                 let selection = self.selection(state, &[list]);
                 self.errors.add(
-                    self.model.spot(list),
+                    self.model.span(list),
                     format!(
                         "this row gives all of Via, and other rows give single fields of it{selection}; keep one kind"
                     ),

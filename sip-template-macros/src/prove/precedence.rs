@@ -5,17 +5,17 @@ use std::cell::OnceCell;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::logic::{Bits, Cube};
 
-use super::{Dnf, Proofs, Solver, TooComplex};
+use super::Proofs;
 use crate::errors::Errors;
-use crate::list::{List, Listing};
+use crate::logic::{Dnf, Solver, TooComplex};
 use crate::model::{Model, NodeKind, Origin, Presence, Row, RowId, Subject};
-use crate::parse::RowDeclaration;
+use crate::parse::{RowDeclaration, ValueForm};
 
 /// Also drops the inherited and default rows that can no longer win.
 pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     settle_blank_headers(model);
     let mut solvers: Vec<Solver> =
-        (0..model.levels.len()).map(|level| Solver::new(&model.conditions.rules(level))).listed();
+        (0..model.levels.len()).map(|level| Solver::new(&model.conditions.rules(level))).collect();
     let count = model.rows.len();
     let mut prover = Prover {
         model,
@@ -39,24 +39,24 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
         applies[row] == Dnf::never() && data.field().is_some() && model.types_forbidden_part(data.node)
     };
     let mut is_kept: Vec<bool> =
-        (0..count).map(|row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).listed();
+        (0..count).map(|row| !is_dead[row] || model.rows[row].is_faulty || tells_what_is_forbidden(row)).collect();
     keep_needed_beaters(model, &beaten_by, &mut is_kept);
-    let kept: Vec<RowId> = (0..count).filter(|&row| is_kept[row]).listed();
+    let kept: Vec<RowId> = (0..count).filter(|&row| is_kept[row]).collect();
     let renumbered = model.keep_rows(&kept);
     Proofs {
         solver: solvers.swap_remove(model.own_level()),
-        applies: kept.iter().map(|&row| applies[row].clone()).listed(),
+        applies: kept.iter().map(|&row| applies[row].clone()).collect(),
         beaten_by: kept
             .iter()
-            .map(|&row| beaten_by[row].iter().filter_map(|&beater| renumbered[beater]).listed())
-            .listed(),
+            .map(|&row| beaten_by[row].iter().filter_map(|&beater| renumbered[beater]).collect::<Vec<_>>())
+            .collect::<Vec<_>>(),
     }
 }
 
 /// Where rows can agree, one that never wins may still be all that beats another, which must not count again.
 fn keep_needed_beaters(model: &Model<'_>, beaten_by: &[Vec<RowId>], is_kept: &mut [bool]) {
     let can_agree = |row: RowId| model.rows[row].field().is_none_or(|spec| spec.field.is_additive());
-    let mut open: Vec<RowId> = (0..is_kept.len()).filter(|&row| is_kept[row] && can_agree(row)).listed();
+    let mut open: Vec<RowId> = (0..is_kept.len()).filter(|&row| is_kept[row] && can_agree(row)).collect();
     while let Some(row) = open.pop() {
         for &beater in &beaten_by[row] {
             if !is_kept[beater] && !beaten_by[beater].iter().all(|above| beaten_by[row].contains(above)) {
@@ -69,10 +69,10 @@ fn keep_needed_beaters(model: &Model<'_>, beaten_by: &[Vec<RowId>], is_kept: &mu
 
 /// The sets of rows that compete, each after those that it stands under.
 fn groups(model: &Model<'_>) -> Vec<Vec<RowId>> {
-    let mut rows = (0..model.rows.len()).listed();
+    let mut rows: Vec<_> = (0..model.rows.len()).collect();
     let place = |&row: &RowId| (model.rows[row].node, &model.rows[row].key);
-    rows.order_by(place);
-    rows.chunk_by(|a, b| place(a) == place(b)).map(<[RowId]>::to_vec).listed()
+    rows.sort_by_key(place);
+    rows.chunk_by(|a, b| place(a) == place(b)).map(<[RowId]>::to_vec).collect()
 }
 
 /// A header that every message has is required wherever its row applies. Any other blank header row applies where
@@ -91,7 +91,8 @@ fn settle_blank_headers(model: &mut Model<'_>) {
             model.rows[id].subject = Subject::Node(Presence::Required);
         }
         model.rows[id].is_build_only |= only_builds;
-        let (lenient, demanding) = under.parted(&|&it| model.rows[it].allows_absence());
+        let (lenient, demanding): (Vec<RowId>, Vec<RowId>) =
+            under.iter().partition(|&&it| model.rows[it].allows_absence());
         let row = &model.rows[id];
         let overrules = model
             .presence_rows(row.node)
@@ -123,16 +124,16 @@ pub(super) struct Prover<'p, 'd> {
 }
 
 /// What answers most questions about a pair of rows without the solver.
-struct Sketch {
+struct Summary {
     /// Each of its cubes with what that forces.
     closed: Vec<Cube>,
     example: Option<Bits>,
 }
 
-impl Sketch {
+impl Summary {
     fn new(solver: &Solver, when: &Dnf) -> Self {
         Self {
-            closed: when.cubes().iter().filter_map(|cube| solver.consequences(*cube)).listed(),
+            closed: when.cubes().iter().filter_map(|cube| solver.consequences(*cube)).collect(),
             example: solver.find(&[when], &[]),
         }
     }
@@ -164,14 +165,15 @@ impl Prover<'_, '_> {
     fn group(&mut self, group: &[RowId]) {
         for &row in group {
             if let Err(error) = self.work_out_when(row) {
-                self.errors.add(self.model.spot(row), error);
+                self.errors.add(self.model.span(row), error);
                 self.is_unsound[row] = true;
             }
             self.is_unsound[row] |= self.model.rows[row].owners.iter().any(|&owner| self.is_doubtful(owner));
         }
-        let sketches: Vec<Sketch> = group.iter().map(|&row| Sketch::new(self.solver(), &self.applies[row])).listed();
-        for (&row, sketch) in group.iter().zip(&sketches) {
-            self.is_dead[row] = sketch.example.is_none();
+        let summaries: Vec<Summary> =
+            group.iter().map(|&row| Summary::new(self.solver(), &self.applies[row])).collect();
+        for (&row, summary) in group.iter().zip(&summaries) {
+            self.is_dead[row] = summary.example.is_none();
             if self.is_dead[row] {
                 self.applies[row] = Dnf::never();
             }
@@ -181,13 +183,14 @@ impl Prover<'_, '_> {
                 self.never_applies(row);
             }
         }
-        let rivals = self.rank(group, &sketches);
+        let rivals = self.rank(group, &summaries);
         if group.iter().any(|&row| self.is_doubtful(row)) || self.model.conditions.is_faulty {
             return;
         }
-        for (&row, sketch) in group.iter().zip(&sketches) {
+        for (&row, summary) in group.iter().zip(&summaries) {
             let beaters = self.beaters(row);
-            let wins_in_example = sketch.example.is_some_and(|state| !beaters.iter().any(|beater| beater.holds(state)));
+            let wins_in_example =
+                summary.example.is_some_and(|state| !beaters.iter().any(|beater| beater.holds(state)));
             if !self.is_dead[row] && !wins_in_example && self.solver().find(&[&self.applies[row]], &beaters).is_none() {
                 self.is_dead[row] = true;
                 if self.is_wholly_dead(row, group) {
@@ -200,14 +203,14 @@ impl Prover<'_, '_> {
         }
     }
 
-    /// A row with `(o)` has two readings, of which one may be idle.
+    /// A row with `(o)` has two applicability, of which one may be idle.
     fn is_wholly_dead(&self, row: RowId, group: &[RowId]) -> bool {
         let written = |row: RowId| self.model.rows[row].written.map(std::ptr::from_ref);
         self.is_dead[row] && group.iter().all(|&other| self.is_dead[other] || written(other) != written(row))
     }
 
     pub fn beaters(&self, row: RowId) -> Vec<&Dnf> {
-        self.beaten_by[row].iter().map(|&beater| &self.applies[beater]).listed()
+        self.beaten_by[row].iter().map(|&beater| &self.applies[beater]).collect()
     }
 
     /// A row applies where one of its header rows does and has not been beaten by one that takes the header away.
@@ -249,14 +252,14 @@ impl Prover<'_, '_> {
     }
 
     /// Orders every two rows that can apply together, and returns the pairs that have no order.
-    fn rank(&mut self, group: &[RowId], sketches: &[Sketch]) -> Vec<(RowId, RowId)> {
+    fn rank(&mut self, group: &[RowId], summaries: &[Summary]) -> Vec<(RowId, RowId)> {
         let rows = &self.model.rows;
-        let breadths = group.iter().map(|_| OnceCell::new()).listed();
+        let breadths: Vec<_> = group.iter().map(|_| OnceCell::new()).collect();
         let mut unordered = Vec::new();
         for (position, &b) in group.iter().enumerate() {
             for (earlier, &a) in group[..position].iter().enumerate() {
                 let (older, newer) = if rows[a].level <= rows[b].level { (a, b) } else { (b, a) };
-                if sketches[earlier].excludes(&sketches[position]) || self.agree(older, newer) {
+                if summaries[earlier].excludes(&summaries[position]) || self.agree(older, newer) {
                     continue;
                 }
                 let standing =
@@ -265,8 +268,8 @@ impl Prover<'_, '_> {
                     let solver = &self.solvers[rows[a].level];
                     let implies = |place: usize, other: RowId| {
                         let breadth = &self.breadth[group[place]];
-                        let sketch = breadths[place].get_or_init(|| Sketch::new(solver, breadth));
-                        sketch.implies(breadth, &self.breadth[other], solver)
+                        let summary = breadths[place].get_or_init(|| Summary::new(solver, breadth));
+                        summary.implies(breadth, &self.breadth[other], solver)
                     };
                     implies(earlier, b).cmp(&implies(position, a))
                 });
@@ -291,7 +294,7 @@ impl Prover<'_, '_> {
         }
         let is_derived = first.level < second.level;
         let stops_checking =
-            |written: &RowDeclaration| matches!(&written.value, Ok(Some(cell)) if cell.value.is("build_only"));
+            |written: &RowDeclaration| matches!(&written.value, Ok(Some(cell)) if cell.value.is(ValueForm::BuildOnly));
         match (&first.subject, &second.subject) {
             (Subject::Node(_), _) if is_derived && second.written.is_some_and(stops_checking) => false,
             (
@@ -302,7 +305,7 @@ impl Prover<'_, '_> {
             (Subject::Field(spec), _) if spec.field.is_additive() => {
                 let member = |row: &Row<'_>| {
                     let value = row.value()?;
-                    let inner = value.inside("without").or(value.inside("optional")).unwrap_or(value);
+                    let inner = value.unwrapped(&[ValueForm::Without, ValueForm::Optional]);
                     Some(inner.literal().unwrap_or(&inner.text).to_lowercase())
                 };
                 let is_same = member(first) == member(second);

@@ -8,12 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use sip_template_syntax::logic::{self, Bits, FIRST_TABLE_FACT};
+use sip_template_syntax::table::Fact;
 
 use self::generate::{About, Table};
 use self::oracle::{Claim, Defect, Oracle, State, legal_selections};
 use super::Proofs;
 use crate::errors::Errors;
-use crate::model::conditions::Fact;
 use crate::model::{Model, Presence};
 use crate::parse::{self, Declaration};
 
@@ -148,7 +148,7 @@ fn a_selection_is_completed_with_just_what_every_legal_one_around_it_has() {
         let model = crate::model::build(&levels, false, &errors);
         let legal = legal_selections(7, table.relations[0].iter());
         assert_eq!(errors.is_empty(), legal.iter().fold(0, |all, it| all | it) == 127, "{text}");
-        let rules: Vec<_> = model.conditions.laws.iter().flat_map(|law| law.rules.clone()).collect();
+        let rules: Vec<_> = model.conditions.relations.iter().flat_map(|relation| relation.rules.clone()).collect();
         for given in (0..128).filter(|_| errors.is_empty()) {
             let forced = legal.iter().copied().filter(|it| it & given == given).reduce(|all, it| all & it);
             let expected = forced.filter(|forced| legal.contains(forced)).ok_or(forced.is_some());

@@ -33,17 +33,11 @@ impl Ids {
 pub(crate) struct MessageIds(u64);
 
 impl MessageIds {
-    /// Sixteen hex digits, from the lowest byte up.
-    #[inline]
-    pub fn hex(self, slot: u16) -> u128 {
-        let bits = mix(self.0.wrapping_add(STEP.wrapping_mul(slot.into())));
-        let digits = |nibbles: u64| {
-            const ONES: u64 = 0x0101_0101_0101_0101;
-            let nibbles = nibbles & (ONES * 0x0F);
-            let letters = (nibbles + ONES * 6) >> 4 & ONES;
-            u128::from(nibbles + ONES * u64::from(b'0') + letters * u64::from(b'a' - b'0' - 10))
-        };
-        digits(bits) << 64 | digits(bits >> 4)
+    /// Sixteen hex digits: the high half of each of eight random bytes, then the low half of each.
+    pub fn hex(self, slot: u16) -> [u8; 16] {
+        const DIGITS: &[u8; 16] = b"0123456789abcdef";
+        let bytes = mix(self.0.wrapping_add(STEP.wrapping_mul(slot.into()))).to_le_bytes();
+        core::array::from_fn(|at| DIGITS[usize::from(if at < 8 { bytes[at] >> 4 } else { bytes[at - 8] & 15 })])
     }
 }
 

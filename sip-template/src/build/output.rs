@@ -1,104 +1,79 @@
 //! What the builder writes to.
 
-use core::mem::take;
-
 use super::Sink;
 
 /// Fills a buffer and goes on counting past its end, so that the size needed is known.
 ///
-/// It also stands in front of any other sink, so that the builder is compiled once and not for each.
+/// It also stands in front of any other sink, so that a template's code is compiled once and not for each sink.
 pub(crate) struct Output<'b> {
-    /// Empty from the first piece that does not fit.
-    pub free: &'b mut [u8],
-    /// The length at which nothing would be free.
-    end: usize,
-    /// Takes what does not fit.
-    beyond: Option<&'b mut dyn Sink>,
+    buffer: &'b mut [u8],
+    length: usize,
+    /// Takes what does not fit into the buffer.
+    overflow: Option<&'b mut dyn Sink>,
 }
 
 impl<'b> Output<'b> {
-    #[inline]
     pub fn new(buffer: &'b mut [u8]) -> Self {
-        Self { end: buffer.len(), free: buffer, beyond: None }
+        Self { buffer, length: 0, overflow: None }
     }
 
-    #[inline]
     pub fn to(sink: &'b mut dyn Sink) -> Self {
-        Self { free: &mut [], end: 0, beyond: Some(sink) }
+        Self { buffer: &mut [], length: 0, overflow: Some(sink) }
     }
 
-    #[inline]
     pub fn length(&self) -> usize {
-        self.end - self.free.len()
+        self.length
+    }
+
+    /// The bytes that were written from `start` on, if the buffer has them all.
+    pub fn since(&self, start: usize) -> Option<&[u8]> {
+        self.buffer.get(start..self.length)
     }
 
     /// A new output that starts where this one is. Afterwards, [`skip`](Self::skip) its length.
-    #[inline]
     pub fn lend(&mut self) -> Output<'_> {
-        let beyond = self.beyond.as_mut().map(|sink| &mut **sink as &mut dyn Sink);
-        Output { end: self.free.len(), free: self.free, beyond }
+        let overflow = self.overflow.as_mut().map(|sink| &mut **sink as &mut dyn Sink);
+        Output { buffer: self.buffer.get_mut(self.length..).unwrap_or_default(), length: 0, overflow }
     }
 
-    /// Passes over bytes that were written some other way.
-    #[inline]
     pub fn skip(&mut self, count: usize) {
-        self.end += count.saturating_sub(self.free.len());
-        self.free = take(&mut self.free).get_mut(count..).unwrap_or_default();
+        self.length += count;
     }
 
-    /// Puts the number's bytes, lowest first. They go straight from registers, which those of a slice do not.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn put_sixteen(&mut self, bytes: u128) {
-        if self.free.len() < 16 {
-            return self.pass_on(&bytes.to_le_bytes());
+    /// Writes `content` after a `prefix` that tells its length.
+    ///
+    /// A buffer has the content moved to make room for the prefix. A sink cannot, so it gets the content in a second run.
+    pub fn with_length<E>(
+        &mut self,
+        prefix: impl Fn(&mut Output<'_>, usize),
+        content: impl Fn(&mut Output<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let free = self.buffer.get_mut(self.length..).unwrap_or_default();
+        let (mut first_run, mut counter) = (Output::new(free), Output::new(&mut []));
+        content(&mut first_run)?;
+        let length = first_run.length;
+        prefix(&mut counter, length);
+        if counter.length + length <= free.len() {
+            free.copy_within(..length, counter.length);
         }
-        let room;
-        (room, self.free) = take(&mut self.free).split_at_mut(16);
-        room.copy_from_slice(&bytes.to_le_bytes());
-    }
-
-    #[cold]
-    fn pass_on(&mut self, bytes: &[u8]) {
-        self.skip(bytes.len());
-        if let Some(sink) = &mut self.beyond {
-            sink.put(bytes);
+        prefix(self, length);
+        if self.overflow.is_some() {
+            return content(self);
         }
+        self.skip(length);
+        Ok(())
     }
 }
 
 impl Sink for Output<'_> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline]
     fn put(&mut self, bytes: &[u8]) {
-        if bytes.len() > self.free.len() {
-            return self.pass_on(bytes);
+        let start = self.length;
+        self.length += bytes.len();
+        match (self.buffer.get_mut(start..self.length), &mut self.overflow) {
+            (Some(room), _) => room.copy_from_slice(bytes),
+            (None, Some(sink)) => sink.put(bytes),
+            (None, None) => {}
         }
-        let room;
-        (room, self.free) = take(&mut self.free).split_at_mut(bytes.len());
-        copy(room, bytes);
-    }
-}
-
-/// `copy_from_slice`, without a call for the short pieces that most of a message is made of.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn copy(to: &mut [u8], from: &[u8]) {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-        let last = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[last..][..N].copy_from_slice(&from[last..][..N]);
-    }
-    let length = from.len();
-    if length >= 16 {
-        match length {
-            ..=32 => both_ends::<16>(to, from),
-            33..=64 => both_ends::<32>(to, from),
-            _ => to.copy_from_slice(from),
-        }
-    } else if length >= 8 {
-        both_ends::<8>(to, from);
-    } else if length >= 4 {
-        both_ends::<4>(to, from);
-    } else if length > 0 {
-        (to[0], to[length / 2], to[length - 1]) = (from[0], from[length / 2], from[length - 1]);
     }
 }

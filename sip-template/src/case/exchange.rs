@@ -13,9 +13,7 @@ use crate::input::{Invalid, Kind, Value};
 use crate::message::Name;
 use crate::value_type::Methods;
 use crate::{Message, Release, SetupError, Transport};
-use sip_template_syntax::table::{
-    Custom, DialogNumber, DialogText, Fact, InputData, Place, Source, TableData, set_bits,
-};
+use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, Place, Source, TableData};
 
 /// What a row lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,7 +97,8 @@ impl<'a> Exchange<'a> {
     /// All inputs that were set, the shared ones too, with the captures among them decoded into `bytes`.
     #[cold]
     fn decode_inputs(&self, bytes: &'a mut DecodedBytes) -> Result<Inputs<'a, { limits::INPUTS }>, SetupError> {
-        let given = || set_bits(self.given()).map(|index| (index, &self.table.inputs[index], self.input(index as u8)));
+        let declared = || (0..).zip(self.table.inputs).filter(|(index, _)| self.is_given(*index));
+        let given = || declared().map(|(index, input)| (usize::from(index), input, self.input(index)));
         let refuse = |input: &InputData, invalid| SetupError(SetupProblem::Invalid(input.name, invalid));
         let mut ranges = [const { 0..0 }; limits::INPUTS];
         for (index, input, value) in given() {
@@ -122,10 +121,10 @@ impl<'a> Exchange<'a> {
         Ok(inputs)
     }
 
-    /// The inputs that were set, as bits.
+    /// Whether the input was set. A default does not count.
     #[inline]
-    pub fn given(&self) -> u64 {
-        self.own.given | self.choices.shared.given.checked_shl(self.table.own_inputs as u32).unwrap_or(0)
+    pub fn is_given(&self, index: u8) -> bool {
+        (self.own.given | self.choices.shared.given << self.table.own_inputs) >> index & 1 == 1
     }
 
     #[inline]
@@ -183,7 +182,7 @@ impl<'a> Exchange<'a> {
         }
         for (fact, variable) in self.table.facts.iter().zip(logic::FIRST_TABLE_FACT..) {
             let holds = match (fact, self.request) {
-                (Fact::Given(index), _) => self.given() >> index & 1 == 1,
+                (Fact::Given(index), _) => self.is_given(*index),
                 (Fact::Request(method), Some(request)) => request.method() == Some(method),
                 _ => is_true(fact),
             };

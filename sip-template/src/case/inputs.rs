@@ -14,17 +14,17 @@ use crate::table::names::{UnknownName, same_name};
 pub struct Inputs<'a, const N: usize> {
     values: [Value<'a>; N],
     /// The inputs that were set, as bits.
-    given: u64,
+    given: u128,
     /// The inputs that are invalid or must still be decoded, as bits.
-    unready: u64,
+    unready: u128,
 }
 
 /// [`Inputs`] of any number.
 #[derive(Clone, Copy)]
 pub struct InputsRef<'a> {
     pub(crate) values: &'a [Value<'a>],
-    pub(crate) given: u64,
-    pub(crate) unready: u64,
+    pub(crate) given: u128,
+    pub(crate) unready: u128,
 }
 
 impl InputsRef<'_> {
@@ -37,7 +37,7 @@ impl<'a, const N: usize> Inputs<'a, N> {
 
     #[inline]
     pub fn put(&mut self, index: usize, value: Value<'a>) {
-        let with = |bits: u64, is_set: bool| bits & !(1 << index) | u64::from(is_set) << index;
+        let with = |bits: u128, is_set: bool| bits & !(1 << index) | u128::from(is_set) << index;
         self.values[index] = value;
         self.given = with(self.given, !matches!(value, Value::Missing));
         self.unready = with(self.unready, matches!(value, Value::Invalid(_) | Value::Encoded(_)));

@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod exchange;
 pub mod input;
 pub(crate) mod inputs;
+mod template;
 mod value;
 
 use core::fmt;
@@ -16,6 +17,7 @@ use sip_template_syntax::table::TableData;
 
 use self::input::Value;
 use self::inputs::{Inputs, InputsRef};
+pub use self::template::Template;
 use crate::table::selection::{self, Selected};
 use crate::{AsMessage, Message, Release, SelectionError, SetupError, Side, Table};
 

@@ -3,7 +3,6 @@
 use arrayvec::ArrayVec;
 
 use super::formula::{self, Algorithm, Ingredient, Qop};
-use crate::build::Obstacle;
 use crate::value_type::{Draft, Fault, Found, sink};
 use crate::{BuildError, HeaderValue, Sink, Text};
 
@@ -95,7 +94,7 @@ impl<'a> Calculation<'a> {
         draft: &mut Draft<'_>,
         password: &dyn Fn(&mut dyn Sink) -> Result<(), BuildError>,
     ) -> Result<(), BuildError> {
-        let unfit = |why| BuildError(Obstacle::Unfit(None, None, why));
+        let unfit = |why| BuildError::unfit(None, why);
         let has = |name| credentials.map_or_else(|| draft.has_parameter(name), |it| it.param(name).is_some());
         let parameter = |name, out: &mut dyn Sink| match credentials {
             Some(credentials) => credentials

@@ -6,7 +6,7 @@ use core::fmt;
 use super::listing::Listing;
 use crate::check::capture::Captured;
 use crate::check::{self, Outcome};
-use crate::{AsMessage, Case, Report};
+use crate::{AsMessage, BuildError, Case, Ids, Report};
 
 impl<'a> Case<'a> {
     /// Checks a message. Only a pass is `Ok`.
@@ -31,6 +31,20 @@ impl<'a, const N: usize> Case<'a, N> {
     /// The rows that count under these conditions and this release, to be printed.
     pub fn rows(&self) -> impl fmt::Display + use<'a, N> {
         Listing(self.widen())
+    }
+
+    /// A template's own `build_and_capture`. The matcher finds the captures, so they are just those that `check` gives.
+    #[doc(hidden)]
+    pub fn build_and_convert<'b, C>(
+        &self,
+        ids: &mut Ids,
+        buffer: &'b mut [u8],
+        convert: impl FnOnce(Captured<'_, 'b>) -> C,
+    ) -> Result<(&'b [u8], C), BuildError> {
+        let message = self.build(ids, buffer)?;
+        let mut outcome = RefCell::new(Outcome::clean());
+        message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
+        Ok((message, convert(Captured(&outcome.get_mut().captured, message))))
     }
 
     /// A template's own `check`, which turns the captures of a pass into its struct.

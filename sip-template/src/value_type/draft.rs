@@ -6,9 +6,9 @@ use sip_template_syntax::table::{Custom, Escape, Expect, Field, RowId};
 
 use super::{Arguments, Missing, input_name};
 use crate::build::escape::write_value;
-use crate::build::plan::{Op, Step};
+use crate::build::plan::WriteFn;
 use crate::build::sink::put_formatted;
-use crate::build::{Builder, Obstacle, Output};
+use crate::build::{Builder, Output};
 use crate::{BuildError, Sink};
 
 /// The field that a value type is writing. As a [`Sink`] it takes the value; `write!(draft, …)` works too.
@@ -53,8 +53,8 @@ impl Draft<'_> {
 
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
     pub fn parameter(&self, name: &str, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        let absent = Obstacle::Unfit(None, None, "its value type reads a parameter that no row writes");
-        self.builder.run(self.sibling(name).ok_or(BuildError(absent))?, &mut Output::to(sink))
+        let absent = || BuildError::unfit(None, "its value type reads a parameter that no row writes");
+        self.builder.run(self.sibling(name).ok_or_else(absent)?, &mut Output::to(sink))
     }
 
     /// Whether another row writes this parameter of this header, so that [`parameter`](Self::parameter) can read it.
@@ -62,16 +62,16 @@ impl Draft<'_> {
         self.sibling(name).is_some()
     }
 
-    fn sibling(&self, name: &str) -> Option<&'static [Step]> {
-        let table = self.builder.exchange.table;
-        let sibling = self.builder.plan.siblings.iter().find(|(row, sibling, steps)| {
+    fn sibling(&self, name: &str) -> Option<WriteFn> {
+        let (table, plan) = (self.builder.exchange.table, self.builder.plan);
+        let number = plan.layout.siblings.iter().position(|sibling| {
             // Reading only earlier value types rules out two that wait for each other.
-            (*row < self.row || !steps.iter().any(|step| matches!(step.1, Op::Custom(..))))
-                && self.builder.written.has(*row)
-                && table.row(*row).header == table.row(self.row).header
-                && sibling.eq_ignore_ascii_case(name)
+            (sibling.row < self.row || !sibling.has_value_type)
+                && self.builder.written.has(sibling.row)
+                && table.row(sibling.row).header == table.row(self.row).header
+                && sibling.name.eq_ignore_ascii_case(name)
         });
-        sibling.map(|(_, _, steps)| *steps)
+        number.map(|number| plan.siblings[number])
     }
 
     /// Streams the request's method into `sink`. Its row must be a literal or an input.
@@ -81,28 +81,17 @@ impl Draft<'_> {
             Expect::Is(source) if row.field == Field::Method && row.header == "Request-Line" => Some(source),
             _ => None,
         });
-        let unknown =
-            Obstacle::Unfit(None, None, "its value type needs a request whose method is a literal or an input");
-        let method = exchange.resolve(method.ok_or(BuildError(unknown))?).map_err(Missing)?;
-        write_value(&mut Output::to(sink), &method, &Escape::Trusted).map_err(|_| BuildError(unknown))
+        let unknown = BuildError::unfit(None, "its value type needs a request whose method is a literal or an input");
+        let method = exchange.resolve(method.ok_or(unknown)?).map_err(Missing)?;
+        write_value(&mut Output::to(sink), &method, &Escape::Trusted).map_err(|_| unknown)
     }
 
     /// Streams the whole body into `sink`. A value type that stands within the body cannot ask for it.
     pub fn body(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
         if self.builder.exchange.table.row(self.row).header == "Message-body" {
-            return Err(BuildError(Obstacle::Unfit(None, None, "its value type reads the body that it stands in")));
+            return Err(BuildError::unfit(None, "its value type reads the body that it stands in"));
         }
-        // The builder writes the body's headers and the empty line together with the body.
-        const END_OF_HEAD: &[u8] = b"\r\n\r\n";
-        let mut awaited = END_OF_HEAD;
-        let mut after_head = super::sink(|mut bytes| {
-            while let (Some(wanted), [byte, rest @ ..]) = (awaited.first(), bytes) {
-                awaited = if byte == wanted { &awaited[1..] } else { END_OF_HEAD };
-                bytes = rest;
-            }
-            sink.put(bytes);
-        });
-        self.builder.body(&mut Output::to(&mut after_head))
+        self.builder.body(&mut Output::to(sink))
     }
 
     /// Streams the Content-ID of a part argument into `sink`, without brackets. It needs no escaping.
@@ -119,7 +108,7 @@ impl Draft<'_> {
 
     /// The error that says why an argument is of no use.
     pub fn refuse(&self, index: usize, why: &'static str) -> BuildError {
-        BuildError(Obstacle::Unfit(None, input_name(self.arguments, index), why))
+        BuildError::unfit(input_name(self.arguments, index), why)
     }
 }
 

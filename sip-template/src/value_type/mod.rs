@@ -15,9 +15,9 @@ pub use self::draft::Draft;
 pub(crate) use self::draft::write;
 pub use self::found::Found;
 pub(crate) use self::found::check;
+use crate::build::Output;
 use crate::build::escape::write_value;
 pub use crate::build::sink::from_fn as sink;
-use crate::build::{Obstacle, Output};
 use crate::case::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
 use crate::{BuildError, HeaderValue, Host, Sink, Uri, Verdict};
@@ -86,7 +86,7 @@ crate::error_traits!(Missing);
 
 impl From<Missing> for BuildError {
     fn from(missing: Missing) -> Self {
-        Self(Obstacle::Needs(None, missing.0))
+        Self::needs(missing.0)
     }
 }
 

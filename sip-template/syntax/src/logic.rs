@@ -32,61 +32,61 @@ impl Bits {
     pub const RELEASES: Self = Self(0, u64::MAX << (FIRST_RELEASE - FIRST_FACT));
 
     /// The set of one variable.
-    #[inline(always)]
+    #[inline]
     pub const fn one(variable: usize) -> Self {
         if variable < FIRST_FACT { Self(1 << variable, 0) } else { Self(0, 1 << (variable - FIRST_FACT)) }
     }
 
     /// The release variables that hold at `release`.
-    #[inline(always)]
+    #[inline]
     pub const fn up_to_release(release: u8) -> Self {
         Self(0, ((2u64 << release) - 1) << (FIRST_RELEASE - FIRST_FACT))
     }
 
     /// The union.
-    #[inline(always)]
+    #[inline]
     pub const fn or(self, other: Self) -> Self {
         Self(self.0 | other.0, self.1 | other.1)
     }
 
     /// The intersection.
-    #[inline(always)]
+    #[inline]
     pub const fn and(self, other: Self) -> Self {
         Self(self.0 & other.0, self.1 & other.1)
     }
 
     /// The difference.
-    #[inline(always)]
+    #[inline]
     pub const fn without(self, other: Self) -> Self {
         Self(self.0 & !other.0, self.1 & !other.1)
     }
 
     /// Whether the set is empty.
-    #[inline(always)]
+    #[inline]
     pub const fn is_empty(self) -> bool {
         self.0 == 0 && self.1 == 0
     }
 
     /// Whether the sets share a variable.
-    #[inline(always)]
+    #[inline]
     pub const fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0 || self.1 & other.1 != 0
     }
 
     /// Whether `other` has every variable of this set.
-    #[inline(always)]
+    #[inline]
     pub const fn within(self, other: Self) -> bool {
         self.0 & !other.0 == 0 && self.1 & !other.1 == 0
     }
 
     /// Whether there are two variables or more.
-    #[inline(always)]
+    #[inline]
     pub const fn is_several(self) -> bool {
         self.0 & self.0.wrapping_sub(1) != 0 || self.1 & self.1.wrapping_sub(1) != 0 || (self.0 != 0 && self.1 != 0)
     }
 
     /// Takes the lowest variable out.
-    #[inline(always)]
+    #[inline]
     pub const fn pop(&mut self) -> Option<usize> {
         if self.0 != 0 {
             let variable = self.0.trailing_zeros() as usize;
@@ -121,31 +121,31 @@ impl Cube {
     pub const ALWAYS: Self = Self { yes: Bits::NONE, no: Bits::NONE };
 
     /// Whether it holds when just the variables in `state` are true.
-    #[inline(always)]
+    #[inline]
     pub const fn holds(&self, state: Bits) -> bool {
         self.yes.within(state) && !self.no.meets(state)
     }
 
     /// Whether the two give some variable opposite values.
-    #[inline(always)]
+    #[inline]
     pub const fn contradicts(&self, other: &Self) -> bool {
         self.yes.meets(other.no) || self.no.meets(other.yes)
     }
 
     /// Whether `other` says all that this one says.
-    #[inline(always)]
+    #[inline]
     pub const fn within(&self, other: &Self) -> bool {
         self.yes.within(other.yes) && self.no.within(other.no)
     }
 
     /// Both at once.
-    #[inline(always)]
+    #[inline]
     pub const fn and(&self, other: &Self) -> Self {
         Self { yes: self.yes.or(other.yes), no: self.no.or(other.no) }
     }
 
     /// The variables that it names.
-    #[inline(always)]
+    #[inline]
     pub const fn variables(&self) -> Bits {
         self.yes.or(self.no)
     }
@@ -162,7 +162,7 @@ pub enum Rule {
 
 impl Rule {
     /// Whether the rule is kept when just the variables in `state` are true.
-    #[inline(always)]
+    #[inline]
     pub const fn allows(&self, state: Bits) -> bool {
         match self {
             Self::Never(cube) => !cube.holds(state),

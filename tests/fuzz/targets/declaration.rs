@@ -3,28 +3,26 @@
 
 extern crate proc_macro;
 
-#[path = "../../../sip-template-macros/src/driver.rs"]
-mod driver;
-#[path = "../../../sip-template-macros/src/errors.rs"]
-mod errors;
-#[path = "../../../sip-template-macros/src/expand/mod.rs"]
-mod expand;
-#[path = "../../../sip-template-macros/src/list.rs"]
-mod list;
-#[path = "../../../sip-template-macros/src/lower/mod.rs"]
-mod lower;
-#[path = "../../../sip-template-macros/src/model/mod.rs"]
-mod model;
-#[path = "../../../sip-template-macros/src/parse/mod.rs"]
-mod parse;
-#[path = "../../../sip-template-macros/src/prove/mod.rs"]
-mod prove;
+// A crate of macros exports nothing else, so its stages are compiled here a second time.
+#[path = "../../../sip-template-macros/src"]
+mod stages {
+    pub mod driver;
+    pub mod emit;
+    pub mod errors;
+    pub mod keep;
+    pub mod logic;
+    pub mod lower;
+    pub mod model;
+    pub mod parse;
+    pub mod prove;
+}
 
 use libfuzzer_sys::Corpus;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
 use crate::errors::Errors;
+use crate::stages::{driver, emit, errors, keep, logic, lower, model, parse, prove};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
     let Some(tokens) = str::from_utf8(bytes).ok().and_then(|text| text.parse::<TokenStream>().ok()) else {

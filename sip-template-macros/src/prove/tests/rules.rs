@@ -3,9 +3,10 @@
 use sip_template_syntax::logic::{Bits, Cube, Rule};
 
 use crate::errors::Errors;
+use crate::logic::{Dnf, KnownStates, Solver};
 use crate::model::{Model, Origin, RowId};
 use crate::parse::{self, Declaration};
-use crate::prove::{Dnf, Examples, Proofs, Solver};
+use crate::prove::Proofs;
 
 const REQUEST: &str = r#"template Request {
     conditions { A1, A2, A3, A4, A3 implies A1, at_most_one(A2, A4) }
@@ -316,9 +317,9 @@ fn the_short_cuts_know_what_the_rules_force_and_allow() {
     let rules = [Rule::Never(Cube { yes: first, no: second })];
     let forced = Solver::new(&rules).consequences(Cube { yes: first, no: Bits::NONE });
     assert_eq!(forced, Some(Cube { yes: first.or(second), no: Bits::NONE }));
-    let mut examples = Examples::new(&rules);
-    examples.remember(second);
-    assert_eq!(examples.possible(), Some(second));
+    let mut known_states = KnownStates::new(&rules);
+    known_states.remember(second);
+    assert_eq!(known_states.possible(), Some(second));
 }
 
 #[test]

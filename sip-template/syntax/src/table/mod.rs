@@ -6,6 +6,7 @@ mod body;
 mod dialog;
 mod guards;
 mod input;
+mod layout;
 mod row;
 mod row_set;
 mod value;
@@ -14,6 +15,7 @@ pub use self::body::{Hole, LinePattern, LineToken, PartRows, SdpSection, XmlAttr
 pub use self::dialog::{DialogNumber, DialogText};
 pub use self::guards::{Block, Fact, Guards};
 pub use self::input::{DefaultValue, InputData, Kind, Transport};
+pub use self::layout::{BuildLayout, Container, OptionalRow, PartLayout, Sibling};
 pub use self::row::{EntryRows, Field, HeaderRows, Presence, PresenceRows, RowData};
 pub use self::row_set::{RowId, RowSet, Rows, part_numbers, set_bits};
 pub use self::value::{Custom, Escape, Expect, HostRule, Piece, Place, PortRule, Source};

@@ -34,7 +34,7 @@ pub enum Presence {
 pub type PresenceRows = &'static [(RowId, Presence)];
 
 /// What a row speaks of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {
     /// A header, an entry, a part or an SDP section as such.
     Presence(Presence),

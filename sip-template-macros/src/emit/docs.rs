@@ -1,10 +1,8 @@
 //! A template's rustdoc page, from the same rows as its code.
 
-use crate::list::Listing;
-use crate::lower::Values;
-use crate::model::inputs::{Input, Kind};
-use crate::model::{Model, Origin};
-use crate::parse::tokens::print;
+use crate::model::inputs::{Input, kind_name};
+use crate::model::values::Values;
+use crate::model::{Model, Origin, path_text};
 use crate::parse::{Declaration, RowDeclaration};
 
 /// rustdoc's own variables keep the table in the reader's theme. On a narrow screen each row becomes a block.
@@ -56,15 +54,15 @@ fn prose(text: &str) -> String {
     text.split('`')
         .enumerate()
         .map(|(count, piece)| if count % 2 == 1 { code(piece) } else { link_rfcs(piece) })
-        .listed()
+        .collect::<Vec<_>>()
         .concat()
 }
 
 /// Columns are a heading, a width in percent, and what leads the cell on a narrow screen.
 fn table(columns: &[(&str, u8, &str)], rows: Vec<(bool, usize, Vec<String>)>) -> String {
     let widths: String =
-        columns.iter().map(|(_, width, _)| format!("<col style=\"width:{width}%\">")).listed().concat();
-    let headings: String = columns.iter().map(|(heading, ..)| format!("<th>{heading}</th>")).listed().concat();
+        columns.iter().map(|(_, width, _)| format!("<col style=\"width:{width}%\">")).collect::<String>();
+    let headings: String = columns.iter().map(|(heading, ..)| format!("<th>{heading}</th>")).collect::<String>();
     let mut html =
         format!("<table class=\"sip\"><colgroup>{widths}</colgroup><thead><tr>{headings}</tr></thead><tbody>\n");
     for (is_head, depth, cells) in rows {
@@ -93,7 +91,7 @@ fn linked(model: &Model<'_>, text: &str) -> String {
             format!("<a href=\"#condition.{}\" title=\"{}\">{word}</a>{rest}", it.id, escape(&it.doc))
         })
     };
-    text.split_inclusive(|c| !is_word(c)).map(link).listed().concat()
+    text.split_inclusive(|c| !is_word(c)).map(link).collect::<String>()
 }
 
 fn value_cell(written: &RowDeclaration, inherited_from: Option<String>) -> String {
@@ -102,10 +100,10 @@ fn value_cell(written: &RowDeclaration, inherited_from: Option<String>) -> Strin
         let capture = cell.capture.as_ref().map_or(String::new(), |name| {
             format!(" <span class=\"capture\" title=\"captured as {name}\">⇒ {name}</span>")
         });
-        let lines: Vec<&str> = cell.value.text.lines().listed();
+        let lines: Vec<&str> = cell.value.text.lines().collect();
         let indentation = |line: &&str| line.len() - line.trim_start_matches(' ').len();
         let common = lines.iter().skip(1).map(indentation).min().unwrap_or(0);
-        let lines: Vec<&str> = lines.iter().map(|line| &line[common.min(indentation(line))..]).listed();
+        let lines: Vec<&str> = lines.iter().map(|line| &line[common.min(indentation(line))..]).collect();
         html += &(code(&lines.join("\n")) + &capture);
     }
     if !written.remark.is_empty() {
@@ -163,7 +161,7 @@ fn rows(model: &Model<'_>) -> String {
         ("Rel", 8, "from"),
         ("Reference", 12, "see"),
     ];
-    table(&columns, rows.listed())
+    table(&columns, rows.collect::<Vec<_>>())
 }
 
 fn conditions(model: &Model<'_>) -> String {
@@ -176,22 +174,25 @@ fn conditions(model: &Model<'_>) -> String {
         (false, 0, vec![format!("<span id=\"condition.{0}\">{0}</span>", it.id), name, prose(&it.doc)])
     });
     let mut html = "# Conditions\n\n".to_string()
-        + &table(&[("Cond", 13, ""), ("Name", 27, ""), ("Meaning", 60, "")], rows.listed());
+        + &table(&[("Cond", 13, ""), ("Name", 27, ""), ("Meaning", 60, "")], rows.collect::<Vec<_>>());
     if !conditions.voids.is_empty() {
         html += &format!("Void: {}.\n\n", conditions.voids.join(", "));
     }
-    if !conditions.laws.is_empty() {
-        let laws: String =
-            conditions.laws.iter().map(|law| format!("<li>{}</li>", linked(model, &law.words))).listed().concat();
+    if !conditions.relations.is_empty() {
+        let relations: String = conditions
+            .relations
+            .iter()
+            .map(|relation| format!("<li>{}</li>", linked(model, &relation.words)))
+            .collect::<String>();
         html += &format!(
-            "A selection is completed with all that these relations force, and must keep them:\n\n<ul>{laws}</ul>\n\n"
+            "A selection is completed with all that these relations force, and must keep them:\n\n<ul>{relations}</ul>\n\n"
         );
     }
     html
 }
 
 fn type_name(input: &Input<'_>) -> String {
-    if input.kind == Kind::Own { print(&input.declared.type_path, ",") } else { input.kind.name().to_string() }
+    input.own_type.as_ref().map_or(kind_name(input.kind).to_string(), path_text)
 }
 
 fn inputs<'i>(inputs: impl Iterator<Item = &'i Input<'i>>, is_own: bool) -> String {
@@ -201,17 +202,24 @@ fn inputs<'i>(inputs: impl Iterator<Item = &'i Input<'i>>, is_own: bool) -> Stri
         } else {
             code(&input.name)
         };
-        let default =
-            input.default.map_or(String::new(), |default| format!("<small>Default: {}</small>", code(&default.text)));
+        let default = input
+            .declared
+            .default
+            .as_ref()
+            .map_or(String::new(), |default| format!("<small>Default: {}</small>", code(&default.text)));
         (false, 0, vec![name, code(&type_name(input)), prose(&input.declared.doc) + &default])
     });
-    table(&[("Input", 30, ""), ("Type", 15, ""), ("Meaning", 55, "")], rows.listed())
+    table(&[("Input", 30, ""), ("Type", 15, ""), ("Meaning", 55, "")], rows.collect::<Vec<_>>())
 }
 
 pub(super) fn setter(input: &Input<'_>) -> String {
     let doc =
         if input.declared.doc.is_empty() { format!("Sets `{}`.", input.name) } else { input.declared.doc.clone() };
-    doc + &input.default.map_or(String::new(), |default| format!(" The default is `{}`.", default.text))
+    doc + &input
+        .declared
+        .default
+        .as_ref()
+        .map_or(String::new(), |default| format!(" The default is `{}`.", default.text))
 }
 
 fn summary(own: &Declaration, what: &str) -> String {
@@ -226,7 +234,7 @@ pub(super) fn template(model: &Model<'_>, values: &Values) -> String {
     let mut page = summary(model.own(), "template") + "# Table\n\n";
     let mut templates = (0..model.levels.len()).rev().filter(|&level| !model.levels[level].is_input_set);
     page += &format!("<p><b>{}</b>", escape(&templates.next().map(|level| model.source(level)).unwrap_or_default()));
-    page += &templates.map(|level| format!(", which modifies {}", escape(&model.source(level)))).listed().concat();
+    page += &templates.map(|level| format!(", which modifies {}", escape(&model.source(level)))).collect::<String>();
     if model.levels.iter().any(|level| level.since.is_some()) {
         page += &format!(", since Rel-{}", model.since);
     }
@@ -240,7 +248,7 @@ pub(super) fn template(model: &Model<'_>, values: &Values) -> String {
         .iter()
         .enumerate()
         .filter(|(index, input)| input.level == model.own_level() || values.uses_input(*index));
-    let (own, used) = listed.parted(&|(index, _)| *index < model.inputs.own_count);
+    let (own, used): (Vec<_>, Vec<_>) = listed.partition(|(index, _)| *index < model.inputs.own_count);
     if !own.is_empty() || !used.is_empty() {
         page += "# Inputs\n\n";
     }

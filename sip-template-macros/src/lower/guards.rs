@@ -1,14 +1,14 @@
 //! When each row counts, laid out so that the matcher tests 64 conjunctions at a time.
 
-use proc_macro2::TokenStream;
-use quote::quote;
 use sip_template_syntax::logic::{Bits, Cube};
+use sip_template_syntax::table::{Block, Guards};
 
-use crate::lower::ops::rows_tokens;
+use super::row_set;
+use crate::keep::keep_all;
 use crate::model::RowId;
 use crate::prove::Proofs;
 
-pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
+pub(super) fn guards(proofs: &Proofs) -> Guards {
     let (mut always, mut contests) = (Vec::new(), Vec::new());
     let mut cubes: Vec<(Vec<RowId>, Cube)> = Vec::new();
     for row in 0..proofs.applies.len() {
@@ -23,24 +23,20 @@ pub(super) fn tokens(proofs: &Proofs) -> TokenStream {
             }
         }
         if !proofs.beaten_by[row].is_empty() {
-            let (beaters, row) = (rows_tokens(&proofs.beaten_by[row]), row as u16);
-            contests.push(quote!((#row, #beaters)));
+            contests.push((row as u16, row_set(&proofs.beaten_by[row])));
         }
     }
-    let (always, blocks) = (rows_tokens(&always), cubes.chunks(64).map(block));
-    quote!(__p::Guards { always: #always, blocks: &[#(#blocks),*], contests: &[#(#contests),*] })
+    Guards { always: row_set(&always), blocks: keep_all(cubes.chunks(64).map(block)), contests: keep_all(contests) }
 }
 
-fn block(cubes: &[(Vec<RowId>, Cube)]) -> TokenStream {
+fn block(cubes: &[(Vec<RowId>, Cube)]) -> Block {
     let cubes_where = |test: &dyn Fn(&Cube) -> bool| {
         cubes.iter().rev().fold(0u64, |bits, (_, cube)| bits << 1 | u64::from(test(cube)))
     };
     let tests = cubes.iter().fold(Bits::NONE, |all, (_, cube)| all.or(cube.variables())).iter().map(|variable| {
         let one = Bits::one(variable);
         let (if_false, if_true) = (cubes_where(&|cube| !cube.yes.meets(one)), cubes_where(&|cube| !cube.no.meets(one)));
-        let variable = variable as u8;
-        quote!((#variable, [#if_false, #if_true]))
+        (variable as u8, [if_false, if_true])
     });
-    let rows = cubes.iter().map(|(rows, _)| rows_tokens(rows));
-    quote!(__p::Block { tests: &[#(#tests),*], rows: &[#(#rows),*] })
+    Block { tests: keep_all(tests), rows: keep_all(cubes.iter().map(|(rows, _)| row_set(rows))) }
 }

@@ -2,10 +2,8 @@
 
 use sip_template_syntax::logic::{Bits, Cube, Rule, VARIABLES};
 
-use crate::list::Listing;
-
 /// A short cut that only ever says yes: what it does not find is left to the exact solver.
-pub struct Examples {
+pub struct KnownStates {
     rules: Vec<Rule>,
     /// For each variable, the rules that name it.
     naming: Vec<Vec<Rule>>,
@@ -24,11 +22,12 @@ fn first_broken(rules: &[Rule], state: Bits) -> Option<&Rule> {
     rules.iter().find(|rule| !rule.allows(state))
 }
 
-impl Examples {
+impl KnownStates {
     pub fn new(rules: &[Rule]) -> Self {
-        let mut examples = Self { rules: Vec::new(), naming: vec![Vec::new(); VARIABLES], states: vec![Bits::NONE] };
-        examples.add_rules(rules);
-        examples
+        let mut known_states =
+            Self { rules: Vec::new(), naming: vec![Vec::new(); VARIABLES], states: vec![Bits::NONE] };
+        known_states.add_rules(rules);
+        known_states
     }
 
     pub fn rules(&self) -> &[Rule] {
@@ -41,7 +40,7 @@ impl Examples {
         for rule in rules {
             rule.variables().iter().for_each(|variable| self.naming[variable].push(*rule));
         }
-        self.states = self.states.iter().filter_map(|&state| self.mend(state, Cube::ALWAYS, rules)).listed();
+        self.states = self.states.iter().filter_map(|&state| self.mend(state, Cube::ALWAYS, rules)).collect::<Vec<_>>();
     }
 
     /// `state` must keep every rule.

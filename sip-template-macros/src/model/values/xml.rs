@@ -1,19 +1,16 @@
 //! XML templates: text with holes, read by the same reader as a message's XML.
 
-use proc_macro2::TokenStream;
-use quote::quote;
 use sip_template_syntax::error::offset_in;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
+use sip_template_syntax::table::{self, Expect, Kind, Source, XmlAttribute, XmlElement, XmlPattern};
 use sip_template_syntax::xml::{Event, Reader, XmlError, XmlText};
 
-use super::ops::{Op, option_tokens, text};
-use super::pattern::{Hole, Segment, segments};
 use super::source::Type;
-use super::{CaptureType, Lowerer, Meaning, Within, Write};
-use crate::errors::{Checked, Spot, suggest};
-use crate::list::{List, Listing};
-use crate::model::inputs::Kind;
+use super::{CaptureType, Meaning, Resolver, Step, Within, Write, text};
+use crate::errors::{Checked, SpanRange, suggest};
+use crate::keep::{keep_all, keep_str};
+use crate::parse::{Hole, Segment, ValueForm, segments};
 
 /// Stands for a hole while the template is read. No XML name may hold it, and it is legal in any text.
 const HOLE: char = '\u{E000}';
@@ -25,18 +22,18 @@ struct Element {
     namespace: String,
     local: String,
     children: u64,
-    attributes: Vec<TokenStream>,
+    attributes: Vec<XmlAttribute>,
     /// The attributes that have no hole.
     fixed: Vec<(String, String)>,
-    text: Option<TokenStream>,
+    text: Option<table::Hole>,
     is_open: bool,
     marks: Vec<String>,
 }
 
 struct Template<'t, 'l, 'd> {
-    lowerer: &'t Lowerer<'l, 'd>,
+    resolver: &'t Resolver<'l, 'd>,
     source: &'t str,
-    spot: Spot,
+    span: SpanRange,
     is_exact: bool,
     holes: Vec<Hole>,
     /// The stretches of `source` that are not written as they stand, with what is written instead.
@@ -44,13 +41,13 @@ struct Template<'t, 'l, 'd> {
     elements: Vec<Element>,
 }
 
-impl Lowerer<'_, '_> {
-    pub(super) fn xml(&self, written: &str, spot: Spot, is_exact: bool) -> Checked<Meaning> {
+impl Resolver<'_, '_> {
+    pub(super) fn xml(&self, written: &str, span: SpanRange, is_exact: bool) -> Checked<Meaning> {
         if written.contains(HOLE) {
-            return self.errors.fail(spot, "write U+E000 as a character reference");
+            return self.errors.fail(span, "write U+E000 as a character reference");
         }
         let (mut source, mut holes) = (String::new(), Vec::new());
-        for segment in segments(&dedent(written), spot, self.errors)? {
+        for segment in segments(&dedent(written), span, self.errors)? {
             match segment {
                 Segment::Text(text) => source += &text,
                 Segment::Hole(hole) => {
@@ -60,20 +57,18 @@ impl Lowerer<'_, '_> {
             }
         }
         let mut template = Template {
-            lowerer: self,
+            resolver: self,
             source: &source,
-            spot,
+            span,
             is_exact,
             holes,
             replaced: Vec::new(),
             elements: Vec::new(),
         };
         template.read()?;
-        let elements = template.elements.iter().map(Element::tokens);
-        Ok(Meaning {
-            write: template.write(),
-            ..Meaning::checking(quote!(Xml(__p::XmlPattern { elements: &[#(#elements),*], is_exact: #is_exact })))
-        })
+        let write = template.write();
+        let elements = keep_all(template.elements.into_iter().map(Element::finish));
+        Ok(Meaning { expect: Expect::Xml(XmlPattern { elements, is_exact }), write })
     }
 }
 
@@ -81,13 +76,13 @@ impl Lowerer<'_, '_> {
 fn dedent(written: &str) -> String {
     let indentation = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
     let common = written.lines().skip(1).filter(|line| !line.trim().is_empty()).map(indentation).min().unwrap_or(0);
-    let lines: Vec<&str> = written.trim().lines().map(|line| &line[common.min(indentation(line))..]).listed();
+    let lines: Vec<&str> = written.trim().lines().map(|line| &line[common.min(indentation(line))..]).collect();
     lines.join("\r\n")
 }
 
 impl Template<'_, '_, '_> {
     fn fail<T>(&self, message: impl std::fmt::Display) -> Checked<T> {
-        self.lowerer.errors.fail(self.spot, message)
+        self.resolver.errors.fail(self.span, message)
     }
 
     fn ill_formed<T>(&self, error: XmlError) -> Checked<T> {
@@ -167,7 +162,7 @@ impl Template<'_, '_, '_> {
         for attribute in reader.attributes() {
             let (namespace, local) = (attribute.name.namespace.to_string(), attribute.name.local);
             if attribute.name.is("", MARKS) {
-                element.marks = attribute.value.to_string().split_whitespace().map(String::from).listed();
+                element.marks = attribute.value.to_string().split_whitespace().map(String::from).collect::<Vec<_>>();
                 if self.is_exact || self.elements.is_empty() {
                     return self.fail(format!("`{MARKS}` stands only below the root of an `xml_contains`"));
                 } else if let Some(wrong) = element.marks.iter().find(|mark| !KNOWN.contains(&mark.as_str())) {
@@ -180,7 +175,7 @@ impl Template<'_, '_, '_> {
                 element.fixed.push((format!("{namespace} {local}"), attribute.value.to_string()));
             }
             let value = self.place(attribute.value, Within::XmlAttribute)?;
-            element.attributes.push(quote!(__p::XmlAttribute { namespace: #namespace, local: #local, value: #value }));
+            element.attributes.push(XmlAttribute { namespace: keep_str(namespace), local: keep_str(local), value });
         }
         Ok(())
     }
@@ -191,10 +186,10 @@ impl Template<'_, '_, '_> {
         }
         let mut takes_markup = false;
         if let Some(hole) = self.holes.get(self.holes_before(content)).filter(|_| content.raw().contains(HOLE)) {
-            hole.cell
-                .value
-                .visit(&mut |value| takes_markup |= self.lowerer.source_type(value) == Some(Type::Input(Kind::Markup)));
-            if takes_markup && (hole.cell.value.inside("any").is_none() || content.raw() != HOLE.to_string()) {
+            hole.cell.value.visit(&mut |value| {
+                takes_markup |= self.resolver.source_type(value) == Some(Type::Input(Kind::Markup))
+            });
+            if takes_markup && (hole.cell.value.inside(ValueForm::Any).is_none() || content.raw() != HOLE.to_string()) {
                 return self
                     .fail("markup is written and not compared, so it is all of its element, as in `{any(params)}`");
             }
@@ -213,68 +208,64 @@ impl Template<'_, '_, '_> {
     }
 
     /// An attribute's value or an element's text: a literal, one hole, or text with inputs in it.
-    fn place(&mut self, place: XmlText<'_>, within: Within) -> Checked<TokenStream> {
-        let (lowerer, decoded) = (self.lowerer.piece(Form::Content, within), place.to_string());
+    fn place(&mut self, place: XmlText<'_>, within: Within) -> Checked<table::Hole> {
+        let (resolver, decoded) = (self.resolver.piece(Form::Content, within), place.to_string());
         if !place.raw().contains(HOLE) {
-            return Ok(
-                quote!(__p::Hole { expect: __p::Expect::Is(__p::Source::Literal(#decoded)), capture: ::core::option::Option::None }),
-            );
+            return Ok(table::Hole { expect: Expect::Is(Source::Literal(keep_str(decoded))), capture: None });
         }
         let mut holes = self.holes[self.holes_before(place)..].iter().cloned().map(Segment::Hole);
         let mut pieces = Vec::new();
         for (count, literal) in decoded.split(HOLE).enumerate() {
-            pieces.push_all(if count > 0 { holes.next() } else { None });
-            pieces.push_all((!literal.is_empty()).then(|| Segment::Text(literal.to_string())));
+            pieces.extend(if count > 0 { holes.next() } else { None });
+            pieces.extend((!literal.is_empty()).then(|| Segment::Text(literal.to_string())));
         }
         let (Meaning { expect, write }, capture) = match &pieces[..] {
             [Segment::Hole(Hole { cell, is_optional: false })] => {
                 let kind =
                     if within == Within::XmlAttribute { CaptureType::XmlAttribute } else { CaptureType::XmlContent };
                 (
-                    lowerer.value(&cell.value)?,
-                    cell.capture.as_ref().map(|name| lowerer.capture(name, kind)).transpose()?,
+                    resolver.value(&cell.value)?,
+                    cell.capture.as_ref().map(|name| resolver.capture(name, kind)).transpose()?,
                 )
             }
-            _ => (lowerer.pattern(&pieces, self.spot)?, None),
+            _ => (resolver.pattern(&pieces, self.span)?, None),
         };
-        let (start, capture) = (self.start_of(place), option_tokens(capture));
+        let start = self.start_of(place);
         let end = start + place.raw().len();
-        let is_optional = matches!(&pieces[..], [Segment::Hole(hole)] if hole.cell.value.inside("optional").is_some());
+        let is_optional =
+            matches!(&pieces[..], [Segment::Hole(hole)] if hole.cell.value.inside(ValueForm::Optional).is_some());
         self.replaced.push(match write {
-            Write::Ops(ops) if is_optional && within == Within::XmlAttribute => {
+            Write::Steps(steps) if is_optional && within == Within::XmlAttribute => {
                 let name = self.source[..start - 1].trim_end_matches(|c: char| c == '=' || c.is_whitespace());
                 let name_start = name.rfind(char::is_whitespace).unwrap_or(0);
-                let whole = [vec![text(&self.source[name_start..start])], ops, vec![text(&self.source[end..=end])]];
-                (name_start, end + 1, Write::Ops(vec![Op::FirstOf(vec![whole.concat(), Vec::new()])]))
+                let whole = [vec![text(&self.source[name_start..start])], steps, vec![text(&self.source[end..=end])]];
+                (name_start, end + 1, Write::Steps(vec![Step::FirstOf(vec![whole.concat(), Vec::new()])]))
             }
             write => (start, end, write),
         });
-        Ok(quote!(__p::Hole { expect: #expect, capture: #capture }))
+        Ok(table::Hole { expect, capture })
     }
 
     fn write(&self) -> Write {
-        let mut replaced: Vec<_> = self.replaced.iter().listed();
-        replaced.order_by(|(start, ..)| *start);
-        let (mut ops, mut done): (Vec<Op>, _) = (Vec::new(), 0);
+        let mut replaced: Vec<_> = self.replaced.iter().collect();
+        replaced.sort_by_key(|(start, ..)| *start);
+        let (mut steps, mut done): (Vec<Step>, _) = (Vec::new(), 0);
         for (start, end, write) in replaced {
-            let Write::Ops(written) = write else { return Write::Unknown };
-            ops.push(text(&self.source[done..*start]));
-            ops.push_all(written.iter().cloned());
+            let Write::Steps(written) = write else { return Write::Unknown };
+            steps.push(text(&self.source[done..*start]));
+            steps.extend(written.iter().cloned());
             done = *end;
         }
-        ops.push(text(&self.source[done..]));
-        Write::Ops(ops)
+        steps.push(text(&self.source[done..]));
+        Write::Steps(steps)
     }
 }
 
 impl Element {
-    fn tokens(&self) -> TokenStream {
+    fn finish(self) -> XmlElement {
         let Self { namespace, local, children, attributes, text, is_open, marks, .. } = self;
         let [anywhere, every, once] = ["anywhere", "every", "once"].map(|mark| marks.iter().any(|it| it == mark));
-        let text = option_tokens(text.as_ref());
-        quote!(__p::XmlElement {
-            namespace: #namespace, local: #local, children: #children, attributes: &[#(#attributes),*], text: #text,
-            is_open: #is_open, anywhere: #anywhere, every: #every, once: #once,
-        })
+        let (namespace, local, attributes) = (keep_str(namespace), keep_str(local), keep_all(attributes));
+        XmlElement { namespace, local, children, attributes, text, is_open, anywhere, every, once }
     }
 }

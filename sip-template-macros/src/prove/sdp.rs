@@ -1,8 +1,7 @@
 //! That a part has content, and that SDP rows which the builder writes give a whole description.
 
-use super::completeness::{Auditor, Context};
-use crate::expand::has_whole_sdp;
-use crate::list::{List, Listing};
+use super::completeness::{CompletenessProver, Context};
+use crate::model::values::has_whole_sdp;
 use crate::model::{Field, NodeId, NodeKind, Row, RowId};
 
 /// The text of an SDP row that demands a line.
@@ -10,7 +9,7 @@ fn line<'r>(row: &'r Row<'_>) -> &'r str {
     row.value().and_then(|value| value.literal()).unwrap_or_default()
 }
 
-impl Auditor<'_, '_> {
+impl CompletenessProver<'_, '_> {
     /// `instead` are the rows that make the part a multipart, whose content is its parts.
     pub fn content(&self, part: NodeId, context: Context<'_>, mut instead: Vec<RowId>) {
         let model = self.model;
@@ -21,9 +20,9 @@ impl Auditor<'_, '_> {
         let sections = model.rows_where(&|row| is_section(row.node) && row.presence().is_some() && !row.is_negative());
         if has_whole_sdp(model, self.values, part) {
             self.description(part, &sections);
-            instead.push_all(sections);
+            instead.extend(sections);
         } else if !sections.is_empty() && model.field_rows(part, &Field::Content).is_empty() {
-            self.errors.add(self.spot_of(part), "these SDP rows do not say enough to write a description. Give the v=, o=, s=, t= and m= lines with something to write for each hole, as in `{any(port)}`, or add a `..content` row");
+            self.errors.add(self.span_of(part), "these SDP rows do not say enough to write a description. Give the v=, o=, s=, t= and m= lines with something to write for each hole, as in `{any(port)}`, or add a `..content` row");
             return;
         }
         self.need(context, part, &Field::Content, &instead);
@@ -38,7 +37,7 @@ impl Auditor<'_, '_> {
         let lacks = |node: NodeId, under: &[RowId], rows: &[RowId], what: &str| {
             let gap = self.gap(Context::Under(under), rows, &|row| !model.rows[row].allows_absence());
             gap.map(|selection| {
-                self.errors.add(self.spot_of(node), format!(
+                self.errors.add(self.span_of(node), format!(
                 "{} has no {what}{selection}, so the builder cannot write a valid description. Add a row for that case",
                 model.title(node, None)
             ))
@@ -51,7 +50,7 @@ impl Auditor<'_, '_> {
         for media in model.children(Some(part)).filter(|&node| model.nodes[node].kind == NodeKind::Media) {
             let written = model.rows_where(&|row| row.node == media && row.field().is_some() && !row.is_negative());
             let heads = model.field_rows(media, &Field::MediaLine);
-            let bare: Vec<RowId> = heads.iter().copied().filter(|&row| !self.has_formats(row)).listed();
+            let bare: Vec<RowId> = heads.iter().copied().filter(|&row| !self.has_formats(row)).collect();
             let payloads = model.rows_where(&|row| row.node == media && is_payload(row));
             let _ = lacks(media, &written, &heads, "m= line")
                 .or_else(|| lacks(media, &bare, &payloads, "format and no `payload(name)`"))
@@ -60,7 +59,7 @@ impl Auditor<'_, '_> {
     }
 
     fn has_formats(&self, row: RowId) -> bool {
-        self.values.rows[row].as_ref().is_none_or(|lowered| lowered.traits.has_formats)
+        self.values.rows[row].as_ref().is_none_or(|resolved| resolved.properties.has_formats)
     }
 
     /// A format is known by its `rtpmap`, so without one nothing would be forbidden.
@@ -72,7 +71,7 @@ impl Auditor<'_, '_> {
             let maps = model.rows_where(&|it| it.node == model.rows[row].node && line(it).starts_with(&start));
             if let Some(selection) = self.gap(Context::Under(&[row]), &maps, &|it| !model.rows[it].allows_absence()) {
                 self.errors.add(
-                    model.spot(row),
+                    model.span(row),
                     format!("nothing tells which format this forbids{selection}; add the line \"{start}name/rate\""),
                 );
             }

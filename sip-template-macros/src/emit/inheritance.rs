@@ -6,12 +6,13 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use proc_macro2::{Punct, Spacing, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::{Path, Visibility};
 
-use crate::list::joined;
-use crate::lower::Values;
-use crate::model::Model;
-use crate::model::inputs::Kind;
+use super::constant::Constant;
+use crate::model::inputs::kind_name;
+use crate::model::values::{ValueTypeCall, Values};
+use crate::model::{Model, path_text};
 use crate::parse::{Base, Declaration};
 
 pub fn ask_base(runtime: &TokenStream, base: &Base, own: &Declaration) -> TokenStream {
@@ -26,7 +27,7 @@ pub(super) fn carrier(model: &Model<'_>, is_sound: bool) -> TokenStream {
     let mut hasher = DefaultHasher::new();
     format!("{:?} {:?}", name.span(), Span::call_site()).hash(&mut hasher);
     let carrier = format_ident!("__sip_template_{}_{:x}", name, hasher.finish());
-    let export = (visibility.to_string() == "pub").then(|| quote!(#[macro_export]));
+    let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
     let (state, levels) =
         (if is_sound { quote!(sound) } else { quote!(broken) }, model.levels.iter().map(|level| &level.tokens));
     let dollar = Punct::new('$', Spacing::Alone);
@@ -45,7 +46,7 @@ pub(super) fn carrier(model: &Model<'_>, is_sound: bool) -> TokenStream {
     }
 }
 
-fn base_template<'m>(model: &'m Model<'_>) -> Option<&'m TokenStream> {
+fn base_template<'m>(model: &'m Model<'_>) -> Option<&'m Path> {
     let below = model.levels.len().checked_sub(2).map(|below| &model.levels[below]);
     model.own().base.as_ref().filter(|_| below.is_some_and(|below| !below.is_input_set)).map(|base| &base.path)
 }
@@ -64,7 +65,7 @@ pub(super) fn input_type(runtime: &TokenStream, model: &Model<'_>, index: usize)
     let input = &model.inputs.all[index];
     match base_template(model).filter(|_| input.level < model.own_level()) {
         Some(base) => quote!(<#base<'static> as #runtime::__private::BaseInput<#index>>::Type),
-        None => joined(&input.declared.type_path),
+        None => input.own_type.to_token_stream(),
     }
 }
 
@@ -75,8 +76,30 @@ pub(super) fn own_value_types(model: &Model<'_>, values: &Values) -> TokenStream
         let constant = format_ident!("__VALUE_TYPE_{index}");
         quote!(const #constant: __p::Methods = __p::Methods::of::<#path>();)
     });
-    let assertions = &*values.shared.assertions.borrow();
-    quote!(#(#constants)* #assertions)
+    let calls = values.shared.calls.borrow();
+    let assertions = calls.iter().map(|call| assert_arguments(model, call));
+    quote!(#(#constants)* #(#assertions)*)
+}
+
+fn assert_arguments(model: &Model<'_>, call: &ValueTypeCall) -> TokenStream {
+    let (methods, name) =
+        (format_ident!("__VALUE_TYPE_{}", call.value_type), path_text(&model.value_types[call.value_type].1));
+    let (count, plural) = (call.arguments.len(), if call.arguments.len() == 1 { "" } else { "s" });
+    let message =
+        format!("`{name}` does not take {count} argument{plural}; give it those that `{name}::ARGUMENTS` lists");
+    let mut assertions =
+        quote_spanned!(call.span.first=> const _: () = ::core::assert!(#methods.takes(#count), #message););
+    for (position, (kind, span)) in call.arguments.iter().enumerate() {
+        let message = format!(
+            "argument {} of `{name}` cannot be of type {}; give it the type that `{name}::ARGUMENTS` lists",
+            position + 1,
+            kind_name(*kind)
+        );
+        let kind = kind.tokens();
+        let fits = quote!(#methods.takes_at(#position, #kind));
+        assertions.extend(quote_spanned!(span.first=> const _: () = ::core::assert!(#fits, #message);));
+    }
+    assertions
 }
 
 pub(super) fn base_impls(runtime: &TokenStream, model: &Model<'_>) -> TokenStream {
@@ -88,11 +111,12 @@ pub(super) fn base_impls(runtime: &TokenStream, model: &Model<'_>) -> TokenStrea
         }
     });
     let own_types =
-        (0..model.inputs.own_count).filter(|&index| model.inputs.all[index].kind == Kind::Own).map(|index| {
+        (0..model.inputs.own_count).filter(|&index| model.inputs.all[index].own_type.is_some()).map(|index| {
             let own = input_type(runtime, model, index);
-            quote!(impl __p::BaseInput<#index> for #name<'static> { type Type = #own; })
+            quote!(#[doc(hidden)] impl __p::BaseInput<#index> for #name<'static> { type Type = #own; })
         });
     quote! {
+        #[doc(hidden)]
         impl __p::Base for #name<'static> {
             type Shared<'a> = #shared;
             const VALUE_TYPES: &'static [__p::Methods] = &[#(#value_types),*];

@@ -3,9 +3,8 @@
 use sip_template_syntax::logic::Bits;
 
 use super::precedence::Prover;
-use super::{Dnf, Solver};
 use crate::errors::line_of;
-use crate::list::Listing;
+use crate::logic::{Dnf, Solver};
 use crate::model::RowId;
 
 impl Prover<'_, '_> {
@@ -20,7 +19,7 @@ impl Prover<'_, '_> {
         let mark = if row.is_override() { "override " } else { "" };
         let words =
             cell.map_or("the row with no condition".to_string(), |cell| format!("the row for `{mark}{}`", cell.text));
-        if self.is_own(id) { format!("{words} in line {}", line_of(row.spot.0)) } else { words }
+        if self.is_own(id) { format!("{words} in line {}", line_of(row.span.first)) } else { words }
     }
 
     pub(super) fn never_applies(&mut self, id: RowId) {
@@ -37,19 +36,20 @@ impl Prover<'_, '_> {
         } else if self.solver().find(&[&row.own], &[]).is_some() {
             "the row that it stands under rules it out".to_string()
         } else {
-            let mut laws: Vec<_> = model.conditions.laws.iter().listed();
+            let mut relations: Vec<_> = model.conditions.relations.iter().collect();
             let basic = model.conditions.basic_rules();
-            for index in (0..laws.len()).rev() {
-                let law = laws.remove(index);
-                let rules: Vec<_> = laws.iter().flat_map(|law| &law.rules).chain(&basic).copied().listed();
+            for index in (0..relations.len()).rev() {
+                let relation = relations.remove(index);
+                let rules: Vec<_> =
+                    relations.iter().flat_map(|relation| &relation.rules).chain(&basic).copied().collect();
                 if Solver::new(&rules).find(&[&row.own], &[]).is_some() {
-                    laws.insert(index, law);
+                    relations.insert(index, relation);
                 }
             }
-            let words: Vec<&str> = laws.iter().map(|law| law.words.as_str()).listed();
+            let words: Vec<&str> = relations.iter().map(|relation| relation.words.as_str()).collect();
             if words.is_empty() { "its facts exclude each other".to_string() } else { words.join("; ") }
         };
-        self.errors.add(row.spot, format!("this row can never apply: {why}. Mend its condition, or remove it"));
+        self.errors.add(row.span, format!("this row can never apply: {why}. Mend its condition, or remove it"));
     }
 
     pub(super) fn never_wins(&mut self, row: RowId) {
@@ -57,8 +57,8 @@ impl Prover<'_, '_> {
             let is_met =
                 |beater: &&RowId| self.solver().find(&[&self.applies[row], &self.applies[**beater]], &[]).is_some();
             let beaters: Vec<String> =
-                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).listed();
-            self.errors.add(self.model.spot(row), format!("this row can never win: wherever it applies, it is beaten by {}. Remove it, or narrow a row that beats it", beaters.join(" or ")));
+                self.beaten_by[row].iter().filter(is_met).map(|&beater| self.mention(beater)).collect();
+            self.errors.add(self.model.span(row), format!("this row can never win: wherever it applies, it is beaten by {}. Remove it, or narrow a row that beats it", beaters.join(" or ")));
             self.is_unsound[row] = true;
         }
     }
@@ -74,17 +74,17 @@ impl Prover<'_, '_> {
             .iter()
             .chain([&&self.applies[a], &&self.applies[b]])
             .fold(Bits::NONE, |all, it| all.or(it.variables()));
-        let selection = self.model.conditions.describe(state, about);
+        let selection = self.model.describe(state, about);
         if !self.is_own(a) {
             (self.is_unsound[a], self.is_unsound[b]) = (true, true);
-            self.errors.add(self.model.spot(a), format!(
+            self.errors.add(self.model.span(a), format!(
                 "this template makes two inherited rows of {} tie, {} and {}: both now apply{selection}. Add a row for that case",
                 self.title(a), self.mention(a), self.mention(b)
             ));
         }
         for (this, other) in [(a, b), (b, a)] {
             if !std::mem::replace(&mut self.is_unsound[this], true) {
-                self.errors.add(self.model.spot(this), format!(
+                self.errors.add(self.model.span(this), format!(
                     "this row of {} ties with {}: both apply{selection}, and neither condition is narrower. Narrow one, or write `override` before the condition of the one that wins",
                     self.title(this), self.mention(other)
                 ));

@@ -5,17 +5,15 @@ use quote::{format_ident, quote};
 
 use super::inheritance;
 use crate::errors::Errors;
-use crate::list::joined;
-use crate::lower::Values;
 use crate::model::Model;
-use crate::model::inputs::Kind;
+use crate::model::values::Values;
 
 /// The errors, and in place of the template a type that rustc cannot work out because the first error is part of it.
 /// rustc says nothing about the constants, methods and fields of such a type, so those that were lost are not missed.
 pub fn stand_in(runtime: &TokenStream, model: &Model<'_>, values: &Values, errors: Errors) -> TokenStream {
     let own = model.own();
     let (name, visibility, captures) = (&own.name, &own.visibility, format_ident!("{}Captures", own.name));
-    let mut errors = errors.into_tokens().into_iter();
+    let mut errors = errors.into_syn().map(syn::Error::into_compile_error);
     let base = own.base.as_ref().map(|base| &base.path);
     let unknowable = match errors.next() {
         Some(first) => quote!(<&'a () as #runtime::__private::BaseInput<{ #first }>>::Type),
@@ -27,8 +25,8 @@ pub fn stand_in(runtime: &TokenStream, model: &Model<'_>, values: &Values, error
 
     // Naming the user's types keeps their imports in use, and lets rustc report on them in this compile too.
     let value_types = inheritance::own_value_types(model, values);
-    let inputs = model.inputs.all.iter().filter(|input| input.kind == Kind::Own && input.level == model.own_level());
-    let types = inputs.map(|input| joined(&input.declared.type_path)).chain(own.unread.types.clone());
+    let inputs = model.inputs.all.iter().filter(|input| input.level == model.own_level());
+    let types = inputs.filter_map(|input| input.own_type.as_ref()).chain(&own.unread.types);
     let carrier = inheritance::carrier(model, false);
     quote! {
         #[allow(dead_code, missing_docs)]

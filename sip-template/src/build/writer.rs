@@ -1,0 +1,151 @@
+//! What a template's generated code calls to write a message.
+
+use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::limits;
+use sip_template_syntax::table::{Custom, Escape, Field, Place, RowId, Source};
+
+use super::escape::write_value;
+use super::plan::WriteFn;
+use super::{BuildError, Builder, Output, Sink};
+use crate::case::exchange::Need;
+use crate::input::Value;
+use crate::message::Name;
+use crate::{Row, value_type};
+
+/// Keeps the first error and goes on, so that the generated code has no branch for errors and compiles quickly.
+pub struct Writer<'w, 'b> {
+    builder: &'w Builder<'w>,
+    out: &'w mut Output<'b>,
+    /// The start of a list's line, until the list gets its first item.
+    list_start: Option<&'static str>,
+    result: Result<(), BuildError>,
+}
+
+impl Builder<'_> {
+    pub fn run(&self, write: WriteFn, out: &mut Output<'_>) -> Result<(), BuildError> {
+        let mut writer = Writer { builder: self, out, list_start: None, result: Ok(()) };
+        write(&mut writer);
+        writer.result
+    }
+}
+
+#[allow(missing_docs)]
+impl Writer<'_, '_> {
+    #[inline]
+    pub fn is_written(&self, row: RowId) -> bool {
+        self.builder.written.has(row)
+    }
+
+    /// A request that is absent or unreadable is an error to report, not a reason to fall back on another value.
+    pub fn is_at_hand(&self, source: &Source) -> bool {
+        matches!(
+            self.builder.exchange.resolve(source),
+            Ok(_) | Err(Need::Request | Need::ReadableRequest(_) | Need::Part(_))
+        )
+    }
+
+    #[inline]
+    pub fn text(&mut self, text: &str) {
+        self.out.put(text.as_bytes());
+    }
+
+    pub fn id(&mut self, row: RowId) {
+        self.out.put(&self.builder.ids.hex(row));
+    }
+
+    pub fn value(&mut self, source: &Source, escape: Escape, row: RowId) {
+        let exchange = self.builder.exchange;
+        let result = match source {
+            Source::Part(part) => self.builder.part_id(*part, self.out),
+            _ => match exchange.resolve(source) {
+                Ok(value) => write_value(self.out, &value, &escape)
+                    .map_err(|why| BuildError::unfit(exchange.input_name(source), why)),
+                Err(need) => Err(BuildError::needs(need)),
+            },
+        };
+        self.note(result, row);
+    }
+
+    /// Starts a line that is left out unless it gets an item.
+    #[inline]
+    pub fn start_list(&mut self, start: &'static str) {
+        self.list_start = Some(start);
+    }
+
+    #[inline]
+    pub fn item(&mut self) {
+        let separator = self.list_start.take().unwrap_or(", ");
+        self.text(separator);
+    }
+
+    #[inline]
+    pub fn end_list(&mut self) {
+        if self.list_start.take().is_none() {
+            self.text("\r\n");
+        }
+    }
+
+    /// Writes a value that holds any number of a list's items.
+    pub fn items(&mut self, source: &Source, escape: Escape, row: RowId) {
+        if let Source::Request(Place { header: Some((header, text)), field: Field::Sequence }) = source {
+            let copied = self.copy_items(Name { header: *header, text });
+            self.note(copied.map_err(BuildError::needs), row);
+        } else if !matches!((self.builder.exchange.resolve(source), escape), (Ok(Value::Bytes([])), Escape::Trusted)) {
+            self.item();
+            self.value(source, escape, row);
+        }
+    }
+
+    fn copy_items(&mut self, name: Name<'static>) -> Result<(), Need> {
+        let fields = self.builder.exchange.request.ok_or(Need::Request)?.fields();
+        // Any other list may be empty, but an answer without Via could not travel.
+        if name.header == Header::Via && fields.lines(name).next().is_none() {
+            return Err(Need::ReadableRequest(name.text));
+        }
+        for value in fields.values(name) {
+            self.item();
+            self.out.put(value.map_err(|_| Need::ReadableRequest(name.text))?.raw);
+        }
+        Ok(())
+    }
+
+    /// Writes a text with inputs in it, which must fit `form` as a whole.
+    pub fn checked(&mut self, form: Form, write: WriteFn, row: RowId) {
+        let result = as_one_value(Escape::Checked(form), self.out, &|out| self.builder.run(write, out));
+        self.note(result, row);
+    }
+
+    /// Writes the boundary of a part or of the message as a parameter's value.
+    pub fn boundary(&mut self, part: Option<u8>) {
+        self.builder.boundary_parameter(part, self.out);
+    }
+
+    pub fn value_type(&mut self, custom: &Custom, escape: Escape, row: RowId) {
+        let write = |out: &mut Output<'_>| value_type::write(self.builder, custom, row, out);
+        let result = if escape == Escape::Trusted { write(self.out) } else { as_one_value(escape, self.out, &write) };
+        self.note(result, row);
+    }
+
+    #[inline]
+    fn note(&mut self, result: Result<(), BuildError>, id: RowId) {
+        if let Err(error) = result
+            && self.result.is_ok()
+        {
+            self.result = Err(error.in_row(Row { table: self.builder.exchange.table, id }));
+        }
+    }
+}
+
+/// Gathers all that `write` writes, so that `escape` applies to it as a whole.
+fn as_one_value(
+    escape: Escape,
+    out: &mut Output<'_>,
+    write: &dyn Fn(&mut Output<'_>) -> Result<(), BuildError>,
+) -> Result<(), BuildError> {
+    let mut buffer = [0; limits::PATTERN_BYTES];
+    let mut gathered = Output::new(&mut buffer);
+    write(&mut gathered)?;
+    let text = gathered.since(0).ok_or("the value is longer than 2048 bytes, which is the limit");
+    text.and_then(|text| write_value(out, &Value::Bytes(text), &escape)).map_err(|why| BuildError::unfit(None, why))
+}
