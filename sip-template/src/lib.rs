@@ -31,6 +31,7 @@
 //! | To | See |
 //! |---|---|
 //! | learn it by tasks | [the guide](manual::guide) |
+//! | build or check plain SIP, with no table of your own | [`plain`] |
 //! | write a table | [`sip_template!`] and [the language](manual::language) |
 //! | choose conditions, build and check | [`when!`], [`Case`] and [`Report`] |
 //! | follow a call or a registration | [`Dialog`] and [`Registration`] |
@@ -81,6 +82,7 @@ pub mod digest;
 mod report;
 
 mod interop;
+pub mod plain;
 pub mod saved;
 
 pub use sip_template_syntax::error::{SyntaxError, SyntaxErrorKind};

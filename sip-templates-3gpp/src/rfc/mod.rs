@@ -24,7 +24,6 @@
 
 mod cancel;
 mod in_dialog;
-mod reason;
 mod response;
 
 pub use self::cancel::{AckOfFailure, Cancel};

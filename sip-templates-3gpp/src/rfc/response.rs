@@ -1,6 +1,6 @@
+use sip_template::plain::values::UsualReason;
 use sip_template::sip_template;
 
-use super::reason::UsualReason;
 use crate::Setup;
 
 sip_template! {

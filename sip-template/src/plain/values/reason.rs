@@ -1,11 +1,11 @@
 //! The usual reason phrases.
 
-use sip_template::input::Kind;
-use sip_template::value_type::{Arguments, Draft, Fault, Found};
-use sip_template::{BuildError, Sink, ValueType};
+use crate::input::Kind;
+use crate::value_type::{Arguments, Draft, Fault, Found};
+use crate::{BuildError, Sink, ValueType};
 
-/// Writes the phrase that goes with a status code. Any phrase passes, since it is for people (RFC 3261 7.2).
-pub(super) struct UsualReason;
+/// `UsualReason(status)`: writes the phrase that goes with a status code. Any phrase passes, since it is for people (RFC 3261 7.2).
+pub struct UsualReason;
 
 impl ValueType for UsualReason {
     const ARGUMENTS: &'static [Kind] = &[Kind::U16];
@@ -25,6 +25,7 @@ impl ValueType for UsualReason {
 
 fn phrase(status: u32) -> Option<&'static str> {
     Some(match status {
+        100 => "Trying",
         180 => "Ringing",
         181 => "Call Is Being Forwarded",
         182 => "Queued",

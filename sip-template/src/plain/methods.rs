@@ -1,0 +1,115 @@
+//! The requests that need no dialog.
+
+use super::values::Registrar;
+use super::{Request, RequestWithContact};
+use crate::sip_template;
+
+sip_template! {
+    /// The INVITE that starts a call.
+    pub template Invite modifies RequestWithContact {
+        source: "RFC 3261 13.2.1",
+
+        | Request-Line | |          | | |
+        |  .Method     | | "INVITE" | | |
+        | Require      | | removed  | | |
+    }
+
+    /// A REGISTER. The builder binds the sender's Contact to `from`, at the registrar of that domain.
+    pub template Register modifies Request {
+        source: "RFC 3261 10.2",
+
+        inputs {
+            /// The seconds that the binding is to last, or 0 to remove it. Without it 3600 is built.
+            expires: u32,
+        }
+
+        | Request-Line  |                                      |                                                       | | |
+        |  .Method      |                                      | "REGISTER"                                            | | |
+        |  .Request-URI |                                      | Registrar(from) => request_uri                        | | |
+        |               | given(to) AND NOT given(request_uri) | Registrar(to) => request_uri                          | | |
+        |               | given(request_uri)                   | request_uri and Registrar(request_uri) => request_uri | | |
+        | To            |                                      |                                                       | | |
+        |  .addr-spec   |                                      | any(from) and sip_uri => to                           | | |
+        |               | given(to)                            | to and sip_uri => to                                  | | |
+        | Contact       |                                      |                                                       | | |
+        |  .addr-spec   |                                      | build_only(sip_uri(host, any(port)))                  | | |
+        |               | tcp AND NOT given(contact)           | build_only("sip:{host}:{port?};transport=tcp")        | | |
+        |               | given(contact)                       | contact => contact                                    | | |
+        | Expires       |                                      | build_only(any(expires, 3600))                        | | |
+    }
+
+    /// An OPTIONS, which asks what the other side can do.
+    pub template Options modifies Request {
+        source: "RFC 3261 11.1",
+
+        | Request-Line | |           | | |
+        |  .Method     | | "OPTIONS" | | |
+    }
+
+    /// A MESSAGE. Its text is the input `body`, whose type is `text/plain` unless `content_type` names another.
+    pub template InstantMessage modifies Request {
+        source: "RFC 3428 4",
+
+        | Request-Line     |                         |                   | | |
+        |  .Method         |                         | "MESSAGE"         | | |
+        | Message-body     |                         |                   | | |
+        |  .part(other)    | given(body)             |                   | | |
+        |   ..Content-Type | NOT given(content_type) | any("text/plain") | | |
+    }
+
+    /// A SUBSCRIBE.
+    pub template Subscribe modifies RequestWithContact {
+        source: "RFC 6665 4.1.2",
+
+        inputs {
+            /// The event package, such as `presence`.
+            event: HeaderValue,
+            /// The seconds that the subscription is to last, or 0 to end it.
+            expires: u32,
+        }
+
+        | Request-Line |                |                     | | |
+        |  .Method     |                | "SUBSCRIBE"         | | |
+        | Event        |                |                     | | |
+        |  .event-type |                | any(event) => event | | |
+        |              | given(event)   | event => event      | | |
+        | Expires      | given(expires) | expires             | | |
+    }
+
+    /// A NOTIFY.
+    pub template Notify modifies RequestWithContact {
+        source: "RFC 6665 4.2.2",
+
+        inputs {
+            /// The event package, such as `presence`.
+            event: HeaderValue,
+            /// The Subscription-State, such as `terminated;reason=timeout`. Without it `active;expires=3600` is built.
+            state: HeaderValue,
+        }
+
+        | Request-Line       |              |                                     | | |
+        |  .Method           |              | "NOTIFY"                            | | |
+        | Event              |              |                                     | | |
+        |  .event-type       |              | any(event) => event                 | | |
+        |                    | given(event) | event => event                      | | |
+        | Subscription-State |              |                                     | | |
+        |  .value            |              | any("active;expires=3600") => state | | |
+        |                    | given(state) | state => state                      | | |
+    }
+
+    /// A REFER, which asks the other side to contact a third.
+    pub template Refer modifies RequestWithContact {
+        source: "RFC 3515 2.4.1",
+
+        inputs {
+            /// Whom to contact.
+            refer_to: Uri,
+        }
+
+        | Request-Line |                 |                           | | |
+        |  .Method     |                 | "REFER"                   | | |
+        | Refer-To     |                 |                           | | |
+        |  .addr-spec  |                 | any(refer_to) => refer_to | | |
+        |              | given(refer_to) | refer_to => refer_to      | | |
+    }
+}
