@@ -10,6 +10,8 @@ mod copy;
 mod endpoint;
 mod entry;
 mod header;
+#[cfg(feature = "alloc")]
+pub(crate) mod inspect;
 mod member;
 mod outcome;
 mod pairing;
@@ -46,6 +48,9 @@ enum Purpose<'p> {
     Explain(RowId, &'p Listener<'p>),
     /// It only adds up a penalty, to learn how well one of several candidates suits the rows.
     Score(&'p Cell<u32>),
+    /// It decides, and tells the inspector what it looks at.
+    #[cfg(feature = "alloc")]
+    Inspect(&'p dyn inspect::Inspector),
 }
 
 /// Holds one message against the rows that count.

@@ -32,7 +32,7 @@ pub(crate) fn run(
     }
 }
 
-fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose: Purpose<'_>) -> Outcome {
+pub(super) fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose: Purpose<'_>) -> Outcome {
     let outcome = RefCell::new(Outcome::clean());
     check(exchange, message, &outcome, purpose);
     outcome.into_inner()
@@ -109,6 +109,8 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
     checker.start_line();
     checker.headers(table.headers, message.fields());
     checker.parts();
+    #[cfg(feature = "alloc")]
+    checker.show_rows();
     if is_method_unknown.get() {
         for method in table.facts.iter().filter(|fact| matches!(fact, Fact::Request(_))) {
             let under_method =

@@ -9,6 +9,7 @@ use crate::build::escape::write_value;
 use crate::build::plan::WriteFn;
 use crate::build::sink::put_formatted;
 use crate::build::{Builder, Output};
+use crate::case::exchange::Exchange;
 use crate::{BuildError, Sink};
 
 /// The field that a value type is writing. As a [`Sink`] it takes the value; `write!(draft, …)` works too.
@@ -16,10 +17,20 @@ use crate::{BuildError, Sink};
 /// In a header the value is held against the field's grammar and quoted as needed, so it cannot add a header or a
 /// parameter. The content of a body part is written as it is.
 pub struct Draft<'a> {
-    builder: &'a Builder<'a>,
+    surroundings: &'a dyn Surroundings,
     arguments: &'a Arguments<'a>,
-    row: RowId,
     out: Output<'a>,
+}
+
+/// What a value type can read of the message around its field. That message is being built, or it was edited and the
+/// field is written anew.
+pub(crate) trait Surroundings {
+    fn has_parameter(&self, name: &str) -> bool;
+    fn parameter(&self, name: &str, out: &mut Output<'_>) -> Result<(), BuildError>;
+    fn method(&self, out: &mut Output<'_>) -> Result<(), BuildError>;
+    fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError>;
+    fn part_id(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError>;
+    fn part_content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError>;
 }
 
 impl Sink for Draft<'_> {
@@ -48,20 +59,52 @@ impl Draft<'_> {
 
     /// Appends the Content-ID of a part argument, without brackets. It needs no escaping.
     pub fn put_part_id(&mut self, index: usize) -> Result<(), BuildError> {
-        self.builder.part_id(self.arguments.part(index)?, &mut self.out)
+        self.surroundings.part_id(self.arguments.part(index)?, &mut self.out)
     }
 
     /// Streams into `sink` what another row writes for a parameter of this header, without quotes.
     pub fn parameter(&self, name: &str, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        let absent = || BuildError::unfit(None, "its value type reads a parameter that no row writes");
-        self.builder.run(self.sibling(name).ok_or_else(absent)?, &mut Output::to(sink))
+        self.surroundings.parameter(name, &mut Output::to(sink))
     }
 
     /// Whether another row writes this parameter of this header, so that [`parameter`](Self::parameter) can read it.
     pub fn has_parameter(&self, name: &str) -> bool {
-        self.sibling(name).is_some()
+        self.surroundings.has_parameter(name)
     }
 
+    /// Streams the request's method into `sink`. Its row must be a literal or an input.
+    pub fn method(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        self.surroundings.method(&mut Output::to(sink))
+    }
+
+    /// Streams the whole body into `sink`. A value type that stands within the body cannot ask for it.
+    pub fn body(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        self.surroundings.body(&mut Output::to(sink))
+    }
+
+    /// Streams the Content-ID of a part argument into `sink`, without brackets. It needs no escaping.
+    pub fn part_id(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        self.surroundings.part_id(self.arguments.part(index)?, &mut Output::to(sink))
+    }
+
+    /// Streams the content of a part argument into `sink`.
+    pub fn part_content(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
+        self.surroundings.part_content(self.arguments.part(index)?, &mut Output::to(sink))
+    }
+
+    /// The error that says why an argument is of no use.
+    pub fn refuse(&self, index: usize, why: &'static str) -> BuildError {
+        BuildError::unfit(input_name(self.arguments, index), why)
+    }
+}
+
+/// A row of a message that is being built.
+struct WrittenRow<'a> {
+    builder: &'a Builder<'a>,
+    row: RowId,
+}
+
+impl WrittenRow<'_> {
     fn sibling(&self, name: &str) -> Option<WriteFn> {
         let (table, plan) = (self.builder.exchange.table, self.builder.plan);
         let number = plan.layout.siblings.iter().position(|sibling| {
@@ -73,9 +116,19 @@ impl Draft<'_> {
         });
         number.map(|number| plan.siblings[number])
     }
+}
 
-    /// Streams the request's method into `sink`. Its row must be a literal or an input.
-    pub fn method(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
+impl Surroundings for WrittenRow<'_> {
+    fn has_parameter(&self, name: &str) -> bool {
+        self.sibling(name).is_some()
+    }
+
+    fn parameter(&self, name: &str, out: &mut Output<'_>) -> Result<(), BuildError> {
+        let absent = || BuildError::unfit(None, "its value type reads a parameter that no row writes");
+        self.builder.run(self.sibling(name).ok_or_else(absent)?, out)
+    }
+
+    fn method(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
         let exchange = self.builder.exchange;
         let method = self.builder.written.iter().map(|row| exchange.table.row(row)).find_map(|row| match &row.expect {
             Expect::Is(source) if row.field == Field::Method && row.header == "Request-Line" => Some(source),
@@ -83,32 +136,23 @@ impl Draft<'_> {
         });
         let unknown = BuildError::unfit(None, "its value type needs a request whose method is a literal or an input");
         let method = exchange.resolve(method.ok_or(unknown)?).map_err(Missing)?;
-        write_value(&mut Output::to(sink), &method, &Escape::Trusted).map_err(|_| unknown)
+        write_value(out, &method, &Escape::Trusted).map_err(|_| unknown)
     }
 
-    /// Streams the whole body into `sink`. A value type that stands within the body cannot ask for it.
-    pub fn body(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
+    fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
         if self.builder.exchange.table.row(self.row).header == "Message-body" {
             return Err(BuildError::unfit(None, "its value type reads the body that it stands in"));
         }
-        self.builder.body(&mut Output::to(sink))
+        self.builder.body(out)
     }
 
-    /// Streams the Content-ID of a part argument into `sink`, without brackets. It needs no escaping.
-    pub fn part_id(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        self.builder.part_id(self.arguments.part(index)?, &mut Output::to(sink))
+    fn part_id(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
+        self.builder.part_id(part, out)
     }
 
-    /// Streams the content of a part argument into `sink`.
-    pub fn part_content(&self, index: usize, sink: &mut dyn Sink) -> Result<(), BuildError> {
-        let part = self.arguments.part(index)?;
+    fn part_content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
         self.builder.require_part(part)?;
-        self.builder.content(part, &mut Output::to(sink))
-    }
-
-    /// The error that says why an argument is of no use.
-    pub fn refuse(&self, index: usize, why: &'static str) -> BuildError {
-        BuildError::unfit(input_name(self.arguments, index), why)
+        self.builder.content(part, out)
     }
 }
 
@@ -119,9 +163,19 @@ pub(crate) fn write(
     row: RowId,
     out: &mut Output<'_>,
 ) -> Result<(), BuildError> {
-    let arguments = &Arguments { exchange: builder.exchange, sources: custom.arguments };
-    let mut draft = Draft { builder, arguments, row, out: out.lend() };
-    (builder.exchange.value_type(custom).write)(&mut draft, arguments)?;
+    write_within(&WrittenRow { builder, row }, builder.exchange, custom, out)
+}
+
+#[inline]
+pub(crate) fn write_within(
+    surroundings: &dyn Surroundings,
+    exchange: &Exchange<'_>,
+    custom: &Custom,
+    out: &mut Output<'_>,
+) -> Result<(), BuildError> {
+    let arguments = &Arguments { exchange, sources: custom.arguments };
+    let mut draft = Draft { surroundings, arguments, out: out.lend() };
+    (exchange.value_type(custom).write)(&mut draft, arguments)?;
     let length = draft.out.length();
     out.skip(length);
     Ok(())

@@ -16,7 +16,7 @@ use crate::{HeaderValue, Message, Part, Text, Uri, Verdict};
 ///
 /// Only the [`Fault`] that the check returns counts. One that is made and dropped changes nothing.
 pub struct Found<'a> {
-    checker: &'a Checker<'a, 'a>,
+    pub(crate) checker: &'a Checker<'a, 'a>,
     arguments: &'a Arguments<'a>,
     bytes: &'a [u8],
     form: Form,
@@ -113,6 +113,8 @@ pub(crate) fn check(
     let arguments = &Arguments { exchange: checker.exchange, sources: custom.arguments };
     let run = |explained| {
         let found = Found { checker, arguments, bytes, form, element, faults: Cell::new(0), explained };
+        #[cfg(feature = "alloc")]
+        checker.inspector().inspect(|inspector| inspector.value_type(custom, &found, arguments));
         (checker.exchange.value_type(custom).check)(&found, arguments)
     };
     match run(None) {

@@ -3,8 +3,9 @@
 //! A type that implements [`ValueType`] can stand in a table's Value cell, with its arguments in brackets. The
 //! [guide](https://docs.rs/sip-template/latest/sip_template/manual/guide/#add-a-value-type) has an example.
 
-mod draft;
+pub(crate) mod draft;
 mod found;
+pub(crate) mod offers;
 
 use core::fmt;
 
@@ -15,6 +16,7 @@ pub use self::draft::Draft;
 pub(crate) use self::draft::write;
 pub use self::found::Found;
 pub(crate) use self::found::check;
+pub use self::offers::{Offers, ViolationKind};
 use crate::build::Output;
 use crate::build::escape::write_value;
 pub use crate::build::sink::from_fn as sink;
@@ -45,6 +47,12 @@ pub trait ValueType {
     /// # Errors
     /// A fault made by one of [`Found`]'s methods, or a [`Missing`] argument.
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault>;
+
+    /// Offers wrong values for a field that is right, for the row's violations. They come beside those that any field
+    /// gets, such as absence and another text, so offer what only this type can know: a bad checksum, a wrong version.
+    fn violations(found: &Found<'_>, arguments: &Arguments<'_>, offers: &mut Offers<'_>) {
+        let _ = (found, arguments, offers);
+    }
 }
 
 /// A [`ValueType`] as data.
@@ -54,12 +62,21 @@ pub struct Methods {
     pub(crate) expected: &'static str,
     arguments: &'static [Kind],
     write: fn(&mut Draft<'_>, &Arguments<'_>) -> Result<(), BuildError>,
-    check: fn(&Found<'_>, &Arguments<'_>) -> Result<(), Fault>,
+    pub(crate) check: fn(&Found<'_>, &Arguments<'_>) -> Result<(), Fault>,
+    #[cfg(feature = "alloc")]
+    pub(crate) violations: fn(&Found<'_>, &Arguments<'_>, &mut Offers<'_>),
 }
 
 impl Methods {
     pub const fn of<T: ValueType>() -> Self {
-        Self { expected: T::EXPECTED, arguments: T::ARGUMENTS, write: T::write, check: T::check }
+        Self {
+            expected: T::EXPECTED,
+            arguments: T::ARGUMENTS,
+            write: T::write,
+            check: T::check,
+            #[cfg(feature = "alloc")]
+            violations: T::violations,
+        }
     }
 
     pub const fn takes(&self, count: usize) -> bool {
