@@ -28,6 +28,7 @@ impl Emitter<'_, '_> {
             )
         });
         let (new, default) = constructor.unzip();
+        let strict = self.strict();
         let build_and_capture = captures.as_ref().and_then(|_| self.build_and_capture(&captures_type));
         quote! {
             #declaration
@@ -81,6 +82,7 @@ impl Emitter<'_, '_> {
                         Self(self.0.request(request))
                     }
 
+                    #strict
                     #setup
                     #setters
 
@@ -154,6 +156,18 @@ impl Emitter<'_, '_> {
         !inputs.all[..inputs.own_count].iter().any(|input| input.name == name)
             && !conditions.all.iter().any(|it| it.id == name || it.name.as_deref() == Some(name))
             && !conditions.voids.iter().any(|void| void == name)
+    }
+
+    fn strict(&self) -> Option<TokenStream> {
+        self.is_free("strict").then(|| {
+            quote! {
+                /// Makes a check hold the whole message against RFC 3261 as well, whatever the rows mention.
+                #[inline]
+                pub const fn strict(self) -> Self {
+                    Self(self.0.strict())
+                }
+            }
+        })
     }
 
     fn build_and_capture(&self, captures_type: &TokenStream) -> Option<TokenStream> {

@@ -31,6 +31,7 @@ pub(crate) struct Choices<'a> {
     pub shared: InputsRef<'a>,
     pub dialog: Option<Side<'a>>,
     pub request: Option<&'a [u8]>,
+    pub is_strict: bool,
 }
 
 impl Choices<'_> {
@@ -91,6 +92,28 @@ impl<'a, const N: usize> Case<'a, N> {
         self
     }
 
+    /// Makes a check hold the whole message against RFC 3261 as well, as [`Message::validate`] does. Each header that
+    /// is malformed or missing is a finding, even if no row mentions it. Building is not affected.
+    ///
+    /// ```
+    /// # sip_template::sip_template! {
+    /// #     template Bye {
+    /// #         check_only,
+    /// #         | Request-Line |  |       | | |
+    /// #         |  .Method     |  | "BYE" | | |
+    /// #     }
+    /// # }
+    /// let message = "BYE sip:bob@example.com SIP/2.0\r\nExpires: soon\r\n\r\n";
+    /// assert!(Bye::new().check(message).is_ok());
+    /// let report = Bye::new().strict().report(message);
+    /// assert_eq!(report.findings().next().unwrap().row().header(), "Expires");
+    /// ```
+    #[inline]
+    pub const fn strict(mut self) -> Self {
+        self.choices.is_strict = true;
+        self
+    }
+
     /// The table.
     pub fn table(&self) -> &'static Table {
         self.choices.template
@@ -127,6 +150,7 @@ impl<'a, const N: usize> Case<'a, N> {
             shared,
             dialog: None,
             request: None,
+            is_strict: false,
         };
         Self { choices, inputs: Inputs::EMPTY }
     }

@@ -30,7 +30,7 @@ use sip_template_syntax::limits;
 use sip_template_syntax::table::{Expect, Presence, PresenceRows, RowData, RowId, RowSet, Rows};
 
 pub use self::outcome::Verdict;
-pub(crate) use self::outcome::{CheckError, Outcome};
+pub(crate) use self::outcome::{CheckError, Circumstance, Outcome};
 use self::reporter::Listener;
 pub(crate) use self::reporter::{Detail, Reporter};
 pub(crate) use self::run::{explain, run};

@@ -40,16 +40,35 @@ pub(crate) struct Outcome {
     pub unchecked: RowSet,
     pub captured: Spans,
     pub error: Option<CheckError>,
+    pub circumstance: Option<Circumstance>,
+    /// Whether the check is strict and `validate` finds a fault.
+    pub is_invalid: bool,
+}
+
+/// What a report must say about its failed rows beside what each row says.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Circumstance {
+    /// The method or the status is another, so the one row that says so stands for all.
+    WrongKind,
+    /// The transport was not given, and each row fails under just one.
+    FailsUnderEachTransport,
 }
 
 impl Outcome {
     #[inline]
     pub fn clean() -> Self {
-        Self { failed: RowSet::EMPTY, unchecked: RowSet::EMPTY, captured: Spans::EMPTY, error: None }
+        Self {
+            failed: RowSet::EMPTY,
+            unchecked: RowSet::EMPTY,
+            captured: Spans::EMPTY,
+            error: None,
+            circumstance: None,
+            is_invalid: false,
+        }
     }
 
     #[inline]
     pub fn is_pass(&self) -> bool {
-        self.error.is_none() && self.failed.is_empty() && self.unchecked.is_empty()
+        self.error.is_none() && !self.is_invalid && self.failed.is_empty() && self.unchecked.is_empty()
     }
 }

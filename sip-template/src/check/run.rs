@@ -4,15 +4,15 @@ use core::cell::{Cell, RefCell};
 
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{Fact, RowId, RowSet};
+use sip_template_syntax::table::{Fact, Field, RowId, RowSet, TableData};
 
 use super::reporter::{Callback, Listener};
-use super::{CheckError, Checker, Detail, Outcome, Purpose};
+use super::{CheckError, Checker, Circumstance, Detail, Outcome, Purpose};
 use crate::case::Choices;
 use crate::case::exchange::{Exchange, Need};
 use crate::case::inputs::InputsRef;
 use crate::message::Body;
-use crate::{Message, ParseError, Transport};
+use crate::{Message, ParseError, ParseErrorKind, Row, Transport};
 
 /// Checks a message and marks in `outcome` the rows that do not pass.
 pub(crate) fn run(
@@ -24,12 +24,34 @@ pub(crate) fn run(
     let choices = &message.map_or(*choices, |message| choices.for_message(message));
     let opened = Exchange::open(choices, own, |exchange| match message {
         Err(error) => outcome.borrow_mut().error = Some(CheckError::Unreadable(error)),
-        Ok(message) if exchange.missing_transport().is_some() => under_both_transports(exchange, message, outcome),
-        Ok(message) => check(exchange, message, outcome, Purpose::Decide),
+        Ok(message) => decide(exchange, message, outcome),
     });
     if let Err(error) = opened {
         outcome.borrow_mut().error = Some(CheckError::Setup(error));
     }
+}
+
+fn decide(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>) {
+    match exchange.missing_transport() {
+        Some(_) => under_both_transports(exchange, message, outcome),
+        None => check(exchange, message, outcome, Purpose::Decide),
+    }
+    let outcome = &mut *outcome.borrow_mut();
+    match row_of_wrong_kind(exchange.table, &outcome.failed) {
+        Some(row) => {
+            (outcome.failed, outcome.unchecked) = (RowSet::EMPTY, RowSet::EMPTY);
+            outcome.failed.insert(row);
+            outcome.circumstance = Some(Circumstance::WrongKind);
+        }
+        None => outcome.is_invalid = exchange.choices.is_strict && message.validate().is_err(),
+    }
+}
+
+/// The failed row that says that the message is a request for a response, or has another method or status.
+fn row_of_wrong_kind(table: &TableData, failed: &RowSet) -> Option<RowId> {
+    let names_kind = |row: &RowId| matches!(table.row(*row).field, Field::Method | Field::StatusCode);
+    let own_row = table.start_line.presence.iter().map(|(row, _)| *row).find(|row| failed.has(*row));
+    own_row.or_else(|| failed.among(table.start_line.all).find(names_kind))
 }
 
 pub(super) fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose: Purpose<'_>) -> Outcome {
@@ -38,7 +60,8 @@ pub(super) fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose
     outcome.into_inner()
 }
 
-/// Without the transport, a field fails only if it fails under each. What fails under one is unchecked.
+/// Without the transport, a field fails only if it fails under each. What fails under one is unchecked,
+/// unless that would leave no failure in a message that fails under each.
 fn under_both_transports(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>) {
     let [udp, tcp] = [Transport::Udp, Transport::Tcp]
         .map(|transport| outcome_of(&exchange.assuming(transport), message, Purpose::Decide));
@@ -51,6 +74,11 @@ fn under_both_transports(exchange: &Exchange<'_>, message: &Message<'_>, outcome
             if fails_anyway { &mut both.failed } else { &mut both.unchecked }.insert(row);
         }
     }
+    if both.failed.is_empty() && !udp.failed.is_empty() && !tcp.failed.is_empty() {
+        both.failed = udp.failed;
+        both.failed.add(&tcp.failed);
+        both.circumstance = Some(Circumstance::FailsUnderEachTransport);
+    }
     both.captured.fill_from(&tcp.captured);
     *outcome.borrow_mut() = both;
 }
@@ -60,11 +88,19 @@ pub(crate) fn explain(
     choices: &Choices<'_>,
     own: InputsRef<'_>,
     message: &Message<'_>,
-    row: RowId,
+    row: Row,
     callback: Callback<'_>,
 ) {
     // A set-up that cannot be opened has no row to explain.
     let _ = Exchange::open(&choices.for_message(message), own, |exchange| {
+        if let Some(section) = row.section() {
+            if let Err(error) = message.validate_section(section) {
+                let is_missing = error.kind == ParseErrorKind::MissingHeader;
+                callback(exchange, if is_missing { &[] } else { error.at }, Detail::Wrong(format_args!("{error}")));
+            }
+            return;
+        }
+        let row = row.id;
         let fails = |exchange: &Exchange<'_>| {
             outcome_of(exchange, message, Purpose::Explain(row, &Listener { callback, exchange })).failed.has(row)
         };

@@ -27,6 +27,7 @@ pub use self::fields::{CSeq, HeaderValue, HeaderValues, Via};
 pub(crate) use self::index::{Headers, Index, Lines, Name, Values};
 pub use self::position::Position;
 pub(crate) use self::start_line::StartLine;
+pub(crate) use self::validate::Section;
 use crate::{Text, Uri};
 
 /// A SIP request or response, borrowed from the bytes that it came in.

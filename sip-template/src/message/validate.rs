@@ -3,63 +3,95 @@
 use sip_template_syntax::chars::{self, trim};
 use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::error::{SyntaxErrorAt, SyntaxErrorKind};
-use sip_template_syntax::form::Form;
+use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Count, Header};
 use sip_template_syntax::limits;
 
-use super::{Message, ParseError, ParseErrorAt, ParseErrorKind, StartLine};
+use super::{Body, Message, ParseError, ParseErrorAt, ParseErrorKind, StartLine};
+
+/// A piece of a message that keeps its grammar or breaks it on its own. All extension headers are one section.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Section {
+    StartLine,
+    Header(Header),
+    Body,
+}
+
+/// The headers that every message needs (RFC 3261 8.1.1, 8.2.6.2).
+const MANDATORY: [Header; 5] = [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq];
 
 impl<'a> Message<'a> {
     /// Holds the whole message against RFC 3261: the start line, every header whose grammar is known, the headers
     /// that every message needs, the body's length and any multipart.
     ///
-    /// A template checks only what its rows mention, so call this too where all of a message matters.
+    /// A template checks only what its rows mention. [`Case::strict`](crate::Case::strict) adds this to its report.
     ///
     /// # Errors
     /// The first fault.
     pub fn validate(&self) -> Result<(), ParseError> {
-        self.validate_start_line()?;
-        for (header, _, value) in self.fields().all_lines() {
-            validate_line(header, value).map_err(|error| self.error(error))?;
-            if header.count() == Count::One {
-                self.optional(header)?;
-            }
-        }
-        for &header in Header::KNOWN.iter().filter(|header| header.count().is_list()) {
-            if let Some(Ok(spare)) = self.fields().values(header.into()).nth(limits::HEADER_VALUES) {
-                return Err(self.error(ParseErrorKind::TooManyValues.in_header(header.name(), spare.raw)));
-            }
-        }
-        for header in [Header::Via, Header::From, Header::To, Header::CallId, Header::CSeq] {
-            self.fields().lines(header.into()).next().ok_or_else(|| self.missing(header))?;
-        }
-        let method = self.required(Header::CSeq)?.method;
-        if self.method().is_some_and(|own| own.as_bytes() != method) {
-            return Err(self.error(ParseErrorKind::CSeqMethod.at(method)));
-        }
-        if let Some(length) = self.optional(Header::ContentLength)?
-            && let Some(declared) = chars::decimal(length.raw).map(|declared| declared as usize)
-            && declared > self.rest.len()
-        {
-            return Err(self.error(ParseErrorKind::ShortBody { declared, actual: self.rest.len() }.at(length.raw)));
-        }
-        if !self.body().is_empty() {
-            self.required(Header::ContentType)?;
-        }
-        self.parts().map(drop)
+        self.sections().try_for_each(|section| self.validate_section(section)).map_err(|error| self.error(error))
     }
 
-    fn validate_start_line(&self) -> Result<(), ParseError> {
-        let (name, result) = match self.start_line {
-            StartLine::Request { version, .. } => {
-                self.request_uri()?;
-                ("Request-Line", Form::Version.check(version))
+    /// The sections that the message has, in its order and each once, and those that it may lack wrongly.
+    pub(crate) fn sections(&self) -> impl Iterator<Item = Section> {
+        let mut is_seen = [false; Header::KNOWN.len() + 1];
+        let headers = self.fields().all_lines().map(|(header, ..)| header).chain(MANDATORY);
+        let headers = headers.chain([Header::ContentType]);
+        let headers = headers.filter(move |&header| !core::mem::replace(&mut is_seen[header as usize], true));
+        [Section::StartLine].into_iter().chain(headers.map(Section::Header)).chain([Section::Body])
+    }
+
+    /// The first fault of one section.
+    pub(crate) fn validate_section(&self, section: Section) -> Result<(), ParseErrorAt<'a>> {
+        match section {
+            Section::StartLine => self.validate_start_line(),
+            Section::Header(header) => self.validate_header(header),
+            Section::Body => {
+                let mut body = Body::new();
+                body.read(self, self.body());
+                body.error.map_or(Ok(()), Err)
+            }
+        }
+    }
+
+    fn validate_start_line(&self) -> Result<(), ParseErrorAt<'a>> {
+        match self.start_line {
+            StartLine::Request { uri, version, .. } => {
+                form::request_uri(uri).map_err(|error| ParseErrorAt::in_header("Request-URI", error))?;
+                Form::Version.check(version).map_err(|error| ParseErrorAt::in_header("Request-Line", error))
             }
             StartLine::Status { version, reason, .. } => {
-                ("Status-Line", Form::Version.check(version).and(Form::Phrase.check(reason)))
+                let result = Form::Version.check(version).and(Form::Phrase.check(reason));
+                result.map_err(|error| ParseErrorAt::in_header("Status-Line", error))
             }
-        };
-        result.map_err(|error| self.error(ParseErrorAt::in_header(name, error)))
+        }
+    }
+
+    fn validate_header(&self, header: Header) -> Result<(), ParseErrorAt<'a>> {
+        let mut lines = self.fields().all_lines().filter(|line| line.0 == header).peekable();
+        let is_needed = MANDATORY.contains(&header) || header == Header::ContentType && !self.body().is_empty();
+        if is_needed && lines.peek().is_none() {
+            return Err(ParseErrorKind::MissingHeader.in_header(header.name(), self.start_line.first_word()));
+        }
+        lines.try_for_each(|(_, _, value)| validate_line(header, value))?;
+        if header.count().is_list()
+            && let Some(Ok(spare)) = self.fields().values(header.into()).nth(limits::HEADER_VALUES)
+        {
+            return Err(ParseErrorKind::TooManyValues.in_header(header.name(), spare.raw));
+        }
+        let only = if header.count() == Count::One { self.fields().only(header)? } else { None };
+        match (header, only) {
+            (Header::CSeq, Some(cseq)) if self.method().is_some_and(|own| own.as_bytes() != cseq.method) => {
+                Err(ParseErrorKind::CSeqMethod.at(cseq.method))
+            }
+            (Header::ContentLength, Some(length)) => match (self.declared_length()?, self.rest.len()) {
+                (Some(declared), actual) if declared > actual => {
+                    Err(ParseErrorKind::ShortBody { declared, actual }.at(length.raw))
+                }
+                _ => Ok(()),
+            },
+            _ => Ok(()),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use arrayvec::ArrayVec;
 use super::excerpt::{Excerpt, OneLine};
 use crate::case::describe::RowValue;
 use crate::case::exchange::{Exchange, Need};
-use crate::check::{self, Detail};
+use crate::check::{self, Circumstance, Detail};
 use crate::{Message, Position, Report, Row, Verdict};
 
 /// A row that failed or could not be checked. `Display` explains it, and the methods give the same as data.
@@ -72,15 +72,20 @@ impl<'r> Finding<'r> {
     /// there is more to say than that they are not the expected ones.
     pub fn reason(&self) -> Option<impl Display + use<'r>> {
         let has_reason = self.verdict == Verdict::Inconclusive
+            || self.is_wrong_kind()
             || self.read_detail(|_, _, detail| matches!(detail, Detail::Wrong(_))) == Some(true);
         has_reason.then_some(Words(*self, Finding::write_reason))
+    }
+
+    fn is_wrong_kind(&self) -> bool {
+        self.report.outcome.circumstance == Some(Circumstance::WrongKind)
     }
 
     /// Checks the message again and hands all that the row has to say to `listen`.
     fn replay(&self, listen: impl FnMut(&Exchange<'_>, &[u8], Detail<'_>)) {
         let Ok(message) = Message::parse(self.report.message) else { return };
         let (listen, case) = (RefCell::new(listen), &self.report.case);
-        check::explain(&case.choices, case.inputs.borrow(), &message, self.row.id, &|exchange, at, detail| {
+        check::explain(&case.choices, case.inputs.borrow(), &message, self.row, &|exchange, at, detail| {
             listen.borrow_mut()(exchange, at, detail);
         });
     }
@@ -111,11 +116,15 @@ impl<'r> Finding<'r> {
     fn write_expected_by(&self, f: &mut Formatter<'_>, exchange: &Exchange<'_>, detail: Detail<'_>) -> fmt::Result {
         match detail {
             Detail::Expected(what) | Detail::Lacking(what) => OneLine(what).fmt(f),
+            _ if self.row.section().is_some() => f.write_str("a well-formed message"),
             _ => OneLine(RowValue(exchange, self.row.id)).fmt(f),
         }
     }
 
     fn write_reason(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.is_wrong_kind() {
+            return Message::parse(self.report.message).map_or(Ok(()), |message| write_wrong_kind(f, &message));
+        }
         let needs = self.needs();
         for (count, need) in needs.iter().enumerate() {
             write!(f, "{}{need}", if count == 0 { "needs " } else { ", " })?;
@@ -145,7 +154,13 @@ impl<'r> Finding<'r> {
         let details = self.read_detail(|exchange, at, detail| {
             f.write_str("\n  expected  ")?;
             self.write_expected_by(f, exchange, detail)?;
+            if let Some(transport) = exchange.assumed_transport
+                && self.report.outcome.circumstance == Some(Circumstance::FailsUnderEachTransport)
+            {
+                write!(f, " over {transport}; the transport was not given, and the message fails over each")?;
+            }
             match detail {
+                _ if self.is_wrong_kind() => write!(f, "\n  found     {}", Words(*self, Finding::write_reason)),
                 Detail::Absent | Detail::Lacking(_) => f.write_str("\n  found     nothing"),
                 Detail::Wrong(what) => write!(f, "\n  found     {}", OneLine(what)),
                 _ => Ok(()),
@@ -153,6 +168,13 @@ impl<'r> Finding<'r> {
             Excerpt { message: self.report.message, at }.fmt(f)
         });
         details.unwrap_or(Ok(()))
+    }
+}
+
+fn write_wrong_kind(f: &mut Formatter<'_>, message: &Message<'_>) -> fmt::Result {
+    match (message.method(), message.status()) {
+        (Some(method), _) => write!(f, "the wrong kind of message: a request with the method {method}"),
+        (_, status) => write!(f, "the wrong kind of message: a response with the status {}", status.unwrap_or(0)),
     }
 }
 

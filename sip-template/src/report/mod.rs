@@ -10,13 +10,17 @@ mod owned;
 use core::fmt;
 use core::panic::Location;
 
+use arrayvec::ArrayVec;
+use sip_template_syntax::header::Header;
+use sip_template_syntax::table::RowId;
+
 pub use self::finding::Finding;
 #[cfg(feature = "alloc")]
 pub use self::owned::{Failure, OwnedFinding};
 use crate::check::capture::Captured;
 use crate::check::{CheckError, Outcome};
 use crate::table::names::same_name;
-use crate::{Case, ParseError, Row, SetupError, Verdict};
+use crate::{Case, Message, ParseError, Row, SetupError, Verdict};
 
 /// The verdict on a message, with every row that failed or could not be checked.
 ///
@@ -52,19 +56,45 @@ impl<'a> Report<'a> {
     pub fn verdict(&self) -> Verdict {
         match self.outcome.error {
             Some(CheckError::Unreadable(_)) => Verdict::Fail,
-            _ if !self.outcome.failed.is_empty() => Verdict::Fail,
+            _ if !self.outcome.failed.is_empty() || self.outcome.is_invalid => Verdict::Fail,
             _ if !self.outcome.is_pass() => Verdict::Inconclusive,
             _ => Verdict::Pass,
         }
     }
 
-    /// The rows that failed, then those that could not be checked, each in the table's order.
+    /// The rows that failed, then those that could not be checked, each in the table's order. Between them stands what
+    /// a [strict](Case::strict) check adds.
+    ///
+    /// A message of the wrong kind, such as a 100 where a 200 is due, has just the one finding that says so.
     pub fn findings(&self) -> impl Iterator<Item = Finding<'_>> {
         let Outcome { failed, unchecked, .. } = &self.outcome;
-        let failures = failed.iter().map(|id| (id, Verdict::Fail));
-        let open = unchecked.iter().filter(|&id| !failed.has(id)).map(|id| (id, Verdict::Inconclusive));
+        let failures = failed.iter().map(|id| self.row(id)).chain(self.invalid_sections());
+        let open = unchecked.iter().filter(|&id| !failed.has(id)).map(|id| self.row(id));
+        let rows = failures.map(|row| (row, Verdict::Fail)).chain(open.map(|row| (row, Verdict::Inconclusive)));
+        rows.map(|(row, verdict)| Finding { report: self, row, verdict })
+    }
+
+    fn row(&self, id: RowId) -> Row {
+        Row { table: self.case.choices.table, id }
+    }
+
+    /// The rows about grammar that a strict check fails. A header whose own row has failed is not named twice.
+    fn invalid_sections(&self) -> impl Iterator<Item = Row> {
         let table = self.case.choices.table;
-        failures.chain(open).map(move |(id, verdict)| Finding { report: self, row: Row { table, id }, verdict })
+        let is_reported = |row: &Row| {
+            let own_rows = self.outcome.failed.iter().map(|id| self.row(id)).filter(|it| it.parameter().is_none());
+            own_rows.map(|it| it.header()).any(|header| header == row.header())
+        };
+        // A message has no more sections than known headers, the extensions, the start line and the body.
+        let mut ids = ArrayVec::<RowId, { Header::KNOWN.len() + 3 }>::new();
+        if self.outcome.is_invalid
+            && let Ok(message) = Message::parse(self.message)
+        {
+            let invalid = message.sections().filter(|&section| message.validate_section(section).is_err());
+            let rows = invalid.map(|section| Row::of_section(table, section));
+            ids.extend(rows.filter(|row| !is_reported(row)).map(|row| row.id));
+        }
+        ids.into_iter().map(|id| self.row(id))
     }
 
     /// Why the message could not be read, in which case no row was checked.

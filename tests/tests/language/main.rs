@@ -14,5 +14,6 @@ mod probe;
 mod report;
 mod saved;
 mod sdp;
+mod strict;
 mod xml_reader;
 mod xml_rows;
