@@ -82,6 +82,8 @@ pub mod digest;
 mod report;
 
 mod interop;
+#[cfg(any(feature = "agent", feature = "trace"))]
+pub mod ladder;
 pub mod plain;
 pub mod saved;
 

@@ -62,6 +62,11 @@ impl<'a> Report<'a> {
         }
     }
 
+    /// The table that the message was held against.
+    pub fn table(&self) -> &'static crate::Table {
+        self.case.table()
+    }
+
     /// The rows that failed, then those that could not be checked, each in the table's order. Between them stands what
     /// a [strict](Case::strict) check adds.
     ///

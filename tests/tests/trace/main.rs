@@ -5,6 +5,7 @@ mod captures;
 mod check_example;
 mod corpus;
 mod files;
+mod ladder;
 mod log_faults;
 mod log_forms;
 mod mutations;
