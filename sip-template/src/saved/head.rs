@@ -5,8 +5,8 @@ use sip_template_syntax::element::{Element, Elements};
 use sip_template_syntax::header::Header;
 use sip_template_syntax::text;
 
-use super::lines::{End, Line, Lines, is_blank};
-use super::{LoadError, Mend, Output, Reason};
+use super::lines::{Line, LineEnd, Lines, is_blank};
+use super::{Cause, LoadError, Mend, Output};
 use crate::message::boundary_of;
 
 /// The head of the message, once it is written.
@@ -19,32 +19,36 @@ pub(super) struct Head {
 impl Head {
     /// Writes the start line, the headers and the empty line, and leaves `lines` at the body.
     pub fn mend(lines: &mut Lines<'_>, output: &mut Output<'_>) -> Result<Self, LoadError> {
-        let mut fields = Fields::default();
+        let mut fields = ContentHeaders::default();
         let first_header = lines.number + 1;
-        let (mut count, mut folds, mut last_end) = (0, 0, End::Missing);
+        let (mut count, mut folds, mut last_end) = (0, 0, LineEnd::Missing);
         while !lines.only_blanks_are_left()
             && lines.peek().is_none_or(|line| !line.text.is_empty())
             && let Some(line) = lines.next()?
         {
+            output.put(line.text);
             if count > 0 {
                 fields.read(line);
+            } else if ends_with_status_code(line.text) {
+                output.put(b" ");
+                output.mends.insert(Mend::SpaceAfterStatusCode);
             }
-            output.put_with_crlf(line);
+            output.put_with_crlf(Line { text: &[], ..line });
             (count, folds, last_end) = (count + 1, folds + usize::from(line.is_fold()), line.end);
         }
-        // As in a string literal whose first line follows the quote.
+        // Every header looks like a fold in a string literal whose first line follows the quote.
         if folds > 1 && folds == count - 1 {
-            return Err(Reason::UnevenIndentation.on(first_header));
+            return Err(Cause::UnevenIndentation.on(first_header));
         }
         let empty_line = lines.next()?;
-        if empty_line.is_some_and(|line| !line.text.is_empty() || line.end == End::Missing) {
+        if empty_line.is_some_and(|line| !line.text.is_empty() || line.end == LineEnd::Missing) {
             output.mends.insert(Mend::TrailingBlankLines);
         }
         match empty_line {
-            Some(line) if line.end != End::Missing => output.put_with_crlf(Line { text: &[], ..line }),
+            Some(line) if line.end != LineEnd::Missing => output.put_with_crlf(Line { text: &[], ..line }),
             _ if count < 2 || fields.is_malformed => {}
             _ => {
-                if last_end == End::Missing {
+                if last_end == LineEnd::Missing {
                     output.put(b"\r\n");
                     output.mends.insert(Mend::LastLineEnd);
                 }
@@ -62,6 +66,12 @@ impl Head {
     }
 }
 
+/// Whether the line is a status line without a reason phrase, and without the space that must stand before one.
+fn ends_with_status_code(line: &[u8]) -> bool {
+    let (version, code) = chars::split_once(line, b' ').unwrap_or_default();
+    version.eq_ignore_ascii_case(b"SIP/2.0") && code.len() == 3 && code.iter().all(u8::is_ascii_digit)
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Content {
     /// Every line, the last included, must end in CRLF.
@@ -70,15 +80,15 @@ pub(super) enum Content {
     Text,
     Multipart(Boundary),
     Binary,
-    /// Its Content-Type is malformed.
+    /// The Content-Type is malformed.
     Unknown,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Boundary(Held<70>);
+pub(super) struct Boundary(BoundedBytes<70>);
 
 impl Boundary {
-    /// If `line` is a delimiter, whether it closes the multipart.
+    /// Tells whether a delimiter closes the multipart, and gives `None` for any other line.
     pub fn delimits(&self, line: &[u8]) -> Option<bool> {
         let rest = line.strip_prefix(b"--")?.strip_prefix(self.0.get()?)?;
         let (padding, closes) = rest.strip_prefix(b"--").map_or((rest, false), |padding| (padding, true));
@@ -88,17 +98,17 @@ impl Boundary {
 
 /// The headers that describe content, unfolded so that the wire grammar reads them whatever the line ends were.
 #[derive(Default)]
-pub(super) struct Fields {
-    media_type: Field,
-    length: Field,
-    encoding: Field,
-    transfer_encoding: Field,
+pub(super) struct ContentHeaders {
+    media_type: UnfoldedValue,
+    length: UnfoldedValue,
+    encoding: UnfoldedValue,
+    transfer_encoding: UnfoldedValue,
     /// The header that a fold would continue.
     open: Option<Header>,
     is_malformed: bool,
 }
 
-impl Fields {
+impl ContentHeaders {
     pub fn read(&mut self, line: Line<'_>) {
         let mut value = line.text;
         if !line.is_fold() {
@@ -116,7 +126,7 @@ impl Fields {
         }
     }
 
-    fn field(&mut self, header: Header) -> Option<&mut Field> {
+    fn field(&mut self, header: Header) -> Option<&mut UnfoldedValue> {
         match header {
             Header::ContentType => Some(&mut self.media_type),
             Header::ContentLength => Some(&mut self.length),
@@ -138,9 +148,9 @@ impl Fields {
         };
         match boundary_of(&media_type) {
             Ok(Some(boundary)) => {
-                let mut held = Held::default();
-                held.push(boundary);
-                Content::Multipart(Boundary(held))
+                let mut bytes = BoundedBytes::default();
+                bytes.push(boundary);
+                Content::Multipart(Boundary(bytes))
             }
             Ok(None) => content_of(&media_type),
             Err(_) => Content::Unknown,
@@ -169,12 +179,12 @@ fn content_of(media_type: &Element<'_>) -> Content {
 }
 
 #[derive(Default)]
-struct Field {
+struct UnfoldedValue {
     is_present: bool,
-    value: Held<512>,
+    value: BoundedBytes<512>,
 }
 
-impl Field {
+impl UnfoldedValue {
     fn element(&self, header: Header) -> Option<Element<'_>> {
         Elements::new(header, self.value.get()?).next()?.ok()
     }
@@ -184,20 +194,20 @@ impl Field {
     }
 }
 
-/// Up to `N` bytes; more make it unreadable.
+/// Holds up to `N` bytes. After more have been pushed, `get` gives `None`.
 #[derive(Clone, Copy)]
-struct Held<const N: usize> {
+struct BoundedBytes<const N: usize> {
     bytes: [u8; N],
     length: usize,
 }
 
-impl<const N: usize> Default for Held<N> {
+impl<const N: usize> Default for BoundedBytes<N> {
     fn default() -> Self {
         Self { bytes: [0; N], length: 0 }
     }
 }
 
-impl<const N: usize> Held<N> {
+impl<const N: usize> BoundedBytes<N> {
     fn push(&mut self, more: &[u8]) {
         let end = self.length + more.len();
         if let Some(place) = self.bytes.get_mut(self.length..end) {

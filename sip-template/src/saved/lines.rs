@@ -1,11 +1,11 @@
-//! Cutting saved text into lines, less their indentation.
+//! Cutting saved text into lines, without their indentation and padding.
 
 use sip_template_syntax::chars::before;
 
-use super::{LoadError, Mend, Mends, Reason};
+use super::{Cause, LoadError, Mend, Mends};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum End {
+pub(super) enum LineEnd {
     #[default]
     Missing,
     CrLf,
@@ -13,7 +13,7 @@ pub(super) enum End {
     Cr,
 }
 
-impl End {
+impl LineEnd {
     pub fn as_bytes(self) -> &'static [u8] {
         match self {
             Self::Missing => b"",
@@ -27,7 +27,7 @@ impl End {
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {
     pub text: &'a [u8],
-    pub end: End,
+    pub end: LineEnd,
 }
 
 impl Line<'_> {
@@ -44,22 +44,29 @@ fn is_space(byte: &u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
 }
 
+fn trailing_spaces(text: &[u8]) -> usize {
+    text.iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+}
+
 #[derive(Clone)]
 pub(super) struct Lines<'a> {
     pub rest: &'a [u8],
     pub indent: &'a [u8],
-    /// LF, or CR in a text that is saved that way throughout. Anywhere else a lone CR is the sender's fault.
+    /// The byte that ends a line: LF, or CR in a text that is saved that way throughout.
+    /// Anywhere else a lone CR is the sender's fault.
     pub separator: u8,
     /// The number of the next line.
     pub number: usize,
     /// Whether any line of text so far has ended in CRLF.
     pub has_seen_crlf: bool,
+    /// The most spaces and tabs that are removed from the end of a line.
+    pub padding: usize,
     /// The white space at the end of the text, in bytes.
     blank_tail: usize,
 }
 
 impl<'a> Lines<'a> {
-    /// Skips blank lines, and takes the start line's indentation for that of all.
+    /// Skips blank lines, and expects every line to be indented as the start line is.
     pub fn from_start_line(text: &'a [u8], mends: &mut Mends) -> Self {
         let (space, message) = text.split_at(text.iter().take_while(|byte| is_space(byte)).count());
         let last_end = memchr::memrchr2(b'\r', b'\n', space).map_or(0, |at| at + 1);
@@ -77,7 +84,38 @@ impl<'a> Lines<'a> {
             separator,
             number: 1 + memchr::memchr_iter(separator, skipped).count(),
             has_seen_crlf: false,
+            padding: 0,
             blank_tail: text.iter().rev().take_while(|byte| is_space(byte)).count(),
+        }
+    }
+
+    /// If most lines of the head end in spaces or tabs, the fewest that any of its lines has.
+    ///
+    /// A sender may put spaces after some headers, or wrongly after the start line, but not after all lines.
+    pub fn least_padding(&self) -> Option<usize> {
+        let mut lines = self.clone();
+        let (mut count, mut padded, mut least) = (0, 0, usize::MAX);
+        while let Ok(Some(line)) = lines.next() {
+            let padding = trailing_spaces(line.text);
+            (count, padded, least) = (count + 1, padded + usize::from(padding > 0), least.min(padding));
+            if is_blank(line.text) {
+                break;
+            }
+        }
+        (padded > 1 && 2 * padded > count).then_some(least)
+    }
+
+    /// The same lines, with up to `padding` spaces and tabs removed from the end of each.
+    pub fn with_padding(&self, padding: usize) -> Self {
+        Self { padding, ..self.clone() }
+    }
+
+    /// A tool that knows only LF puts its padding between the CR and the LF.
+    pub fn without_padding(&self, line: Line<'a>) -> Line<'a> {
+        let padding = trailing_spaces(line.text).min(self.padding);
+        match &line.text[..line.text.len() - padding] {
+            [text @ .., b'\r'] if padding > 0 && line.end == LineEnd::Lf => Line { text, end: LineEnd::CrLf },
+            text => Line { text, ..line },
         }
     }
 
@@ -85,18 +123,18 @@ impl<'a> Lines<'a> {
         self.rest.len() <= self.blank_tail
     }
 
-    /// The next line as it stands.
+    /// The next line, with its indentation and padding.
     pub fn next_raw(&mut self) -> Option<Line<'a>> {
         let whole = self.rest;
         self.rest = memchr::memchr(self.separator, whole).map_or(&[], |at| &whole[at + 1..]);
         self.number += 1;
         let (text, end) = match before(whole, self.rest) {
             [] => return None,
-            [text @ .., b'\r', b'\n'] => (text, End::CrLf),
-            [text @ .., b'\n'] if self.separator == b'\n' => (text, End::Lf),
-            // Also at the very end of CRLF text, where a shell's `$(…)` strips only the LF.
-            [text @ .., b'\r'] => (text, End::Cr),
-            text => (text, End::Missing),
+            [text @ .., b'\r', b'\n'] => (text, LineEnd::CrLf),
+            [text @ .., b'\n'] if self.separator == b'\n' => (text, LineEnd::Lf),
+            // A lone CR also ends CRLF text from which a shell's `$(…)` has stripped the last LF.
+            [text @ .., b'\r'] => (text, LineEnd::Cr),
+            text => (text, LineEnd::Missing),
         };
         Some(Line { text, end })
     }
@@ -104,15 +142,15 @@ impl<'a> Lines<'a> {
     /// The next line of text.
     pub fn next(&mut self) -> Result<Option<Line<'a>>, LoadError> {
         let number = self.number;
-        let Some(line) = self.next_raw() else { return Ok(None) };
-        self.has_seen_crlf |= line.end == End::CrLf;
+        let Some(line) = self.next_raw().map(|line| self.without_padding(line)) else { return Ok(None) };
+        self.has_seen_crlf |= line.end == LineEnd::CrLf;
         if self.separator == b'\r' && line.text.contains(&b'\n') && !is_blank(line.text) {
-            return Err(Reason::CrAndLf.on(number));
+            return Err(Cause::CrAndLf.on(number));
         }
         match line.text.strip_prefix(self.indent) {
             Some(text) => Ok(Some(Line { text, ..line })),
             None if is_blank(line.text) => Ok(Some(Line { text: &[], ..line })),
-            None => Err(Reason::UnevenIndentation.on(number)),
+            None => Err(Cause::UnevenIndentation.on(number)),
         }
     }
 

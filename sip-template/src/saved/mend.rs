@@ -24,10 +24,14 @@ pub enum Mend {
     EmptyLine,
     /// Blank lines stood after the message.
     TrailingBlankLines,
+    /// The lines had been padded with spaces or tabs, as a terminal pads them.
+    TrailingSpaces,
+    /// A status line without a reason phrase had lost the space after its code.
+    SpaceAfterStatusCode,
 }
 
 impl Mend {
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 11] = [
         Self::Utf16,
         Self::ByteOrderMark,
         Self::LeadingBlankLines,
@@ -37,6 +41,8 @@ impl Mend {
         Self::LastLineEnd,
         Self::EmptyLine,
         Self::TrailingBlankLines,
+        Self::TrailingSpaces,
+        Self::SpaceAfterStatusCode,
     ];
 
     fn bit(self) -> u16 {
@@ -56,6 +62,8 @@ impl fmt::Display for Mend {
             Self::LastLineEnd => "put back the last line end",
             Self::EmptyLine => "put back the empty line after the headers",
             Self::TrailingBlankLines => "dropped blank lines after the message",
+            Self::TrailingSpaces => "dropped the spaces at the ends of the lines",
+            Self::SpaceAfterStatusCode => "put back the space after the status code",
         })
     }
 }

@@ -31,6 +31,9 @@
 //!   none. The end of the last line is never cut.
 //! - Where no reading fits, the plainest is returned, and the mismatch stays in it. That one, which a message without
 //!   Content-Length gets too, changes the body only if the text before it shows signs of saving.
+//! - Where most lines of the head end in spaces, the text was padded. The head loses them all. Each line of the body
+//!   loses as many as the least padded line of the head had, if Content-Length then fits, and otherwise all.
+//! - `SIP/2.0 500` gets back the space that stands before an empty reason phrase.
 //! - A binary part is never changed. Text is `text/*`, `message/*`, SDP, XML, JSON, DTMF, a message summary, base64,
 //!   and a part without Content-Type. All else is binary, and so is any part with a Content-Encoding.
 //!
@@ -39,7 +42,7 @@
 //! Some wrong messages, once saved, are the very bytes of a right one. These load as the right one:
 //!
 //! - a length that is 2 too large where the last line has no end, or 2 too small where that end was stripped;
-//! - a length that is off by exactly the blank lines at the end;
+//! - a length that is off by exactly the blank lines at the end, or in padded text by the spaces at the lines' ends;
 //! - a length that is off by exactly the number of LFs in the body, if that is three or more, or if it is too large
 //!   and an LF stands where only CRLF may.
 //!
@@ -55,17 +58,18 @@ mod head;
 mod lines;
 mod mend;
 mod output;
+mod padding;
 mod reading;
 mod walk;
 
-pub use self::error::LoadError;
-use self::error::Reason;
+use self::error::Cause;
+pub use self::error::{LoadError, LoadErrorKind};
 use self::head::Head;
-use self::lines::{End, Lines};
+use self::lines::{LineEnd, Lines};
 pub use self::mend::{Mend, Mends};
 use self::output::Output;
-use self::reading::{Reading, Survey};
-use self::walk::Piece;
+use self::reading::{MeasuredBody, Reading};
+use self::walk::BodyPiece;
 use crate::Message;
 
 /// The wire bytes of a saved message, from [`load`].
@@ -127,18 +131,26 @@ pub fn load_vec(saved: impl AsRef<[u8]>) -> Result<(alloc::vec::Vec<u8>, Mends),
 fn restore<'b>(saved: &[u8], buffer: &'b mut [u8]) -> Result<Loaded<'b>, LoadError> {
     let mut output = Output::new(buffer, buffer_size(saved.len()));
     let text = encoding::decode(saved, &mut output)?;
-    if output.mends.is_empty() && is_right(text) {
+    if output.mends.is_empty() && is_wire_message(text) {
         output.put(text);
         return output.finish();
     }
     let mut lines = Lines::from_start_line(text, &mut output.mends);
+    let least_padding = lines.least_padding();
+    if least_padding.is_some() {
+        lines.padding = padding::ALL;
+        output.mends.insert(Mend::TrailingSpaces);
+    }
     let head = Head::mend(&mut lines, &mut output)?;
-    let reading = Survey::of(lines.clone(), &head, output.mends)?.choose()?;
+    if let Some(least) = least_padding {
+        lines.padding = padding::of_body(&lines, &head, output.mends, least)?;
+    }
+    let reading = MeasuredBody::of(lines.clone(), &head, output.mends)?.choose()?;
     write_body(lines, &head, reading, &mut output)?;
     output.finish()
 }
 
-fn is_right(bytes: &[u8]) -> bool {
+fn is_wire_message(bytes: &[u8]) -> bool {
     Message::parse(bytes).is_ok_and(|message| match message.declared_length() {
         Ok(Some(length)) => length == message.rest.len(),
         _ => message.rest.is_empty() || !lines::is_blank(message.rest),
@@ -151,15 +163,15 @@ fn write_body(lines: Lines<'_>, head: &Head, reading: Reading, output: &mut Outp
         let Some(fewer) = left.checked_sub(1) else { return output.mends.insert(Mend::TrailingBlankLines) };
         left = fewer;
         match piece {
-            Piece::Binary { bytes, .. } => output.put(bytes),
-            Piece::Text { line, .. } if reading.converts => output.put_with_crlf(line),
-            Piece::Text { line, .. } => {
+            BodyPiece::Binary { bytes, .. } => output.put(bytes),
+            BodyPiece::Text { line, .. } if reading.converts => output.put_with_crlf(line),
+            BodyPiece::Text { line, .. } => {
                 output.put(line.text);
                 output.put(line.end.as_bytes());
             }
         }
     })?;
-    if reading.added != End::Missing {
+    if reading.added != LineEnd::Missing {
         output.put(reading.added.as_bytes());
         output.mends.insert(Mend::LastLineEnd);
     }

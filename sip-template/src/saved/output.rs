@@ -2,20 +2,20 @@
 
 use core::mem;
 
-use super::lines::{End, Line};
-use super::{LoadError, Loaded, Mend, Mends, Reason};
+use super::lines::{Line, LineEnd};
+use super::{Cause, LoadError, Loaded, Mend, Mends};
 
 /// Writing goes on past the end of the buffer, so that only [`finish`](Self::finish) can fail.
 pub(super) struct Output<'b> {
     buffer: &'b mut [u8],
     length: usize,
-    too_small: Reason,
+    too_small: Cause,
     pub mends: Mends,
 }
 
 impl<'b> Output<'b> {
     pub fn new(buffer: &'b mut [u8], enough: usize) -> Self {
-        let too_small = Reason::SmallBuffer { given: buffer.len(), enough };
+        let too_small = Cause::SmallBuffer { given: buffer.len(), enough };
         Self { buffer, length: 0, too_small, mends: Mends::default() }
     }
 
@@ -30,10 +30,10 @@ impl<'b> Output<'b> {
     pub fn put_with_crlf(&mut self, line: Line<'_>) {
         self.put(line.text);
         match line.end {
-            End::Missing => return,
-            End::CrLf => {}
-            End::Lf => self.mends.insert(Mend::LineFeeds),
-            End::Cr => self.mends.insert(Mend::CarriageReturns),
+            LineEnd::Missing => return,
+            LineEnd::CrLf => {}
+            LineEnd::Lf => self.mends.insert(Mend::LineFeeds),
+            LineEnd::Cr => self.mends.insert(Mend::CarriageReturns),
         }
         self.put(b"\r\n");
     }

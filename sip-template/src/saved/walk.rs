@@ -4,13 +4,13 @@ use memchr::memchr_iter;
 use sip_template_syntax::chars::before;
 use sip_template_syntax::limits;
 
-use super::head::{Boundary, Content, Fields, Head};
-use super::lines::{End, Line, Lines};
-use super::{LoadError, Reason};
+use super::head::{Boundary, Content, ContentHeaders, Head};
+use super::lines::{Line, LineEnd, Lines};
+use super::{Cause, LoadError};
 
 #[derive(Clone, Copy)]
-pub(super) enum Piece<'a> {
-    /// `needs_crlf` where the grammar of SDP or of a multipart leaves the line's end no choice.
+pub(super) enum BodyPiece<'a> {
+    /// `needs_crlf` is set where the grammar of SDP or of a multipart allows no other line end.
     Text {
         line: Line<'a>,
         needs_crlf: bool,
@@ -22,9 +22,9 @@ pub(super) enum Piece<'a> {
 }
 
 /// Visits all of the body, less its indentation, in order.
-pub(super) fn body<'a>(lines: Lines<'a>, head: &Head, visit: impl FnMut(Piece<'a>)) -> Result<(), LoadError> {
+pub(super) fn body<'a>(lines: Lines<'a>, head: &Head, visit: impl FnMut(BodyPiece<'a>)) -> Result<(), LoadError> {
     let is_all_text = is_text(lines.rest);
-    Walk { lines, is_all_text, open: [None; limits::MULTIPART_DEPTH], visit }.content(head.content, 0)
+    BodyWalker { lines, is_all_text, open: [None; limits::MULTIPART_DEPTH], visit }.content(head.content, 0)
 }
 
 fn is_text(bytes: &[u8]) -> bool {
@@ -32,7 +32,7 @@ fn is_text(bytes: &[u8]) -> bool {
         && bytes.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace())
 }
 
-struct Walk<'a, V> {
+struct BodyWalker<'a, V> {
     lines: Lines<'a>,
     is_all_text: bool,
     /// The boundaries of the multiparts around this place, outermost first.
@@ -40,19 +40,19 @@ struct Walk<'a, V> {
     visit: V,
 }
 
-impl<'a, V: FnMut(Piece<'a>)> Walk<'a, V> {
+impl<'a, V: FnMut(BodyPiece<'a>)> BodyWalker<'a, V> {
     fn content(&mut self, content: Content, depth: usize) -> Result<(), LoadError> {
         match content {
             Content::Sdp => self.text(true),
             Content::Text => self.text(false),
             Content::Multipart(boundary) if depth < self.open.len() => self.multipart(boundary, depth),
-            // Where no media type can tell, the bytes must.
+            // Without a usable media type, the bytes decide whether the content is text.
             Content::Multipart(_) | Content::Unknown if self.is_all_text => self.text(false),
             Content::Multipart(_) | Content::Unknown | Content::Binary => self.binary(),
         }
     }
 
-    /// If the next line is a delimiter: its multipart's depth, and whether it closes it.
+    /// If the next line is a delimiter, gives its multipart's depth and whether it closes that multipart.
     fn delimiter(&self) -> Option<(usize, bool)> {
         let line = self.lines.peek()?;
         self.open.iter().flatten().enumerate().find_map(|(depth, open)| Some((depth, open.delimits(line.text)?)))
@@ -62,7 +62,7 @@ impl<'a, V: FnMut(Piece<'a>)> Walk<'a, V> {
         let Some(line) = self.lines.next()? else { return Ok(None) };
         // The line end before a delimiter belongs to the delimiter.
         let needs_crlf = needs_crlf || self.delimiter().is_some();
-        (self.visit)(Piece::Text { line, needs_crlf });
+        (self.visit)(BodyPiece::Text { line, needs_crlf });
         Ok(Some(line))
     }
 
@@ -87,7 +87,7 @@ impl<'a, V: FnMut(Piece<'a>)> Walk<'a, V> {
     }
 
     fn part_head(&mut self) -> Result<Content, LoadError> {
-        let mut fields = Fields::default();
+        let mut fields = ContentHeaders::default();
         while self.delimiter().is_none()
             && let Some(line) = self.line(true)?
             && !line.text.is_empty()
@@ -99,29 +99,36 @@ impl<'a, V: FnMut(Piece<'a>)> Walk<'a, V> {
 
     fn binary(&mut self) -> Result<(), LoadError> {
         let Lines { rest: start, indent, separator, number: line_number, .. } = self.lines;
-        let mut end = End::Missing;
+        let mut end = LineEnd::Missing;
         while self.delimiter().is_none()
             && let Some(line) = self.lines.next_raw()
         {
             end = line.end;
         }
-        if self.lines.rest.is_empty() {
-            end = End::Missing;
-        } else if end == End::CrLf && !self.lines.has_seen_crlf {
-            // Where all other lines end in LF, this CR is the part's last byte.
-            end = End::Lf;
-        }
         let whole = before(start, self.lines.rest);
-        let bytes = whole.strip_suffix(end.as_bytes()).unwrap_or(whole);
+        let mut content = Line { text: whole, end: LineEnd::Missing };
+        if !self.lines.rest.is_empty() {
+            content =
+                self.lines.without_padding(Line { text: whole.strip_suffix(end.as_bytes()).unwrap_or(whole), end });
+        }
+        if content.end == LineEnd::CrLf && !self.lines.has_seen_crlf {
+            // Where all other lines end in LF, this CR is the part's last byte.
+            content = Line { text: &whole[..=content.text.len()], end: LineEnd::Lf };
+        }
+        let Line { text: bytes, end } = content;
         let bytes = bytes.strip_prefix(indent).unwrap_or(bytes);
         if !indent.is_empty() && memchr_iter(separator, bytes).any(|at| bytes[at + 1..].starts_with(indent)) {
-            return Err(Reason::BinaryIndented.on(line_number));
+            return Err(Cause::BinaryIndented.on(line_number));
         }
-        if !bytes.is_empty() || end != End::Missing {
-            (self.visit)(Piece::Binary { bytes, line_number });
+        let follows_a_space = |at: usize| matches!(bytes[..at], [.., b' ' | b'\t'] | [.., b' ' | b'\t', b'\r']);
+        if self.lines.padding > 0 && memchr_iter(separator, bytes).any(follows_a_space) {
+            return Err(Cause::BinaryPadded.on(line_number));
         }
-        if end != End::Missing {
-            (self.visit)(Piece::Text { line: Line { text: &[], end }, needs_crlf: true });
+        if !bytes.is_empty() || end != LineEnd::Missing {
+            (self.visit)(BodyPiece::Binary { bytes, line_number });
+        }
+        if end != LineEnd::Missing {
+            (self.visit)(BodyPiece::Text { line: Line { text: &[], end }, needs_crlf: true });
         }
         Ok(())
     }

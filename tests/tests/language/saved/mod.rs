@@ -1,5 +1,6 @@
 //! Messages as people save them.
 
+mod padding;
 mod saving;
 
 use saving::{Encoding, Ends, Saving, binaries};
