@@ -102,7 +102,7 @@ pub use self::check::Verdict;
 pub use self::dialog::{Dialog, DialogError, DialogErrorKind, Party, Side};
 use self::error_traits::error_traits;
 #[cfg(feature = "rsip")]
-pub use self::interop::rsip::{RsipError, RsipMessage};
+pub use self::interop::rsip::{RsipError, RsipErrorKind, RsipMessage};
 pub use self::message::{
     AsMessage, CSeq, HeaderValue, HeaderValues, Message, ParseError, ParseErrorKind, Part, Parts, Position, Via,
 };

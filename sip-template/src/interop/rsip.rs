@@ -35,12 +35,12 @@ pub trait RsipMessage: Sized + sealed::Sealed {
     /// If it cannot be read, is of the other kind, or has what rsip has no place for: an extension method, a version
     /// other than 2.0, or a header that is not UTF-8.
     fn from_wire<'m>(message: impl AsMessage<'m>) -> Result<Self, RsipError> {
-        message.parsed(|message| Self::from_view(message.map_err(|error| RsipError(Cause::Unreadable(error)))?))
+        message.parsed(|message| Self::from_view(message.map_err(|error| RsipError(Cause::Parse(error)))?))
     }
 
     /// The message as it would be sent. Content-Length is left as it is.
     fn to_wire(&self) -> Vec<u8> {
-        let (start_line, headers, body) = self.pieces();
+        let (start_line, headers, body) = self.start_line_headers_and_body();
         let headers: String = headers.iter().map(|header| format!("{header}\r\n")).collect();
         [format!("{start_line}\r\n{headers}\r\n").as_bytes(), body].concat()
     }
@@ -51,7 +51,7 @@ mod sealed {
 
     pub trait Sealed: Sized {
         fn from_view(message: &Message<'_>) -> Result<Self, RsipError>;
-        fn pieces(&self) -> (String, &rsip::Headers, &[u8]);
+        fn start_line_headers_and_body(&self) -> (String, &rsip::Headers, &[u8]);
     }
 }
 
@@ -68,7 +68,7 @@ impl sealed::Sealed for rsip::Request {
         };
         let method = rsip::Method::all().into_iter().find(|method| method.to_string() == name);
         Ok(Self {
-            method: method.ok_or_else(|| no_place_for(format!("the method {name}")))?,
+            method: method.ok_or_else(|| unsupported(format!("the method {name}")))?,
             uri: uri(core::str::from_utf8(request_uri).map_err(|_| not_utf8("the Request-URI"))?),
             version: version(sip_version)?,
             headers: headers(message)?,
@@ -76,7 +76,7 @@ impl sealed::Sealed for rsip::Request {
         })
     }
 
-    fn pieces(&self) -> (String, &rsip::Headers, &[u8]) {
+    fn start_line_headers_and_body(&self) -> (String, &rsip::Headers, &[u8]) {
         (format!("{} {} {}", self.method, self.uri, self.version), &self.headers, &self.body)
     }
 }
@@ -97,7 +97,7 @@ impl sealed::Sealed for rsip::Response {
         })
     }
 
-    fn pieces(&self) -> (String, &rsip::Headers, &[u8]) {
+    fn start_line_headers_and_body(&self) -> (String, &rsip::Headers, &[u8]) {
         (format!("{} {}", self.version, self.status_code), &self.headers, &self.body)
     }
 }
@@ -111,15 +111,15 @@ impl sealed::Sealed for rsip::SipMessage {
         }
     }
 
-    fn pieces(&self) -> (String, &rsip::Headers, &[u8]) {
+    fn start_line_headers_and_body(&self) -> (String, &rsip::Headers, &[u8]) {
         match self {
-            Self::Request(request) => request.pieces(),
-            Self::Response(response) => response.pieces(),
+            Self::Request(request) => request.start_line_headers_and_body(),
+            Self::Response(response) => response.start_line_headers_and_body(),
         }
     }
 }
 
-/// rsip's own reading where that is a SIP URI which it writes back unchanged.
+/// rsip parses a SIP URI that it would write back unchanged. Any other URI is kept whole as a host.
 fn uri(text: &str) -> rsip::Uri {
     let is_plain_sip = |ours: crate::Uri<'_>| ours.is_sip() && !text.contains(['[', '?']);
     let parsed = crate::Uri::parse(text).is_ok_and(is_plain_sip).then(|| rsip::Uri::try_from(text).ok()).flatten();
@@ -133,7 +133,7 @@ fn uri(text: &str) -> rsip::Uri {
 }
 
 fn version(text: &[u8]) -> Result<rsip::Version, RsipError> {
-    let unknown = || no_place_for(format!("the version {}", text.escape_ascii()));
+    let unknown = || unsupported(format!("the version {}", text.escape_ascii()));
     text.eq_ignore_ascii_case(b"SIP/2.0").then_some(rsip::Version::V2).ok_or_else(unknown)
 }
 
@@ -169,7 +169,7 @@ impl<const N: usize> Case<'_, N> {
     /// # Errors
     /// If it cannot be built, or as for [`RsipMessage::from_wire`].
     pub fn build_rsip<M: RsipMessage>(&self, ids: &mut Ids) -> Result<M, RsipError> {
-        M::from_wire(&self.build_vec(ids).map_err(|error| RsipError(Cause::Unbuilt(error)))?)
+        M::from_wire(&self.build_vec(ids).map_err(|error| RsipError(Cause::Build(error)))?)
     }
 
     /// Checks an `rsip::Request`, `Response` or `SipMessage`. For captures, `check` its
@@ -185,35 +185,79 @@ impl<const N: usize> Case<'_, N> {
 
 #[derive(Clone)]
 enum Cause {
-    Unbuilt(BuildError),
-    Unreadable(ParseError),
+    Build(BuildError),
+    Parse(ParseError),
     NotARequest,
     NotAResponse,
-    NoPlaceFor(String),
+    Unsupported(String),
 }
 
-fn no_place_for(what: String) -> RsipError {
-    RsipError(Cause::NoPlaceFor(what))
+fn unsupported(what: String) -> RsipError {
+    RsipError(Cause::Unsupported(what))
 }
 
 fn not_utf8(what: &str) -> RsipError {
-    no_place_for(format!("{what}, which is not UTF-8"))
+    unsupported(format!("{what}, which is not UTF-8"))
 }
 
 /// A message that cannot become one of rsip's.
 #[derive(Clone)]
 pub struct RsipError(Cause);
 
-impl fmt::Display for RsipError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Cause::Unbuilt(error) => error.fmt(f),
-            Cause::Unreadable(error) => error.fmt(f),
-            Cause::NotARequest => f.write_str("the message is a response, so it is no rsip::Request"),
-            Cause::NotAResponse => f.write_str("the message is a request, so it is no rsip::Response"),
-            Cause::NoPlaceFor(what) => write!(f, "rsip has no place for {what}"),
+/// The kind of an [`RsipError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RsipErrorKind {
+    /// The message cannot be built. The source is a [`BuildError`].
+    Build,
+    /// The bytes are no message. The source is a [`ParseError`].
+    Parse,
+    /// A response was to become an `rsip::Request`.
+    NotARequest,
+    /// A request was to become an `rsip::Response`.
+    NotAResponse,
+    /// rsip's types cannot hold the method, the version, or text that is not UTF-8.
+    Unsupported,
+}
+
+impl RsipError {
+    /// What went wrong, for a program to match.
+    pub fn kind(&self) -> RsipErrorKind {
+        match self.0 {
+            Cause::Build(_) => RsipErrorKind::Build,
+            Cause::Parse(_) => RsipErrorKind::Parse,
+            Cause::NotARequest => RsipErrorKind::NotARequest,
+            Cause::NotAResponse => RsipErrorKind::NotAResponse,
+            Cause::Unsupported(_) => RsipErrorKind::Unsupported,
         }
     }
 }
 
-crate::error_traits!(RsipError);
+impl fmt::Display for RsipError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Cause::Build(error) => error.fmt(f),
+            Cause::Parse(error) => error.fmt(f),
+            Cause::NotARequest => f.write_str("the message is a response, so it is no rsip::Request"),
+            Cause::NotAResponse => f.write_str("the message is a request, so it is no rsip::Response"),
+            Cause::Unsupported(what) => write!(f, "rsip has no place for {what}"),
+        }
+    }
+}
+
+/// `Debug` is the same as `Display`, so that `unwrap()` and `?` show a sentence.
+impl fmt::Debug for RsipError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl core::error::Error for RsipError {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        match &self.0 {
+            Cause::Build(error) => Some(error),
+            Cause::Parse(error) => Some(error),
+            _ => None,
+        }
+    }
+}

@@ -4,7 +4,7 @@ use crate::probe::{Probe, message};
 use bytes::{BufMut, Bytes, BytesMut};
 use rsip::prelude::{HeadersExt, UntypedHeader};
 use rsip::{Request, Response, SipMessage};
-use sip_template::{Ids, Message, RsipMessage, Verdict, when};
+use sip_template::{Ids, Message, RsipErrorKind, RsipMessage, Verdict, when};
 use sip_template_syntax::header::Header;
 use sip_template_tests::lab;
 use sip_templates_3gpp::ecall::{EcallInvite, EcallOk};
@@ -144,6 +144,10 @@ fn what_rsip_cannot_hold_is_an_error() {
     }
     let error = when!(Probe).build_rsip::<Response>(&mut seed()).unwrap_err();
     assert_eq!(error.to_string(), "the message is a request, so it is no rsip::Response");
+    assert_eq!(error.kind(), RsipErrorKind::NotAResponse);
+    let error = Request::from_wire(b"").unwrap_err();
+    assert_eq!(error.kind(), RsipErrorKind::Parse);
+    assert!(core::error::Error::source(&error).unwrap().is::<sip_template::ParseError>());
 }
 
 #[test]
