@@ -5,7 +5,7 @@ use core::fmt;
 use super::MsdError;
 use super::per::Reader;
 
-/// What the smallest MSD, a version 2 one with nothing optional, leaves of 140 bytes.
+/// The room that is left of 140 bytes after the smallest MSD, which is of version 2 and has nothing optional.
 const CAPACITY: usize = 105;
 const OID: &str = "additional data OID";
 const DATA: &str = "additional data";
@@ -20,7 +20,7 @@ pub struct AdditionalData {
 }
 
 impl AdditionalData {
-    /// From the OID's arcs, such as `&[8, 1]`, and the data.
+    /// Makes the block from the OID's arcs, such as `&[8, 1]`, and the data.
     ///
     /// Refuses an empty OID, and over 105 bytes of OID and data, which no MSD has room for. Most have less:
     /// [`Msd::encode`](super::Msd::encode) checks the whole.
@@ -54,7 +54,6 @@ impl AdditionalData {
         Ok(Self { bytes: [0; CAPACITY], len: fit(oid_len.saturating_add(data_len))?, oid_len: oid_len as u8 })
     }
 
-    #[inline]
     pub(super) fn read(reader: &mut Reader<'_>) -> Result<Self, MsdError> {
         let oid_len = reader.length(OID)?;
         let mut new = Self::zeroed(oid_len, 0)?;

@@ -1,4 +1,4 @@
-//! From bytes to an MSD.
+//! Decodes an MSD from its bytes.
 
 use super::per::Reader;
 use super::{AdditionalData, Delta, Direction, Position, Propulsion, Timestamp, VehicleType, Vin};
@@ -12,13 +12,15 @@ impl Msd {
     ///
     /// # Errors
     ///
-    /// Refuses another version, over 140 bytes, a length that disagrees with the fields or with the bytes
+    /// Refuses hex or base64 text, another version, over 140 bytes, a length that disagrees with the fields or with the bytes
     /// present, padding that is not zero, a value out of range, and an encoding that X.691 does not allow.
     pub fn decode(bytes: &[u8]) -> Result<Self, MsdError> {
         let mut header = Reader::new(bytes);
         let version = match header.byte("version")? {
             2 => Version::V2,
             3 => Version::V3,
+            _ if is_hex_text(bytes) => return Err(MsdError::HexText),
+            _ if is_base64_text(bytes) => return Err(MsdError::Base64Text),
             other => return Err(MsdError::UnsupportedVersion(other)),
         };
         if bytes.len() > MAX_LEN {
@@ -29,9 +31,7 @@ impl Msd {
         let Some((body, padding)) = bytes[start..].split_at_checked(declared) else {
             return Err(MsdError::Truncated { declared, present: bytes.len() - start });
         };
-        // A fold has no early exit, so it vectorises; only a fault is searched for.
-        if padding.iter().fold(0, |any, byte| any | byte) != 0 {
-            let at = padding.iter().take_while(|&&byte| byte == 0).count();
+        if let Some(at) = padding.iter().position(|&byte| byte != 0) {
             return Err(MsdError::NonZeroPadding { offset: start + declared + at });
         }
 
@@ -56,7 +56,19 @@ impl Msd {
     }
 }
 
-#[inline(always)]
+/// Whether the bytes are hexadecimal digits in a common notation: `0324…`, `0x0324…`, `03 24 …` or `03:24:…`.
+fn is_hex_text(bytes: &[u8]) -> bool {
+    let words = bytes.split(|byte| byte.is_ascii_whitespace() || b":,-".contains(byte));
+    let mut digits = words.flat_map(|word| word.strip_prefix(b"0x").or(word.strip_prefix(b"0X")).unwrap_or(word));
+    digits.clone().count() >= 4 && digits.all(u8::is_ascii_hexdigit)
+}
+
+/// A first byte of 2 or 3 makes base64 start with `A`, and go on with one of the alphabet's last 32 characters.
+fn is_base64_text(bytes: &[u8]) -> bool {
+    matches!(bytes.trim_ascii(), [b'A', b'g'..=b'z' | b'0'..=b'9' | b'+' | b'/', _, _, ..])
+        && bytes.iter().all(|byte| byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace() || b"+/=".contains(byte))
+}
+
 fn structure(reader: &mut Reader<'_>, version: Version) -> Result<Msd, MsdError> {
     let extended = reader.flag("presence bits")?;
     let has_recent = match version {
@@ -94,7 +106,6 @@ fn structure(reader: &mut Reader<'_>, version: Version) -> Result<Msd, MsdError>
     Ok(msd)
 }
 
-#[inline(always)]
 fn vehicle_type(reader: &mut Reader<'_>, version: Version) -> Result<VehicleType, MsdError> {
     let field = "vehicle type";
     if reader.flag(field)? {
@@ -111,7 +122,6 @@ fn vehicle_type(reader: &mut Reader<'_>, version: Version) -> Result<VehicleType
     })
 }
 
-#[inline(always)]
 fn propulsion(reader: &mut Reader<'_>) -> Result<Propulsion, MsdError> {
     let extended = reader.flag("propulsion")?;
     let mut present = reader.bits(7, "propulsion")? as u8;
@@ -127,7 +137,6 @@ fn propulsion(reader: &mut Reader<'_>) -> Result<Propulsion, MsdError> {
     Ok(Propulsion(stores))
 }
 
-#[inline(always)]
 fn position(reader: &mut Reader<'_>) -> Result<Option<Position>, MsdError> {
     let known = |sent: u64| Some(sent as i32 ^ i32::MIN).filter(|&mas| mas != Position::UNKNOWN);
     let latitude = known(reader.bits(32, "latitude")?);
@@ -137,7 +146,6 @@ fn position(reader: &mut Reader<'_>) -> Result<Option<Position>, MsdError> {
     Ok(latitude.and(longitude).and(Some(position)))
 }
 
-#[inline(always)]
 fn direction(reader: &mut Reader<'_>) -> Result<Option<Direction>, MsdError> {
     match reader.byte("direction")? {
         steps @ ..180 => Direction::from_degrees(u16::from(steps) * 2).map(Some),
@@ -149,7 +157,6 @@ fn direction(reader: &mut Reader<'_>) -> Result<Option<Direction>, MsdError> {
     }
 }
 
-#[inline(always)]
 fn delta(reader: &mut Reader<'_>, field: &'static str) -> Result<Delta, MsdError> {
     let both = reader.bits(20, field)?;
     Ok(Delta { latitude: (both >> 10) as i16 - 512, longitude: (both & 0x3FF) as i16 - 512 })

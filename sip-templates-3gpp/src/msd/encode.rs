@@ -1,4 +1,4 @@
-//! From an MSD to bytes.
+//! Encodes an MSD as bytes.
 
 use core::fmt;
 
@@ -76,7 +76,6 @@ impl Msd {
         Ok(EncodedMsd { bytes, start, end: (BODY + len) as u8 })
     }
 
-    #[inline(always)]
     fn write_presence(&self, writer: &mut Writer<'_>) -> Result<(), MsdError> {
         let (message_extended, structure_extended) = (false, false);
         writer.flags([message_extended, self.additional_data.is_some(), structure_extended]);
@@ -89,7 +88,6 @@ impl Msd {
         Ok(())
     }
 
-    #[inline(always)]
     fn write_vehicle(&self, writer: &mut Writer<'_>) -> Result<(), MsdError> {
         if let VehicleType::Extension(index) = self.vehicle_type {
             writer.flags([true]);
@@ -110,7 +108,6 @@ impl Msd {
         Ok(())
     }
 
-    #[inline(always)]
     fn write_location(&self, writer: &mut Writer<'_>) -> Result<(), MsdError> {
         for mas in self.position.map_or([Position::UNKNOWN; 2], |at| [at.latitude_mas(), at.longitude_mas()]) {
             writer.bits(32, (mas ^ i32::MIN).cast_unsigned().into());

@@ -62,6 +62,57 @@ pub enum MsdError {
         /// What it cannot hold.
         what: &'static str,
     },
+    /// The bytes are hexadecimal digits, as a log shows an MSD.
+    HexText,
+    /// The bytes are the base64 of an MSD.
+    Base64Text,
+}
+
+/// The kind of an [`MsdError`]: its variant, without the details.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MsdErrorKind {
+    /// See [`MsdError::UnsupportedVersion`].
+    UnsupportedVersion,
+    /// See [`MsdError::TooLong`].
+    TooLong,
+    /// See [`MsdError::Truncated`].
+    Truncated,
+    /// See [`MsdError::Incomplete`].
+    Incomplete,
+    /// See [`MsdError::UnusedBytes`].
+    UnusedBytes,
+    /// See [`MsdError::NonZeroPadding`].
+    NonZeroPadding,
+    /// See [`MsdError::OutOfRange`].
+    OutOfRange,
+    /// See [`MsdError::Malformed`].
+    Malformed,
+    /// See [`MsdError::NotInVersion`].
+    NotInVersion,
+    /// See [`MsdError::HexText`].
+    HexText,
+    /// See [`MsdError::Base64Text`].
+    Base64Text,
+}
+
+impl MsdError {
+    /// What went wrong, for a program to compare.
+    pub fn kind(&self) -> MsdErrorKind {
+        match self {
+            Self::UnsupportedVersion(_) => MsdErrorKind::UnsupportedVersion,
+            Self::TooLong { .. } => MsdErrorKind::TooLong,
+            Self::Truncated { .. } => MsdErrorKind::Truncated,
+            Self::Incomplete { .. } => MsdErrorKind::Incomplete,
+            Self::UnusedBytes { .. } => MsdErrorKind::UnusedBytes,
+            Self::NonZeroPadding { .. } => MsdErrorKind::NonZeroPadding,
+            Self::OutOfRange { .. } => MsdErrorKind::OutOfRange,
+            Self::Malformed { .. } => MsdErrorKind::Malformed,
+            Self::NotInVersion { .. } => MsdErrorKind::NotInVersion,
+            Self::HexText => MsdErrorKind::HexText,
+            Self::Base64Text => MsdErrorKind::Base64Text,
+        }
+    }
 }
 
 impl fmt::Display for MsdError {
@@ -80,6 +131,10 @@ impl fmt::Display for MsdError {
             Self::OutOfRange { field, value, allowed } => write!(f, "MSD {field} is {value}; expected {allowed}"),
             Self::Malformed { field, reason } => write!(f, "MSD {field} {reason}"),
             Self::NotInVersion { version, what } => write!(f, "MSD version {} cannot hold {what}", version as u8),
+            Self::HexText => f.write_str("MSD is hex text; it must be sent as the bytes that the digits stand for"),
+            Self::Base64Text => {
+                f.write_str("MSD is base64 text; it must be sent as the bytes that the text stands for")
+            }
         }
     }
 }

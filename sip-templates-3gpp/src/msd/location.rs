@@ -18,7 +18,6 @@ impl Position {
     pub(super) const UNKNOWN: i32 = i32::MAX;
 
     /// Refuses a latitude beyond ±90° and a longitude beyond ±180°.
-    #[inline]
     pub const fn from_mas(latitude: i32, longitude: i32) -> Result<Self, MsdError> {
         if latitude.unsigned_abs() > 90 * MAS_PER_DEGREE as u32 {
             let allowed = "at most 324000000 milliarcseconds (90°) either way";
@@ -101,7 +100,6 @@ impl Direction {
     pub(super) const UNKNOWN: u8 = 255;
 
     /// Refuses all but the even numbers from 0 to 358, because an MSD counts in steps of two degrees.
-    #[inline]
     pub const fn from_degrees(degrees: u16) -> Result<Self, MsdError> {
         if degrees >= 360 || degrees % 2 == 1 {
             let allowed = "an even number of degrees from 0 to 358";

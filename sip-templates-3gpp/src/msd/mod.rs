@@ -36,7 +36,7 @@ use core::fmt;
 
 pub use additional::AdditionalData;
 pub use encode::EncodedMsd;
-pub use error::MsdError;
+pub use error::{MsdError, MsdErrorKind};
 pub use location::{Delta, Direction, Position};
 pub use timestamp::Timestamp;
 pub use vehicle::{Propulsion, VehicleType, Vin};

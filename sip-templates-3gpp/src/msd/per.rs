@@ -15,7 +15,6 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    #[inline]
     pub fn new(bytes: &'a [u8]) -> Self {
         let tail = match bytes.last_chunk() {
             Some(last) => u64::from_be_bytes(*last),
@@ -34,7 +33,6 @@ impl<'a> Reader<'a> {
         self.bit.is_multiple_of(8) || self.bytes.get(self.bit / 8).is_some_and(|byte| byte << (self.bit % 8) == 0)
     }
 
-    #[inline(always)]
     fn skip(&mut self, bits: usize, field: &'static str) -> Result<(), MsdError> {
         if self.bit + bits > self.bytes.len() * 8 {
             return Err(MsdError::Incomplete { field });
@@ -43,7 +41,6 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    #[inline(always)]
     pub fn bits(&mut self, width: u32, field: &'static str) -> Result<u64, MsdError> {
         debug_assert!((1..=WINDOW).contains(&width));
         let (byte, offset) = (self.bit / 8, self.bit % 8);
@@ -55,17 +52,14 @@ impl<'a> Reader<'a> {
         Ok(window << offset >> (64 - width))
     }
 
-    #[inline(always)]
     pub fn flag(&mut self, field: &'static str) -> Result<bool, MsdError> {
         Ok(self.bits(1, field)? == 1)
     }
 
-    #[inline(always)]
     pub fn byte(&mut self, field: &'static str) -> Result<u8, MsdError> {
         Ok(self.bits(8, field)? as u8)
     }
 
-    #[inline(always)]
     pub fn fill(&mut self, out: &mut [u8], field: &'static str) -> Result<(), MsdError> {
         let (chunks, rest) = out.as_chunks_mut::<7>();
         for chunk in chunks {
@@ -77,8 +71,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// A length determinant.
-    #[inline(always)]
+    /// Reads a length determinant.
     pub fn length(&mut self, field: &'static str) -> Result<usize, MsdError> {
         match usize::from(self.byte(field)?) {
             short @ ..0x80 => Ok(short),
@@ -90,7 +83,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A normally small number, which is how an enumeration names a value added to it.
+    /// Reads a normally small number, which is how an enumeration names a value added to it.
     pub fn small_number(&mut self, field: &'static str) -> Result<u32, MsdError> {
         if !self.flag(field)? {
             return Ok(self.bits(6, field)? as u32);
@@ -106,7 +99,6 @@ impl<'a> Reader<'a> {
     }
 
     /// Skips a sequence's extension additions: a count, a presence bit for each, then each with its length.
-    #[cold]
     pub fn skip_additions(&mut self, field: &'static str) -> Result<(), MsdError> {
         let count = if self.flag(field)? {
             match self.length(field)? {
@@ -137,7 +129,7 @@ impl<'a> Reader<'a> {
 /// Writes bits, most significant first. Past the end of its buffer it only counts them.
 pub(super) struct Writer<'a> {
     bytes: &'a mut [u8],
-    /// The bits written last, in the low end.
+    /// The low end holds the bits that were written last.
     window: u64,
     bit: usize,
 }
@@ -155,7 +147,6 @@ impl<'a> Writer<'a> {
         self.bit.div_ceil(8)
     }
 
-    #[inline(always)]
     pub fn bits(&mut self, width: u32, value: u64) {
         debug_assert!((1..=WINDOW).contains(&width) && value >> width == 0);
         self.window = self.window << width | value;
@@ -165,13 +156,11 @@ impl<'a> Writer<'a> {
         self.bit += width as usize;
     }
 
-    #[inline(always)]
     pub fn flags<const N: usize>(&mut self, flags: [bool; N]) {
         self.bits(N as u32, flags.iter().fold(0, |bits, &flag| bits << 1 | u64::from(flag)));
     }
 
-    /// Under 128 bytes, with their length.
-    #[inline]
+    /// Writes fewer than 128 bytes, after their length.
     pub fn short_bytes(&mut self, bytes: &[u8]) {
         self.bits(8, bytes.len() as u64);
         let (chunks, rest) = bytes.as_chunks();
@@ -183,7 +172,6 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline]
     pub fn small_number(&mut self, number: u32) {
         if number < 64 {
             self.bits(7, number.into());

@@ -8,7 +8,7 @@ use core::num::NonZeroU32;
 pub struct Timestamp(NonZeroU32);
 
 impl Timestamp {
-    /// From Unix seconds. `None` for 0, which in an MSD means unknown.
+    /// Takes Unix seconds, and gives `None` for 0, which in an MSD means unknown.
     pub fn from_unix(seconds: u32) -> Option<Self> {
         NonZeroU32::new(seconds).map(Self)
     }

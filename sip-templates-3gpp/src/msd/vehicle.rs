@@ -61,7 +61,7 @@ pub enum VehicleType {
 }
 
 impl VehicleType {
-    /// In the order of their indices on the wire.
+    /// The listed types stand in the order of their indices on the wire.
     pub(super) const LISTED: [Self; 23] = {
         use VehicleType::*;
         [M1, M2, M3, N1, N2, N3, L1e, L2e, L3e, L4e, L5e, L6e, L7e, O, R, S, T, G, Sa, Sb, Sc, Sd, Other]
@@ -125,8 +125,7 @@ impl Vin {
         str::from_utf8(&self.0).unwrap_or_default()
     }
 
-    /// From the first nine and the last eight characters, at six bits each.
-    #[inline]
+    /// Makes a VIN from its first nine and its last eight characters, which have six bits each.
     pub(super) fn unpack(first: u64, last: u64) -> Result<Self, MsdError> {
         let mut text = [0; 17];
         for (at, character) in text.iter_mut().enumerate() {
@@ -136,7 +135,6 @@ impl Vin {
         Ok(Self(text))
     }
 
-    #[inline]
     pub(super) fn pack(&self) -> (u64, u64) {
         let pack = |text: &[u8]| text.iter().fold(0, |bits, &byte| bits << 6 | u64::from(INDEX[usize::from(byte)]));
         (pack(&self.0[..9]), pack(&self.0[9..]))

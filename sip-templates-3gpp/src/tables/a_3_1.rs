@@ -1,7 +1,7 @@
 use sip_template::sip_template;
 
 use crate::Setup;
-use crate::values::{AccessInfo, EmergencyNumber, NrAccessInfo};
+use crate::values::{EmergencyNumber, EutranAccessInfo, NrAccessInfo};
 
 sip_template! {
     /// The 200 OK of either side, to any request but REGISTER and SUBSCRIBE.
@@ -144,8 +144,8 @@ sip_template! {
         #[erratum(printed = "no such row", reason = "The method is echoed with the number (RFC 3261 8.2.6.2).")]
         |  .method                |                      | same_as_request                                                |        |                      |
         | P-Access-Network-Info   | A8                   |                                                                |        | "RFC 7315, RFC 7913" |
-        |  .access-net-spec       | A21                  | every(AccessInfo(access_info))                                 |        |                      |
-        |                         | A22                  | NrAccessInfo(access_info) and every(AccessInfo(access_info))   |        |                      |
+        |  .access-net-spec       | A21                  | every(EutranAccessInfo(access_info))                           |        |                      |
+        |                         | A22                  | every(NrAccessInfo(access_info))                               |        |                      |
         #[erratum(printed = "no such row", reason = "The header is required on other accesses too.")]
         |                         |                      | any(access_info)                                               |        |                      |
         #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header a value.")]

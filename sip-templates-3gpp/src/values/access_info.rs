@@ -2,62 +2,140 @@
 
 use sip_template::input::Kind;
 use sip_template::value_type::{Arguments, Draft, Fault, Found};
-use sip_template::{BuildError, HeaderValue, ValueType};
+use sip_template::{BuildError, HeaderValue, Text, ValueType};
 
-/// `AccessInfo(access_info)`: writes the input, and accepts any access type, with its cell ID if it is a 3GPP one.
+/// `AccessInfo(access_info)`: writes the input, and accepts a known access type, with its cell ID if it is a 3GPP one.
+///
+/// The known types are those of RFC 7315, those of NR, and the one in `access_info`. Any other is inconclusive, since
+/// 3GPP keeps adding types. A cell ID is the MCC and the MNC in decimal, then hexadecimal digits:
+/// `3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010019B01`.
 pub struct AccessInfo;
+
+/// `EutranAccessInfo(access_info)`: like [`AccessInfo`], for E-UTRAN only.
+pub struct EutranAccessInfo;
 
 /// `NrAccessInfo(access_info)`: like [`AccessInfo`], for NR only.
 pub struct NrAccessInfo;
 
-const NR: [&str; 3] = ["3GPP-NR", "3GPP-NR-FDD", "3GPP-NR-TDD"];
+const HEADER: &str = "P-Access-Network-Info";
 
-/// The parameters that can identify a cell of this access. A type that has no cells has none.
-fn cell_parameters(access: &HeaderValue<'_>) -> &'static [&'static str] {
-    let name = access.value().as_bytes();
-    let technology = match name.split_last_chunk::<4>() {
-        Some((front, duplex)) if duplex.eq_ignore_ascii_case(b"-FDD") || duplex.eq_ignore_ascii_case(b"-TDD") => front,
-        _ => name,
-    };
-    let is = |family: &str| technology == family.as_bytes() || technology.eq_ignore_ascii_case(family.as_bytes());
-    match () {
-        () if is("3GPP-E-UTRAN") || is("3GPP-NR") => &["utran-cell-id-3gpp"],
-        () if is("3GPP-UTRAN") => &["utran-cell-id-3gpp", "utran-sai-3gpp"],
-        () if is("3GPP-GERAN") => &["cgi-3gpp"],
-        () => &[],
+/// The access types and classes of RFC 7315 5.4 that are no [`Radio`].
+const OTHER_ACCESS_TYPES: &str = "IEEE-802.11 IEEE-802.11a IEEE-802.11b IEEE-802.11g IEEE-802.11n \
+    IEEE-802.3 IEEE-802.3a IEEE-802.3ab IEEE-802.3ae IEEE-802.3ah IEEE-802.3ak IEEE-802.3an IEEE-802.3aq \
+    IEEE-802.3e IEEE-802.3i IEEE-802.3j IEEE-802.3u IEEE-802.3y IEEE-802.3z \
+    3GPP-GAN 3GPP-HSPA 3GPP-WLAN 3GPP2 3GPP2-1X 3GPP2-1X-Femto 3GPP2-1X-HRPD 3GPP2-UMB \
+    ADSL ADSL2 ADSL2+ G.SHDSL HDSL HDSL2 IDSL RADSL SDSL VDSL DOCSIS DVB-RCS2 GPON GSTN XGPON1";
+
+const CELL_GLOBAL_ID: &str = "cgi-3gpp";
+const CELL_ID: &str = "utran-cell-id-3gpp";
+const SERVICE_AREA_ID: &str = "utran-sai-3gpp";
+
+/// A 3GPP radio, whose access information names a cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Radio {
+    Geran,
+    Utran,
+    Eutran,
+    Nr,
+}
+
+impl Radio {
+    const ACCESS_TYPES: [(&str, Self); 10] = [
+        ("3GPP-E-UTRAN-FDD", Self::Eutran),
+        ("3GPP-E-UTRAN-TDD", Self::Eutran),
+        ("3GPP-E-UTRAN", Self::Eutran),
+        ("3GPP-NR-FDD", Self::Nr),
+        ("3GPP-NR-TDD", Self::Nr),
+        ("3GPP-NR", Self::Nr),
+        ("3GPP-UTRAN-FDD", Self::Utran),
+        ("3GPP-UTRAN-TDD", Self::Utran),
+        ("3GPP-UTRAN", Self::Utran),
+        ("3GPP-GERAN", Self::Geran),
+    ];
+
+    fn of(access: &HeaderValue<'_>) -> Option<Self> {
+        Self::ACCESS_TYPES.iter().find(|(name, _)| access.value().eq_ignore_case(name)).map(|(_, radio)| *radio)
     }
-}
 
-fn has_its_cell(access: &HeaderValue<'_>) -> bool {
-    let names = cell_parameters(access);
-    names.is_empty() || names.iter().any(|name| access.param(name).is_some_and(|cell| !cell.as_bytes().is_empty()))
-}
-
-fn is_nr_cell(access: &HeaderValue<'_>) -> bool {
-    NR.iter().any(|name| access.value().eq_ignore_case(name)) && has_its_cell(access)
-}
-
-fn write(
-    draft: &mut Draft<'_>,
-    arguments: &Arguments<'_>,
-    fits: fn(&HeaderValue<'_>) -> bool,
-    why: &'static str,
-) -> Result<(), BuildError> {
-    match arguments.header_value(0, "P-Access-Network-Info")? {
-        Some(access) if !fits(&access) => Err(draft.refuse(0, why)),
-        Some(_) => draft.put_argument(0),
-        None => Err(draft.refuse(0, "it is not one access type with parameters")),
-    }
-}
-
-fn check(found: &Found<'_>, fits: fn(&HeaderValue<'_>) -> bool) -> Result<(), Fault> {
-    match found.header_value() {
-        Some(access) if fits(&access) => Ok(()),
-        Some(access) if !has_its_cell(&access) => {
-            Err(found.wrong(access.value().as_bytes(), format_args!("no cell ID")))
+    /// The parameters that can identify one of this radio's cells.
+    fn cell_parameters(self) -> &'static [&'static str] {
+        match self {
+            Self::Geran => &[CELL_GLOBAL_ID],
+            Self::Utran => &[CELL_ID, SERVICE_AREA_ID],
+            Self::Eutran | Self::Nr => &[CELL_ID],
         }
-        _ => Err(found.mismatch()),
     }
+}
+
+/// What is wrong with one value of the header.
+enum AccessError<'a> {
+    OtherRadio,
+    NoCellId,
+    MalformedCellId(Text<'a>),
+}
+
+/// An MNC has two or three digits, so only the first five digits are sure to be decimal.
+fn is_cell_id(id: &Text<'_>) -> bool {
+    let mut digits = id.bytes();
+    (0..5).all(|_| digits.next().is_some_and(|digit| digit.is_ascii_digit()))
+        && digits.next().is_some_and(|digit| digit.is_ascii_hexdigit())
+        && digits.all(|digit| digit.is_ascii_hexdigit())
+}
+
+/// Holds the value against the rules that need no input, and returns its radio.
+fn validate<'a>(access: &HeaderValue<'a>, wanted: Option<Radio>) -> Result<Option<Radio>, AccessError<'a>> {
+    let radio = Radio::of(access);
+    if wanted.is_some() && radio != wanted {
+        return Err(AccessError::OtherRadio);
+    }
+    let mut lacks_cell_id = radio.is_some();
+    for (name, value) in access.params() {
+        let is_among = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
+        if is_among(&[CELL_ID, CELL_GLOBAL_ID, SERVICE_AREA_ID]) && !is_cell_id(&value) {
+            return Err(AccessError::MalformedCellId(value));
+        }
+        lacks_cell_id &= !radio.is_some_and(|radio| is_among(radio.cell_parameters()));
+    }
+    if lacks_cell_id { Err(AccessError::NoCellId) } else { Ok(radio) }
+}
+
+fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>, wanted: Option<Radio>) -> Result<(), BuildError> {
+    let why = match arguments.header_value(0, HEADER)?.map(|access| validate(&access, wanted)) {
+        Some(Ok(_)) => return draft.put_argument(0),
+        None => "it is not one access type with parameters",
+        Some(Err(AccessError::MalformedCellId(_))) => {
+            "a cell ID is the MCC and MNC in decimal, then hexadecimal digits"
+        }
+        Some(Err(_)) if wanted == Some(Radio::Nr) => "it must be an NR access with its cell ID",
+        Some(Err(_)) if wanted == Some(Radio::Eutran) => "it must be an E-UTRAN access with its cell ID",
+        Some(Err(_)) => "a 3GPP access needs its cell ID",
+    };
+    Err(draft.refuse(0, why))
+}
+
+fn check(found: &Found<'_>, arguments: &Arguments<'_>, wanted: Option<Radio>) -> Result<(), Fault> {
+    let access = found.header_value().ok_or_else(|| found.mismatch())?;
+    let access_type = access.value();
+    let radio = validate(&access, wanted).map_err(|error| match error {
+        AccessError::OtherRadio => found.mismatch(),
+        AccessError::NoCellId => found.wrong(access_type.as_bytes(), format_args!("no cell ID")),
+        AccessError::MalformedCellId(id) => found.wrong(
+            id.as_bytes(),
+            format_args!("a cell ID that is not the MCC and MNC in decimal, then hexadecimal digits"),
+        ),
+    })?;
+    let is_that_of_the_input = || {
+        let given = arguments.header_value(0, HEADER).ok().flatten();
+        given.is_some_and(|given| given.value().as_bytes().eq_ignore_ascii_case(access_type.as_bytes()))
+    };
+    if radio.is_some()
+        || OTHER_ACCESS_TYPES.split(' ').any(|known| access_type.eq_ignore_case(known))
+        || is_that_of_the_input()
+    {
+        return Ok(());
+    }
+    Err(found
+        .undecided(format_args!("the access type {access_type} is unknown; if it is right, give it in access_info")))
 }
 
 impl ValueType for AccessInfo {
@@ -65,11 +143,24 @@ impl ValueType for AccessInfo {
     const EXPECTED: &'static str = "an access type, with the cell ID if it is a 3GPP one";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        write(draft, arguments, has_its_cell, "a 3GPP access needs its cell ID")
+        write(draft, arguments, None)
     }
 
-    fn check(found: &Found<'_>, _: &Arguments<'_>) -> Result<(), Fault> {
-        check(found, has_its_cell)
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        check(found, arguments, None)
+    }
+}
+
+impl ValueType for EutranAccessInfo {
+    const ARGUMENTS: &'static [Kind] = &[Kind::HeaderValue];
+    const EXPECTED: &'static str = "3GPP-E-UTRAN, 3GPP-E-UTRAN-FDD or 3GPP-E-UTRAN-TDD, with utran-cell-id-3gpp";
+
+    fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
+        write(draft, arguments, Some(Radio::Eutran))
+    }
+
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        check(found, arguments, Some(Radio::Eutran))
     }
 }
 
@@ -78,10 +169,10 @@ impl ValueType for NrAccessInfo {
     const EXPECTED: &'static str = "3GPP-NR, 3GPP-NR-FDD or 3GPP-NR-TDD, with utran-cell-id-3gpp";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        write(draft, arguments, is_nr_cell, "it must be an NR access with its cell ID")
+        write(draft, arguments, Some(Radio::Nr))
     }
 
-    fn check(found: &Found<'_>, _: &Arguments<'_>) -> Result<(), Fault> {
-        check(found, is_nr_cell)
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        check(found, arguments, Some(Radio::Nr))
     }
 }

@@ -11,7 +11,7 @@ pub struct ImeiUrn;
 
 const NOT_AN_IMEI: &str = "an IMEI is 14 or 15 digits, with or without hyphens";
 
-/// The digits that tell the equipment: all but the check digit.
+/// The digits that identify the equipment, which are all but the check digit.
 fn identifying_digits(imei: &str) -> Option<[u8; 14]> {
     let mut digits = imei.bytes().filter(|&byte| byte != b'-');
     let is_imei = digits.clone().all(|byte| byte.is_ascii_digit()) && matches!(digits.clone().count(), 14 | 15);

@@ -61,6 +61,23 @@ pub struct LocationError {
     longitude: f64,
 }
 
+/// The kind of a [`LocationError`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LocationErrorKind {
+    /// The latitude is not within ±90. The longitude may be wrong too.
+    Latitude,
+    /// The longitude is not within ±180.
+    Longitude,
+}
+
+impl LocationError {
+    /// What went wrong, for a program to match.
+    pub fn kind(&self) -> LocationErrorKind {
+        if self.latitude.abs() <= 90.0 { LocationErrorKind::Longitude } else { LocationErrorKind::Latitude }
+    }
+}
+
 impl fmt::Display for LocationError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "latitude {} must be within ±90 and longitude {} within ±180", self.latitude, self.longitude)

@@ -4,6 +4,8 @@ use sip_template::input::Kind;
 use sip_template::value_type::{Arguments, Draft, Fault, Found};
 use sip_template::{BuildError, ValueType};
 
+use super::part_headers::check_content_ids;
+
 /// `any and MessageId()`: a Content-ID of the form `left@right` that no other part has (RFC 2045 7).
 ///
 /// It only checks. The `any` before it writes a fresh identifier of that form.
@@ -24,7 +26,7 @@ impl ValueType for MessageId {
         }
         match found.parts().filter(|part| part.content_id().map(str::as_bytes) == Some(id)).nth(1) {
             Some(_) => Err(found.wrong(id, format_args!("two parts have this Content-ID"))),
-            None => Ok(()),
+            None => check_content_ids(found),
         }
     }
 }

@@ -32,6 +32,33 @@ fn check_fails_just_the_labelled_headers_of_real_phones() {
     }
 }
 
+#[test]
+#[ignore = "needs the shared corpus"]
+fn check_gives_the_labelled_verdicts() {
+    let (folder, cases) = (shared("corpus/verdicts"), table("corpus/verdicts/cases.tsv"));
+    assert!(!cases.is_empty());
+    let mut wrong = Vec::new();
+    for case in cases {
+        let [name, wanted, blamed, why, setup, arguments] = &case[..] else { panic!("{case:?}") };
+        let statuses: &[i32] = match wanted.as_str() {
+            "pass" => &[0],
+            "fail" => &[1],
+            "not-pass" => &[1, 3],
+            "not-fail" => &[0, 3],
+            _ => panic!("{case:?}"),
+        };
+        let setup = fs::read_to_string(folder.join(setup)).unwrap();
+        let inputs = setup.lines().flat_map(|input| ["--set", input]);
+        let run = command::check(&folder, command::words(arguments).into_iter().chain(inputs));
+        let is_blamed = |row: &&str| blamed.split(',').any(|header| row.split('/').next() == Some(header));
+        if !statuses.contains(&run.status) || !run.rows("FAIL").iter().all(is_blamed) {
+            let command::Run { status, output, errors } = run;
+            wrong.push(format!("{name} ({why}): wanted {wanted} in {blamed}, got status {status}\n{output}{errors}"));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
 /// One field as text. `query` is `start`, `body`, `parts`, `hops`, `CSeq`, or a header or `uri` and what is wanted of it.
 fn field(message: &Message<'_>, query: &str) -> String {
     let host =

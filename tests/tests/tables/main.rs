@@ -9,3 +9,4 @@ mod round_trip;
 mod rows;
 mod sample;
 mod suite;
+mod values;

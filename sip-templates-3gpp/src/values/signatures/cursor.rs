@@ -21,7 +21,7 @@ impl Element<'_> {
     }
 }
 
-/// Names the namespace unless it is XML-DSig's.
+/// An element displays with its namespace, unless that is XML-DSig's.
 impl fmt::Display for Element<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.name {
@@ -68,11 +68,11 @@ impl<'f, 'a> Cursor<'f, 'a> {
     /// The next child, which must be XML-DSig's `local`.
     pub fn expect(&mut self, parent: Element<'a>, local: &str) -> Result<Element<'a>, Fault> {
         let child = self.child()?;
-        self.demand(parent, child, local)
+        self.require(parent, child, local)
     }
 
-    /// [`expect`](Self::expect) for a child that has been read.
-    pub fn demand(&self, parent: Element<'a>, child: Option<Element<'a>>, local: &str) -> Result<Element<'a>, Fault> {
+    /// Does what [`expect`](Self::expect) does, for a child that has already been read.
+    pub fn require(&self, parent: Element<'a>, child: Option<Element<'a>>, local: &str) -> Result<Element<'a>, Fault> {
         match child {
             Some(child) if child.is(local) => Ok(child),
             Some(child) => Err(self.wrong(child.tag, format_args!("{child} where <{local}> of {DSIG} belongs"))),
@@ -80,13 +80,13 @@ impl<'f, 'a> Cursor<'f, 'a> {
         }
     }
 
-    pub fn stray(&self, parent: Element<'a>, child: Element<'a>) -> Fault {
+    pub fn unexpected_child(&self, parent: Element<'a>, child: Element<'a>) -> Fault {
         self.wrong(child.tag, format_args!("a further {child} within {parent}, which is not supported"))
     }
 
     /// Closes an element that may have no more children.
     pub fn end(&mut self, element: Element<'a>) -> Result<(), Fault> {
-        self.child()?.map_or(Ok(()), |child| Err(self.stray(element, child)))
+        self.child()?.map_or(Ok(()), |child| Err(self.unexpected_child(element, child)))
     }
 
     /// An attribute of the element that has just started.
@@ -102,7 +102,7 @@ impl<'f, 'a> Cursor<'f, 'a> {
     pub fn text(&mut self, element: Element<'a>) -> Result<XmlText<'a>, Fault> {
         loop {
             match self.read()? {
-                Some(Event::Start { name, tag }) => return Err(self.stray(element, Element { name, tag })),
+                Some(Event::Start { name, tag }) => return Err(self.unexpected_child(element, Element { name, tag })),
                 Some(Event::End { content }) if !content.is_blank() => return Ok(content),
                 Some(Event::End { .. }) | None => {
                     return Err(self.wrong(element.tag, format_args!("an empty {element}")));
@@ -115,13 +115,13 @@ impl<'f, 'a> Cursor<'f, 'a> {
     /// Passes over the element that has just started. A `Signature` in there would go unverified, so it fails.
     pub fn skip(&mut self, parent: Element<'a>, element: Element<'a>) -> Result<(), Fault> {
         if element.is("Signature") {
-            return Err(self.stray(parent, element));
+            return Err(self.unexpected_child(parent, element));
         }
         let depth = self.reader.depth();
         while self.reader.depth() >= depth {
             match self.read()? {
                 Some(Event::Start { name, tag }) if name.is(DSIG, "Signature") => {
-                    return Err(self.stray(element, Element { name, tag }));
+                    return Err(self.unexpected_child(element, Element { name, tag }));
                 }
                 Some(_) => {}
                 None => break,
@@ -134,14 +134,14 @@ impl<'f, 'a> Cursor<'f, 'a> {
     pub fn canonicalize(&mut self, out: &mut dyn FnMut(&[u8])) -> Result<(), Fault> {
         self.reader
             .canonicalize(out)
-            .map_err(|error| self.found.wrong(place(self.found, error), format_args!("{error}")))
+            .map_err(|error| self.found.wrong(error_position(self.found, error), format_args!("{error}")))
     }
 }
 
 fn ill_formed(found: &Found<'_>, error: XmlError) -> Fault {
-    found.wrong(place(found, error), format_args!("ill-formed XML: {error}"))
+    found.wrong(error_position(found, error), format_args!("ill-formed XML: {error}"))
 }
 
-fn place<'a>(found: &Found<'a>, error: XmlError) -> &'a [u8] {
+fn error_position<'a>(found: &Found<'a>, error: XmlError) -> &'a [u8] {
     found.bytes().get(error.offset()..).map_or(found.bytes(), |rest| &rest[..0])
 }

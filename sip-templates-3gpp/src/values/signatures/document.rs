@@ -11,7 +11,7 @@ use super::{C14N, HMAC_SHA256, Hash, SHA256, SIGNED_DOC};
 /// A `Signature` that is well made and uses only supported algorithms.
 pub struct Signature<'f, 'a> {
     pub id: XmlText<'a>,
-    /// Stands at the start of `SignedInfo`.
+    /// A cursor at the start of `SignedInfo`, from which its canonical form is read.
     pub signed_info: Cursor<'f, 'a>,
     pub reference: Reference<'a>,
     pub value: WrittenHash<'a>,
@@ -28,7 +28,7 @@ pub struct WrittenHash<'a> {
     pub at: &'a [u8],
 }
 
-/// Hands over each `Signature` in turn, and reads the document to its end.
+/// Calls `each` for every `Signature`, and reads the document to its end.
 pub fn read<'f, 'a>(
     found: &'f Found<'a>,
     mut each: impl FnMut(&mut Signature<'f, 'a>) -> Result<(), Fault>,
@@ -40,7 +40,7 @@ pub fn read<'f, 'a>(
     }
     let mut child = cursor.child()?;
     loop {
-        let element = cursor.demand(root, child, "Signature")?;
+        let element = cursor.require(root, child, "Signature")?;
         each(&mut signature(cursor, element)?)?;
         child = cursor.child()?;
         if child.is_none() {
@@ -69,7 +69,7 @@ fn signature<'f, 'a>(cursor: &mut Cursor<'f, 'a>, element: Element<'a>) -> Resul
     let key_name = key_name(cursor, element)?;
     while let Some(child) = cursor.child()? {
         if !child.is("Object") {
-            return Err(cursor.stray(element, child));
+            return Err(cursor.unexpected_child(element, child));
         }
         cursor.skip(element, child)?;
     }
@@ -97,7 +97,7 @@ fn reference<'a>(cursor: &mut Cursor<'_, 'a>, info: Element<'a>) -> Result<Refer
             None => cursor.wrong(transforms.tag, format_args!("<Transforms>, but none is supported")),
         });
     }
-    let method = cursor.demand(element, first, "DigestMethod")?;
+    let method = cursor.require(element, first, "DigestMethod")?;
     algorithm(cursor, method, SHA256)?;
     let digest = hash(cursor, element, "DigestValue")?;
     cursor.end(element)?;
@@ -118,7 +118,7 @@ fn key_name<'a>(cursor: &mut Cursor<'_, 'a>, signature: Element<'a>) -> Result<X
     while let Some(child) = cursor.child()? {
         match (child.is("KeyName"), name) {
             (true, None) => name = Some(cursor.text(child)?),
-            (true, Some(_)) => return Err(cursor.stray(element, child)),
+            (true, Some(_)) => return Err(cursor.unexpected_child(element, child)),
             (false, _) => cursor.skip(element, child)?,
         }
     }

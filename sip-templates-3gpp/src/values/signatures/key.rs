@@ -1,6 +1,6 @@
 //! The key and its name, from the row's arguments.
 
-use hmac::{Hmac, Mac};
+use hmac::{Hmac, KeyInit};
 use sha2::{Digest, Sha256};
 use sip_template::value_type::{self, Arguments, Missing};
 
@@ -8,7 +8,7 @@ use super::{KEY, KEY_NAME};
 
 pub type Signer = Hmac<Sha256>;
 
-/// Why an argument that was given is refused.
+/// The reason with which an empty key or an empty name is refused.
 pub const EMPTY: &str = "it is empty";
 
 /// A MAC under the key, or `None` if the key is empty.

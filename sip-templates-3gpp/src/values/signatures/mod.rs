@@ -16,6 +16,7 @@ use sip_template::{BuildError, ValueType};
 /// It writes one `Signature`, over the given part. It accepts a `signatures` document in any spelling, if:
 ///
 /// - that very part and every other XML part of the message have one `Signature` each, directly below the root;
+/// - so has every part whose Content-Type cannot be read, and every Content-ID can be read;
 /// - their ids are `signature1`, `signature2` and so on, in any order;
 /// - each has one `Reference`, with a cid URL that leads to just one part and the SHA-256 of that part's bytes;
 /// - each `SignatureValue` is the HMAC-SHA-256 of `SignedInfo` in Canonical XML 1.0, and each `KeyName` is `key_name`.
@@ -24,7 +25,7 @@ use sip_template::{BuildError, ValueType};
 /// still checked, and the row is at best inconclusive. `key` is the HMAC key itself: no key is derived from it.
 pub struct Signatures;
 
-// The positions of the arguments.
+// These are the positions of the arguments.
 const PART: usize = 0;
 const KEY: usize = 1;
 const KEY_NAME: usize = 2;
@@ -48,7 +49,7 @@ impl ValueType for Signatures {
     }
 }
 
-/// What SHA-256 and its HMAC give.
+/// A SHA-256 digest or an HMAC-SHA-256.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Hash([u8; 32]);
 
@@ -67,7 +68,7 @@ impl Hash {
     }
 }
 
-/// As base64.
+/// A hash displays as base64.
 impl core::fmt::Display for Hash {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.write_str(Base64::encode(&self.0, &mut [0; Self::BASE64_LENGTH]).map_err(|_| core::fmt::Error)?)

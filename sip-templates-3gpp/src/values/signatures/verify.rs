@@ -1,4 +1,4 @@
-//! Holding the document's signatures against the message's parts and the key.
+//! Verifies the document's signatures against the message's parts and the key.
 
 use core::ptr;
 
@@ -11,12 +11,13 @@ use sip_template::{Part, Scheme, Uri};
 use super::document::{self, Reference, Signature};
 use super::key::{self, Signer};
 use super::{Hash, KEY, KEY_NAME, PART};
+use crate::values::part_headers;
 
-/// The bytes that a Reference's URI may have.
-const URI_BYTES: usize = 1024;
+/// The size of the buffer into which a Reference's URI is unescaped.
+const MAX_URI_BYTES: usize = 1024;
 
 pub fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-    // A missing argument ends the check only after all that can do without it.
+    // A missing key is reported last, so that every check which needs no key can still fail the row.
     let (signer, name) = (key::signer(arguments), key::name(arguments));
     match (&signer, name) {
         (Ok(None), _) => return Err(found.refuse(KEY, key::EMPTY)),
@@ -24,7 +25,7 @@ pub fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> 
         _ => {}
     }
     let parts = found.parts();
-    let (mut signed, mut ids) = (Numbers::default(), Ids::default());
+    let (mut signed, mut ids) = (BitSet::default(), SignatureIds::default());
     document::read(found, |signature| {
         let Reference { uri, digest } = &signature.reference;
         let (number, part) = referenced_part(found, parts.clone(), *uri)?;
@@ -42,9 +43,10 @@ pub fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> 
             check_key_name(found, signature.key_name, name)?;
         }
         check_value(found, signature, signer.clone().ok().flatten())?;
-        ids.take(found, signature.id)
+        ids.insert(found, signature.id)
     })?;
     check_coverage(found, parts, signed)?;
+    part_headers::check_content_ids(found)?;
     ids.check_no_gap(found)?;
     signer?;
     name?;
@@ -58,7 +60,7 @@ fn referenced_part<'a>(
     uri: XmlText<'_>,
 ) -> Result<(usize, Part<'a>), Fault> {
     let wrong = |what: &str| found.wrong(uri.raw().as_bytes(), format_args!("a <Reference> whose URI {what}"));
-    let (mut buffer, mut length) = ([0; URI_BYTES], 0);
+    let (mut buffer, mut length) = ([0; MAX_URI_BYTES], 0);
     for c in uri.chars() {
         let room = buffer.get_mut(length..length + c.len_utf8());
         length += c.encode_utf8(room.ok_or_else(|| wrong("has more than 1024 bytes, which is the limit"))?).len();
@@ -91,19 +93,26 @@ fn check_value(found: &Found<'_>, signature: &mut Signature<'_, '_>, mut signer:
     Err(found.wrong(signature.value.at, format_args!("a <SignatureValue> that the key does not give for <SignedInfo>")))
 }
 
-/// The part that the other rows checked must be signed whatever its type says, and so must all other XML.
-fn check_coverage<'a>(found: &Found<'_>, parts: impl Iterator<Item = Part<'a>>, signed: Numbers) -> Result<(), Fault> {
+/// The part that the other rows checked must be signed whatever its type says, and so must every other part that is
+/// XML or may be.
+fn check_coverage<'a>(found: &Found<'_>, parts: impl Iterator<Item = Part<'a>>, signed: BitSet) -> Result<(), Fault> {
     let checked = found.part(PART);
     let needs_signature = |part: &Part<'_>| {
         checked.is_some_and(|checked| ptr::eq(checked.content(), part.content()))
             || is_xml(part) && !ptr::eq(part.content(), found.bytes())
     };
-    let Some((_, part)) = parts.enumerate().find(|(number, part)| !signed.has(*number) && needs_signature(part)) else {
-        return Ok(());
-    };
-    let at = part.content_id().or(part.media_type()).map_or(part.content(), str::as_bytes);
-    Err(found
-        .wrong(at, format_args!("no <Signature> for this part of type {}", part.media_type().unwrap_or("unknown"))))
+    for (_, part) in parts.enumerate().filter(|(number, _)| !signed.contains(*number)) {
+        if let Some(media_type) = part_headers::unreadable_media_type(&part) {
+            let why = format_args!("no <Signature> for this part, whose Content-Type is malformed or stands twice");
+            return Err(found.wrong(media_type.as_bytes(), why));
+        }
+        if needs_signature(&part) {
+            let at = part.content_id().or(part.media_type()).map_or(part.content(), str::as_bytes);
+            let media_type = part.media_type().unwrap_or("unknown");
+            return Err(found.wrong(at, format_args!("no <Signature> for this part of type {media_type}")));
+        }
+    }
+    Ok(())
 }
 
 fn is_xml(part: &Part<'_>) -> bool {
@@ -111,18 +120,18 @@ fn is_xml(part: &Part<'_>) -> bool {
     suffix.is_some_and(|suffix| suffix.trim_ascii().eq_ignore_ascii_case("xml"))
 }
 
-/// The ids met so far.
+/// The ids of the signatures that have been read.
 #[derive(Default)]
-struct Ids<'a> {
-    numbers: Numbers,
+struct SignatureIds<'a> {
+    numbers: BitSet,
     count: usize,
     highest: Option<(usize, XmlText<'a>)>,
 }
 
-impl<'a> Ids<'a> {
-    fn take(&mut self, found: &Found<'_>, id: XmlText<'a>) -> Result<(), Fault> {
+impl<'a> SignatureIds<'a> {
+    fn insert(&mut self, found: &Found<'_>, id: XmlText<'a>) -> Result<(), Fault> {
         let number = id_number(id).filter(|&number| self.numbers.insert(number));
-        let number = number.ok_or_else(|| Self::out_of_line(found, id))?;
+        let number = number.ok_or_else(|| Self::not_consecutive(found, id))?;
         self.count += 1;
         self.highest = self.highest.filter(|(highest, _)| *highest > number).or(Some((number, id)));
         Ok(())
@@ -130,17 +139,17 @@ impl<'a> Ids<'a> {
 
     fn check_no_gap(&self, found: &Found<'_>) -> Result<(), Fault> {
         match self.highest {
-            Some((highest, id)) if highest > self.count => Err(Self::out_of_line(found, id)),
+            Some((highest, id)) if highest > self.count => Err(Self::not_consecutive(found, id)),
             _ => Ok(()),
         }
     }
 
-    fn out_of_line(found: &Found<'_>, id: XmlText<'_>) -> Fault {
+    fn not_consecutive(found: &Found<'_>, id: XmlText<'_>) -> Fault {
         found.wrong(id.raw().as_bytes(), format_args!("ids that are not signature1, signature2 and so on, once each"))
     }
 }
 
-/// The 2 of `signature2`.
+/// The number in an id: 2 for `signature2`.
 fn id_number(id: XmlText<'_>) -> Option<usize> {
     let mut chars = id.chars().peekable();
     let has_stem = "signature".chars().all(|c| chars.next() == Some(c)) && matches!(chars.peek(), Some('1'..='9'));
@@ -150,16 +159,16 @@ fn id_number(id: XmlText<'_>) -> Option<usize> {
 
 /// A set of numbers below 64, which is more than a message may have parts.
 #[derive(Clone, Copy, Default)]
-struct Numbers(u64);
+struct BitSet(u64);
 
-impl Numbers {
-    fn has(self, number: usize) -> bool {
+impl BitSet {
+    fn contains(self, number: usize) -> bool {
         number < 64 && self.0 >> number & 1 == 1
     }
 
     /// Whether the number is new and fits.
     fn insert(&mut self, number: usize) -> bool {
-        let is_new = number < 64 && !self.has(number);
+        let is_new = number < 64 && !self.contains(number);
         self.0 |= if is_new { 1 << number } else { 0 };
         is_new
     }

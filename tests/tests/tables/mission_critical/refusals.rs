@@ -201,6 +201,21 @@ fn every_xml_part_is_signed_once() {
 }
 
 #[test]
+fn a_part_whose_type_cannot_be_read_may_be_xml() {
+    for media_type in ["application/x+xml;", "xml", "", "application/x+xml, text/plain"] {
+        let message = beside(part(media_type, "x@y", LIST), &[MCPTT.signed.signature(1)]).wire();
+        let words = complaint(&MCPTT.case().report(&message));
+        assert_eq!(words, "no <Signature> for this part, whose Content-Type is malformed or stands twice");
+    }
+}
+
+#[test]
+fn a_content_id_that_cannot_be_read_may_be_the_signed_parts() {
+    let message = beside(part("text/plain", &format!("{INFO_ID}> <"), "hi"), &[MCPTT.signed.signature(1)]).wire();
+    assert_eq!(complaint(&MCPTT.case().report(&message)), "a part whose Content-ID is malformed or stands twice");
+}
+
+#[test]
 fn one_good_signature_does_not_excuse_another() {
     let (info, list) = (MCPTT.signed.signature(1), SIGNED_LIST.signature(2));
     for signatures in [[info.clone(), list.clone()], [list, info]] {

@@ -65,6 +65,9 @@ impl<'a> Draw<'a> {
         call.inputs.iter().for_each(|(name, text)| draw.case.set(name, text).unwrap());
         draw.case.set("transport", transport).unwrap();
         draw.truths.push(transport.into());
+        if table.uses_input("access_info") && draw.has("A21") {
+            draw.case.set("access_info", "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010019B01").unwrap();
+        }
 
         let is_callers = ["MoEcallInfo", "Prack", "Ack", "AckOfFailure"].contains(&table.name());
         let sender = if is_callers || random.bool() { Party::Caller } else { Party::Callee };
