@@ -70,6 +70,10 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
             let (form, function, row) = (form.tokens(), function(steps), number(row));
             quote!(__w.checked(#form, #function, #row);)
         }
+        Step::Each(input, steps, row) => {
+            let (function, row) = (function(steps), number(row));
+            quote!(__w.each(#input, #function, #row);)
+        }
         Step::Boundary(part) => {
             let part = part.tokens();
             quote!(__w.boundary(#part);)
@@ -105,6 +109,10 @@ fn is_at_hand(steps: &[Step]) -> TokenStream {
             Some(quote!((#is_skipped || #inner)))
         }
         Step::List(_, steps) | Step::Valid(_, steps, _) => Some(is_at_hand(steps)),
+        Step::Each(input, steps, _) => {
+            let (list, inner) = (source(&Source::Input(*input)), is_at_hand(steps));
+            Some(quote!(__w.is_at_hand(#list) && #inner))
+        }
         _ => None,
     };
     let tests: Vec<TokenStream> = steps.iter().filter_map(test).collect();

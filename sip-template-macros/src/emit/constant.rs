@@ -66,7 +66,8 @@ structs! {
     Custom { value_type arguments }
     Hole { expect capture }
     XmlPattern { elements is_exact }
-    XmlElement { namespace local children attributes text is_open anywhere every once }
+    XmlElement { namespace local children attributes text is_open anywhere every once each unique }
+    XmlEach { input key_element key_depth key_attribute }
     XmlAttribute { namespace local value }
     LinePattern { text head items payload }
     BuildLayout { needs_transport body parts optional siblings }

@@ -33,6 +33,11 @@ impl Ids {
 pub(crate) struct MessageIds(u64);
 
 impl MessageIds {
+    /// Other identifiers, for one repeat of an XML element.
+    pub fn for_item(self, position: usize) -> Self {
+        Self(mix(self.0 ^ mix(position as u64 + 1)))
+    }
+
     /// Sixteen hex digits: the high half of each of eight random bytes, then the low half of each.
     pub fn hex(self, slot: u16) -> [u8; 16] {
         const DIGITS: &[u8; 16] = b"0123456789abcdef";

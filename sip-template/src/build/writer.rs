@@ -116,6 +116,20 @@ impl Writer<'_, '_> {
         self.note(result, row);
     }
 
+    /// Runs `write` for each item of a list input, which stands for that item meanwhile.
+    pub fn each(&mut self, input: u8, write: WriteFn, row: RowId) {
+        let (builder, exchange) = (self.builder, self.builder.exchange);
+        let result = exchange.uri_list(input).map_err(BuildError::needs).and_then(|list| {
+            list.check_length().map_err(|why| BuildError::unfit(exchange.input_name(&Source::Input(input)), why))?;
+            list.distinct_uris().try_for_each(|(position, uri)| {
+                let ids = builder.ids.for_item(position);
+                exchange
+                    .with_items([(input, uri)], |exchange| Builder { exchange, ids, ..*builder }.run(write, self.out))
+            })
+        });
+        self.note(result, row);
+    }
+
     /// Writes the boundary of a part or of the message as a parameter's value.
     pub fn boundary(&mut self, part: Option<u8>) {
         self.builder.boundary_parameter(part, self.out);

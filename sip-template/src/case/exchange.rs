@@ -55,7 +55,7 @@ impl fmt::Display for Need {
 pub(crate) struct Exchange<'a> {
     pub table: &'static TableData,
     pub choices: &'a Choices<'a>,
-    own: InputsRef<'a>,
+    pub(super) own: InputsRef<'a>,
     pub request: Option<&'a Message<'a>>,
     /// Stands in for a transport that was not given.
     pub assumed_transport: Option<Transport>,

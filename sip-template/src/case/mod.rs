@@ -6,6 +6,7 @@ pub(crate) mod error;
 pub(crate) mod exchange;
 pub mod input;
 pub(crate) mod inputs;
+pub(crate) mod list;
 mod template;
 mod value;
 

@@ -42,3 +42,9 @@ pub const INPUTS: usize = 96;
 pub const CAPTURES: usize = 32;
 /// Elements in one XML template.
 pub const XML_TEMPLATE_ELEMENTS: usize = 64;
+/// Elements with `_each` in one XML template.
+pub const XML_TEMPLATE_LISTS: usize = 8;
+/// Items of a list that `_each` goes through.
+pub const XML_LIST_ITEMS: usize = 64;
+/// Values in one document that `_unique` must tell apart.
+pub const XML_UNIQUE_VALUES: usize = 256;

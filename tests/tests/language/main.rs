@@ -15,5 +15,6 @@ mod report;
 mod saved;
 mod sdp;
 mod strict;
+mod xml_lists;
 mod xml_reader;
 mod xml_rows;

@@ -129,7 +129,7 @@ fn xml_wants_just_these_elements_in_this_order() {
         ("<note kind='plain'>hi</note><end/>", "<end/><note kind='plain'>hi</note>"),
         ("<end/>", "<end>"),
         ("</order>", "</order><order/>"),
-        ("<order ", "<!DOCTYPE order><order "),
+        ("<end/>", "<!DOCTYPE order><end/>"),
     ] {
         judges(&order(), WRONG, &[&ORDER.replace(from, to)]);
     }

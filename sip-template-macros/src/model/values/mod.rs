@@ -125,6 +125,8 @@ struct Resolver<'l, 'd> {
     within: Within,
     /// The numbers that the row allows.
     range: (u32, u32),
+    /// The list inputs that stand for one of their items here, as bits.
+    item_inputs: u128,
 }
 
 /// What a value is written into, where its form does not say it.
@@ -166,6 +168,7 @@ fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -
         form,
         within: Within::Field,
         range: if matches!(spec.field, Field::Payload(_)) { sdp::PAYLOAD_TYPES } else { form.range() },
+        item_inputs: 0,
     };
     let capture = cell.capture.as_ref().and_then(|name| resolver.capture(name, resolver.capture_type()).ok());
     let mut meaning = resolver.cell(&cell.value).ok()?;

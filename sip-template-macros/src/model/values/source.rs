@@ -43,7 +43,12 @@ impl Resolver<'_, '_> {
     /// The type of the input that `value` names, if it names one.
     pub(super) fn source_type(&self, value: &Value) -> Option<Type> {
         let ValueKind::Name(name) = &value.kind else { return None };
-        self.inputs().find(name).map(|(_, input)| Type::Input(input.kind))
+        self.inputs().find(name).map(|(index, input)| self.input_type(index, input.kind))
+    }
+
+    /// Within an XML element that is repeated for a list, the list stands for one URI.
+    fn input_type(&self, index: u8, declared: Kind) -> Type {
+        Type::Input(if self.item_inputs >> index & 1 == 1 { Kind::Uri } else { declared })
     }
 
     pub(super) fn source(&self, value: &Value) -> Checked<(Source, Type)> {
@@ -52,7 +57,7 @@ impl Resolver<'_, '_> {
                 Some((_, input)) if input.is_faulty => Err(Reported),
                 Some((index, input)) => {
                     self.shared.used_inputs.borrow_mut().insert(index);
-                    Ok((Source::Input(index), Type::Input(input.kind)))
+                    Ok((Source::Input(index), self.input_type(index, input.kind)))
                 }
                 None => Err(self.unknown(value, name, false)),
             },
@@ -181,6 +186,10 @@ impl Resolver<'_, '_> {
         let (name, title) = (&value.text, self.title());
         if matches!(found.kind(), Password | Key) {
             return self.errors.add(value.span, format!("`{name}` is a secret, which only a value type may be given"));
+        }
+        if matches!(found.kind(), Uris | Routes) && matches!(self.within, Within::XmlAttribute | Within::XmlContent) {
+            let mend = format!("put `_each=\"{name}\"` on the element that is to stand once for each of its items");
+            return self.errors.add(value.span, format!("`{name}` is a list; {mend}"));
         }
         let fitting = [Text, Uri, Routes, Host, U16, U32, Transport, HeaderValue, Bytes, Markup]
             .into_iter()

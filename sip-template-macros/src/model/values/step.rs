@@ -26,6 +26,8 @@ pub enum Step {
     Id(RowId),
     /// A text with inputs in it, which must fit the form as a whole.
     Valid(Form, Vec<Step>, RowId),
+    /// Steps that are taken for each item of the list input of this number, which stands for the item in them.
+    Each(u8, Vec<Step>, RowId),
     /// The boundary of the part of this number, or of the message.
     Boundary(Option<u8>),
     Custom(Custom, Escape, RowId),
@@ -56,6 +58,7 @@ pub fn inputs_of(steps: &[Step]) -> Vec<u8> {
             inputs_of(steps)
         }
         Step::FirstOf(choices) => choices.first().map_or(Vec::new(), |steps| inputs_of(steps)),
+        Step::Each(list, steps, _) => [vec![*list], inputs_of(steps)].concat(),
         Step::Custom(custom, ..) => custom.arguments.iter().filter_map(input).collect(),
         Step::Text(_) | Step::Item | Step::Id(_) | Step::Boundary(_) => Vec::new(),
     };

@@ -53,6 +53,22 @@ pub struct XmlElement {
     pub anywhere: bool,
     pub every: bool,
     pub once: bool,
+    pub each: Option<XmlEach>,
+    /// The index of the attribute whose value no two such elements may share.
+    pub unique: Option<u8>,
+}
+
+/// Makes an element stand once for each item of a list.
+#[derive(Clone, Copy)]
+pub struct XmlEach {
+    /// The number of the list input.
+    pub input: u8,
+    /// The element that names the item: the repeated one, or one below it.
+    pub key_element: u8,
+    /// How far below the repeated element that is.
+    pub key_depth: u8,
+    /// The index of the attribute that holds the item, unless the element's text does.
+    pub key_attribute: Option<u8>,
 }
 
 pub struct XmlAttribute {

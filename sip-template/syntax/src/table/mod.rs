@@ -11,7 +11,9 @@ mod row;
 mod row_set;
 mod value;
 
-pub use self::body::{Hole, LinePattern, LineToken, PartRows, SdpSection, XmlAttribute, XmlElement, XmlPattern};
+pub use self::body::{
+    Hole, LinePattern, LineToken, PartRows, SdpSection, XmlAttribute, XmlEach, XmlElement, XmlPattern,
+};
 pub use self::dialog::{DialogNumber, DialogText};
 pub use self::guards::{Block, Fact, Guards};
 pub use self::input::{DefaultValue, InputData, Kind, Transport};

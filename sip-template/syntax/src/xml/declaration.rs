@@ -8,9 +8,11 @@ use super::{XmlError, is_space};
 
 /// Returns a document as text, and the offset just past its byte order mark and declaration.
 pub(super) fn read(document: &[u8]) -> Result<(&str, usize), XmlError> {
+    if wide_encoding(document).is_some() {
+        return Err(Cause::WideEncoding.at(0));
+    }
     // A declared encoding explains bytes that are not UTF-8, so it is looked at first.
-    let text = str::from_utf8(document)
-        .unwrap_or_else(|_| document.utf8_chunks().next().map(|chunk| chunk.valid()).unwrap_or_default());
+    let text = valid_start(document);
     let mut rest = text.strip_prefix('\u{FEFF}').unwrap_or(text);
     if let Some(fields) = rest.strip_prefix("<?xml").filter(|fields| fields.starts_with(|c| is_space(c) || c == '?')) {
         let start = text.len() - rest.len();
@@ -22,6 +24,28 @@ pub(super) fn read(document: &[u8]) -> Result<(&str, usize), XmlError> {
         return Err(Cause::NotUtf8.at(text.len()));
     }
     Ok((text, text.len() - rest.len()))
+}
+
+/// The encoding that a document's first bytes show or its declaration names.
+pub fn encoding_of(document: &[u8]) -> Option<&str> {
+    wide_encoding(document).or_else(|| {
+        let fields = valid_start(document).trim_start_matches('\u{FEFF}').strip_prefix("<?xml")?;
+        declaration(fields).map(|(encoding, _)| encoding)
+    })
+}
+
+/// Tells the encodings of several bytes a character by their byte order mark or their `<` (XML 1.0 appendix F).
+fn wide_encoding(document: &[u8]) -> Option<&'static str> {
+    match document {
+        [0, 0, 0xFE, 0xFF, ..] | [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0, b'<', ..] | [b'<', 0, 0, 0, ..] => Some("UTF-32"),
+        [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..] | [0, b'<', 0, _, ..] | [b'<', 0, _, 0, ..] => Some("UTF-16"),
+        _ => None,
+    }
+}
+
+/// As much of the document as is UTF-8.
+fn valid_start(document: &[u8]) -> &str {
+    str::from_utf8(document).unwrap_or_else(|_| document.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
 }
 
 fn check_encoding(encoding: &str, document: &[u8], declaration: usize) -> Result<(), XmlError> {

@@ -35,7 +35,7 @@ impl XmlError {
     pub fn kind(&self) -> XmlErrorKind {
         use Cause::*;
         match self.cause {
-            Encoding | NotAscii | Dtd => XmlErrorKind::Unsupported,
+            Encoding | WideEncoding | NotAscii | Dtd => XmlErrorKind::Unsupported,
             TooDeep | TooManyAttributes | TooManyNamespaces | TooManyDigits | TokenTooLong | TooLarge => {
                 XmlErrorKind::Limit
             }
@@ -51,7 +51,7 @@ impl XmlError {
 
     /// Rewords the tokenizer's refusal of the token at `start`.
     #[cold]
-    pub(super) fn from_tokenizer(error: Error, input: &str, start: usize) -> Self {
+    pub(super) fn from_tokenizer(error: Error, input: &str, start: usize, is_in_prolog: bool) -> Self {
         let rest = input.get(start..).unwrap_or_default();
         let inner = match error {
             Error::InvalidComment(inner, _)
@@ -60,7 +60,8 @@ impl XmlError {
             | Error::InvalidAttribute(inner, _)
             | Error::InvalidCdata(inner, _)
             | Error::InvalidCharData(inner, _) => inner,
-            _ if rest.starts_with("<!DOCTYPE") => return Cause::Dtd.at(start),
+            _ if rest.starts_with("<!DOCTYPE") && is_in_prolog => return Cause::Dtd.at(start),
+            _ if rest.starts_with("<!DOCTYPE") => return Cause::MisplacedDtd.at(start),
             _ if rest.starts_with("<?xml") => return Cause::MisplacedDeclaration.at(start),
             _ => return Cause::UnknownMarkup.at(start),
         };
@@ -95,10 +96,12 @@ fn offset_of(position: TextPos, input: &str) -> usize {
 pub(super) enum Cause {
     NotUtf8,
     Encoding,
+    WideEncoding,
     NotAscii,
     Declaration,
     MisplacedDeclaration,
     Dtd,
+    MisplacedDtd,
     Character,
     Name,
     UnknownMarkup,
@@ -145,12 +148,12 @@ impl Cause {
 impl fmt::Display for XmlError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.cause {
-            Cause::NotUtf8 => "the XML is not UTF-8",
+            Cause::NotUtf8 | Cause::WideEncoding => "the XML is not UTF-8",
             Cause::Encoding => "the declared encoding is not supported; use UTF-8",
             Cause::NotAscii => "a document declared as US-ASCII or ISO-8859-1 may hold only ASCII; use UTF-8",
             Cause::Declaration => "the XML declaration is malformed",
             Cause::MisplacedDeclaration => "an XML declaration may stand only at the very start of a document",
-            Cause::Dtd => "a document type declaration (DTD) is not supported",
+            Cause::Dtd | Cause::MisplacedDtd => "a document type declaration (DTD) is not supported",
             Cause::Character => "the character is not allowed in XML",
             Cause::Name => "a name is missing or malformed",
             Cause::UnknownMarkup => "`<` does not begin a tag, comment or CDATA section",

@@ -14,6 +14,8 @@ mod reference;
 mod tag;
 mod text;
 
+#[doc(hidden)]
+pub use declaration::encoding_of;
 pub use error::{XmlError, XmlErrorKind};
 pub use reader::Reader;
 pub use text::XmlText;

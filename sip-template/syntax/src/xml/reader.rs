@@ -239,7 +239,11 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn token(&self, tokens: &mut Tokenizer<'a>) -> Result<Option<Token>, XmlError> {
-        tokens.next().transpose().map_err(|error| XmlError::from_tokenizer(error, self.input, self.position))
+        let is_in_prolog = self.top == TopLevel::BeforeRoot;
+        tokens
+            .next()
+            .transpose()
+            .map_err(|error| XmlError::from_tokenizer(error, self.input, self.position, is_in_prolog))
     }
 
     /// Where `</name>` ends, if that comes next. The name was checked in the start tag.

@@ -1,11 +1,14 @@
 //! XML templates: text with holes, read by the same reader as a message's XML.
 
+mod each;
+
 use sip_template_syntax::error::offset_in;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{self, Expect, Kind, Source, XmlAttribute, XmlElement, XmlPattern};
+use sip_template_syntax::table::{self, Expect, Kind, Source, XmlAttribute, XmlEach, XmlElement, XmlPattern};
 use sip_template_syntax::xml::{Event, Reader, XmlError, XmlText};
 
+use self::each::{EACH, UNIQUE};
 use super::source::Type;
 use super::{CaptureType, Meaning, Resolver, Step, Within, Write, text};
 use crate::errors::{Checked, SpanRange, suggest};
@@ -28,6 +31,13 @@ struct Element {
     text: Option<table::Hole>,
     is_open: bool,
     marks: Vec<String>,
+    parent: Option<usize>,
+    /// Where the start tag lies in the template.
+    tag: std::ops::Range<usize>,
+    /// The list input that `_each` names.
+    list: Option<u8>,
+    each: Option<XmlEach>,
+    unique: Option<u8>,
 }
 
 struct Template<'t, 'l, 'd> {
@@ -39,6 +49,8 @@ struct Template<'t, 'l, 'd> {
     /// The stretches of `source` that are not written as they stand, with what is written instead.
     replaced: Vec<(usize, usize, Write)>,
     elements: Vec<Element>,
+    /// The lists that the open elements are repeated for, as bits.
+    open_lists: u128,
 }
 
 impl Resolver<'_, '_> {
@@ -64,9 +76,10 @@ impl Resolver<'_, '_> {
             holes,
             replaced: Vec::new(),
             elements: Vec::new(),
+            open_lists: 0,
         };
         template.read()?;
-        let write = template.write();
+        let write = template.take_write(0, source.len());
         let elements = keep_all(template.elements.into_iter().map(Element::finish));
         Ok(Meaning { expect: Expect::Xml(XmlPattern { elements, is_exact }), write })
     }
@@ -98,17 +111,22 @@ impl Template<'_, '_, '_> {
         let mut open: Vec<(usize, bool)> = Vec::new();
         while let Some(event) = reader.read().or_else(|error| self.ill_formed(error))? {
             match event {
-                Event::Start { name, .. } => {
+                Event::Start { name, tag } => {
                     let number = self.elements.len();
                     if number == limits::XML_TEMPLATE_ELEMENTS {
                         return self.fail(format!("an XML template has at most {number} elements"));
                     }
+                    let start = self.offset_of(tag);
                     let mut element = Element {
+                        parent: open.last().map(|(parent, _)| *parent),
+                        tag: start..start + tag.len(),
                         namespace: name.namespace.to_string(),
                         local: name.local.to_string(),
                         ..Element::default()
                     };
+                    self.start_list(&mut element, &reader)?;
                     self.attributes(&mut element, &reader)?;
+                    self.unique(&mut element, &reader)?;
                     if let Some(&(parent, _)) = open.last() {
                         self.refuse_twin(parent, &element)?;
                         self.elements[parent].children |= 1 << number;
@@ -119,21 +137,22 @@ impl Template<'_, '_, '_> {
                 Event::Text(text) => {
                     open.iter_mut().last().into_iter().for_each(|(_, has_text)| *has_text |= !text.is_blank())
                 }
-                Event::End { content } => match open.pop() {
-                    Some((number, true)) if self.elements[number].children != 0 => {
-                        return self.fail(format!(
-                            "<{}> has both text and elements, which a template cannot match",
-                            self.elements[number].local
-                        ));
+                Event::End { content } => {
+                    let Some((number, has_text)) = open.pop() else { continue };
+                    if has_text {
+                        self.content(number, content.trim())?;
                     }
-                    Some((number, true)) => self.content(number, content.trim())?,
-                    _ => {}
-                },
+                    self.end_list(number, content)?;
+                }
                 _ => {}
             }
         }
+        self.refuse_stray_holes(0, self.source.len())
+    }
+
+    fn refuse_stray_holes(&self, from: usize, to: usize) -> Checked<()> {
         let is_replaced = |at: usize| self.replaced.iter().any(|(start, end, _)| (*start..*end).contains(&at));
-        if self.source.match_indices(HOLE).all(|(at, _)| is_replaced(at)) {
+        if self.source[from..to].match_indices(HOLE).all(|(at, _)| is_replaced(from + at)) {
             return Ok(());
         }
         self.fail("a hole can stand only in an attribute's value or in an element's text")
@@ -144,11 +163,16 @@ impl Template<'_, '_, '_> {
         let differs = |old: &Element| {
             old.fixed.iter().any(|(name, value)| new.fixed.iter().any(|it| it.0 == *name && it.1 != *value))
         };
-        let mut siblings =
-            self.elements.iter().enumerate().filter(|(number, _)| self.elements[parent].children >> number & 1 == 1);
-        if !self.is_exact
-            && siblings.any(|(_, old)| (&old.namespace, &old.local) == (&new.namespace, &new.local) && !differs(old))
-        {
+        let mut namesakes = self
+            .elements
+            .iter()
+            .filter(|old| old.parent == Some(parent) && (&old.namespace, &old.local) == (&new.namespace, &new.local));
+        if namesakes.clone().any(|old| old.list.or(new.list).is_some()) {
+            return self.fail(format!(
+                "a <{0}> with `{EACH}` cannot be told from another <{0}> beside it; put the other's URI into the list",
+                new.local
+            ));
+        } else if !self.is_exact && namesakes.any(|old| !differs(old)) {
             return self.fail(format!(
                 "`xml_contains` cannot tell two <{}> apart unless a fixed attribute differs",
                 new.local
@@ -161,14 +185,18 @@ impl Template<'_, '_, '_> {
         const KNOWN: [&str; 3] = ["anywhere", "every", "once"];
         for attribute in reader.attributes() {
             let (namespace, local) = (attribute.name.namespace.to_string(), attribute.name.local);
-            if attribute.name.is("", MARKS) {
+            if attribute.name.is("", EACH) || attribute.name.is("", UNIQUE) {
+                let (start, end) = self.whole_attribute(attribute.value);
+                self.replaced.push((start, end, Write::Steps(Vec::new())));
+                continue;
+            } else if attribute.name.is("", MARKS) {
                 element.marks = attribute.value.to_string().split_whitespace().map(String::from).collect::<Vec<_>>();
                 if self.is_exact || self.elements.is_empty() {
                     return self.fail(format!("`{MARKS}` stands only below the root of an `xml_contains`"));
                 } else if let Some(wrong) = element.marks.iter().find(|mark| !KNOWN.contains(&mark.as_str())) {
                     return self.fail(format!("`{MARKS}` has no `{wrong}`{}", suggest(wrong, &KNOWN)));
                 }
-                self.replaced.push((0, 0, Write::Unknown));
+                self.replaced.push((element.tag.start, element.tag.start, Write::Unknown));
                 continue;
             }
             if !attribute.value.raw().contains(HOLE) {
@@ -181,7 +209,10 @@ impl Template<'_, '_, '_> {
     }
 
     fn content(&mut self, number: usize, content: XmlText<'_>) -> Checked<()> {
-        if content.raw().contains(HOLE) && content.raw().contains('<') {
+        if self.elements[number].children != 0 {
+            let local = &self.elements[number].local;
+            return self.fail(format!("<{local}> has both text and elements, which a template cannot match"));
+        } else if content.raw().contains(HOLE) && content.raw().contains('<') {
             return self.fail("a hole cannot share an element with a comment or a CDATA section");
         }
         let mut takes_markup = false;
@@ -200,7 +231,18 @@ impl Template<'_, '_, '_> {
     }
 
     fn start_of(&self, text: XmlText<'_>) -> usize {
-        offset_in(self.source.as_bytes(), text.raw().as_bytes()).unwrap_or(0)
+        self.offset_of(text.raw())
+    }
+
+    fn offset_of(&self, piece: &str) -> usize {
+        offset_in(self.source.as_bytes(), piece.as_bytes()).unwrap_or(0)
+    }
+
+    /// Where the attribute of this value starts, with the white space before it, and where it ends.
+    fn whole_attribute(&self, value: XmlText<'_>) -> (usize, usize) {
+        let quote = self.start_of(value) - 1;
+        let up_to_name = self.source[..quote].trim_end_matches(|c: char| c == '=' || c.is_whitespace());
+        (up_to_name.trim_end_matches(|c: char| !c.is_whitespace()).trim_end().len(), quote + value.raw().len() + 2)
     }
 
     fn holes_before(&self, text: XmlText<'_>) -> usize {
@@ -209,7 +251,8 @@ impl Template<'_, '_, '_> {
 
     /// An attribute's value or an element's text: a literal, one hole, or text with inputs in it.
     fn place(&mut self, place: XmlText<'_>, within: Within) -> Checked<table::Hole> {
-        let (resolver, decoded) = (self.resolver.piece(Form::Content, within), place.to_string());
+        let resolver = Resolver { item_inputs: self.open_lists, ..self.resolver.piece(Form::Content, within) };
+        let decoded = place.to_string();
         if !place.raw().contains(HOLE) {
             return Ok(table::Hole { expect: Expect::Is(Source::Literal(keep_str(decoded))), capture: None });
         }
@@ -236,8 +279,7 @@ impl Template<'_, '_, '_> {
             matches!(&pieces[..], [Segment::Hole(hole)] if hole.cell.value.inside(ValueForm::Optional).is_some());
         self.replaced.push(match write {
             Write::Steps(steps) if is_optional && within == Within::XmlAttribute => {
-                let name = self.source[..start - 1].trim_end_matches(|c: char| c == '=' || c.is_whitespace());
-                let name_start = name.rfind(char::is_whitespace).unwrap_or(0);
+                let (name_start, _) = self.whole_attribute(place);
                 let whole = [vec![text(&self.source[name_start..start])], steps, vec![text(&self.source[end..=end])]];
                 (name_start, end + 1, Write::Steps(vec![Step::FirstOf(vec![whole.concat(), Vec::new()])]))
             }
@@ -246,26 +288,27 @@ impl Template<'_, '_, '_> {
         Ok(table::Hole { expect, capture })
     }
 
-    fn write(&self) -> Write {
-        let mut replaced: Vec<_> = self.replaced.iter().collect();
+    /// What writes this stretch of the template. The replacements within it are used up.
+    fn take_write(&mut self, from: usize, to: usize) -> Write {
+        let mut replaced: Vec<_> = self.replaced.extract_if(.., |(start, ..)| (from..to).contains(start)).collect();
         replaced.sort_by_key(|(start, ..)| *start);
-        let (mut steps, mut done): (Vec<Step>, _) = (Vec::new(), 0);
+        let (mut steps, mut done): (Vec<Step>, _) = (Vec::new(), from);
         for (start, end, write) in replaced {
             let Write::Steps(written) = write else { return Write::Unknown };
-            steps.push(text(&self.source[done..*start]));
-            steps.extend(written.iter().cloned());
-            done = *end;
+            steps.push(text(&self.source[done..start]));
+            steps.extend(written);
+            done = end;
         }
-        steps.push(text(&self.source[done..]));
+        steps.push(text(&self.source[done..to]));
         Write::Steps(steps)
     }
 }
 
 impl Element {
     fn finish(self) -> XmlElement {
-        let Self { namespace, local, children, attributes, text, is_open, marks, .. } = self;
+        let Self { namespace, local, children, attributes, text, is_open, marks, each, unique, .. } = self;
         let [anywhere, every, once] = ["anywhere", "every", "once"].map(|mark| marks.iter().any(|it| it == mark));
         let (namespace, local, attributes) = (keep_str(namespace), keep_str(local), keep_all(attributes));
-        XmlElement { namespace, local, children, attributes, text, is_open, anywhere, every, once }
+        XmlElement { namespace, local, children, attributes, text, is_open, anywhere, every, once, each, unique }
     }
 }
