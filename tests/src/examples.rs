@@ -1,11 +1,11 @@
-//! The examples of `sip-templates-3gpp`, built as a user would build them.
+//! The examples of `sip-templates-3gpp`, as executables.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Mutex;
 
-/// The example's executable, built with no feature flags on first use.
+/// The example's executable, which is brought up to date on first use.
 pub fn path(name: &str) -> PathBuf {
     static BUILT: Mutex<BTreeMap<String, PathBuf>> = Mutex::new(BTreeMap::new());
     BUILT.lock().expect("an earlier build failed").entry(name.into()).or_insert_with(|| build(name)).clone()
@@ -14,7 +14,8 @@ pub fn path(name: &str) -> PathBuf {
 fn build(name: &str) -> PathBuf {
     let output = Command::new(env!("CARGO"))
         .args(["build", "--quiet", "--message-format=json-render-diagnostics"])
-        .args(["--package", "sip-templates-3gpp", "--example", name])
+        // These are the features of `cargo test --workspace`, so after that command nothing is left to compile.
+        .args(["--workspace", "--example", name])
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .output()
         .expect("cargo cannot be run");
