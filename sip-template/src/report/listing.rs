@@ -64,7 +64,7 @@ fn write_rows(f: &mut fmt::Formatter<'_>, exchange: &Exchange<'_>) -> fmt::Resul
 }
 
 /// The rows that count under some, and under all, of what only a message can tell.
-fn rows_over_unknown_facts(exchange: &Exchange<'_>) -> (RowSet, RowSet) {
+pub(super) fn rows_over_unknown_facts(exchange: &Exchange<'_>) -> (RowSet, RowSet) {
     let table = exchange.table;
     let transports = match exchange.missing_transport() {
         Some(_) => [Bits::one(logic::UDP), Bits::one(logic::TCP)],

@@ -3,6 +3,7 @@
 mod case;
 mod excerpt;
 mod finding;
+mod kept;
 mod listing;
 #[cfg(feature = "alloc")]
 mod owned;

@@ -39,6 +39,8 @@ pub enum LossKind {
     Evicted,
     /// A call was forgotten at a limit, so its later messages lack their request and dialog.
     EvictedCall,
+    /// A registration was forgotten at a limit, so its client's later messages lack it.
+    EvictedRegistration,
 }
 
 impl fmt::Display for LossKind {
@@ -58,6 +60,7 @@ impl fmt::Display for LossKind {
             Self::AmbiguousText => "the log leaves open whether Content-Length and the line ends were right",
             Self::Evicted => "pending fragments or TCP segments were evicted at a limit",
             Self::EvictedCall => "a call was evicted at the limit of open calls",
+            Self::EvictedRegistration => "a registration was evicted at a limit",
         })
     }
 }

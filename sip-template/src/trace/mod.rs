@@ -83,7 +83,7 @@ pub struct Trace<'r> {
     /// `None` after the end or an error.
     reader: Option<Reader<'r>>,
     calls: Calls,
-    /// The calls that were evicted for the last message.
+    /// What was evicted for the last message.
     evictions: Vec<Loss>,
     format: Format,
     path: Option<PathBuf>,
@@ -153,7 +153,7 @@ impl Iterator for Trace<'_> {
         };
         match &mut next {
             Ok(Some(Event::Message(record))) => self.evictions = self.calls.follow(record),
-            Ok(Some(Event::Loss(_))) => {}
+            Ok(Some(Event::Loss(loss))) => self.calls.miss(loss),
             Ok(None) | Err(_) => self.reader = None,
         }
         next.map_err(|error| error.in_file(self.path.as_deref())).transpose()

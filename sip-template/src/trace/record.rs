@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::context::Context;
 use super::{Loss, LossKind};
-use crate::{Message, ParseError, Side, Transport};
+use crate::{Message, ParseError, Registration, Side, Transport};
 
 /// A place in a file, counted from 1. It displays as `packet 7` or `line 7`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -125,9 +125,36 @@ impl Record {
     /// The dialog as the sender saw it before this message, for a template's `.dialog(…)`.
     ///
     /// There is none for the request that starts it, for a 100, for the answer to a CANCEL, for a retransmission, and
-    /// for what a proxy sends. Nor is there one if the trace lacks its start, or shows that a message of it was lost.
+    /// for what a proxy sends. Nor is there one if the trace lacks its start, or may have lost a message of it.
+    ///
+    /// A request that a proxy delivers without an [`original`](Self::original) has its receiver's dialog instead, seen
+    /// from the other end.
     pub fn dialog(&self) -> Option<Side<'_>> {
         self.context.dialog.as_ref().map(|(dialog, party)| dialog.side(*party))
+    }
+
+    /// The registration of the client that sends or receives the message on this hop, as it was before the message.
+    ///
+    /// There is none for the first REGISTER, and none between two proxies. A client is known by its addresses, ports
+    /// and identities. Beside its ordinary registration it may have one for emergency calls.
+    pub fn registration(&self) -> Option<&Registration> {
+        self.context.registered.as_ref().map(|it| &*it.registration)
+    }
+
+    /// Whether the message has a [`registration`](Self::registration), and its client is the sender.
+    pub fn is_from_client(&self) -> bool {
+        self.context.registered.as_ref().is_some_and(|it| it.is_from_client)
+    }
+
+    /// Where the client of the [`registration`](Self::registration) sent its REGISTER: the latest one without
+    /// Security-Verify, or else the first.
+    pub fn registrar(&self) -> Option<SocketAddr> {
+        self.context.registered.as_ref()?.registrar
+    }
+
+    /// The latest 401 or 407 of this Call-ID that the sender of this request had received.
+    pub fn challenge(&self) -> Option<&Self> {
+        self.context.challenge.as_deref()
     }
 
     /// Whether the trace shows that a proxy passed the message on: a request by its further Via, and a response by

@@ -120,7 +120,8 @@ fn forks_cancels_and_faulty_responses_find_their_requests() {
     ]));
     assert_eq!(numbers(&records, Record::request), [0, 0, 0, 2, 3, 2, 6, 2, 2, 0]);
     assert_eq!(records[7].dialog().unwrap().local_tag(), Some("desk"));
-    assert!(records[5].dialog().is_none() && records[8].dialog().is_none());
+    assert!(records[5].dialog().is_none());
+    assert_eq!(records[8].dialog().unwrap().remote_tag(), Some("desk"));
 }
 
 #[test]
@@ -148,6 +149,38 @@ fn a_dialog_that_has_missed_a_message_is_not_given() {
     let records = records(pcap(packets));
     assert!(records[5].loss().is_some() && records[7].dialog().is_none());
     assert_eq!(records[9].request().unwrap().position().number(), 9);
+}
+
+#[test]
+fn a_message_that_is_lost_whole_puts_the_dialogs_of_its_hosts_in_doubt() {
+    let has_dialog = |hosts: [u8; 2]| {
+        let mut packets: Vec<_> =
+            proxied_call().iter().map(|(from, to, it)| ipv4_with([*from, *to], 1, 0, UDP, &udp(1, 1, it))).collect();
+        packets.insert(6, ipv4_with(hosts, 2, 0, ESP, &[0xA5; 64]));
+        let file = pcap(packets);
+        let mut messages = Trace::from_reader(&file[..]).unwrap().messages().flatten();
+        messages.find(|record| record.message().unwrap().method() == Some("BYE")).unwrap().dialog().is_some()
+    };
+    assert_eq!([[ALICE, PROXY], [BOB, PROXY]].map(has_dialog), [false, true]);
+}
+
+#[test]
+fn a_request_from_beyond_the_recording_has_its_receivers_dialog() {
+    let at_bob: Vec<_> = proxied_call().into_iter().filter(|(from, to, _)| [*from, *to].contains(&BOB)).collect();
+    let bye = &records(capture(&at_bob))[3];
+    assert_eq!(bye.message().unwrap().method(), Some("BYE"));
+    let side = bye.dialog().unwrap();
+    assert_eq!((side.local_tag(), side.local_cseq()), (Some("a"), Some(7)));
+}
+
+#[test]
+fn a_re_invite_that_has_lost_its_tag_stays_in_its_dialog() {
+    let has_dialog = |earlier: usize| {
+        let mut call = proxied_call()[..earlier].to_vec();
+        call.push((ALICE, PROXY, message("INVITE sip:bob", &["9"], "9 INVITE", "", "")));
+        records(capture(&call))[earlier].dialog().is_some()
+    };
+    assert_eq!([2, 7, 11].map(has_dialog), [false, true, false]);
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! Reading captures and logs.
 
+mod also_keeps;
 mod calls;
 mod captures;
 mod check_example;
+mod check_traces;
 mod corpus;
 mod files;
 mod ladder;
@@ -10,6 +12,7 @@ mod log_faults;
 mod log_forms;
 mod mutations;
 mod packets;
+mod registrations;
 mod tcp;
 mod tools;
 

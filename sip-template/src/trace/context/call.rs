@@ -1,5 +1,6 @@
 //! The transactions of one Call-ID, on all hops.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::vec::Vec;
 
@@ -43,6 +44,8 @@ struct Transaction {
 pub(super) struct Call {
     transactions: Vec<Transaction>,
     views: Views,
+    /// The latest 401 or 407 that reached a user agent.
+    challenge: Option<Kept>,
     has_evicted: bool,
 }
 
@@ -50,7 +53,7 @@ impl Call {
     pub fn held_bytes(&self) -> usize {
         let kept = self.transactions.iter().flat_map(|it| it.responses.iter().chain([&it.request]));
         // The tables of all calls take a share for each.
-        512 + self.views.held_bytes() + kept.map(Kept::held_bytes).sum::<usize>()
+        512 + self.views.held_bytes() + kept.chain(&self.challenge).map(Kept::held_bytes).sum::<usize>()
     }
 
     pub fn is_open(&self) -> bool {
@@ -61,8 +64,8 @@ impl Call {
         std::mem::take(&mut self.has_evicted) | std::mem::take(&mut self.views.has_evicted)
     }
 
-    pub fn forget_dialogs(&mut self) {
-        self.views.clear();
+    pub fn forget_dialogs(&mut self, is_doubtful: impl Fn(Option<IpAddr>) -> bool) {
+        self.views.forget(is_doubtful);
     }
 
     pub fn follow(&mut self, record: &Record, message: &Message<'_>, summary: Summary) -> Context {
@@ -88,19 +91,25 @@ impl Call {
             new.hops > 1 || invite.is_some_and(|index| self.transactions[index].request.summary.hops > 1);
         let original = self.find(|old| old.has_branch(new.previous_branch) && old.method == new.method);
         let (request, original) = (self.request_at(invite), self.request_at(original));
-        let mut context = Context { request, original, is_forwarded: new.hops > 1, dialog: None };
+        let challenge = self.challenge.as_ref().filter(|it| new.hops == 1 && it.summary.from_tag == new.from_tag);
+        let challenge = challenge.map(|kept| Arc::clone(&kept.record));
+        let mut context = Context { request, original, challenge, is_forwarded: new.hops > 1, ..Context::default() };
         if record.is_retransmission() {
             return context;
         }
         let mut client = None;
         if !is_from_proxy {
             // A request without a To tag starts a dialog, or else it has lost its tag.
-            client = self.views.start(Party::Caller, new.source, message, &new);
+            if !self.views.is_in_confirmed_dialog(&new) {
+                client = self.views.start(Party::Caller, new.source, message, &new);
+            }
             if client.is_none() {
                 client = self.views.of_sender(&new).or_else(|| self.notifier_of(message, &new));
                 context.dialog = self.views.get(client);
                 self.views.update(client, message);
             }
+        } else if context.original.is_none() {
+            context.dialog = self.views.mirror_of_receiver(&new);
         }
         if self.transactions.len() == TRANSACTIONS {
             let oldest = self.transactions.iter().position(|transaction| transaction.is_completed).unwrap_or(0);
@@ -160,7 +169,8 @@ impl Call {
         // A proxy that the trace does not show gives itself away by the routes that it adds.
         let is_forwarded = original.is_some() || new.record_routes > asked.record_routes && asked.hops == 1;
         let is_from_proxy = is_forwarded || downstream().next().is_some();
-        let mut context = Context { request: self.request_at(Some(index)), original, is_forwarded, dialog: None };
+        let mut context =
+            Context { request: self.request_at(Some(index)), original, is_forwarded, ..Context::default() };
         if record.is_retransmission() {
             return Some(context);
         }
@@ -172,6 +182,9 @@ impl Call {
         for view in [server, transaction.client] {
             self.views.update(view, message);
             self.views.end(view.filter(|_| has_ended));
+        }
+        if asked.hops == 1 && matches!(new.status, Some(401 | 407)) {
+            self.challenge = Some(Kept::new(record, new));
         }
         if asked.hops > 1 && is_end_to_end {
             if transaction.responses.len() == RESPONSES {

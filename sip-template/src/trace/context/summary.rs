@@ -7,7 +7,7 @@ use crate::trace::Record;
 use crate::{HeaderValue, Message, ParseError};
 
 /// A token, kept as its hash. Case makes no difference.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Token(u64);
 
 impl Token {
@@ -27,6 +27,7 @@ pub(super) enum Method {
     Ack,
     Cancel,
     Bye,
+    Register,
     Other(Token),
 }
 
@@ -37,6 +38,7 @@ impl Method {
             "ACK" => Self::Ack,
             "CANCEL" => Self::Cancel,
             "BYE" => Self::Bye,
+            "REGISTER" => Self::Register,
             other => Self::Other(Token::of(other)),
         }
     }

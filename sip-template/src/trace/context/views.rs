@@ -23,6 +23,7 @@ struct View {
     caller_tag: Option<Token>,
     /// A record keeps the state from before its message, so an update copies the dialog while one still lives.
     dialog: Arc<Dialog>,
+    is_confirmed: bool,
     has_ended: bool,
 }
 
@@ -51,8 +52,8 @@ impl Views {
         self.views.iter().any(|view| !view.has_ended)
     }
 
-    pub fn clear(&mut self) {
-        self.views.clear();
+    pub fn forget(&mut self, is_doubtful: impl Fn(Option<IpAddr>) -> bool) {
+        self.views.retain(|view| !is_doubtful(view.host));
     }
 
     /// Starts one party's view, if the request is one that starts a dialog.
@@ -70,7 +71,15 @@ impl Views {
         }
         self.count += 1;
         let id = ViewId(self.count);
-        self.views.push(View { id, party, host, caller_tag: summary.from_tag, dialog, has_ended: false });
+        self.views.push(View {
+            id,
+            party,
+            host,
+            caller_tag: summary.from_tag,
+            dialog,
+            is_confirmed: false,
+            has_ended: false,
+        });
         Some(id)
     }
 
@@ -80,11 +89,27 @@ impl Views {
             None => (message.from_tag, message.to_tag),
             Some(_) => (message.to_tag, message.from_tag),
         };
+        self.of(message.source, own, other)
+    }
+
+    /// Whether the sender of a request is the caller in a dialog that a 2xx has confirmed, and that still lasts.
+    pub fn is_in_confirmed_dialog(&self, request: &Summary) -> bool {
+        let is_own = |view: &View| view.party == Party::Caller && may_be_same(view.host, request.source);
+        self.views.iter().any(|it| it.is_confirmed && !it.has_ended && it.caller_tag == request.from_tag && is_own(it))
+    }
+
+    /// The dialog of the user agent that a request goes to, as its peer must see it.
+    pub fn mirror_of_receiver(&self, request: &Summary) -> Option<(Arc<Dialog>, Party)> {
+        let receiver = self.of(request.destination, Some(request.to_tag?), request.from_tag);
+        let view = self.views.iter().find(|view| Some(view.id) == receiver)?;
+        // On one host, the best match may be the sender's own view.
+        (!view.is_tag_of(view.party, request.from_tag)).then(|| (Arc::clone(&view.dialog), peer(view.party)))
+    }
+
+    fn of(&self, host: Option<IpAddr>, own: Option<Token>, other: Option<Token>) -> Option<ViewId> {
         let rank = |view: &View| {
-            let peer = if view.party == Party::Caller { Party::Callee } else { Party::Caller };
-            let tags = (view.is_tag_of(view.party, own), view.is_tag_of(peer, other));
-            (tags != (false, false) && may_be_same(view.host, message.source))
-                .then_some((tags, view.host == message.source))
+            let tags = (view.is_tag_of(view.party, own), view.is_tag_of(peer(view.party), other));
+            (tags != (false, false) && may_be_same(view.host, host)).then_some((tags, view.host == host))
         };
         self.views
             .iter()
@@ -100,6 +125,8 @@ impl Views {
     /// A message that the dialog refuses leaves it as it was, as it would leave a user agent.
     pub fn update(&mut self, id: Option<ViewId>, message: &Message<'_>) {
         let Some(index) = self.views.iter().position(|view| Some(view.id) == id) else { return };
+        let is_to_invite = || message.cseq().is_ok_and(|cseq| cseq.method == "INVITE");
+        self.views[index].is_confirmed |= matches!(message.status(), Some(200..300)) && is_to_invite();
         let updated = Arc::make_mut(&mut self.views[index].dialog).update(message);
         if updated.is_err_and(|error| matches!(error.kind(), DialogErrorKind::TooLarge | DialogErrorKind::TooManyForks))
         {
@@ -111,4 +138,8 @@ impl Views {
     pub fn end(&mut self, id: Option<ViewId>) {
         self.views.iter_mut().filter(|view| Some(view.id) == id).for_each(|view| view.has_ended = true);
     }
+}
+
+fn peer(party: Party) -> Party {
+    if party == Party::Caller { Party::Callee } else { Party::Caller }
 }
