@@ -31,11 +31,17 @@ fn compile_declaration(
         return deferred;
     }
     if let Some(base) = own.base.as_ref().filter(|_| bases.is_empty()) {
-        return emit::ask_base(runtime, base, &own);
+        return emit::ask_base(runtime, base, &[], &own);
     }
     // A base has reported its own errors where it stands.
     let inherited = bases.iter().filter_map(|base| parse::declaration(base.clone(), &Errors::default()));
     let levels: Vec<Declaration> = inherited.chain([own]).collect();
+    let own = &levels[levels.len() - 1];
+    let count = |test: fn(&Declaration) -> bool| levels.iter().filter(|level| test(level)).count();
+    let lacks_set = count(|level| level.is_input_set) < count(Declaration::uses_set);
+    if let Some(set) = own.new_set.as_ref().filter(|_| lacks_set && !has_broken_base && !is_answer(&levels, own)) {
+        return emit::ask_base(runtime, set, bases, own);
+    }
 
     let (model, proofs, values) = analyse(&levels, has_broken_base, &errors);
     if has_broken_base && levels.len() > 1 {
@@ -62,4 +68,11 @@ pub fn analyse<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Er
         prove::completeness(&model, &proofs, &values, errors);
     }
     (model, proofs, values)
+}
+
+/// Whether the levels have what `own` asked for with `uses`, be that a set of inputs or, by mistake, a template.
+fn is_answer(levels: &[Declaration], own: &Declaration) -> bool {
+    let is_template = |level: &&Declaration| !level.is_input_set;
+    let is_root = |level: &&Declaration| level.base.as_ref().is_none_or(|base| !base.is_template);
+    own.new_set.is_some() && levels.iter().filter(is_template).filter(is_root).count() > 1
 }

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use sip_template_syntax::table::Source;
+use sip_template_syntax::table::{Rest, Source};
 
 use super::constant::Constant;
 use crate::lower::{PartSteps, Plan};
@@ -16,7 +16,8 @@ pub fn plan(plan: &Plan) -> TokenStream {
     });
     let (layout, head) = (plan.layout.tokens(), function(&plan.head));
     let siblings = plan.siblings.iter().map(|steps| function(steps));
-    quote!(__p::Plan { layout: #layout, head: #head, parts: &[#(#parts),*], siblings: &[#(#siblings),*] })
+    let method_or_status = function(&plan.method_or_status);
+    quote!(__p::Plan { layout: #layout, head: #head, method_or_status: #method_or_status, parts: &[#(#parts),*], siblings: &[#(#siblings),*] })
 }
 
 fn function(steps: &[Step]) -> TokenStream {
@@ -56,6 +57,10 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
             let (value, escape, row) = (source(value), escape.tokens(), number(row));
             quote!(__w.#method(#value, #escape, #row);)
         }
+        Step::Rest(rest, row) => {
+            let (rest, row) = (Rest::tokens(rest), number(row));
+            quote!(__w.rest(const { &#rest }, #row);)
+        }
         Step::FirstOf(choices) => {
             let Some((last, earlier)) = choices.split_last() else { return quote!() };
             let (tests, codes) = (earlier.iter().map(|it| is_at_hand(it)), earlier.iter().map(|it| code(it)));
@@ -88,7 +93,7 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
 /// Rust makes a constant of a reference to plain variants by itself, but not of one that indexes the known headers.
 fn source(source: &Source) -> TokenStream {
     let tokens = Source::tokens(source);
-    if matches!(source, Source::Request(_)) { quote!(const { &#tokens }) } else { quote!(&#tokens) }
+    if matches!(source, Source::Verbatim(_) | Source::Field(_)) { quote!(const { &#tokens }) } else { quote!(&#tokens) }
 }
 
 fn any_is_written(rows: &[RowId]) -> TokenStream {

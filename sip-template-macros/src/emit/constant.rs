@@ -49,8 +49,8 @@ macro_rules! enums {
 
 structs! {
     TableData {
-        name source since conditions voids rules relations facts inputs own_inputs transport uses_request captures rows
-        guards is_request start_line headers body parts
+        name source since conditions voids rules relations facts inputs own_inputs transport uses_request messages captures rows
+        guards is_request start_line headers other_headers copied_body body parts
     }
     ConditionData { id name }
     InputData { name kind default is_used }
@@ -62,7 +62,9 @@ structs! {
     EntryRows { presence rows }
     PartRows { name parent presence types links headers content sdp }
     SdpSection { media presence payloads lines }
-    Place { header field }
+    Place { message header field form offset }
+    Rest { original own_name exceptions }
+    HeaderFact { header name field count }
     Custom { value_type arguments }
     Hole { expect capture }
     XmlPattern { elements is_exact }
@@ -70,7 +72,7 @@ structs! {
     XmlEach { input key_element key_depth key_attribute }
     XmlAttribute { namespace local value }
     LinePattern { text head items payload }
-    BuildLayout { needs_transport body parts optional siblings }
+    BuildLayout { needs_transport body copied_body parts optional siblings }
     Container { content_types multiparts children }
     PartLayout { presence container }
     OptionalRow { row members links }
@@ -79,14 +81,14 @@ structs! {
 
 enums! {
     Rule { Never(cube) AtMostOne(set) }
-    Fact { Request(method) Body BodyOf(media_type) Given(input) }
-    Kind { Text Uri Uris Routes Host U16 U32 Transport HeaderValue Bytes Markup Password Key Part; _ }
+    Fact { Request(method) Body BodyOf(media_type) Given(input) Dialog Known(source) StatusFrom(least) Has(fact) }
+    Kind { Text Uri Uris Routes Host U16 U32 Transport HeaderValue Bytes Markup Password Key Part Message; _ }
     Transport { Udp Tcp; _ }
     DefaultValue { Text(text) Number(number) Host(host) Transport(transport) }
     Presence { Required Forbidden Optional IfDemanded }
     Field {
         Presence(presence) Method RequestUri Version StatusCode ReasonPhrase Value DisplayName SentBy CSeqNumber Whole
-        Parameter(name) AllParameters Feature UriParameter Member Sequence Content MediaLine Line Payload(name)
+        Parameter(name) AllParameters OtherParameters OtherHeaders Feature UriParameter Member Sequence Content MediaLine Line Payload(name)
     }
     Form {
         Token Method CallId ContentId Number(grammar) StatusCode Version Protocol HostPort Uri RequestUri Phrase
@@ -99,12 +101,12 @@ enums! {
     Expect {
         Nothing Any NonEmpty Flag Absent Optional(inner) All(terms) OneOf(choices) Every(inner) Not(inner) Is(source)
         Pattern(pieces) Entries(items) Among(input) Prefix { prefix is_case_sensitive } Range(least most)
-        SameAs { original otherwise } BodyLength Link(part) ServiceUrn(urn) Endpoint(host port) Custom(custom)
+        SameAs { original otherwise } Rest(rest) HopsWithRows BodyLength Link(part) ServiceUrn(urn) Endpoint(host port) Custom(custom)
         Xml(pattern) Line(pattern)
     }
     Source {
         Literal(text) Number(number) Input(input) DialogText(field) DialogNumber(field) RemoteInfoPart(media_type)
-        Request(place) RequestPart(media_type) Part(part)
+        Verbatim(place) Field(place) RequestPart(media_type) Part(part)
     }
     DialogText { CallId LocalTag RemoteTag LocalUri RemoteUri LocalTarget RemoteTarget RouteSet RequestUri Route }
     DialogNumber { NextCSeq NextRSeq InviteCSeq RemoteRSeq }
@@ -128,7 +130,7 @@ macro_rules! literals {
     )*};
 }
 
-literals!(bool u8 u16 u32 u64 usize &str);
+literals!(bool u8 u16 u32 i32 u64 usize &str);
 
 impl<T: Constant + ?Sized> Constant for &T {
     fn tokens(&self) -> TokenStream {

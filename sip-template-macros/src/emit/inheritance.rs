@@ -15,9 +15,10 @@ use crate::model::values::{ValueTypeCall, Values};
 use crate::model::{Model, path_text};
 use crate::parse::{Base, Declaration};
 
-pub fn ask_base(runtime: &TokenStream, base: &Base, own: &Declaration) -> TokenStream {
+/// The base's macro puts its own levels in front of those that are `known` already.
+pub fn ask_base(runtime: &TokenStream, base: &Base, known: &[TokenStream], own: &Declaration) -> TokenStream {
     let (path, tokens) = (&base.path, &own.tokens);
-    quote!(#path! { [#runtime] #tokens })
+    quote!(#path! { [#runtime] #({ #known })* #tokens })
 }
 
 pub(super) fn carrier(model: &Model<'_>, is_sound: bool) -> TokenStream {
@@ -53,6 +54,9 @@ fn base_template<'m>(model: &'m Model<'_>) -> Option<&'m Path> {
 
 /// The set of inputs that the template uses, with the lifetime `'a`.
 pub(super) fn shared_type(runtime: &TokenStream, model: &Model<'_>) -> TokenStream {
+    if let Some(Base { path, .. }) = &model.own().new_set {
+        return quote!(#path<'a>);
+    }
     match (base_template(model), &model.own().base) {
         (Some(base), _) => quote!(<#base<'static> as #runtime::__private::Base>::Shared<'a>),
         (None, Some(Base { path, .. })) => quote!(#path<'a>),

@@ -18,6 +18,9 @@ impl Planner<'_, '_> {
         BuildLayout {
             needs_transport: (0..model.rows.len()).any(|row| self.depends_on_transport(row)),
             body: self.container(None),
+            copied_body: row_set(
+                &model.rows_where(&|row| model.nodes[row.node].kind == NodeKind::Body && row.field().is_some()),
+            ),
             parts: keep_all(model.parts().into_iter().map(part)),
             optional: keep_all(optional.into_iter().filter_map(|row| self.optional(row))),
             siblings: keep_all(siblings),

@@ -13,6 +13,8 @@ pub struct Plan {
     pub layout: BuildLayout,
     /// The start line, and all headers but those that the body brings.
     pub head: Vec<Step>,
+    /// That one field of the start line.
+    pub method_or_status: Vec<Step>,
     pub parts: Vec<PartSteps>,
     /// The value without quotes of each of the layout's siblings.
     pub siblings: Vec<Vec<Step>>,
@@ -54,6 +56,11 @@ impl Planner<'_, '_> {
         Plan {
             layout: self.layout(siblings),
             head: self.start_line().into_iter().chain(headers).collect(),
+            method_or_status: [(NodeKind::RequestLine, Field::Method), (NodeKind::StatusLine, Field::StatusCode)]
+                .iter()
+                .filter_map(|(line, field)| Some(self.field(model.child(None, line)?, field, &[])))
+                .flatten()
+                .collect(),
             parts: model.parts().into_iter().map(|part| self.part(part)).collect(),
             siblings: sibling_steps,
         }
@@ -147,23 +154,27 @@ impl Planner<'_, '_> {
 
     /// All lines of a header.
     fn header(&self, node: NodeId) -> Vec<Step> {
-        let NodeKind::Header(header) = self.model.nodes[node].kind else { return Vec::new() };
+        let NodeKind::Header(header) = self.model.nodes[node].kind else {
+            return self.field(node, &Field::OtherHeaders, &[]);
+        };
         if header == Header::ContentLength {
             return Vec::new();
         }
         let start = format!("{}: ", self.model.nodes[node].name);
         let entries = self.model.entries(node);
-        let mut steps = self.list(node, header, &start);
+        let mut steps = Vec::new();
         if header == Header::Via || !fields::has_members(header) && header.count() != Count::Sequence {
             steps.extend([node].into_iter().chain(entries).flat_map(|entry| self.entry(entry, header, &start)));
         }
+        // A Via's further hops come after those that have rows.
+        steps.extend(self.list(node, &start));
         steps
     }
 
-    fn list(&self, node: NodeId, header: Header, start: &str) -> Vec<Step> {
+    fn list(&self, node: NodeId, start: &str) -> Vec<Step> {
         let rows = self.writers(node, &|field| matches!(field, Field::Member | Field::Sequence));
-        let items = self.each(&rows, &[], &|_, steps| {
-            if fields::has_members(header) { around(&[Step::Item], steps, "") } else { steps }
+        let items = self.each(&rows, &[], &|row, steps| {
+            if self.model.rows[row].has(&Field::Member) { around(&[Step::Item], steps, "") } else { steps }
         });
         let is_fixed = matches!(items.first(), Some(Step::Item))
             && items.iter().all(|step| matches!(step, Step::Item | Step::Text(_) | Step::Put(..)));
@@ -177,7 +188,8 @@ impl Planner<'_, '_> {
     /// One line with one value.
     fn entry(&self, node: NodeId, header: Header, start: &str) -> Vec<Step> {
         let gate = self.writers(node, &|field| {
-            matches!(field, Field::Value | Field::Whole) || header.grammar() == Grammar::Preference
+            matches!(field, Field::Value | Field::Whole)
+                || header.grammar() == Grammar::Preference && *field != Field::Sequence
         });
         let main = || self.field(node, &Field::Value, &gate);
         let dressed = |field: Field, before: &str, after: &str| {
@@ -212,6 +224,7 @@ impl Planner<'_, '_> {
                 _ => around(std::slice::from_ref(&separator), steps, ""),
             },
         );
+        let parameters = [parameters, self.field(node, &Field::OtherParameters, &gate)].concat();
         let rest = if is_credentials {
             vec![Step::List(" ".to_string(), parameters)]
         } else {

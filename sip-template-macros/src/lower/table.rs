@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{
-    ConditionData, EntryRows, Expect, Fact, HeaderRows, InputData, PartRows, PresenceRows, RowData, Rows, SdpSection,
-    TableData,
+    ConditionData, EntryRows, Expect, Fact, HeaderRows, InputData, Kind, PartRows, PresenceRows, RowData, Rows,
+    SdpSection, TableData,
 };
 
 use super::guards::guards;
 use super::row_set;
 use crate::keep::{keep_all, keep_str};
 use crate::model::values::{Values, sdp_sections};
-use crate::model::{Field, Model, NodeId, NodeKind, Presence, Row, RowId, Subject};
+use crate::model::{Field, Input, Model, NodeId, NodeKind, Presence, Row, RowId, Subject};
 use crate::prove::Proofs;
 
 pub fn inputs(model: &Model<'_>, values: &Values) -> &'static [InputData] {
@@ -34,6 +34,8 @@ pub fn table(model: &Model<'_>, values: &Values, proofs: &Proofs) -> TableData {
         .map(|(id, row)| builder.row(id, *groups.entry((row.node, &row.key)).or_insert(id)));
     let request_line = model.child(None, &NodeKind::RequestLine);
     let names_request = conditions.facts.iter().any(|fact| matches!(fact, Fact::Request(_)));
+    let is_used_message =
+        |(index, input): &(u8, &Input<'_>)| input.kind == Kind::Message && values.uses_input(usize::from(*index));
     TableData {
         name: keep_str(model.own().name.to_string()),
         source: keep_str(model.source(model.own_level())),
@@ -52,12 +54,15 @@ pub fn table(model: &Model<'_>, values: &Values, proofs: &Proofs) -> TableData {
         own_inputs: model.inputs.own_count,
         transport: model.inputs.transport().filter(|&input| values.uses_input(input.into())),
         uses_request: values.shared.uses_request.get() || names_request,
+        messages: keep_all((0..).zip(&model.inputs.all).filter(is_used_message).map(|(index, _)| index)),
         captures: keep_all(values.shared.captures.borrow().iter().map(|capture| keep_str(capture.name.to_string()))),
         rows: keep_all(rows),
         guards: guards(proofs),
         is_request: request_line.is_some(),
         start_line: builder.header(request_line.or(model.child(None, &NodeKind::StatusLine))),
         headers: builder.headers(None),
+        other_headers: builder.value_rows(model.child(None, &NodeKind::OtherHeaders), |_| true),
+        copied_body: builder.value_rows(model.child(None, &NodeKind::Body), |_| true),
         body: builder.presence(model.child(None, &NodeKind::Body)),
         parts: keep_all(model.parts().into_iter().map(|part| builder.part(part))),
     }

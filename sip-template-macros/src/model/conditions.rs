@@ -2,18 +2,16 @@
 
 use std::collections::HashMap;
 
-use proc_macro2::{Ident, TokenTree};
-use sip_template_syntax::form::Form;
-use sip_template_syntax::header::Grammar;
+use proc_macro2::Ident;
 use sip_template_syntax::limits;
 use sip_template_syntax::logic::{self, Bits, Cube, FIRST_RELEASE, FIRST_TABLE_FACT, Rule};
 use sip_template_syntax::table::Fact;
 
+use super::facts::fact;
 use super::inputs::{METHODS, VisibleInputs};
-use crate::errors::{Checked, Errors, Reported, SpanRange, all_ok, did_you_mean, suggest};
-use crate::keep::keep_str;
+use crate::errors::{Checked, Errors, Reported, SpanRange, all_ok, did_you_mean};
 use crate::logic::{Dnf, KnownStates, TooComplex};
-use crate::parse::tokens::{print, rust_name, string};
+use crate::parse::tokens::{print, rust_name};
 use crate::parse::{Declaration, Expr};
 
 pub struct Condition {
@@ -181,6 +179,7 @@ impl Conditions {
                 return Err(Reported);
             }
             Expr::Call(name, arguments) => (name, fact(name, arguments, inputs, errors)?),
+            Expr::StatusFrom(name, least) => (name, Fact::StatusFrom(*least)),
             _ => unreachable!("only names and calls are atoms"),
         };
         if !self.facts.contains(&fact) {
@@ -229,38 +228,19 @@ impl Conditions {
         }
         rules.push(Rule::AtMostOne(self.facts_where(&|fact| matches!(fact, Fact::Request(_)))));
         let implies = |premise, conclusion| Rule::Never(Cube { yes: Bits::one(premise), no: Bits::one(conclusion) });
-        for body in self.facts_where(&|fact| *fact == Fact::Body).iter() {
-            rules.extend(
-                self.facts_where(&|fact| matches!(fact, Fact::BodyOf(_))).iter().map(|typed| implies(typed, body)),
-            );
+        for (fact, premise) in self.facts.iter().zip(FIRST_TABLE_FACT..) {
+            // Of the status facts the next lower one is enough, since it implies the others in turn.
+            let is_between =
+                |other: &Fact, it: &Fact| it != fact && it != other && fact.implies(it) && it.implies(other);
+            let follows = |other: &Fact| {
+                other != fact && fact.implies(other) && !self.facts.iter().any(|it| is_between(other, it))
+            };
+            rules.extend(self.facts_where(&follows).iter().map(|conclusion| implies(premise, conclusion)));
         }
         rules.extend(
             self.releases.iter().zip(self.releases.iter().skip(1)).map(|(earlier, later)| implies(later, earlier)),
         );
         rules
-    }
-}
-
-fn fact(name: &Ident, arguments: &[TokenTree], inputs: VisibleInputs<'_, '_>, errors: &Errors) -> Checked<Fact> {
-    let argument = if let [one] = arguments { string(one) } else { None }.unwrap_or_else(|| print(arguments, ","));
-    let span = SpanRange::of(arguments).unwrap_or(name.into());
-    let check = |form: Form| form.check(argument.as_bytes()).map_err(|flaw| errors.add(span, flaw.kind));
-    match name.to_string().as_str() {
-        "request" => check(Form::Method).map(|()| Fact::Request(keep_str(&argument))),
-        "body" => check(Form::Value(Grammar::MediaType)).map(|()| Fact::BodyOf(keep_str(argument.to_lowercase()))),
-        "given" => match inputs.find(&argument) {
-            Some((index, _)) => Ok(Fact::Given(index)),
-            None => errors.fail(
-                span,
-                format!("there is no input `{argument}`{}", suggest(&argument, &inputs.names().collect::<Vec<_>>())),
-            ),
-        },
-        _ if ["O", "0"].contains(&argument.as_str()) => {
-            errors.fail(span, "write `(o)`, with a small letter, for \"optional\"")
-        }
-        other => {
-            errors.fail(name, format!("there is no fact `{other}(…)`{}", suggest(other, &["request", "body", "given"])))
-        }
     }
 }
 
@@ -271,7 +251,7 @@ pub(super) fn to_dnf(
     atom: &mut dyn FnMut(&Expr) -> Checked<usize>,
 ) -> Checked<Result<Dnf, TooComplex>> {
     let (operands, needs_all) = match expr {
-        Expr::Name(_) | Expr::Call(..) => return Ok(Ok(Dnf::literal(atom(expr)?, wanted))),
+        Expr::Name(_) | Expr::Call(..) | Expr::StatusFrom(..) => return Ok(Ok(Dnf::literal(atom(expr)?, wanted))),
         Expr::Not(inner) => return to_dnf(inner, !wanted, atom),
         Expr::All(operands) => (operands, wanted),
         Expr::Any(operands) => (operands, !wanted),

@@ -2,6 +2,7 @@
 
 use proc_macro2::Span;
 use sip_template_syntax::header::Header;
+use sip_template_syntax::table::{Fact, HeaderFact};
 
 use super::tree::TreeBuilder;
 use super::{Citation, Field, NodeKind, Origin, Presence, Row, RowKey, Subject, fields};
@@ -29,6 +30,7 @@ impl TreeBuilder<'_, '_> {
             is_optional: false,
             is_removal: false,
             is_build_only: false,
+            is_whole_copy: false,
             is_faulty: false,
             own: Dnf::always(),
             breadth: Dnf::always(),
@@ -37,6 +39,14 @@ impl TreeBuilder<'_, '_> {
             span,
         };
         self.model.add_row(header.clone());
+        // A fact about a field is only worth something if its header can be read.
+        for fact in self.model.conditions.facts.clone() {
+            let Fact::Has(HeaderFact { header: kind, name, field: Some(_), .. }) = fact else { continue };
+            let node = self.node(None, NodeKind::Header(kind), name);
+            if self.model.rows_of(node, &|row| row.origin == Origin::Default).is_empty() {
+                self.model.add_row(Row { node, ..header.clone() });
+            }
+        }
         let mut defaults =
             vec![(length, Field::Value, cell(ValueKind::Form(ValueForm::BodyLength, None), "body_length"))];
         for kind in [NodeKind::RequestLine, NodeKind::StatusLine] {

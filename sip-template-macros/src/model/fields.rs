@@ -21,16 +21,54 @@ pub struct FieldSpec {
 }
 
 /// The fields of a node, each under all its names. The first is the main one where there is such.
-struct Catalog {
+pub struct Catalog {
     fields: Vec<(&'static [&'static str], Field, Form)>,
     has_main: bool,
     takes_parameters: bool,
 }
 
+impl Catalog {
+    /// The field that a value on the node's own line is about.
+    pub fn main(&self) -> Option<FieldSpec> {
+        let (names, field, form) = *self.fields.first().filter(|_| self.has_main)?;
+        Some(FieldSpec { name: names[0].to_string(), field, form, is_main: true })
+    }
+
+    pub fn spec(&self, wanted: &Field) -> Option<FieldSpec> {
+        let (names, field, form) = *self.fields.iter().find(|(_, field, _)| field == wanted)?;
+        Some(FieldSpec { name: names[0].to_string(), field, form, is_main: false })
+    }
+
+    /// The field of this name. A name in quotes is a parameter's.
+    pub fn find(&self, name: &NameCell) -> Option<FieldSpec> {
+        let text = &name.text;
+        let position = self.fields.iter().position(|(names, field, _)| match name.is_quoted {
+            true => matches!(field, Field::Parameter(known) if known.eq_ignore_ascii_case(text)),
+            false => name.argument.is_none() && names.iter().any(|known| same_name(known, text)),
+        });
+        let (field, form) = match position {
+            Some(position) => (self.fields[position].1, self.fields[position].2),
+            None if name.is_quoted && self.takes_parameters && TOKEN.spans(text.as_bytes()) => {
+                (Field::Parameter(keep_str(text)), Form::Parameter)
+            }
+            None => return None,
+        };
+        Some(FieldSpec { name: text.replace(' ', "-"), field, form, is_main: position == Some(0) && self.has_main })
+    }
+
+    pub fn names(&self) -> Vec<&'static str> {
+        self.fields.iter().flat_map(|(names, ..)| names.iter().copied()).collect()
+    }
+}
+
 fn catalog(model: &Model<'_>, node: NodeId) -> Catalog {
+    catalog_of(&model.nodes[node].kind, model.header(node).map(|(header, _)| header))
+}
+
+pub fn catalog_of(kind: &NodeKind, header: Option<Header>) -> Catalog {
     let plain = |fields, has_main| Catalog { fields, has_main, takes_parameters: false };
     let line: (&[&str], _, _) = (&["line"], Field::Line, Form::SdpLine);
-    match (&model.nodes[node].kind, model.header(node)) {
+    match (kind, header) {
         (NodeKind::RequestLine, _) => plain(
             vec![
                 (&["Method"], Field::Method, Form::Method),
@@ -50,8 +88,8 @@ fn catalog(model: &Model<'_>, node: NodeId) -> Catalog {
         (NodeKind::Part, _) => plain(vec![(&["content"], Field::Content, Form::Content)], true),
         (NodeKind::Session, _) => plain(vec![line], false),
         (NodeKind::Media, _) => plain(vec![(&["m"], Field::MediaLine, Form::SdpLine), line], true),
-        (NodeKind::Header(_), Some((header, _))) => header_catalog(header, false),
-        (NodeKind::Entry(_), Some((header, _))) => header_catalog(header, true),
+        (NodeKind::Header(_), Some(header)) => header_catalog(header, false),
+        (NodeKind::Entry(_), Some(header)) => header_catalog(header, true),
         _ => plain(Vec::new(), false),
     }
 }
@@ -182,15 +220,12 @@ pub fn same_name(a: &str, b: &str) -> bool {
 
 /// The field that a value on the node's own line is about.
 pub fn main_field(model: &Model<'_>, node: NodeId) -> Option<FieldSpec> {
-    let catalog = catalog(model, node);
-    let (names, field, form) = catalog.fields.into_iter().next().filter(|_| catalog.has_main)?;
-    Some(FieldSpec { name: names[0].to_string(), field, form, is_main: true })
+    catalog(model, node).main()
 }
 
 /// A field that a valid message needs, by what it is.
 pub fn spec(model: &Model<'_>, node: NodeId, wanted: &Field) -> Option<FieldSpec> {
-    let (names, field, form) = catalog(model, node).fields.into_iter().find(|(_, field, _)| field == wanted)?;
-    Some(FieldSpec { name: names[0].to_string(), field, form, is_main: false })
+    catalog(model, node).spec(wanted)
 }
 
 pub fn knows(model: &Model<'_>, node: NodeId, name: &NameCell) -> bool {
@@ -204,26 +239,11 @@ pub fn field(model: &Model<'_>, node: NodeId, name: &NameCell, errors: &Errors) 
         let (name, form) = (format!("payload({payload})"), Form::Number(Grammar::Number));
         return Ok(FieldSpec { name, field: Field::Payload(keep_str(payload)), form, is_main: false });
     }
-    let found = catalog.fields.iter().enumerate().find(|(_, (names, field, _))| match name.is_quoted {
-        true => matches!(field, Field::Parameter(known) if known.eq_ignore_ascii_case(text)),
-        false => name.argument.is_none() && names.iter().any(|known| same_name(known, text)),
-    });
-    if let Some((position, (_, field, form))) = found {
-        return Ok(FieldSpec {
-            name: text.replace(' ', "-"),
-            field: *field,
-            form: *form,
-            is_main: position == 0 && catalog.has_main,
-        });
+    if let Some(spec) = catalog.find(name) {
+        return Ok(spec);
     }
-    let mut known: Vec<&str> = catalog.fields.iter().flat_map(|(names, ..)| names.iter().copied()).collect();
+    let mut known = catalog.names();
     match (name.is_quoted, catalog.takes_parameters) {
-        (true, true) if TOKEN.spans(text.as_bytes()) => Ok(FieldSpec {
-            name: text.clone(),
-            field: Field::Parameter(keep_str(text)),
-            form: Form::Parameter,
-            is_main: false,
-        }),
         (true, true) => errors.fail(name.span, format!("`{text}` is no token, so no parameter can have this name")),
         (true, false) => errors.fail(
             name.span,

@@ -11,7 +11,7 @@ use crate::keep::keep_str;
 use crate::parse::tokens::{path, print};
 use crate::parse::{Declaration, InputDeclaration, Value, ValueForm, ValueKind};
 
-const KINDS: [(&str, Kind); 13] = [
+const KINDS: [(&str, Kind); 14] = [
     ("Text", Kind::Text),
     ("Uri", Kind::Uri),
     ("Uris", Kind::Uris),
@@ -25,6 +25,7 @@ const KINDS: [(&str, Kind); 13] = [
     ("Markup", Kind::Markup),
     ("Password", Kind::Password),
     ("Key", Kind::Key),
+    ("SipMessage", Kind::Message),
 ];
 
 /// The type as a declaration writes it.
@@ -80,6 +81,11 @@ impl<'d> Inputs<'d> {
         for (level, declaration) in levels.iter().enumerate() {
             for declared in &declaration.inputs {
                 let name = declared.name.to_string();
+                let is_former_set = declaration.is_input_set && level > 0;
+                if let Some(shared) = all.iter_mut().find(|input| is_former_set && input.name == name) {
+                    shared.stand_for(Input::declare(declared, name, level, errors), levels, errors);
+                    continue;
+                }
                 let complaint = if all.iter().any(|input| input.name == name && input.level == level) {
                     format!("the input `{name}` is declared already")
                 } else if name == "dialog" || name == "request" {
@@ -90,7 +96,9 @@ impl<'d> Inputs<'d> {
                     format!("a template has at most {} inputs, shared ones included", limits::INPUTS)
                 } else {
                     all.iter_mut().for_each(|inherited| inherited.is_shadowed |= inherited.name == name);
-                    all.push(Input::declare(declared, name, level, errors));
+                    let input = Input::declare(declared, name, level, errors);
+                    // The path of a type in a former set may not resolve here, so such an input takes bytes.
+                    all.push(Input { own_type: input.own_type.clone().filter(|_| !is_former_set), ..input });
                     continue;
                 };
                 errors.add(&declared.name, complaint);
@@ -102,8 +110,8 @@ impl<'d> Inputs<'d> {
                 "a message travels on one transport, so only one input can be a `Transport`",
             );
         }
-        let is_shared = |input: &Input<'_>| levels[input.level].is_input_set && input.level + 1 < levels.len();
-        all.sort_by_key(is_shared);
+        let is_shared = |input: &Input<'_>| input.level == 0 && levels[0].is_input_set && levels.len() > 1;
+        all.sort_by_key(|input| (is_shared(input), levels[input.level].is_input_set));
         Self { own_count: all.iter().filter(|input| !is_shared(input)).count(), all }
     }
 
@@ -136,6 +144,16 @@ impl<'i, 'd> VisibleInputs<'i, 'd> {
 }
 
 impl<'d> Input<'d> {
+    /// Lets this input of a derived template's set serve the rows that read `former`, of the base's set.
+    fn stand_for(&mut self, former: Input<'_>, levels: &[Declaration], errors: &Errors) {
+        self.default = self.default.or(former.default);
+        if self.kind != former.kind {
+            let (name, ours, theirs) = (&self.name, &levels[self.level].name, &levels[former.level].name);
+            let message = format!("`{name}` has one type in `{ours}` and another in `{theirs}`; give both the same");
+            errors.add(&levels[levels.len() - 1].name, message);
+        }
+    }
+
     fn declare(declared: &'d InputDeclaration, name: String, level: usize, errors: &Errors) -> Self {
         let type_name = print(&declared.type_path, ",");
         let known = KINDS.iter().find(|(name, _)| *name == type_name).map(|(_, kind)| *kind);
@@ -177,7 +195,7 @@ fn default_value(kind: Kind, default: &Value) -> Result<DefaultValue, &'static s
         (Kind::Transport, _) if default.text == "udp" => return Ok(DefaultValue::Transport(Transport::Udp)),
         (Kind::Transport, _) if default.text == "tcp" => return Ok(DefaultValue::Transport(Transport::Tcp)),
         (Kind::Transport, _) => return Err("write `udp` or `tcp`"),
-        (Kind::Password | Kind::Key | Kind::Markup, _) => return Err(NO_DEFAULT),
+        (Kind::Password | Kind::Key | Kind::Markup | Kind::Message, _) => return Err(NO_DEFAULT),
         (_, ValueKind::Text(text)) => keep_str(text),
         _ => return Err("write a string"),
     };

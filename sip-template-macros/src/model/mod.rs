@@ -1,10 +1,13 @@
 //! From the cells of a template and its bases to one tree of rows.
 
 pub mod conditions;
+mod copies;
 mod defaults;
+mod facts;
 pub mod fields;
 pub mod inputs;
 mod merge;
+mod places;
 mod relations;
 mod tree;
 pub mod values;
@@ -60,6 +63,8 @@ pub enum NodeKind {
     Header(Header),
     /// One value of a header, counted from 1.
     Entry(u8),
+    /// The headers that have no row.
+    OtherHeaders,
     Body,
     Part,
     Session,
@@ -105,6 +110,8 @@ pub struct Row<'d> {
     pub is_optional: bool,
     pub is_removal: bool,
     pub is_build_only: bool,
+    /// Whether it is one field of a copy of the whole header, and so gives way to a row about that field.
+    pub is_whole_copy: bool,
     /// Whether a cell had an error, so that nothing can be proved about its group.
     pub is_faulty: bool,
     /// The Cond and Rel cells alone.
@@ -163,6 +170,12 @@ impl Row<'_> {
 
     pub fn has(&self, field: &Field) -> bool {
         self.field().is_some_and(|spec| spec.field == *field)
+    }
+
+    /// Whether the row is about the hops of Via after those that have rows.
+    pub fn is_further_hops(&self) -> bool {
+        self.field().is_some_and(|spec| fields::same_name(&spec.name, "further-hops"))
+            && self.value().is_some_and(|value| value.contains(|it| copies::whole_copy(it).is_some()))
     }
 
     pub fn has_value_type(&self) -> bool {
@@ -285,6 +298,7 @@ impl<'d> Model<'d> {
         let is_part_header_value = names.len() > 1
             && field.is_some_and(|field| field.is_main)
             && matches!(self.nodes[node].kind, NodeKind::Header(_));
+        let field = field.filter(|field| !field.name.is_empty());
         names.extend(field.map(|field| if is_part_header_value { "value" } else { field.name.as_str() }));
         (names[0].to_string(), names[1..].join("."))
     }
@@ -351,6 +365,9 @@ pub fn build<'d>(levels: &'d [Declaration], has_broken_base: bool, errors: &Erro
     {
         let (kind, word) = if below.is_input_set { ("a set of inputs", "uses") } else { ("a template", "modifies") };
         errors.add(base.span, format!("`{0}` is {kind}; write `{word} {0}`", below.name));
+    }
+    if let Some(set) = own.new_set.as_ref().filter(|_| !has_broken_base && !levels.iter().any(|it| it.is_input_set)) {
+        errors.add(set.span, "after `uses` stands a set of inputs, and this is a template");
     }
     let since =
         levels.iter().filter_map(|level| level.since).map(|(release, _)| release).max().unwrap_or(OLDEST_RELEASE);

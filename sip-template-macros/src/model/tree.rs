@@ -5,6 +5,7 @@ use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
 use sip_template_syntax::table::Fact;
 
+use super::copies::whole_copy;
 use super::merge::row_key;
 use super::{
     Citation, Field, FieldSpec, Model, NodeId, NodeKind, Origin, Presence, Row, RowId, RowKey, Subject, fields,
@@ -99,6 +100,7 @@ impl<'d> TreeBuilder<'_, 'd> {
                 is_optional,
                 is_removal: false,
                 is_build_only: false,
+                is_whole_copy: false,
                 is_faulty,
                 own,
                 breadth: breadth.clone(),
@@ -153,9 +155,13 @@ impl<'d> TreeBuilder<'_, 'd> {
             chosen.map(|(term, _)| term.clone()).reduce(|all, term| all.or(&term))
         };
         let about_body = conditions.facts_where(&|fact| matches!(fact, Fact::Body | Fact::BodyOf(_)));
+        let about_status = conditions.facts_where(&|fact| matches!(fact, Fact::StatusFrom(_)));
         let is_in_body = self.model.lineage(node).any(|node| self.model.nodes[node].kind == NodeKind::Body);
         if is_in_body && terms.iter().any(|term| term.variables().meets(about_body)) {
             return self.errors.fail(written.span, "a row of the body cannot depend on `body`, which such rows decide");
+        }
+        if terms.iter().any(|term| term.variables().meets(about_status)) {
+            self.allow_status_fact(written)?;
         }
         let (demand, option) = (union(false), union(true));
         let option = option.map(|option| demand.as_ref().map_or(Ok(option.clone()), |demand| option.without(demand)));
@@ -168,7 +174,29 @@ impl<'d> TreeBuilder<'_, 'd> {
         Ok(Applicability { parts: parts.map_err(|error| self.errors.add(written.span, error))?, breadth })
     }
 
+    /// The builder learns the status from the Status-Code rows, so these cannot depend on it.
+    fn allow_status_fact(&self, written: &RowDeclaration) -> Checked<()> {
+        let decides_status = match self.open.last().map(|open| &open.target) {
+            Some(Ok(Target::Node(node))) => self.model.nodes[*node].kind == NodeKind::StatusLine,
+            Some(Ok(Target::Field(_, spec))) => spec.field == Field::StatusCode,
+            _ => false,
+        };
+        if self.model.child(None, &NodeKind::RequestLine).is_some() {
+            self.errors.fail(written.span, "a request has no status; `status(…)` is for a template with a Status-Line")
+        } else if decides_status {
+            self.errors.fail(written.span, "this row cannot depend on `status(…)`, which it decides")
+        } else {
+            Ok(())
+        }
+    }
+
     fn open_name(&mut self, name: &NameCell) {
+        if let Some(owner) = self.owner_of_undotted(name) {
+            let (text, title) = (&name.text, self.model.title(owner, None));
+            let error =
+                self.errors.fail(name.span, format!("`{text}` is a field of {title}; write `.{text}` with a dot"));
+            return self.open(1, error);
+        }
         let target = match name.depth.checked_sub(1).map(|above| self.open.get(above).map(|open| open.target.clone())) {
             None => self.top_node(name).map(Target::Node),
             Some(Some(Ok(Target::Node(parent)))) => self.inner_target(parent, name),
@@ -184,6 +212,13 @@ impl<'d> TreeBuilder<'_, 'd> {
         if self.open.len() != name.depth + 1 || !self.open.last().is_some_and(is_same_node) {
             self.open(name.depth, target);
         }
+    }
+
+    /// The header above, if the name is no header's and one of that header's fields has it.
+    fn owner_of_undotted(&self, name: &NameCell) -> Option<NodeId> {
+        let Ok(Target::Node(above)) = self.open.first()?.target else { return None };
+        let is_header = name.depth > 0 || Header::named(name.text.as_bytes()) != Header::Extension;
+        (!is_header && fields::knows(self.model, above, name)).then_some(above)
     }
 
     fn open(&mut self, depth: usize, target: Checked<Target>) {
@@ -209,6 +244,7 @@ impl<'d> TreeBuilder<'_, 'd> {
             ("Request-Line", NodeKind::RequestLine),
             ("Status-Line", NodeKind::StatusLine),
             ("Message-body", NodeKind::Body),
+            ("other-headers", NodeKind::OtherHeaders),
         ];
         let Some((title, kind)) =
             lines.into_iter().find(|(title, _)| !name.is_quoted && fields::same_name(title, &name.text))
@@ -216,7 +252,7 @@ impl<'d> TreeBuilder<'_, 'd> {
             return self.header_node(None, name);
         };
         let rival = if kind == NodeKind::RequestLine { NodeKind::StatusLine } else { NodeKind::RequestLine };
-        if kind != NodeKind::Body && self.model.child(None, &rival).is_some() {
+        if matches!(kind, NodeKind::RequestLine | NodeKind::StatusLine) && self.model.child(None, &rival).is_some() {
             return self.errors.fail(name.span, "a message has a Request-Line or a Status-Line, not both");
         }
         Ok(self.node(None, kind, title))
@@ -335,6 +371,10 @@ impl<'d> TreeBuilder<'_, 'd> {
                 "`not_present` is for a header, a field, a part or a media section; give this row a condition instead",
             );
         }
+        let is_copy = value.as_ref().is_some_and(|cell| whole_copy(&cell.value).is_some());
+        if self.model.nodes[row.node].kind == NodeKind::OtherHeaders && !is_copy && !row.is_removal && !row.is_faulty {
+            return self.errors.fail(row.span, "`other-headers` takes `same_as(message)`, or `removed`");
+        }
         if row.is_removal && self.remove(&row, |model, old| model.lineage(old.node).any(|node| node == row.node))? {
             return Ok(());
         }
@@ -346,11 +386,17 @@ impl<'d> TreeBuilder<'_, 'd> {
         let main = fields::main_field(self.model, row.node);
         let owners = vec![self.model.rows.len()];
         self.model.add_row(Row { origin: Origin::Implied, ..row.clone() });
+        let (node, span) = (row.node, cell.value.span);
+        let copy = whole_copy(&cell.value).map(|copy| (copy, self.copied_fields(node)));
+        let row = Row { value: Some(cell), own: Dnf::always(), breadth: Dnf::always(), owners, ..row };
+        if let Some((copy, fields)) = copy.filter(|(_, fields)| !fields.is_empty()) {
+            return self.add_copied_fields(row, &copy, fields);
+        }
         let Some(field) = main else {
-            let title = self.model.title(row.node, None);
-            return self.errors.fail(cell.value.span, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
+            let title = self.model.title(node, None);
+            return self.errors.fail(span, format!("{title} has several fields, so its values go in rows under it; here it takes `not_present`, `optional`, `build_only` or `removed`"));
         };
-        self.add_field_row(Row { value: Some(cell), own: Dnf::always(), breadth: Dnf::always(), owners, ..row }, field)
+        self.add_field_row(row, field)
     }
 
     pub(super) fn add_field_row(&mut self, mut row: Row<'d>, field: FieldSpec) -> Checked<()> {

@@ -3,12 +3,15 @@
 use proc_macro2::{Delimiter, Ident, Span, TokenTree};
 
 use super::tokens::{Cursor, flatten, is_word, print, split_commas};
+use super::value::{ValueKind, value};
 use crate::errors::{Checked, Errors, SpanRange, did_you_mean};
 
 pub enum Expr {
     Name(Ident),
     /// A fact with an argument, as in `request(INVITE)`.
     Call(Ident, Vec<TokenTree>),
+    /// That the status code is this one or higher. `status(…)` is made of these.
+    StatusFrom(Ident, u16),
     Not(Box<Expr>),
     All(Vec<Expr>),
     Any(Vec<Expr>),
@@ -51,7 +54,11 @@ impl Parser<'_> {
             }
             if !self.cursor.punct(',') && !self.cursor.word("OR") {
                 let found = print(&self.cursor.rest[..1], ",");
-                let advice = did_you_mean(&found, &["AND", "OR"]).unwrap_or_default();
+                let advice = match found.as_str() {
+                    "&" => "; write `AND` for `&&`".to_string(),
+                    "|" => "; write `OR` for `||`".to_string(),
+                    _ => did_you_mean(&found, &["AND", "OR"]).unwrap_or_default(),
+                };
                 return self
                     .errors
                     .fail(self.cursor.span(), format!("expected `AND`, `OR` or a comma before `{found}`{advice}"));
@@ -82,6 +89,7 @@ impl Parser<'_> {
             Expr::Any(inner.into_iter().map(|(expr, _)| expr).collect::<Vec<_>>())
         } else if let Some(name) = self.cursor.ident().filter(|name| *name != "AND" && *name != "OR") {
             match self.arguments(|arguments| !is_optional_mark(arguments)) {
+                Some(arguments) if name == "status" => status(name, &arguments, self.errors)?,
                 Some(arguments) => Expr::Call(name.clone(), arguments),
                 None => Expr::Name(name.clone()),
             }
@@ -100,6 +108,28 @@ impl Parser<'_> {
             arguments
         })
     }
+}
+
+/// `status(401, 180..=189)`.
+fn status(name: &Ident, arguments: &[TokenTree], errors: &Errors) -> Checked<Expr> {
+    const USAGE: &str = "write codes from 100 to 699 or ranges of them, as in `status(401, 180..=189)`";
+    let range = |tokens: &[TokenTree]| {
+        let (least, most) = match value(tokens, name.span(), &Errors::default()).map(|value| value.kind) {
+            Ok(ValueKind::Number(code)) => (code, code),
+            Ok(ValueKind::Range(least, most)) => (least, most),
+            _ => (0, 0),
+        };
+        if least < 100 || least > most || most > 699 {
+            return errors.fail(SpanRange::of(tokens).unwrap_or(name.into()), USAGE);
+        }
+        let from = |code: u32| Expr::StatusFrom(name.clone(), code as u16);
+        let bounds = [(least > 100).then(|| from(least)), (most < 699).then(|| Expr::Not(Box::new(from(most + 1))))];
+        Ok(Expr::All(bounds.into_iter().flatten().collect()))
+    };
+    if arguments.is_empty() {
+        return errors.fail(name, USAGE);
+    }
+    split_commas(arguments).map(range).collect::<Checked<_>>().map(Expr::Any)
 }
 
 fn is_optional_mark(arguments: &[TokenTree]) -> bool {

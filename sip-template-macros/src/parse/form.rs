@@ -52,6 +52,7 @@ value_forms! {
     }
     bracketed {
         Part "part",
+        SameAs "same_as",
         RequestContentId "request.content_id",
         InfoContentId "dialog.info_content_id",
     }
@@ -84,6 +85,9 @@ impl ValueForm {
             Self::Every | Self::SameAsRequestOr => &format!("write `{word}(value)`"),
             Self::Cid | Self::ContentId => &format!("write `{word}(part)`, with the name of a `.part(…)`"),
             Self::RequestContentId | Self::InfoContentId => &format!("write `{word}(\"type/subtype\")`"),
+            Self::SameAs => {
+                "write `same_as(message)` or `same_as(message.Header.field)`, where `message` is `request` or an input of type `SipMessage`"
+            }
             Self::Part => "`part(name)` is an argument of a value type",
             Self::ServiceUrn => "write `service_urn(\"urn:service:sos\")`",
             Self::HostPort | Self::SipUri => &format!("write `{word}(host, port)`; each may be `any`"),

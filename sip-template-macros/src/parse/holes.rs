@@ -79,7 +79,7 @@ fn tokens_at(source: &str, span: Span) -> Option<Vec<TokenTree>> {
                 _ if count % 2 == 1 => {}
                 '(' => depth += 1,
                 ')' => depth = depth.checked_sub(1)?,
-                _ if c.is_ascii_alphanumeric() || " _.,=>".contains(c) => {}
+                _ if c.is_ascii_alphanumeric() || " _.,=>-".contains(c) => {}
                 _ => return None,
             }
         }

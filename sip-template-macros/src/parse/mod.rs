@@ -15,9 +15,9 @@ use self::attributes::Attributes;
 pub use self::condition::{Expr, Relation, RelationKind};
 pub use self::form::ValueForm;
 pub use self::holes::{Hole, Segment, segments};
-pub use self::rows::{NameCell, RowDeclaration};
+pub use self::rows::{NameCell, RowDeclaration, dotted_names};
 use self::tokens::{Cursor, flatten, is_punct, is_word, print, rust_name, split_commas};
-pub use self::value::{Value, ValueCell, ValueKind, value_cell};
+pub use self::value::{Value, ValueCell, ValueKind, value, value_cell};
 use crate::errors::{Checked, Errors, SpanRange, suggest};
 
 pub struct Invocation {
@@ -55,6 +55,8 @@ pub struct Declaration {
     /// Whether this is a set of inputs and no template.
     pub is_input_set: bool,
     pub base: Option<Base>,
+    /// The set of inputs that a derived template `uses` in place of its base's.
+    pub new_set: Option<Base>,
     pub source: Option<String>,
     pub since: Option<(u8, SpanRange)>,
     pub is_check_only: bool,
@@ -123,6 +125,12 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
     let is_input_set = cursor.word("inputs");
     let name = (is_input_set || cursor.word("template")).then(|| cursor.ident()).flatten();
     let mut base = base(&mut cursor);
+    let is_derived = base.as_ref().is_some_and(|base| base.is_template) && !is_input_set;
+    let new_set = if is_derived && cursor.rest.first().is_some_and(|it| is_word(it, "uses")) {
+        self::base(&mut cursor)
+    } else {
+        None
+    };
     if let Some(base) = base.take_if(|_| is_input_set) {
         errors.add(base.span, "a set of inputs builds on nothing; declare all its inputs in it");
     }
@@ -138,6 +146,7 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
         name: rust_name(name, errors).ok()?,
         is_input_set,
         base,
+        new_set,
         source: None,
         since: None,
         is_check_only: false,
@@ -159,13 +168,23 @@ pub fn declaration(stream: TokenStream, errors: &Errors) -> Option<Declaration> 
 fn base(cursor: &mut Cursor<'_>) -> Option<Base> {
     let is_template = cursor.word("modifies");
     (is_template || cursor.word("uses")).then_some(())?;
-    let path = cursor.until(&|token| !matches!(token, TokenTree::Ident(_)) && !is_punct(token, ':'));
+    let words = cursor.rest.iter().take_while(|token| matches!(token, TokenTree::Ident(_)) || is_punct(token, ':'));
+    // The path ends where two words follow each other, as in `modifies Base uses Inputs`.
+    let is_next_word = |pair: &[TokenTree]| matches!(pair, [TokenTree::Ident(_), TokenTree::Ident(_)]);
+    let length = cursor.rest.windows(2).position(is_next_word).map_or(usize::MAX, |at| at + 1).min(words.count());
+    let path;
+    (path, cursor.rest) = cursor.rest.split_at(length);
     Some(Base { path: tokens::path(path)?, span: SpanRange::of(path)?, is_template })
 }
 
 const SETTINGS: [&str; 5] = ["source", "since", "check_only", "conditions", "inputs"];
 
 impl Declaration {
+    /// Whether the declaration names a set of inputs.
+    pub fn uses_set(&self) -> bool {
+        self.new_set.is_some() || self.base.as_ref().is_some_and(|base| !base.is_template)
+    }
+
     fn read_body(&mut self, body: &Group, errors: &Errors) {
         let tokens = flatten(body.stream());
         let mut cursor = Cursor::new(&tokens, body.span());

@@ -43,7 +43,7 @@ const SHAPE: &str = "`| Header | Cond | Value | Rel | Reference |`";
 
 pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<RowDeclaration> {
     let mut rows = Vec::new();
-    for run in runs(tokens) {
+    for run in runs(tokens).filter(|run| !is_markdown_rule(run) && !(count_bars(run) == BARS && is_heading(run))) {
         let bars = count_bars(run);
         let mut cursor = Cursor::new(run, Span::call_site());
         while !cursor.is_done() {
@@ -55,6 +55,8 @@ pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<R
                     format!("expected a row, {SHAPE}; settings and their blocks come before the rows"),
                 );
                 unread.add_names(cursor.rest);
+            } else if let Some(span) = double_bar(cursor.rest).filter(|_| !bars.is_multiple_of(BARS)) {
+                errors.add(span, "bars separate cells, so `||` cannot join conditions; write `OR` or a comma");
             } else if !bars.is_multiple_of(BARS) {
                 let fault = match run.last().is_some_and(is_bar) {
                     true => format!("has {}", bars - 1),
@@ -186,4 +188,34 @@ fn name_cell(tokens: &[TokenTree], span: SpanRange, errors: &Errors) -> Checked<
         argument,
         span,
     })
+}
+
+/// The names in `Contact.expires` or `"X-Trace"`.
+pub fn dotted_names(tokens: &[TokenTree], around: SpanRange, errors: &Errors) -> Checked<Vec<NameCell>> {
+    let names = tokens.split(|token| is_punct(token, '.'));
+    names.map(|name| name_cell(name, SpanRange::of(name).unwrap_or(around), errors)).collect()
+}
+
+/// Whether the tokens are the line that Markdown puts under a table's heading.
+fn is_markdown_rule(tokens: &[TokenTree]) -> bool {
+    tokens.iter().any(|token| is_punct(token, '-'))
+        && tokens.iter().all(|token| is_bar(token) || is_punct(token, '-') || is_punct(token, ':'))
+}
+
+/// Whether the row has the headings of the five columns.
+fn is_heading(tokens: &[TokenTree]) -> bool {
+    let second = tokens.split(is_bar).nth(2).map(|cell| print(cell, ",").to_lowercase());
+    let first = tokens.split(is_bar).nth(1).and_then(<[TokenTree]>::first);
+    first.is_some_and(|it| is_word(it, "Header")) && matches!(second.as_deref(), Some("cond" | "condition"))
+}
+
+/// The place of a `||` between two names in a Cond cell.
+fn double_bar(tokens: &[TokenTree]) -> Option<SpanRange> {
+    let end_of_cell = tokens.iter().enumerate().filter(|(_, token)| is_bar(token)).nth(2)?.0;
+    match tokens.get(end_of_cell - 1..end_of_cell + 3)? {
+        [before, first, second, after] if is_bar(second) && !is_bar(before) && !is_bar(after) => {
+            Some(SpanRange { first: first.span(), last: second.span() })
+        }
+        _ => None,
+    }
 }

@@ -4,8 +4,9 @@ use proc_macro2::{Delimiter, Ident, Span, TokenTree};
 use sip_template_syntax::table::{DialogNumber, DialogText};
 use syn::Path;
 
-use super::ValueForm;
+use super::rows::dotted_names;
 use super::tokens::{self, Cursor, flatten, is_punct, is_word, print, rust_name, split_commas, string};
+use super::{NameCell, ValueForm};
 use crate::errors::{Checked, Errors, SpanRange};
 
 #[derive(Clone)]
@@ -23,6 +24,10 @@ pub enum ValueKind {
     Range(u32, u32),
     /// A word without brackets that the language does not know: an input, a part or a payload type.
     Name(String),
+    /// `challenge.WWW-Authenticate.nonce`: the name of a message, and the names of a header and its field.
+    Field(String, Vec<NameCell>),
+    /// `value + 1` or `value - 1`.
+    Offset(Box<Value>, i32),
     DialogText(DialogText),
     DialogNumber(DialogNumber),
     /// A value form, with its arguments if it has brackets.
@@ -67,6 +72,9 @@ impl Value {
     /// This value and all within it.
     pub fn visit<'v>(&'v self, visitor: &mut impl FnMut(&'v Value)) {
         visitor(self);
+        if let ValueKind::Offset(inner, _) = &self.kind {
+            inner.visit(visitor);
+        }
         if let ValueKind::Form(_, Some(inner)) | ValueKind::Type(_, inner) | ValueKind::And(inner) = &self.kind {
             inner.iter().for_each(|value| value.visit(visitor));
         }
@@ -113,6 +121,20 @@ fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> 
             None => ValueKind::Number(number(literal)?),
         },
         [least, dots @ .., most] if print(dots, ",") == "..=" => ValueKind::Range(number(least)?, number(most)?),
+        [base @ .., sign, amount @ TokenTree::Literal(_)]
+            if is_sign(sign) && !base.is_empty() && !is_hyphenated(tokens) =>
+        {
+            let amount = i32::try_from(number(amount)?).map_err(|_| errors.add(amount.span(), "this is too much"))?;
+            ValueKind::Offset(Box::new(inner(base)?), if is_punct(sign, '-') { -amount } else { amount })
+        }
+        [TokenTree::Ident(message), dot, names @ .., last]
+            if is_punct(dot, '.') && message != "dialog" && !matches!(last, TokenTree::Group(_)) =>
+        {
+            ValueKind::Field(message.to_string(), dotted_names(&tokens[2..=2 + names.len()], span, errors)?)
+        }
+        _ if is_hyphenated(tokens) => {
+            return errors.fail(span, format!("text stands in quotes; write \"{}\"", print(tokens, ",")));
+        }
         _ => {
             let mut cursor = Cursor::new(tokens, around);
             let path = cursor.until(&|token| {
@@ -137,6 +159,18 @@ fn nested(tokens: &[TokenTree], around: Span, depth: usize, errors: &Errors) -> 
         }
     };
     Ok(Value { kind, span, text: print(tokens, ", ") })
+}
+
+fn is_sign(token: &TokenTree) -> bool {
+    is_punct(token, '+') || is_punct(token, '-')
+}
+
+/// Whether the tokens are text that lacks its quotes, such as `sec-agree` or `application/sdp`.
+fn is_hyphenated(tokens: &[TokenTree]) -> bool {
+    let joins = |token: &TokenTree| is_punct(token, '-') || is_punct(token, '/');
+    let is_word = |token: &TokenTree| !matches!(token, TokenTree::Group(_) | TokenTree::Punct(_));
+    matches!(tokens, [first, mark, ..] if joins(mark) && !tokens::is_word(first, "same_as_request"))
+        && tokens.iter().all(|token| is_word(token) && string(token).is_none() || joins(token) || is_punct(token, '+'))
 }
 
 fn word(name: String, arguments: Option<Vec<Value>>) -> ValueKind {

@@ -2,6 +2,7 @@
 
 use sip_template_syntax::header::{Count, Grammar, Header};
 use sip_template_syntax::logic::Bits;
+use sip_template_syntax::table::Fact;
 
 use super::Proofs;
 use crate::errors::{Errors, SpanRange};
@@ -138,6 +139,12 @@ impl CompletenessProver<'_, '_> {
         needs
             .extend((!invites.is_empty()).then(|| ("Contact", self.header(Header::Contact), Context::Under(&invites))));
 
+        // `other-headers` brings each header that has no row.
+        let others = self.model.rows_where(&|row| row.has(&Field::OtherHeaders));
+        if self.gap(Context::Always, &others, &|_| true).is_none() {
+            let has_rows = |node: NodeId| !self.model.rows_of(node, &|row| row.origin != Origin::Default).is_empty();
+            needs.retain(|(name, node, _)| name.ends_with("-Line") || node.is_some_and(has_rows));
+        }
         let missing: Vec<&str> = needs.iter().filter(|(_, node, _)| node.is_none()).map(|(name, ..)| *name).collect();
         if !missing.is_empty() {
             self.errors.add(&self.model.own().name, format!(
@@ -182,28 +189,44 @@ impl CompletenessProver<'_, '_> {
     fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
         let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
         let mut instead: Vec<_> = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).collect();
-        let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
-            (NodeKind::RequestLine, _) => vec![Field::Method, Field::RequestUri],
-            (NodeKind::StatusLine, _) => vec![Field::StatusCode, Field::ReasonPhrase],
-            (_, None | Some(Header::ContentLength)) => Vec::new(),
-            (_, Some(Header::Via)) => {
-                instead.extend(
-                    self.model
-                        .field_rows(node, &Field::Sequence)
-                        .into_iter()
-                        .filter(|&row| !self.model.rows[row].allows_absence()),
-                );
-                vec![Field::Value, Field::SentBy, Field::Parameter("branch")]
-            }
-            (_, Some(Header::From)) => vec![Field::Value, Field::Parameter("tag")],
-            (_, Some(header)) => match header.grammar() {
-                Grammar::CSeq => vec![Field::Value, Field::Method],
-                Grammar::RAck => vec![Field::Value, Field::CSeqNumber, Field::Method],
-                Grammar::Credentials => vec![Field::Value, Field::Parameter("realm")],
-                _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().collect::<Vec<_>>(),
-            },
+        let needed =
+            match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
+                (NodeKind::RequestLine, _) => vec![Field::Method, Field::RequestUri],
+                (NodeKind::StatusLine, _) => vec![Field::StatusCode, Field::ReasonPhrase],
+                (_, None | Some(Header::ContentLength)) => Vec::new(),
+                (_, Some(Header::ContentType)) if self.is_only_with_body(node, context) => Vec::new(),
+                (_, Some(Header::Via)) => {
+                    instead.extend(self.model.field_rows(node, &Field::Sequence).into_iter().filter(|&row| {
+                        !self.model.rows[row].allows_absence() && !self.model.rows[row].is_further_hops()
+                    }));
+                    vec![Field::Value, Field::SentBy, Field::Parameter("branch")]
+                }
+                (_, Some(Header::From)) => vec![Field::Value, Field::Parameter("tag")],
+                (_, Some(header)) => match header.grammar() {
+                    Grammar::CSeq => vec![Field::Value, Field::Method],
+                    Grammar::RAck => vec![Field::Value, Field::CSeqNumber, Field::Method],
+                    Grammar::Credentials => vec![Field::Value, Field::Parameter("realm")],
+                    _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().collect::<Vec<_>>(),
+                },
+            };
+        let copies = |field: Field| self.model.rows_of(node, &|row| row.is_whole_copy && row.has(&field));
+        needed.iter().any(|field| {
+            let copied = match field {
+                Field::Parameter(_) => copies(Field::OtherParameters),
+                Field::Member | Field::Feature => copies(Field::Sequence),
+                _ => Vec::new(),
+            };
+            self.need(context, node, field, &[&instead[..], &copied].concat())
+        })
+    }
+
+    /// Whether this is the message's own Content-Type and is needed only where a body brings one.
+    fn is_only_with_body(&self, node: NodeId, context: Context<'_>) -> bool {
+        let body = self.model.conditions.facts_where(&|fact| *fact == Fact::Body).pop();
+        let (Some(body), Context::Under(under), None) = (body, context, self.model.nodes[node].parent) else {
+            return false;
         };
-        needed.iter().any(|field| self.need(context, node, field, &instead))
+        under.iter().all(|&row| self.proofs.where_wins(row, &Dnf::literal(body, false), &[]).is_none())
     }
 
     fn part(&self, part: NodeId, under: &[RowId]) {
@@ -353,7 +376,10 @@ impl CompletenessProver<'_, '_> {
                 continue;
             }
             let lists = self.model.field_rows(node, &Field::Sequence);
-            let lists: Vec<RowId> = lists.into_iter().filter(|&row| self.values.steps(row).is_some()).collect();
+            let lists: Vec<RowId> = lists
+                .into_iter()
+                .filter(|&row| self.values.steps(row).is_some() && !self.model.rows[row].is_further_hops())
+                .collect();
             let mut pairs =
                 lists.iter().flat_map(|&list| entries.iter().chain(&fields).map(move |&other| [list, other]));
             if let Some((list, state)) = pairs

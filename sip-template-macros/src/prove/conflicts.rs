@@ -5,7 +5,7 @@ use sip_template_syntax::logic::Bits;
 use super::precedence::Prover;
 use crate::errors::line_of;
 use crate::logic::{Dnf, Solver};
-use crate::model::RowId;
+use crate::model::{Origin, RowId};
 
 impl Prover<'_, '_> {
     fn title(&self, row: RowId) -> String {
@@ -53,7 +53,10 @@ impl Prover<'_, '_> {
     }
 
     pub(super) fn never_wins(&mut self, row: RowId) {
-        if self.is_own(row) {
+        let rows = &self.model.rows;
+        // A copy of a whole header leaves out the fields that have rows.
+        let gives_way = rows[row].is_whole_copy && self.beaten_by[row].iter().any(|&it| !rows[it].is_whole_copy);
+        if self.is_own(row) && !gives_way && !(rows[row].is_whole_copy && rows[row].origin == Origin::Implied) {
             let is_met =
                 |beater: &&RowId| self.solver().find(&[&self.applies[row], &self.applies[**beater]], &[]).is_some();
             let beaters: Vec<String> =

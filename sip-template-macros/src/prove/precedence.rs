@@ -262,8 +262,10 @@ impl Prover<'_, '_> {
                 if summaries[earlier].excludes(&summaries[position]) || self.agree(older, newer) {
                     continue;
                 }
-                let standing =
-                    |row: RowId| (rows[row].origin != Origin::Default, rows[row].level, rows[row].is_override());
+                let standing = |row: RowId| {
+                    let row = &rows[row];
+                    (row.origin != Origin::Default, row.level, !row.is_whole_copy, row.is_override())
+                };
                 let order = standing(a).cmp(&standing(b)).then_with(|| {
                     let solver = &self.solvers[rows[a].level];
                     let implies = |place: usize, other: RowId| {

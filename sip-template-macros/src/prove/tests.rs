@@ -44,7 +44,7 @@ fn bits(model: &Model<'_>, state: &State) -> Bits {
         Fact::Request(method) => state.request == Some(method),
         Fact::Body => state.body.is_some(),
         Fact::BodyOf(media_type) => state.body == Some(media_type),
-        Fact::Given(..) => false,
+        _ => false,
     };
     let facts = model.conditions.facts.iter().zip(FIRST_TABLE_FACT..).filter(|(fact, _)| holds(fact)).map(|(_, it)| it);
     let start = Bits(state.selection.into(), 0).or(Bits::up_to_release(state.release));

@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 use sip_template_syntax::chars::TOKEN;
-use sip_template_syntax::table::{Container, Fact, part_numbers};
+use sip_template_syntax::table::{Container, Expect, Fact, Place, part_numbers};
 
 use super::escape::write_number;
 use super::plan::PartWriters;
@@ -21,11 +21,20 @@ enum Body {
     /// One part, whose headers become the message's.
     Single(u8),
     Multipart,
+    /// The body of another message.
+    Copy(&'static Place),
 }
 
 // In this file, `part: Option<u8>` is the number of a part, or `None` for the message itself.
 impl Builder<'_> {
     pub(super) fn body_fact(&self, fact: &Fact) -> bool {
+        if let Some(place) = self.copied_body() {
+            let holds = self.exchange.with_message(place, |original| match fact {
+                Fact::BodyOf(wanted) => Ok(original.parts().is_ok_and(|parts| parts.iter().any(|it| it.0.is(wanted)))),
+                _ => Ok(!original.body().is_empty()),
+            });
+            return holds == Ok(true);
+        }
         let mut parts = part_numbers(self.parts).map(|part| &self.exchange.table.parts[usize::from(part)]);
         match fact {
             Fact::BodyOf(wanted) => {
@@ -48,7 +57,7 @@ impl Builder<'_> {
             }
             Body::Single(part) if has_type => self.run(self.writers(part).other_headers, out)?,
             Body::Single(part) => self.part_headers(part, out)?,
-            Body::Multipart | Body::Empty => {}
+            Body::Multipart | Body::Empty | Body::Copy(_) => {}
         }
         let content_length = |out: &mut Output<'_>, length: usize| {
             out.put(b"Content-Length: ");
@@ -63,12 +72,18 @@ impl Builder<'_> {
             Body::Empty => Ok(()),
             Body::Single(part) => self.content(part, out),
             Body::Multipart => self.multipart(None, out),
+            Body::Copy(place) => {
+                let body = self.exchange.with_message(place, |original| Ok(original.body()));
+                body.map(|body| out.put(body)).map_err(BuildError::needs)
+            }
         }
     }
 
     /// Without a Content-Type row, several parts or one multipart get a multipart around them.
     fn shape(&self) -> Result<Body, BuildError> {
-        if self.multipart_row(None).is_some() {
+        if let Some(place) = self.copied_body() {
+            return Ok(Body::Copy(place));
+        } else if self.multipart_row(None).is_some() {
             return Ok(Body::Multipart);
         }
         let (has_type, mut children) = (self.written.has_any(self.plan.layout.body.content_types), self.children(None));
@@ -78,6 +93,12 @@ impl Builder<'_> {
             _ if has_type => Err(BuildProblem::SeveralParts.into()),
             _ => Ok(Body::Multipart),
         }
+    }
+
+    /// The place that the whole body is copied from, if a row says so.
+    pub(super) fn copied_body(&self) -> Option<&'static Place> {
+        let row = self.written.among(self.plan.layout.copied_body).next()?;
+        if let Expect::SameAs { original, .. } = self.exchange.table.row(row).expect { Some(original) } else { None }
     }
 
     pub fn content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {

@@ -16,7 +16,7 @@ pub enum BuildErrorKind {
     CheckOnly,
     /// The buffer or the sink has too little room. [`BuildError::needed_size`] says how much it takes.
     BufferTooSmall,
-    /// The message would pass the limit of 1 MiB.
+    /// The message would pass the limit of 1 MiB, or a line that a fact reads would pass its limit.
     TooLong,
     /// An input was not given. [`BuildError::missing_input`] names it.
     MissingInput,
@@ -26,6 +26,8 @@ pub enum BuildErrorKind {
     InvalidValue,
     /// The parts that apply give no valid body.
     InvalidBody,
+    /// Whichever rows are written, they undo a fact such as `has(…)` that they depend on.
+    Contradiction,
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +41,8 @@ pub(crate) enum BuildProblem {
     BoundaryInPart(&'static str),
     NoPart,
     SeveralParts,
+    Contradiction,
+    LongLine(&'static str),
 }
 
 /// A message that cannot be built, and what it lacks.
@@ -55,7 +59,8 @@ impl BuildError {
             BuildProblem::Setup(_) => BuildErrorKind::Setup,
             BuildProblem::CheckOnly(_) => BuildErrorKind::CheckOnly,
             BuildProblem::TooSmall { .. } => BuildErrorKind::BufferTooSmall,
-            BuildProblem::TooLong(_) => BuildErrorKind::TooLong,
+            BuildProblem::Contradiction => BuildErrorKind::Contradiction,
+            BuildProblem::TooLong(_) | BuildProblem::LongLine(_) => BuildErrorKind::TooLong,
             BuildProblem::Needs(Need::Input(_)) => BuildErrorKind::MissingInput,
             BuildProblem::Needs(_) => BuildErrorKind::MissingContext,
             BuildProblem::Unfit { .. } => BuildErrorKind::InvalidValue,
@@ -128,6 +133,12 @@ impl fmt::Display for BuildError {
             BuildProblem::Unfit { input: Some(input), why } => write!(f, "input {input} does not fit: {why}"),
             BuildProblem::Unfit { input: None, why } => f.write_str(why),
             BuildProblem::BoundaryInPart(name) => write!(f, "the multipart's boundary occurs inside the part {name}"),
+            BuildProblem::Contradiction => {
+                f.write_str("whichever rows are written, they undo a fact about the message that they depend on")
+            }
+            BuildProblem::LongLine(header) => {
+                write!(f, "a fact reads a line of {header} that is longer than 2048 bytes, which is the limit")
+            }
             BuildProblem::NoPart => f.write_str("a multipart needs a part, and the inputs of none were given"),
             BuildProblem::SeveralParts => f.write_str("several body parts apply, but Content-Type is no multipart"),
         }

@@ -2,17 +2,19 @@
 
 mod body;
 mod case;
+mod copy;
 mod error;
 pub(crate) mod escape;
 mod ids;
 mod output;
 pub(crate) mod plan;
+mod rows;
 pub(crate) mod sink;
 mod writer;
 
 use sip_template_syntax::limits;
 use sip_template_syntax::logic::Bits;
-use sip_template_syntax::table::{Fact, PartLayout, RowSet};
+use sip_template_syntax::table::RowSet;
 
 use self::error::BuildProblem;
 pub use self::error::{BuildError, BuildErrorKind};
@@ -23,13 +25,14 @@ use self::plan::Plan;
 pub use self::sink::Sink;
 pub use self::writer::Writer;
 use crate::case::Choices;
-use crate::case::exchange::{Exchange, Need};
+use crate::case::exchange::Exchange;
 use crate::case::inputs::InputsRef;
-use crate::input::Value;
 
 pub(crate) struct Builder<'a> {
     pub exchange: &'a Exchange<'a>,
     pub plan: &'static Plan,
+    /// The conditions, the release and the facts that hold.
+    state: Bits,
     pub written: RowSet,
     /// The parts that are written, as bits.
     parts: u32,
@@ -46,7 +49,8 @@ fn with_builder(
     let plan = choices.template.plan.as_ref().ok_or(BuildProblem::CheckOnly(choices.table.name))?;
     Exchange::open(choices, own, |exchange| {
         let mut advanced = ids.clone();
-        let mut builder = Builder { exchange, plan, written: RowSet::EMPTY, parts: 0, ids: advanced.draw() };
+        let mut builder =
+            Builder { exchange, plan, state: Bits::NONE, written: RowSet::EMPTY, parts: 0, ids: advanced.draw() };
         builder.choose_rows()?;
         then(&builder).inspect(|_| *ids = advanced)
     })?
@@ -61,43 +65,6 @@ impl Builder<'_> {
             needed if needed > limits::MESSAGE_BYTES => Err(BuildProblem::TooLong(needed).into()),
             needed if needed > available => Err(BuildProblem::TooSmall { needed, available }.into()),
             needed => Ok(needed),
-        }
-    }
-
-    fn choose_rows(&mut self) -> Result<(), BuildError> {
-        let facts = self.exchange.table.facts;
-        if self.plan.layout.needs_transport
-            && let Some(need) = self.exchange.missing_transport()
-        {
-            return Err(BuildError::needs(need));
-        }
-        if self.exchange.request.is_none() && facts.iter().any(|fact| matches!(fact, Fact::Request(_))) {
-            return Err(BuildError::needs(Need::Request));
-        }
-        self.find_rows(self.exchange.state(|_| false));
-        let is_written = |part: &PartLayout| u32::from(self.written.has_any(part.presence));
-        self.parts = self.plan.layout.parts.iter().rev().fold(0, |bits, part| bits << 1 | is_written(part));
-        // Which parts there are never depends on a fact about the body, so a second round settles the rest.
-        if facts.iter().any(|fact| matches!(fact, Fact::Body | Fact::BodyOf(_))) {
-            self.find_rows(self.exchange.state(|fact| self.body_fact(fact)));
-        }
-        Ok(())
-    }
-
-    /// The rows that count are written, less the optional ones whose inputs were not given.
-    fn find_rows(&mut self, state: Bits) {
-        let (exchange, written) = (self.exchange, &mut self.written);
-        *written = exchange.table.guards.active_rows(state);
-        for optional in self.plan.layout.optional {
-            if !written.has(optional.row) || written.has_any(optional.links) {
-                continue;
-            }
-            let mut inputs =
-                optional.members.iter().filter(|(row, _)| written.has(*row)).flat_map(|(_, inputs)| *inputs);
-            let is_wanted = inputs.clone().any(|input| exchange.is_given(*input));
-            if !is_wanted || inputs.any(|input| matches!(exchange.input(*input), Value::Missing)) {
-                optional.members.iter().for_each(|(row, _)| written.remove(*row));
-            }
         }
     }
 }

@@ -12,6 +12,8 @@ pub struct Plan {
     pub layout: BuildLayout,
     /// The start line, and all headers but those that the body brings.
     pub head: WriteFn,
+    /// That one field of the start line.
+    pub method_or_status: WriteFn,
     pub parts: &'static [PartWriters],
     /// The value without quotes of each of the layout's siblings.
     pub siblings: &'static [WriteFn],

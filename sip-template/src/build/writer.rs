@@ -1,22 +1,20 @@
 //! What a template's generated code calls to write a message.
 
 use sip_template_syntax::form::Form;
-use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{Custom, Escape, Field, Place, RowId, Source};
+use sip_template_syntax::table::{Custom, Escape, Rest, RowId, Source};
 
 use super::escape::write_value;
 use super::plan::WriteFn;
 use super::{BuildError, Builder, Output, Sink};
 use crate::case::exchange::Need;
 use crate::input::Value;
-use crate::message::Name;
 use crate::{Row, value_type};
 
 /// Keeps the first error and goes on, so that the generated code has no branch for errors and compiles quickly.
 pub struct Writer<'w, 'b> {
-    builder: &'w Builder<'w>,
-    out: &'w mut Output<'b>,
+    pub(super) builder: &'w Builder<'w>,
+    pub(super) out: &'w mut Output<'b>,
     /// The start of a list's line, until the list gets its first item.
     list_start: Option<&'static str>,
     result: Result<(), BuildError>,
@@ -37,12 +35,14 @@ impl Writer<'_, '_> {
         self.builder.written.has(row)
     }
 
-    /// A request that is absent or unreadable is an error to report, not a reason to fall back on another value.
+    /// An original that is absent or unreadable is an error to report, not a reason to fall back on another value.
     pub fn is_at_hand(&self, source: &Source) -> bool {
-        matches!(
-            self.builder.exchange.resolve(source),
-            Ok(_) | Err(Need::Request | Need::ReadableRequest(_) | Need::Part(_))
-        )
+        match self.builder.exchange.resolve(source) {
+            Ok(_) | Err(Need::Part(_)) => true,
+            Err(Need::Request) => !matches!(source, Source::Field(_)),
+            Err(Need::Input(_)) => matches!(source, Source::Verbatim(_)),
+            Err(need) => need.is_unusable_field(),
+        }
     }
 
     #[inline]
@@ -79,6 +79,10 @@ impl Writer<'_, '_> {
         self.text(separator);
     }
 
+    pub(super) fn has_items(&self) -> bool {
+        self.list_start.is_none()
+    }
+
     #[inline]
     pub fn end_list(&mut self) {
         if self.list_start.take().is_none() {
@@ -88,8 +92,8 @@ impl Writer<'_, '_> {
 
     /// Writes a value that holds any number of a list's items.
     pub fn items(&mut self, source: &Source, escape: Escape, row: RowId) {
-        if let Source::Request(Place { header: Some((header, text)), field: Field::Sequence }) = source {
-            let copied = self.copy_items(Name { header: *header, text });
+        if let Source::Verbatim(place) = source {
+            let copied = self.copy_list(place);
             self.note(copied.map_err(BuildError::needs), row);
         } else if !matches!((self.builder.exchange.resolve(source), escape), (Ok(Value::Bytes([])), Escape::Trusted)) {
             self.item();
@@ -97,17 +101,10 @@ impl Writer<'_, '_> {
         }
     }
 
-    fn copy_items(&mut self, name: Name<'static>) -> Result<(), Need> {
-        let fields = self.builder.exchange.request.ok_or(Need::Request)?.fields();
-        // Any other list may be empty, but an answer without Via could not travel.
-        if name.header == Header::Via && fields.lines(name).next().is_none() {
-            return Err(Need::ReadableRequest(name.text));
-        }
-        for value in fields.values(name) {
-            self.item();
-            self.out.put(value.map_err(|_| Need::ReadableRequest(name.text))?.raw);
-        }
-        Ok(())
+    /// Writes what a copy covers beside the rows.
+    pub fn rest(&mut self, rest: &Rest, row: RowId) {
+        let copied = self.copy_rest(rest);
+        self.note(copied.map_err(BuildError::needs), row);
     }
 
     /// Writes a text with inputs in it, which must fit `form` as a whole.

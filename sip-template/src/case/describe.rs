@@ -6,7 +6,9 @@ use sip_template_syntax::text;
 
 use crate::case::exchange::Exchange;
 use crate::input::{Kind, Value};
-use sip_template_syntax::table::{Expect, Field, HostRule, Piece, PortRule, Presence, RowId, Source, XmlElement};
+use sip_template_syntax::table::{
+    Expect, Field, HostRule, Piece, Place, PortRule, Presence, RowId, Source, XmlElement,
+};
 
 /// A value, unless it is a secret.
 pub(crate) struct Shown<'a>(pub Kind, pub Value<'a>);
@@ -15,7 +17,7 @@ impl Display for Shown<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match (self.0, self.1) {
             (Kind::Password | Kind::Key, _) | (_, Value::Hex(_)) => f.write_str("<secret>"),
-            (Kind::Bytes, Value::Bytes(bytes)) => write!(f, "{} bytes", bytes.len()),
+            (Kind::Bytes | Kind::Message, Value::Bytes(bytes)) => write!(f, "{} bytes", bytes.len()),
             (_, Value::Bytes([])) => f.write_str("nothing"),
             (_, Value::Bytes(bytes)) => write!(f, "{}", text::verbatim(bytes)),
             (_, Value::Encoded(capture)) => write!(f, "{capture}"),
@@ -40,9 +42,28 @@ impl Display for Provenance<'_> {
             Source::DialogText(field) => write!(f, "dialog.{}", field.name()),
             Source::DialogNumber(field) => write!(f, "dialog.{}", field.name()),
             Source::RemoteInfoPart(media_type) => write!(f, "Content-ID of the {media_type} part in the last INFO"),
-            Source::Request(_) => f.write_str("as in the request"),
+            Source::Verbatim(place) if place.offset == 0 => write!(f, "as in {}", self.0.message_name(place)),
+            Source::Verbatim(place) => write!(f, "{} than in {}", Offset(place), self.0.message_name(place)),
+            Source::Field(Place { header: Some((_, header)), message, .. }) => {
+                write!(f, "from the {header} of {}", self.0.message_name(&Place::whole_message(*message)))
+            }
+            Source::Field(place) => write!(f, "from {}", self.0.message_name(place)),
             Source::RequestPart(media_type) => write!(f, "Content-ID of the request's {media_type} part"),
             Source::Part(part) => write!(f, "Content-ID of the part {}", self.0.table.parts[usize::from(*part)].name),
+        }
+    }
+}
+
+/// `1 less`, or `2 more entries in front`.
+struct Offset<'a>(&'a Place);
+
+impl Display for Offset<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (count, direction) = (self.0.offset.unsigned_abs(), if self.0.offset < 0 { "less" } else { "more" });
+        match (self.0.field, count) {
+            (Field::Sequence, 1) => write!(f, "1 entry {direction} in front"),
+            (Field::Sequence, _) => write!(f, "{count} entries {direction} in front"),
+            _ => write!(f, "{count} {direction}"),
         }
     }
 }
@@ -162,12 +183,16 @@ impl Display for Described<'_> {
             Expect::Range(least, u32::MAX) => write!(f, "a number from {least} up"),
             Expect::Range(least, most) => write!(f, "a number from {least} to {most}"),
             Expect::SameAs { original: place, otherwise } => {
-                match (exchange.resolve(&Source::Request(place)), otherwise) {
-                    (Ok(_), _) if place.field != Field::Sequence => Named(exchange, &Source::Request(place)).fmt(f),
-                    (Ok(_), _) | (_, Expect::Absent) => f.write_str("the same as in the request"),
-                    (Err(_), _) => write!(f, "the same as in the request, or if that has none, {}", inner(otherwise)),
+                let (source, message) = (&Source::Verbatim(place), exchange.message_name(place));
+                match (exchange.resolve(source), otherwise) {
+                    (Ok(_), _) if place.field != Field::Sequence => Named(exchange, source).fmt(f),
+                    _ if place.offset != 0 => Provenance(exchange, source).fmt(f),
+                    (Ok(_), _) | (_, Expect::Absent) => write!(f, "the same as in {message}"),
+                    (Err(_), _) => write!(f, "the same as in {message}, or if that has none, {}", inner(otherwise)),
                 }
             }
+            Expect::Rest(rest) => write!(f, "the same as in {}", exchange.message_name(&rest.original)),
+            Expect::HopsWithRows => f.write_str("the hops that have rows"),
             Expect::BodyLength => f.write_str("the length of the body"),
             Expect::Link(part) => write!(f, "a cid URL of the part {}", exchange.table.parts[usize::from(*part)].name),
             Expect::ServiceUrn(service) => write!(f, "{service} or a sub-service of it"),
@@ -176,7 +201,7 @@ impl Display for Described<'_> {
                 f.write_str(exchange.value_type(custom).expected)?;
                 let is_shown = |source: &&Source| {
                     matches!(source, Source::Input(_))
-                        && !matches!(exchange.kind(source), Kind::Bytes | Kind::Password | Kind::Key)
+                        && !matches!(exchange.kind(source), Kind::Bytes | Kind::Message | Kind::Password | Kind::Key)
                         && exchange.resolve(source).is_ok()
                 };
                 custom

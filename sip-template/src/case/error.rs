@@ -33,6 +33,7 @@ pub(crate) enum SetupProblem {
     NotBytes(&'static str),
     TooEarly { table: &'static str, since: Release, chosen: Release },
     UnreadableRequest(ParseError),
+    UnreadableMessage(&'static str, ParseError),
     NotARequest,
 }
 
@@ -45,9 +46,10 @@ impl SetupError {
     pub fn kind(&self) -> SetupErrorKind {
         match self.0 {
             SetupProblem::UnknownInput(_) => SetupErrorKind::UnknownInput,
-            SetupProblem::Invalid(..) | SetupProblem::Unfit(..) | SetupProblem::NotBytes(_) => {
-                SetupErrorKind::InvalidInput
-            }
+            SetupProblem::Invalid(..)
+            | SetupProblem::UnreadableMessage(..)
+            | SetupProblem::Unfit(..)
+            | SetupProblem::NotBytes(_) => SetupErrorKind::InvalidInput,
             SetupProblem::TooEarly { .. } => SetupErrorKind::ReleaseTooEarly,
             SetupProblem::UnreadableRequest(_) => SetupErrorKind::UnreadableRequest,
             SetupProblem::NotARequest => SetupErrorKind::NotARequest,
@@ -57,7 +59,10 @@ impl SetupError {
     /// The name of the input whose value is at fault.
     pub fn input(&self) -> Option<&'static str> {
         match self.0 {
-            SetupProblem::Invalid(name, _) | SetupProblem::Unfit(name, _) | SetupProblem::NotBytes(name) => Some(name),
+            SetupProblem::Invalid(name, _)
+            | SetupProblem::UnreadableMessage(name, _)
+            | SetupProblem::Unfit(name, _)
+            | SetupProblem::NotBytes(name) => Some(name),
             _ => None,
         }
     }
@@ -88,6 +93,7 @@ impl fmt::Display for SetupError {
                 write!(f, "{table} exists since {since}, so not in {chosen}")
             }
             SetupProblem::UnreadableRequest(error) => write!(f, "the request cannot be read: {error}"),
+            SetupProblem::UnreadableMessage(name, error) => write!(f, "input {name} is no message: {error}"),
             SetupProblem::NotARequest => f.write_str("what was given as the request is a response"),
         }
     }
@@ -104,7 +110,7 @@ impl Error for SetupError {
         match &self.0 {
             SetupProblem::Invalid(_, Invalid::Syntax(error)) => Some(error),
             SetupProblem::Invalid(_, Invalid::Xml(error)) => Some(error),
-            SetupProblem::UnreadableRequest(error) => Some(error),
+            SetupProblem::UnreadableRequest(error) | SetupProblem::UnreadableMessage(_, error) => Some(error),
             _ => None,
         }
     }

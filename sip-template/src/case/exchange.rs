@@ -2,6 +2,7 @@
 
 use core::fmt;
 
+use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
 use sip_template_syntax::logic::{self, Bits};
 
@@ -10,10 +11,9 @@ use crate::case::encoded::DecodedBytes;
 use crate::case::error::SetupProblem;
 use crate::case::inputs::{Inputs, InputsRef};
 use crate::input::{Invalid, Kind, Value};
-use crate::message::Name;
 use crate::value_type::Methods;
 use crate::{Message, Release, SetupError, Transport};
-use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, Place, Source, TableData};
+use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, Source, TableData};
 
 /// What a row lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,9 +27,28 @@ pub(crate) enum Need {
     RequestField(&'static str),
     ReadableRequest(&'static str),
     RequestPart(&'static str),
+    /// The message in this input is at hand, and this header of it has no such field.
+    InputField(&'static str, &'static str),
+    ReadableInput(&'static str, &'static str),
+    /// A field of this header in another message has an escape or a fold, so only a copy can use it.
+    PlainText(&'static str),
+    /// No number is that much more or less than the one in this header.
+    NumberInRange(&'static str),
     Part(&'static str),
     /// A value type asked for an argument that it did not declare so.
     Argument,
+}
+
+impl Need {
+    /// Whether another message is at hand, and lacks the field.
+    pub fn is_absent_field(self) -> bool {
+        matches!(self, Self::RequestField(_) | Self::InputField(..))
+    }
+
+    /// Whether another message has the field, but it cannot be used.
+    pub fn is_unusable_field(self) -> bool {
+        matches!(self, Self::ReadableRequest(_) | Self::ReadableInput(..) | Self::PlainText(_) | Self::NumberInRange(_))
+    }
 }
 
 impl fmt::Display for Need {
@@ -45,6 +64,10 @@ impl fmt::Display for Need {
             Self::RequestField(header) => write!(f, "this field in the request's {header}"),
             Self::ReadableRequest(header) => write!(f, "a request whose {header} is well-formed"),
             Self::RequestPart(media_type) => write!(f, "a request with a part of type {media_type} and a Content-ID"),
+            Self::InputField(input, header) => write!(f, "this field in the {header} of {input}"),
+            Self::ReadableInput(input, header) => write!(f, "a well-formed {header} in {input}"),
+            Self::PlainText(header) => write!(f, "a field of {header} without backslashes or folds"),
+            Self::NumberInRange(header) => write!(f, "a {header} that leaves a number in range"),
             Self::Part(name) => write!(f, "the part {name} with a Content-ID"),
             Self::Argument => f.write_str("an argument that its value type's ARGUMENTS do not declare"),
         }
@@ -87,6 +110,7 @@ impl<'a> Exchange<'a> {
             request.method().ok_or(SetupError(SetupProblem::NotARequest))?;
             exchange.request = Some(&request);
         }
+        table.messages.iter().try_for_each(|input| exchange.check_message(*input))?;
         Ok(then(&exchange))
     }
 
@@ -154,6 +178,7 @@ impl<'a> Exchange<'a> {
     pub fn kind(&self, source: &Source) -> Kind {
         match source {
             Source::Input(index) => self.table.inputs[usize::from(*index)].kind,
+            Source::Verbatim(place) | Source::Field(place) if place.form == Form::Content => Kind::Bytes,
             _ => Kind::Text,
         }
     }
@@ -183,6 +208,9 @@ impl<'a> Exchange<'a> {
         for (fact, variable) in self.table.facts.iter().zip(logic::FIRST_TABLE_FACT..) {
             let holds = match (fact, self.request) {
                 (Fact::Given(index), _) => self.is_given(*index),
+                (Fact::Dialog, _) => self.choices.dialog.is_some(),
+                // A field that cannot be used still counts, so that the rows which read it say so.
+                (Fact::Known(source), _) => self.resolve(source).err().is_none_or(Need::is_unusable_field),
                 (Fact::Request(method), Some(request)) => request.method() == Some(method),
                 _ => is_true(fact),
             };
@@ -201,6 +229,8 @@ impl<'a> Exchange<'a> {
             Source::Input(index) => self.given_input(index),
             Source::DialogText(field) => self.dialog_text(field).map(Value::Bytes),
             Source::DialogNumber(field) => self.dialog_number(field).map(Value::Number),
+            Source::Verbatim(place) => self.verbatim_field(place),
+            Source::Field(place) => self.field_value(place),
             _ => self.resolve_from_messages(source).map(Value::Bytes),
         }
     }
@@ -229,7 +259,6 @@ impl<'a> Exchange<'a> {
             Source::RemoteInfoPart(media_type) => {
                 self.choices.dialog.ok_or(Need::Dialog)?.remote_info_part(media_type).ok_or(Need::InfoPart(media_type))
             }
-            Source::Request(place) => self.request_field(place),
             Source::RequestPart(media_type) => {
                 let parts = self.request.ok_or(Need::Request)?.parts().map_err(|_| Need::ReadableRequest("body"))?;
                 let id = parts.iter().find(|part| part.0.is(media_type) && !part.0.id.is_empty()).map(|part| part.0.id);
@@ -238,19 +267,5 @@ impl<'a> Exchange<'a> {
             Source::Part(part) => Err(Need::Part(self.table.parts[usize::from(part)].name)),
             _ => Err(Need::Argument),
         }
-    }
-
-    fn request_field(&self, place: &Place) -> Result<&'a [u8], Need> {
-        let request = self.request.ok_or(Need::Request)?;
-        let Some((header, text)) = place.header else {
-            request.request_uri().map_err(|_| Need::ReadableRequest("Request-URI"))?;
-            return request.start_line.field(place.field).ok_or(Need::RequestField("Request-Line"));
-        };
-        let mut values = request.fields().values(Name { header, text });
-        let element = values.next().ok_or(Need::RequestField(text))?.map_err(|_| Need::ReadableRequest(text))?;
-        if header.count() == sip_template_syntax::header::Count::One && values.next().is_some() {
-            return Err(Need::ReadableRequest(text));
-        }
-        element.field(place.field).ok_or(Need::RequestField(text))
     }
 }

@@ -43,6 +43,8 @@ pub enum Host {}
 pub enum HeaderValue {}
 /// The bytes of a body, from anything that is `AsRef<[u8]>`.
 pub enum Bytes {}
+/// Another SIP message: a `&Message`, or its bytes as anything that is `AsRef<[u8]>`.
+pub enum SipMessage {}
 /// Text that no report and no `Debug` output shows. Only a value type can use it.
 pub enum Password {}
 /// Bytes that no report and no `Debug` output shows: bytes, or hex digits as text. Only a value type can use it.
@@ -180,6 +182,18 @@ impl<'a, T: AsRef<[u8]> + ?Sized> Accepted<'a, Bytes> for &'a T {
     #[inline]
     fn into_value(self) -> Value<'a> {
         Value::Bytes(self.as_ref())
+    }
+}
+
+impl<'a, T: AsRef<[u8]> + ?Sized> Accepted<'a, SipMessage> for &'a T {
+    fn into_value(self) -> Value<'a> {
+        Value::Bytes(self.as_ref())
+    }
+}
+
+impl<'a> Accepted<'a, SipMessage> for &crate::Message<'a> {
+    fn into_value(self) -> Value<'a> {
+        Value::Bytes(self.as_bytes())
     }
 }
 

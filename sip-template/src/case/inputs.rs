@@ -74,7 +74,7 @@ impl<'a, const N: usize> Inputs<'a, N> {
 
     pub(crate) fn set_bytes(&mut self, declared: &[InputData], name: &str, bytes: &'a [u8]) -> Result<(), SetupError> {
         let (index, input) = find(declared, name)?;
-        if !matches!(input.kind, Kind::Bytes | Kind::Key) {
+        if !matches!(input.kind, Kind::Bytes | Kind::Key | Kind::Message) {
             return Err(SetupError(SetupProblem::NotBytes(input.name)));
         }
         self.put(index, Value::Bytes(bytes));

@@ -4,9 +4,11 @@ pub(crate) mod describe;
 mod encoded;
 pub(crate) mod error;
 pub(crate) mod exchange;
+pub(crate) mod facts;
 pub mod input;
 pub(crate) mod inputs;
 pub(crate) mod list;
+mod other_messages;
 mod template;
 mod value;
 
@@ -62,7 +64,7 @@ impl<'a> Case<'a> {
         self.inputs.set(self.choices.table.inputs, name, text)
     }
 
-    /// Sets an input that is a body part or a key from its bytes.
+    /// Sets an input that is a body part, a message or a key from its bytes.
     ///
     /// # Errors
     /// If the table has no such input, or the input takes text.

@@ -47,7 +47,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    fn counting_entries(&self, rows: &'static HeaderRows) -> impl Iterator<Item = &'static EntryRows> {
+    pub(super) fn counting_entries(&self, rows: &'static HeaderRows) -> impl Iterator<Item = &'static EntryRows> {
         rows.entries.iter().filter(|entry| self.presence(entry.presence).is_some() || self.active.has_any(entry.rows))
     }
 

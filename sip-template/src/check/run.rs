@@ -8,9 +8,9 @@ use sip_template_syntax::table::{Fact, Field, RowId, RowSet, TableData};
 
 use super::reporter::{Callback, Listener};
 use super::{CheckError, Checker, Circumstance, Detail, Outcome, Purpose};
-use crate::case::Choices;
 use crate::case::exchange::{Exchange, Need};
 use crate::case::inputs::InputsRef;
+use crate::case::{Choices, facts};
 use crate::message::Body;
 use crate::{Message, ParseError, ParseErrorKind, Row, Transport};
 
@@ -136,7 +136,9 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
         },
         Fact::Body => !message.rest.is_empty(),
         Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
-        Fact::Given(_) => false,
+        Fact::StatusFrom(least) => message.status() >= Some(*least),
+        Fact::Has(fact) => facts::holds(fact, message),
+        Fact::Given(_) | Fact::Dialog | Fact::Known(_) => false,
     };
     let assigned = &[const { Cell::new(None) }; limits::BODY_PARTS];
     let active = &table.guards.active_rows(exchange.state(is_true));
@@ -144,6 +146,7 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
     checker.assign_parts();
     checker.start_line();
     checker.headers(table.headers, message.fields());
+    checker.copied_headers_and_body();
     checker.parts();
     #[cfg(feature = "alloc")]
     checker.show_rows();

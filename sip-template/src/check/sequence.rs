@@ -3,10 +3,11 @@
 use sip_template_syntax::element::{self, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, text};
+use sip_template_syntax::{compare, copy, text};
 
 use super::context::FieldContext;
 use super::context::end_of;
+use super::copy::values;
 use super::{Checker, Detail, Reporter};
 use crate::Verdict;
 use crate::case::describe::{Described, Origin};
@@ -57,10 +58,9 @@ impl<'m, I: Iterator<Item = &'m [u8]>> Cursor<'m, I> {
 }
 
 #[inline]
-fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8], is_returned_via: bool) -> bool {
+fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8]) -> bool {
     found == wanted
         || match (element::parse(grammar, found), element::parse(grammar, wanted)) {
-            (Ok(found), Ok(wanted)) if is_returned_via => compare::returns_via(&found, &wanted),
             (Ok(found), Ok(wanted)) => compare::equals(grammar, &found, &wanted),
             _ => false,
         }
@@ -82,7 +82,7 @@ impl<'m> Checker<'_, 'm> {
                     let mismatch =
                         || found.mismatch(entry, format_args!("{}", Described(self.exchange, item)), reporter);
                     entry.map_or_else(mismatch, |entry| {
-                        let same = |wanted: &[u8]| same_entry(grammar, entry, wanted, false);
+                        let same = |wanted: &[u8]| same_entry(grammar, entry, wanted);
                         self.against_pattern(pieces, entry, context.form, reporter, same, mismatch)
                     })
                 }
@@ -95,6 +95,15 @@ impl<'m> Checker<'_, 'm> {
                     }
                     Err(need) => return reporter.needs(need),
                 },
+                Expect::SameAs { original, .. } => match self.copied(original, &mut found, reporter) {
+                    Ok(verdict) => verdict,
+                    Err(need) => return reporter.needs(need),
+                },
+                Expect::HopsWithRows => {
+                    let hops = context.header.into_iter().flat_map(|header| self.counting_entries(header.rows));
+                    hops.for_each(|_| _ = found.take());
+                    Verdict::Pass
+                }
                 _ => Verdict::Fail,
             };
             if next == Verdict::Fail {
@@ -119,7 +128,7 @@ impl<'m> Checker<'_, 'm> {
         }
         for wanted in split_list(list) {
             let entry = found.take();
-            if !entry.is_some_and(|entry| same_entry(found.grammar, entry, wanted, false)) {
+            if !entry.is_some_and(|entry| same_entry(found.grammar, entry, wanted)) {
                 let (wanted, origin) = (text::verbatim(wanted), Origin(self.exchange, source));
                 let mismatch = || found.mismatch(entry, format_args!("{wanted}{origin}"), reporter);
                 return self.unfit_input(source, form, list).unwrap_or_else(mismatch);
@@ -128,28 +137,33 @@ impl<'m> Checker<'_, 'm> {
         Verdict::Pass
     }
 
-    pub(super) fn echo_sequence(
+    /// The entries that are copies of another message's list.
+    fn copied(
         &self,
         place: &Place,
-        context: &FieldContext<'_, 'm>,
+        found: &mut Cursor<'m, impl Iterator<Item = &'m [u8]>>,
         reporter: Reporter<'_>,
-    ) -> Verdict {
-        let (Some(request), Some((header, text))) = (self.exchange.request, place.header) else {
-            return reporter.needs(Need::Request);
-        };
-        let mut found = cursor(context);
-        for original in request.fields().values(Name { header, text }) {
-            let Ok(original) = original else { return reporter.needs(Need::ReadableRequest(text)) };
-            let entry = found.take();
-            let is_returned_via = found.grammar == Grammar::Via && found.count == 1 && !self.message.is_request();
-            if !entry.is_some_and(|entry| same_entry(found.grammar, entry, original.raw, is_returned_via)) {
-                return found.mismatch(
-                    entry,
-                    format_args!("{} (as in the request)", text::verbatim(original.raw)),
-                    reporter,
-                );
+    ) -> Result<Verdict, Need> {
+        let (header, text) = place.header.ok_or(Need::Argument)?;
+        let (name, message) = (Name { header, text }, self.exchange.message_name(place));
+        self.exchange.with_message(place, |original| {
+            if original.fields().values(name).any(|value| value.is_err()) {
+                return Err(self.exchange.unreadable(place));
             }
-        }
-        found.finish(Verdict::Pass, reporter)
+            if (0..place.offset).any(|_| found.take().is_none()) {
+                return Ok(found.mismatch(None, format_args!("one that {message} does not have"), reporter));
+            }
+            let removed = usize::try_from(-place.offset).unwrap_or(0);
+            for (number, wanted) in values(original, name).enumerate().skip(removed) {
+                let (entry, is_via) = (found.take(), found.grammar == Grammar::Via);
+                let changes = is_via.then(|| self.via_changes(original, number == 0, found.count == 1));
+                let is_copy = |entry| copy::same_value(found.grammar, entry, wanted, changes.unwrap_or_default());
+                if !entry.is_some_and(is_copy) {
+                    let words = format_args!("{} (as in {message})", text::verbatim(wanted));
+                    return Ok(found.mismatch(entry, words, reporter));
+                }
+            }
+            Ok(Verdict::Pass)
+        })
     }
 }

@@ -82,7 +82,8 @@ impl<'m> Checker<'_, 'm> {
                 chars::decimal(context.unquoted(bytes)).is_some_and(|it| (*least..=*most).contains(&it)),
                 bytes,
             ),
-            Expect::SameAs { original, otherwise } => self.copy(original, otherwise, found, context, reporter),
+            Expect::SameAs { .. } => self.copy(expect, found, context, reporter),
+            Expect::Rest(rest) => self.rest_of_header(rest, context, reporter),
             Expect::BodyLength => match self.message.rest.len() {
                 length if chars::decimal(bytes).is_some_and(|declared| declared as usize == length) => Verdict::Pass,
                 length => reporter.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
@@ -96,7 +97,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Endpoint(host, port) => self.endpoint(host, port, bytes, context, reporter),
             Expect::Custom(custom) => value_type::check(self, custom, context.form, bytes, context.element, reporter),
             Expect::Xml(pattern) => self.xml(pattern, bytes, reporter),
-            Expect::Line(_) => reporter.fail(bytes, Detail::Row),
+            Expect::Line(_) | Expect::HopsWithRows => reporter.fail(bytes, Detail::Row),
         }
     }
 
@@ -118,7 +119,7 @@ impl<'m> Checker<'_, 'm> {
         reporter: Reporter<'_>,
     ) -> Verdict {
         match expect {
-            Expect::Nothing | Expect::Absent | Expect::Optional(_) => Verdict::Pass,
+            Expect::Nothing | Expect::Absent | Expect::Optional(_) | Expect::Rest(_) => Verdict::Pass,
             Expect::Not(_) if matches!(context.field, Field::Member | Field::Feature | Field::UriParameter) => {
                 Verdict::Pass
             }
@@ -127,7 +128,7 @@ impl<'m> Checker<'_, 'm> {
             }
             Expect::OneOf(choices) => self.one_of(choices, None, context, reporter),
             Expect::Entries(items) => self.sequence(items, context, reporter),
-            Expect::SameAs { original, otherwise } => self.copy(original, otherwise, None, context, reporter),
+            Expect::SameAs { .. } => self.copy(expect, None, context, reporter),
             _ => reporter.fail(context.anchor, Detail::Absent),
         }
     }

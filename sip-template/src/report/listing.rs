@@ -70,13 +70,9 @@ pub(super) fn rows_over_unknown_facts(exchange: &Exchange<'_>) -> (RowSet, RowSe
         Some(_) => [Bits::one(logic::UDP), Bits::one(logic::TCP)],
         None => [Bits::NONE; 2],
     };
-    let with = |chosen: Option<&Fact>| {
-        exchange.state(|fact| match (fact, chosen) {
-            (Fact::Body, Some(Fact::BodyOf(_))) => true,
-            _ => chosen.is_some_and(|chosen| core::ptr::eq(fact, chosen)),
-        })
-    };
-    let choices = || table.facts.iter().map(Some).chain([None]);
+    let with = |chosen: Option<&Fact>| exchange.state(|fact| chosen.is_some_and(|chosen| chosen.implies(fact)));
+    let is_open = |fact: &&Fact| fact.is_about_message() || matches!(fact, Fact::Request(_));
+    let choices = || table.facts.iter().filter(is_open).map(Some).chain([None]);
     let states = || choices().flat_map(|a| choices().map(move |b| with(a).or(with(b))));
     let mut all = states().flat_map(|state| transports.map(|transport| table.guards.active_rows(state.or(transport))));
     let first = all.next().unwrap_or(RowSet::EMPTY);

@@ -2,9 +2,9 @@
 
 use core::fmt;
 
-use sip_template_syntax::table::{Custom, Escape, Expect, Field, RowId};
+use sip_template_syntax::table::{Custom, Escape, Field, RowId};
 
-use super::{Arguments, Missing, input_name};
+use super::{Arguments, input_name};
 use crate::build::escape::write_value;
 use crate::build::plan::WriteFn;
 use crate::build::sink::put_formatted;
@@ -28,6 +28,7 @@ pub(crate) trait Surroundings {
     fn has_parameter(&self, name: &str) -> bool;
     fn parameter(&self, name: &str, out: &mut Output<'_>) -> Result<(), BuildError>;
     fn method(&self, out: &mut Output<'_>) -> Result<(), BuildError>;
+    fn status(&self) -> Result<u16, BuildError>;
     fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError>;
     fn part_id(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError>;
     fn part_content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError>;
@@ -72,9 +73,14 @@ impl Draft<'_> {
         self.surroundings.has_parameter(name)
     }
 
-    /// Streams the request's method into `sink`. Its row must be a literal or an input.
+    /// Streams the request's method into `sink`.
     pub fn method(&self, sink: &mut dyn Sink) -> Result<(), BuildError> {
         self.surroundings.method(&mut Output::to(sink))
+    }
+
+    /// The response's status code.
+    pub fn status(&self) -> Result<u16, BuildError> {
+        self.surroundings.status()
     }
 
     /// Streams the whole body into `sink`. A value type that stands within the body cannot ask for it.
@@ -129,14 +135,18 @@ impl Surroundings for WrittenRow<'_> {
     }
 
     fn method(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
-        let exchange = self.builder.exchange;
-        let method = self.builder.written.iter().map(|row| exchange.table.row(row)).find_map(|row| match &row.expect {
-            Expect::Is(source) if row.field == Field::Method && row.header == "Request-Line" => Some(source),
-            _ => None,
-        });
-        let unknown = BuildError::unfit(None, "its value type needs a request whose method is a literal or an input");
-        let method = exchange.resolve(method.ok_or(unknown)?).map_err(Missing)?;
-        write_value(out, &method, &Escape::Trusted).map_err(|_| unknown)
+        let table = self.builder.exchange.table;
+        if !table.is_request || table.row(self.row).field == Field::Method && table.row(self.row).header != "CSeq" {
+            return Err(BuildError::unfit(None, "its value type reads a method that no other row writes"));
+        }
+        self.builder.run(self.builder.plan.method_or_status, out)
+    }
+
+    fn status(&self) -> Result<u16, BuildError> {
+        if self.builder.exchange.table.row(self.row).field == Field::StatusCode {
+            return Err(BuildError::unfit(None, "its value type reads the status code that it stands for"));
+        }
+        self.builder.status()
     }
 
     fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {

@@ -22,7 +22,7 @@ use crate::build::escape::write_value;
 pub use crate::build::sink::from_fn as sink;
 use crate::case::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
-use crate::{BuildError, HeaderValue, Host, Sink, Uri, Verdict};
+use crate::{BuildError, HeaderValue, Host, Message, Sink, Uri, Verdict};
 
 /// A value that both writes a field and checks it.
 ///
@@ -197,6 +197,11 @@ impl<'a> Arguments<'a> {
     pub(crate) fn request_value(&self, header: &'static str) -> Result<HeaderValue<'a>, Missing> {
         let first = self.exchange.request.ok_or(Missing(Need::Request))?.values(header).next();
         first.ok_or(Missing(Need::RequestField(header)))?.map_err(|_| Missing(Need::ReadableRequest(header)))
+    }
+
+    /// A `SipMessage` argument: an input of that type, or `request`.
+    pub fn message(&self, index: usize) -> Result<Message<'a>, Missing> {
+        Message::parse(self.bytes(index)?).map_err(|_| Missing(Need::Argument))
     }
 
     /// Streams a `Key` argument into `sink`.

@@ -37,15 +37,6 @@ pub fn field(form: Form, found: &[u8], wanted: &[u8]) -> bool {
     }
 }
 
-/// Whether two fields, both as messages have them, mean the same.
-pub fn echoed(form: Form, found: &[u8], original: &[u8]) -> bool {
-    match form {
-        Form::Quoted => unquoted(found) == unquoted(original),
-        Form::DisplayName | Form::Parameter if original.starts_with(b"\"") => same_parameter_value(found, original),
-        _ => field(form, found, original),
-    }
-}
-
 /// Whether both branches start with the magic cookie or neither does. Its case matters (RFC 3261 8.1.1.7).
 pub fn same_cookie(a: &[u8], b: &[u8]) -> bool {
     let has_cookie = |branch| unquoted(branch).as_bytes().starts_with(b"z9hG4bK");
@@ -80,25 +71,6 @@ pub fn equals(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bo
         || includes(grammar, found, wanted) && found.each_parameter().all(|parameter| has_parameter(wanted, parameter))
 }
 
-/// Whether `found` is the top Via `sent`, as a server may return it: with `received` set and `rport` filled in
-/// (RFC 3261 18.2.1, RFC 3581).
-pub fn returns_via(found: &Element<'_>, sent: &Element<'_>) -> bool {
-    let asks_for_port = sent.parameter(b"rport").is_some_and(<[u8]>::is_empty);
-    let is_servers = |parameter: Parameter<'_>| {
-        parameter.name.eq_ignore_ascii_case(b"received")
-            && matches!(host::parse(parameter.value), Ok(host::Host::Ip(_)))
-            || asks_for_port
-                && parameter.name.eq_ignore_ascii_case(b"rport")
-                && matches!(host::take_port(parameter.value), Ok((_, [])))
-    };
-    let is_replaced =
-        |name: &[u8]| found.each_parameter().any(|it| it.name.eq_ignore_ascii_case(name) && is_servers(it));
-    same_main_value(Grammar::Via, found, sent)
-        && found.parameter(b"branch").zip(sent.parameter(b"branch")).is_none_or(|(a, b)| same_cookie(a, b))
-        && sent.each_parameter().all(|parameter| has_parameter(found, parameter) || is_replaced(parameter.name))
-        && found.each_parameter().all(|parameter| has_parameter(sent, parameter) || is_servers(parameter))
-}
-
 /// Whether what stands before the parameters means the same. A display name does not count.
 #[inline]
 pub fn same_main_value(grammar: Grammar, found: &Element<'_>, wanted: &Element<'_>) -> bool {
@@ -127,7 +99,7 @@ pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
 }
 
 /// Whether `element` has the parameter, each time with this value. A boundary's value carries no meaning.
-fn has_parameter(element: &Element<'_>, wanted: Parameter<'_>) -> bool {
+pub(crate) fn has_parameter(element: &Element<'_>, wanted: Parameter<'_>) -> bool {
     let mut named = element.each_parameter().filter(|found| found.name.eq_ignore_ascii_case(wanted.name)).peekable();
     let is = |name: &[u8]| wanted.name.eq_ignore_ascii_case(name);
     let same_q = |value: &[u8]| is(b"q") && without_trailing_zeros(value) == without_trailing_zeros(wanted.value);
@@ -150,7 +122,7 @@ fn without_trailing_zeros(mut number: &[u8]) -> &[u8] {
 }
 
 /// Case matters only between two quoted strings (RFC 3261 7.3.1).
-fn same_parameter_value(a: &[u8], b: &[u8]) -> bool {
+pub(crate) fn same_parameter_value(a: &[u8], b: &[u8]) -> bool {
     if a.starts_with(b"\"") && b.starts_with(b"\"") {
         return unquoted(a) == unquoted(b);
     }

@@ -6,6 +6,7 @@
 
 pub mod chars;
 pub mod compare;
+pub mod copy;
 pub mod element;
 pub mod error;
 pub mod form;

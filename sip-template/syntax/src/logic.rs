@@ -4,7 +4,7 @@
 //! this one solver.
 
 /// How many variables there are: 128 conditions, then the facts of an exchange and the releases.
-pub const VARIABLES: usize = 192;
+pub const VARIABLES: usize = 256;
 
 /// The number of the first fact.
 pub const FIRST_FACT: usize = 128;
@@ -15,7 +15,7 @@ pub const TCP: usize = FIRST_FACT + 1;
 /// The number of the first fact that a table defines.
 pub const FIRST_TABLE_FACT: usize = FIRST_FACT + 2;
 /// Variable `FIRST_RELEASE + n` says that the release is `n` or later.
-pub const FIRST_RELEASE: usize = 160;
+pub const FIRST_RELEASE: usize = 224;
 /// The oldest release that can be named.
 pub const OLDEST_RELEASE: u8 = 4;
 /// The newest release that can be named.
@@ -23,13 +23,13 @@ pub const NEWEST_RELEASE: u8 = 21;
 
 /// A set of variables: the conditions, and the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Bits(pub u128, pub u64);
+pub struct Bits(pub u128, pub u128);
 
 impl Bits {
     /// The empty set.
     pub const NONE: Self = Self(0, 0);
     /// Every release variable.
-    pub const RELEASES: Self = Self(0, u64::MAX << (FIRST_RELEASE - FIRST_FACT));
+    pub const RELEASES: Self = Self(0, u128::MAX << (FIRST_RELEASE - FIRST_FACT));
 
     /// The set of one variable.
     #[inline]
@@ -40,7 +40,7 @@ impl Bits {
     /// The release variables that hold at `release`.
     #[inline]
     pub const fn up_to_release(release: u8) -> Self {
-        Self(0, ((2u64 << release) - 1) << (FIRST_RELEASE - FIRST_FACT))
+        Self(0, ((2u128 << release) - 1) << (FIRST_RELEASE - FIRST_FACT))
     }
 
     /// The union.

@@ -1,8 +1,10 @@
 //! The template language and the runtime under it, in small templates.
 
+mod copies;
 mod derived;
 mod edits;
 mod expansion;
+mod facts;
 mod forms;
 mod fuzz_findings;
 mod hostile;

@@ -60,6 +60,7 @@ impl Resolver<'_, '_> {
             ValueKind::Number(number) => self.number(*number, value.span),
             ValueKind::Range(..) => self.errors.fail(value.span, format!("write `in_range({})`", value.text)),
             ValueKind::Type(path, arguments) => self.value_type(value, path, arguments),
+            ValueKind::Offset(copy, offset) => self.same_as(copy, *offset),
             ValueKind::And(terms) => self.all(terms),
             ValueKind::Form(form, arguments) if !form.is_source() => self.form(value, *form, arguments.as_deref()),
             _ => self.sourced(value),
@@ -140,9 +141,7 @@ impl Resolver<'_, '_> {
                 let Meaning { expect, write } = self.value(inner)?;
                 Ok(Meaning { expect: Expect::Every(keep(expect)), write })
             }
-            (SameAsRequest, None) | (SameAsRequestOr, Some([_])) => {
-                self.same_as_request(value, arguments.and_then(<[Value]>::first))
-            }
+            (SameAsRequest | SameAsRequestOr | SameAs, _) => self.same_as(value, 0),
             (BodyLength, None) => only_for(self.header() == Some(Header::ContentLength), "Content-Length")
                 .map(|()| Meaning::new(Expect::BodyLength, Vec::new())),
             (Cid, Some([part])) => {

@@ -33,6 +33,12 @@ impl Resolver<'_, '_> {
         let (mut expects, mut steps) = (Vec::new(), Vec::new());
         for item in split_list(written.as_bytes()).map(String::from_utf8_lossy) {
             if let [Segment::Hole(hole)] = &segments(&item, span, self.errors)?[..] {
+                if let Some(list) = self.list_of_message(&hole.cell.value) {
+                    let Meaning { expect, write } = list?;
+                    expects.push(expect);
+                    steps.extend(if let super::Write::Steps(written) = write { written } else { Vec::new() });
+                    continue;
+                }
                 let (source, found) = self.source(&hole.cell.value)?;
                 let escape = self.escape(found).ok_or_else(|| {
                     self.wrong_type(&hole.cell.value, found, &|kind| {

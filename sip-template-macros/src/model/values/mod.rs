@@ -17,14 +17,14 @@ use std::collections::BTreeSet;
 
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
-use sip_template_syntax::table::{Expect, Fact};
+use sip_template_syntax::table::{Expect, Fact, Source};
 
 pub use self::capture::{Capture, CaptureType};
 pub use self::sdp::{has_whole_sdp, line_letter, sdp_sections};
 pub use self::step::{Step, around, inputs_of, text};
 pub use self::value_type::ValueTypeCall;
 use super::inputs::VisibleInputs;
-use super::{Field, Model, NodeId, Row, RowId};
+use super::{Field, Model, NodeId, Origin, Row, RowId};
 use crate::errors::Errors;
 use crate::keep::keep_all;
 use crate::parse::ValueForm;
@@ -96,6 +96,14 @@ pub struct Shared {
     pub calls: RefCell<Vec<ValueTypeCall>>,
 }
 
+impl Shared {
+    /// Notes that a row or a fact reads this input of type `SipMessage`, or the request.
+    fn note_message(&self, message: Option<u8>) {
+        self.used_inputs.borrow_mut().extend(message);
+        self.uses_request.set(self.uses_request.get() || message.is_none());
+    }
+}
+
 pub struct Values {
     /// The value of each row. It is `None` for a header row, a removal, and a value with an error.
     pub rows: Vec<Option<ResolvedValue>>,
@@ -148,6 +156,11 @@ pub fn resolve(model: &Model<'_>, errors: &Errors) -> Values {
         .facts
         .iter()
         .filter_map(|fact| if let Fact::Given(input) = fact { Some(*input) } else { None });
+    for fact in &model.conditions.facts {
+        if let Fact::Known(Source::Verbatim(place)) = fact {
+            shared.note_message(place.message);
+        }
+    }
     let transport = model.inputs.transport().filter(|_| model.conditions.uses_transport);
     shared.used_inputs.borrow_mut().extend(given.chain(transport));
     let rows: Vec<_> = (0..model.rows.len()).map(|row| resolve_row(model, row, &shared, errors)).collect();
@@ -158,6 +171,9 @@ fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -
     let row = &model.rows[id];
     let (spec, cell) = (row.field()?, row.value.as_ref().filter(|_| !row.is_removal)?);
     let (properties, field, form) = (RefCell::default(), spec.field, spec.form);
+    // The first field of a whole copy has reported what is wrong with the cell.
+    let repeated = Errors::default();
+    let errors = if row.is_whole_copy && row.origin == Origin::Implied { &repeated } else { errors };
     let resolver = Resolver {
         model,
         errors,

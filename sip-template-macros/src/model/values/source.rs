@@ -53,6 +53,8 @@ impl Resolver<'_, '_> {
 
     pub(super) fn source(&self, value: &Value) -> Checked<(Source, Type)> {
         match &value.kind {
+            ValueKind::Name(name) if name == "request" => self.message_field(value, name, &[]),
+            ValueKind::Field(message, names) => self.message_field(value, message, names),
             ValueKind::Name(name) => match self.inputs().find(name) {
                 Some((_, input)) if input.is_faulty => Err(Reported),
                 Some((index, input)) => {
@@ -112,7 +114,8 @@ impl Resolver<'_, '_> {
         let message = if let Some(form) = ValueForm::named(word, true).filter(|form| form.is_source()) {
             form.usage()
         } else if word.split('.').next() == Some("request") {
-            "of the request, a cell can name `same_as_request` or `request.content_id(\"type/subtype\")`".to_string()
+            "of the request, a cell can name `request.Header.field` or `request.content_id(\"type/subtype\")`"
+                .to_string()
         } else if let Some(name) = word.strip_prefix("dialog.") {
             let known =
                 [&DialogText::NAMED.map(DialogText::name)[..], &DialogNumber::NAMED.map(DialogNumber::name)].concat();
@@ -159,6 +162,9 @@ impl Resolver<'_, '_> {
 
     /// A source as the whole value.
     pub(super) fn sourced(&self, value: &Value) -> Checked<Meaning> {
+        if let Some(list) = self.list_of_message(value) {
+            return list;
+        }
         let (source, found) = self.source(value)?;
         if self.form == Form::HostPort && found == Type::Input(Kind::Host) {
             return self.endpoint("", value, None);
@@ -190,6 +196,9 @@ impl Resolver<'_, '_> {
         if matches!(found.kind(), Uris | Routes) && matches!(self.within, Within::XmlAttribute | Within::XmlContent) {
             let mend = format!("put `_each=\"{name}\"` on the element that is to stand once for each of its items");
             return self.errors.add(value.span, format!("`{name}` is a list; {mend}"));
+        }
+        if found.kind() == Message {
+            return self.errors.add(value.span, format!("`{name}` is a whole message; write `same_as({name})`"));
         }
         let fitting = [Text, Uri, Routes, Host, U16, U32, Transport, HeaderValue, Bytes, Markup]
             .into_iter()

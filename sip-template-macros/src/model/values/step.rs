@@ -1,7 +1,7 @@
 //! The steps that write a value. `emit` turns each into a line of the builder.
 
 use sip_template_syntax::form::Form;
-use sip_template_syntax::table::{Custom, Escape, Source};
+use sip_template_syntax::table::{Custom, Escape, Rest, Source};
 
 use crate::model::RowId;
 
@@ -20,6 +20,8 @@ pub enum Step {
     /// Any number of items.
     Items(Source, Escape, RowId),
     Put(Source, Escape, RowId),
+    /// What a copy covers beside the rows.
+    Rest(&'static Rest, RowId),
     /// The first choice whose values are at hand, or else the last.
     FirstOf(Vec<Vec<Step>>),
     /// A fresh identifier.
@@ -51,7 +53,11 @@ pub fn around(before: &[Step], steps: Vec<Step>, after: &str) -> Vec<Step> {
 
 /// The inputs that `steps` may write. Of a choice, the first counts.
 pub fn inputs_of(steps: &[Step]) -> Vec<u8> {
-    let input = |source: &Source| if let Source::Input(input) = source { Some(*input) } else { None };
+    let input = |source: &Source| match source {
+        Source::Input(input) => Some(*input),
+        Source::Verbatim(place) | Source::Field(place) => place.message,
+        _ => None,
+    };
     let inputs = |step: &Step| match step {
         Step::Put(source, ..) | Step::Items(source, ..) => Vec::from_iter(input(source)),
         Step::When(_, steps) | Step::Unless(_, steps) | Step::List(_, steps) | Step::Valid(_, steps, _) => {
@@ -60,7 +66,7 @@ pub fn inputs_of(steps: &[Step]) -> Vec<u8> {
         Step::FirstOf(choices) => choices.first().map_or(Vec::new(), |steps| inputs_of(steps)),
         Step::Each(list, steps, _) => [vec![*list], inputs_of(steps)].concat(),
         Step::Custom(custom, ..) => custom.arguments.iter().filter_map(input).collect(),
-        Step::Text(_) | Step::Item | Step::Id(_) | Step::Boundary(_) => Vec::new(),
+        Step::Text(_) | Step::Rest(..) | Step::Item | Step::Id(_) | Step::Boundary(_) => Vec::new(),
     };
     steps.iter().flat_map(inputs).collect()
 }

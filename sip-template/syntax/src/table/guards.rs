@@ -3,18 +3,6 @@
 use super::{RowId, RowSet, Rows, set_bits};
 use crate::logic::Bits;
 
-/// Something about the exchange that a Cond cell can name.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Fact {
-    /// The request has this method.
-    Request(&'static str),
-    Body,
-    /// The body has a part of this media type.
-    BodyOf(&'static str),
-    /// The input of this number was set.
-    Given(u8),
-}
-
 /// When each row counts.
 pub struct Guards {
     /// The rows that always apply.
@@ -37,7 +25,7 @@ impl Guards {
     pub fn active_rows(&self, state: Bits) -> RowSet {
         let mut applying = RowSet::EMPTY;
         applying.insert_all(&self.always);
-        let state = [state.0 as u64, (state.0 >> 64) as u64, state.1, 0];
+        let state = [state.0 as u64, (state.0 >> 64) as u64, state.1 as u64, (state.1 >> 64) as u64];
         let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
         for block in self.blocks {
             let holding =

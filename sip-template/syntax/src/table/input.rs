@@ -52,6 +52,8 @@ pub enum Kind {
     Key,
     /// No input, but the name of one of the table's body parts.
     Part,
+    /// Another SIP message.
+    Message,
 }
 
 /// What a message travels on.

@@ -6,6 +6,8 @@ pub struct BuildLayout {
     /// Whether the transport decides a row that writes something.
     pub needs_transport: bool,
     pub body: Container,
+    /// The rows that make the whole body a copy.
+    pub copied_body: Rows,
     pub parts: &'static [PartLayout],
     pub optional: &'static [OptionalRow],
     pub siblings: &'static [Sibling],

@@ -4,9 +4,12 @@
 
 mod body;
 mod dialog;
+mod fact;
 mod guards;
+
 mod input;
 mod layout;
+mod place;
 mod row;
 mod row_set;
 mod value;
@@ -15,12 +18,14 @@ pub use self::body::{
     Hole, LinePattern, LineToken, PartRows, SdpSection, XmlAttribute, XmlEach, XmlElement, XmlPattern,
 };
 pub use self::dialog::{DialogNumber, DialogText};
-pub use self::guards::{Block, Fact, Guards};
+pub use self::fact::{Fact, HeaderFact};
+pub use self::guards::{Block, Guards};
 pub use self::input::{DefaultValue, InputData, Kind, Transport};
 pub use self::layout::{BuildLayout, Container, OptionalRow, PartLayout, Sibling};
+pub use self::place::{Place, Rest};
 pub use self::row::{EntryRows, Field, HeaderRows, Presence, PresenceRows, RowData};
 pub use self::row_set::{RowId, RowSet, Rows, part_numbers, set_bits};
-pub use self::value::{Custom, Escape, Expect, HostRule, Piece, Place, PortRule, Source};
+pub use self::value::{Custom, Escape, Expect, HostRule, Piece, PortRule, Source};
 use crate::logic::Rule;
 
 /// All that the matcher knows of a template.
@@ -42,12 +47,18 @@ pub struct TableData {
     /// The input of type `Transport`, if a row depends on it.
     pub transport: Option<u8>,
     pub uses_request: bool,
+    /// The inputs of type `SipMessage` that some row reads.
+    pub messages: &'static [u8],
     pub captures: &'static [&'static str],
     pub rows: &'static [RowData],
     pub guards: Guards,
     pub is_request: bool,
     pub start_line: HeaderRows,
     pub headers: &'static [HeaderRows],
+    /// The rows of `other-headers`.
+    pub other_headers: Rows,
+    /// The rows that make the whole body a copy.
+    pub copied_body: Rows,
     /// The Message-body rows themselves.
     pub body: PresenceRows,
     /// A multipart comes before the parts within it.

@@ -54,6 +54,10 @@ pub enum Field {
     Whole,
     Parameter(&'static str),
     AllParameters,
+    /// What a copy of a whole header covers beside the fields that have rows.
+    OtherParameters,
+    /// The headers that have no row.
+    OtherHeaders,
     /// A feature tag (RFC 3840).
     Feature,
     UriParameter,

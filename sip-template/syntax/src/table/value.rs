@@ -1,8 +1,7 @@
 //! What a row accepts, and where its values come from.
 
-use super::{DialogNumber, DialogText, Field, LinePattern, XmlPattern};
+use super::{DialogNumber, DialogText, LinePattern, Place, Rest, XmlPattern};
 use crate::form::Form;
-use crate::header::Header;
 
 /// What a row accepts in its field.
 #[derive(Clone, Copy)]
@@ -34,11 +33,15 @@ pub enum Expect {
     },
     /// A number from the first to the second.
     Range(u32, u32),
-    /// A copy of a field of the request. `otherwise` holds where the request lacks that field.
+    /// A copy of a field of another message. `otherwise` holds where that message lacks that field.
     SameAs {
         original: &'static Place,
         otherwise: &'static Expect,
     },
+    /// The rest of a copy.
+    Rest(&'static Rest),
+    /// As an item of [`Entries`](Self::Entries): the hops of Via that have rows of their own.
+    HopsWithRows,
     BodyLength,
     /// A cid URL that leads to the part of this number.
     Link(u8),
@@ -50,7 +53,7 @@ pub enum Expect {
 }
 
 /// Where a value comes from.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Source {
     Literal(&'static str),
@@ -60,19 +63,14 @@ pub enum Source {
     DialogNumber(DialogNumber),
     /// The Content-ID of the part of this media type in the other party's latest INFO.
     RemoteInfoPart(&'static str),
-    Request(&'static Place),
+    /// A field of another message as it is spelled there, for a copy.
+    Verbatim(&'static Place),
+    /// What a field of another message means, as an input would hold it.
+    Field(&'static Place),
     /// The Content-ID of the request's part of this media type.
     RequestPart(&'static str),
     /// The Content-ID of one of this message's parts.
     Part(u8),
-}
-
-/// A field of the request.
-#[derive(Clone, Copy)]
-pub struct Place {
-    /// The header with its name, or `None` for the request line.
-    pub header: Option<(Header, &'static str)>,
-    pub field: Field,
 }
 
 /// How a value is made safe for the place that it is written to.
