@@ -2,7 +2,7 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use sip_template_syntax::table::{Rest, Source};
+use sip_template_syntax::table::{Demand, Rest, Source};
 
 use super::constant::Constant;
 use crate::lower::{PartSteps, Plan};
@@ -79,6 +79,10 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
             let (function, row) = (function(steps), number(row));
             quote!(__w.each(#input, #function, #row);)
         }
+        Step::Demanded(demands, steps, row) => {
+            let (demands, function, row) = (<[Demand]>::tokens(demands), function(steps), number(row));
+            quote!(__w.demanded(const { &#demands }, #function, #row);)
+        }
         Step::Boundary(part) => {
             let part = part.tokens();
             quote!(__w.boundary(#part);)
@@ -113,7 +117,7 @@ fn is_at_hand(steps: &[Step]) -> TokenStream {
             let is_skipped = if matches!(step, Step::When(..)) { quote!(!(#is_written)) } else { is_written };
             Some(quote!((#is_skipped || #inner)))
         }
-        Step::List(_, steps) | Step::Valid(_, steps, _) => Some(is_at_hand(steps)),
+        Step::List(_, steps) | Step::Valid(_, steps, _) | Step::Demanded(_, steps, _) => Some(is_at_hand(steps)),
         Step::Each(input, steps, _) => {
             let (list, inner) = (source(&Source::Input(*input)), is_at_hand(steps));
             Some(quote!(__w.is_at_hand(#list) && #inner))

@@ -76,6 +76,7 @@ structs! {
     Container { content_types multiparts children }
     PartLayout { presence container }
     OptionalRow { row members links }
+    Demand { expect input why }
     Sibling { row name has_value_type }
 }
 
@@ -88,7 +89,7 @@ enums! {
     Presence { Required Forbidden Optional IfDemanded }
     Field {
         Presence(presence) Method RequestUri Version StatusCode ReasonPhrase Value DisplayName SentBy CSeqNumber Whole
-        Parameter(name) AllParameters OtherParameters OtherHeaders Feature UriParameter Member Sequence Content MediaLine Line Payload(name)
+        Parameter(name) AllParameters OtherParameters OtherHeaders NamedMember(name) Feature UriParameter Member Sequence Content MediaLine Line Payload(name)
     }
     Form {
         Token Method CallId ContentId Number(grammar) StatusCode Version Protocol HostPort Uri RequestUri Phrase
@@ -101,7 +102,7 @@ enums! {
     Expect {
         Nothing Any NonEmpty Flag Absent Optional(inner) All(terms) OneOf(choices) Every(inner) Not(inner) Is(source)
         Pattern(pieces) Entries(items) Among(input) Prefix { prefix is_case_sensitive } Range(least most)
-        SameAs { original otherwise } Rest(rest) HopsWithRows BodyLength Link(part) ServiceUrn(urn) Endpoint(host port) Custom(custom)
+        SameAs { original otherwise } Rest(rest) HopsWithRows AnyEntries BodyLength Link(part) ServiceUrn(urn) Endpoint(host port) Custom(custom)
         Xml(pattern) Line(pattern)
     }
     Source {
@@ -112,7 +113,7 @@ enums! {
     DialogNumber { NextCSeq NextRSeq InviteCSeq RemoteRSeq }
     Escape {
         Trusted Checked(form) Range(least most) InQuotes TokenOrQuoted Percent Xml SdpWord SdpText IpAddress BareHost
-        SdpAddress NonBlank OpenUri Assignment
+        SdpAddress NonBlank OpenUri Assignment ReasonPhrase Markup(nesting)
     }
     Piece { Text(text) Hole(source escape) Host(source) Port { port is_optional } }
     HostRule { Any Is(source) Ip(source) IpOrFqdn(source) }

@@ -1,6 +1,7 @@
 //! From names such as `challenge.WWW-Authenticate.nonce` to a place in another message.
 
 use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::element::has_parameters;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::table::{Field, Kind, Place};
@@ -52,6 +53,9 @@ pub fn place(message: Option<u8>, names: &[NameCell], errors: &Errors) -> Checke
         ([], Some((header, _)), _) if fields::has_members(header) => {
             (Field::Sequence, Form::Sequence(header.grammar()))
         }
+        ([name], Some((header, _)), _) if name.is_quoted && is_list_of_names(header) => {
+            (Field::NamedMember(keep_str(&name.text)), Form::Token)
+        }
         ([], _, Some(main)) if !main.field.is_additive() => (main.field, main.form),
         ([], Some((header, _)), _) => (Field::Whole, Form::Value(header.grammar())),
         ([], None, _) if kind == NodeKind::Body => (Field::Content, Form::Content),
@@ -65,4 +69,9 @@ pub fn place(message: Option<u8>, names: &[NameCell], errors: &Errors) -> Checke
         }
     };
     Ok(Place { message, header, field, form, offset: 0 })
+}
+
+/// Whether the header's values have no parameters, so that a name in quotes can only be a value's.
+fn is_list_of_names(header: Header) -> bool {
+    fields::has_members(header) && !has_parameters(header.grammar())
 }

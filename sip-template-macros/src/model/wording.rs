@@ -65,6 +65,7 @@ impl Model<'_> {
 fn parameter(field: Option<Field>) -> String {
     match field {
         Some(Field::Parameter(name)) => format!(".{name}"),
+        Some(Field::NamedMember(name)) => format!(".\"{name}\""),
         Some(Field::DisplayName) => ".display-name".to_string(),
         _ => String::new(),
     }

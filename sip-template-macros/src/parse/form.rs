@@ -53,6 +53,7 @@ value_forms! {
     bracketed {
         Part "part",
         SameAs "same_as",
+        EndsWith "ends_with",
         RequestContentId "request.content_id",
         InfoContentId "dialog.info_content_id",
     }
@@ -88,6 +89,7 @@ impl ValueForm {
             Self::SameAs => {
                 "write `same_as(message)` or `same_as(message.Header.field)`, where `message` is `request` or an input of type `SipMessage`"
             }
+            Self::EndsWith => "write `ends_with(same_as(message))`, in the row of an ordered list",
             Self::Part => "`part(name)` is an argument of a value type",
             Self::ServiceUrn => "write `service_urn(\"urn:service:sos\")`",
             Self::HostPort | Self::SipUri => &format!("write `{word}(host, port)`; each may be `any`"),

@@ -2,12 +2,13 @@
 
 use core::net::IpAddr;
 
+use arrayvec::ArrayVec;
 use sip_template_syntax::chars::{self, Class, TOKEN, UNRESERVED};
 use sip_template_syntax::form::{self, Form};
 
 use super::sink::{self, Sink, put_formatted};
 use crate::input::Value;
-use crate::{Host, Scheme};
+use crate::{Host, Scheme, xml};
 use sip_template_syntax::table::Escape;
 
 /// Fails with why the value cannot stand in its place.
@@ -118,6 +119,17 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
         }
         Escape::NonBlank if text.trim_ascii().is_empty() => return Err("it is empty"),
         Escape::NonBlank => out.put(text),
+        Escape::ReasonPhrase => {
+            check(Form::Phrase)?;
+            if !form::is_reason_phrase(text) {
+                return Err("a reason phrase cannot hold any of \"#<>[\\]^`{|}, and % only before two hex digits");
+            }
+            out.put(text);
+        }
+        Escape::Markup(nesting) if !fits_within(text, nesting) => {
+            return Err("within its template it passes the limit on nested elements or on namespaces");
+        }
+        Escape::Markup(_) => out.put(text),
         Escape::OpenUri => match form::request_uri(text) {
             Ok(uri) if uri.is_sip() || uri.scheme() == Scheme::Tel => out.put(text),
             _ => return Err("only a sip, sips or tel URI without ?headers takes the parameters of its row"),
@@ -141,4 +153,24 @@ fn write_escaped<S: Sink + ?Sized>(out: &mut S, mut text: &[u8], plain: Class, o
         other(out, *byte);
         text = after;
     }
+}
+
+/// Whether well-formed markup keeps the XML reader's limits within that many elements and namespace declarations.
+fn fits_within(markup: &[u8], (depth, namespaces): (u8, u8)) -> bool {
+    let Ok(mut reader) = xml::Reader::fragment(markup) else { return false };
+    let mut declared = ArrayVec::<usize, { xml::MAX_DEPTH }>::new();
+    while let Ok(Some(event)) = reader.read() {
+        match event {
+            xml::Event::Start { tag, .. } => {
+                let in_scope = declared.last().unwrap_or(&namespaces.into()) + tag.matches("xmlns").count();
+                if declared.len() + usize::from(depth) >= xml::MAX_DEPTH || in_scope > xml::MAX_NAMESPACES {
+                    return false;
+                }
+                declared.push(in_scope);
+            }
+            xml::Event::End { .. } => _ = declared.pop(),
+            _ => {}
+        }
+    }
+    true
 }

@@ -1,15 +1,17 @@
 //! What a template's generated code calls to write a message.
 
+use sip_template_syntax::element::split_list;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{Custom, Escape, Rest, RowId, Source};
+use sip_template_syntax::table::{Custom, Demand, Escape, Rest, RowId, Source};
 
 use super::escape::write_value;
 use super::plan::WriteFn;
 use super::{BuildError, Builder, Output, Sink};
 use crate::case::exchange::Need;
+use crate::check::lone_field;
 use crate::input::Value;
-use crate::{Row, value_type};
+use crate::{Host, Row, value_type};
 
 /// Keeps the first error and goes on, so that the generated code has no branch for errors and compiles quickly.
 pub struct Writer<'w, 'b> {
@@ -17,12 +19,14 @@ pub struct Writer<'w, 'b> {
     pub(super) out: &'w mut Output<'b>,
     /// The start of a list's line, until the list gets its first item.
     list_start: Option<&'static str>,
+    /// How many items the current list has.
+    items: usize,
     result: Result<(), BuildError>,
 }
 
 impl Builder<'_> {
     pub fn run(&self, write: WriteFn, out: &mut Output<'_>) -> Result<(), BuildError> {
-        let mut writer = Writer { builder: self, out, list_start: None, result: Ok(()) };
+        let mut writer = Writer { builder: self, out, list_start: None, items: 0, result: Ok(()) };
         write(&mut writer);
         writer.result
     }
@@ -59,6 +63,10 @@ impl Writer<'_, '_> {
         let result = match source {
             Source::Part(part) => self.builder.part_id(*part, self.out),
             _ => match exchange.resolve(source) {
+                // A message may have such a host, since phones send it, but RFC 3261 lets nobody write one.
+                Ok(Value::Host(Host::Name(name))) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
+                    Err(BuildError::unfit(exchange.input_name(source), "a number is no domain name or IP address"))
+                }
                 Ok(value) => write_value(self.out, &value, &escape)
                     .map_err(|why| BuildError::unfit(exchange.input_name(source), why)),
                 Err(need) => Err(BuildError::needs(need)),
@@ -70,17 +78,18 @@ impl Writer<'_, '_> {
     /// Starts a line that is left out unless it gets an item.
     #[inline]
     pub fn start_list(&mut self, start: &'static str) {
-        self.list_start = Some(start);
+        (self.list_start, self.items) = (Some(start), 0);
     }
 
     #[inline]
     pub fn item(&mut self) {
         let separator = self.list_start.take().unwrap_or(", ");
         self.text(separator);
+        self.items += 1;
     }
 
     pub(super) fn has_items(&self) -> bool {
-        self.list_start.is_none()
+        self.items > 0
     }
 
     #[inline]
@@ -95,9 +104,18 @@ impl Writer<'_, '_> {
         if let Source::Verbatim(place) = source {
             let copied = self.copy_list(place);
             self.note(copied.map_err(BuildError::needs), row);
-        } else if !matches!((self.builder.exchange.resolve(source), escape), (Ok(Value::Bytes([])), Escape::Trusted)) {
-            self.item();
-            self.value(source, escape, row);
+        } else {
+            let list =
+                if let Ok(Value::Bytes(list)) = self.builder.exchange.resolve(source) { Some(list) } else { None };
+            if list != Some(&[]) || escape != Escape::Trusted {
+                self.item();
+                self.value(source, escape, row);
+                self.items += list.map_or(0, |list| split_list(list).skip(1).count());
+            }
+        }
+        if self.items > limits::HEADER_VALUES {
+            let why = "the header would have more than 256 values, which is the limit";
+            self.note(Err(BuildError::unfit(self.builder.exchange.input_name(source), why)), row);
         }
     }
 
@@ -123,6 +141,18 @@ impl Writer<'_, '_> {
                 exchange
                     .with_items([(input, uri)], |exchange| Builder { exchange, ids, ..*builder }.run(write, self.out))
             })
+        });
+        self.note(result, row);
+    }
+
+    /// Writes a value that the other terms of its cell must accept.
+    pub fn demanded(&mut self, demands: &'static [Demand], write: WriteFn, row: RowId) {
+        let exchange = self.builder.exchange;
+        let result = gather(&|out| self.builder.run(write, out), |text| {
+            let refusal = demands.iter().find(|demand| lone_field::refuses(exchange, row, &demand.expect, text));
+            self.out.put(text);
+            let name = |demand: &Demand| exchange.input_name(&Source::Input(demand.input?));
+            refusal.map_or(Ok(()), |demand| Err(BuildError::unfit(name(demand), demand.why)))
         });
         self.note(result, row);
     }
@@ -154,9 +184,17 @@ fn as_one_value(
     out: &mut Output<'_>,
     write: &dyn Fn(&mut Output<'_>) -> Result<(), BuildError>,
 ) -> Result<(), BuildError> {
+    gather(write, |text| write_value(out, &Value::Bytes(text), &escape).map_err(|why| BuildError::unfit(None, why)))
+}
+
+/// Hands `then` all that `write` writes, in one piece.
+fn gather(
+    write: &dyn Fn(&mut Output<'_>) -> Result<(), BuildError>,
+    then: impl FnOnce(&[u8]) -> Result<(), BuildError>,
+) -> Result<(), BuildError> {
     let mut buffer = [0; limits::PATTERN_BYTES];
     let mut gathered = Output::new(&mut buffer);
     write(&mut gathered)?;
-    let text = gathered.since(0).ok_or("the value is longer than 2048 bytes, which is the limit");
-    text.and_then(|text| write_value(out, &Value::Bytes(text), &escape)).map_err(|why| BuildError::unfit(None, why))
+    let too_long = BuildError::unfit(None, "the value is longer than 2048 bytes, which is the limit");
+    then(gathered.since(0).ok_or(too_long)?)
 }

@@ -192,6 +192,7 @@ impl Display for Described<'_> {
                 }
             }
             Expect::Rest(rest) => write!(f, "the same as in {}", exchange.message_name(&rest.original)),
+            Expect::AnyEntries => f.write_str("any entries"),
             Expect::HopsWithRows => f.write_str("the hops that have rows"),
             Expect::BodyLength => f.write_str("the length of the body"),
             Expect::Link(part) => write!(f, "a cid URL of the part {}", exchange.table.parts[usize::from(*part)].name),

@@ -7,6 +7,7 @@ use sip_template_syntax::{chars, text};
 
 use super::error::SetupProblem;
 use super::exchange::{Exchange, Need};
+use super::facts::field_of;
 use crate::input::Value;
 use crate::message::Name;
 use crate::{Message, SetupError};
@@ -83,6 +84,11 @@ impl<'a> Exchange<'a> {
                 return Err(self.unreadable(place));
             }
             (None, field) => message.start_line.field(field),
+            (Some((header, text)), field @ Field::NamedMember(_)) => {
+                let mut values = message.fields().values(Name { header, text });
+                let member = values.find_map(|value| value.map(|value| field_of(&value, header, field)).transpose());
+                member.transpose().map_err(|_| self.unreadable(place))?
+            }
             (Some((header, text)), field) => {
                 let mut values = message.fields().values(Name { header, text });
                 let first = values.next().transpose().map_err(|_| self.unreadable(place))?;

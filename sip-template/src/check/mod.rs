@@ -12,6 +12,7 @@ mod entry;
 mod header;
 #[cfg(feature = "alloc")]
 pub(crate) mod inspect;
+pub(crate) mod lone_field;
 mod member;
 mod outcome;
 mod pairing;

@@ -74,7 +74,7 @@ impl<'m> Checker<'_, 'm> {
         reporter: Reporter<'_>,
     ) -> Verdict {
         let mut found = cursor(context);
-        let (grammar, mut verdict) = (found.grammar, Verdict::Pass);
+        let (grammar, mut verdict, mut left) = (found.grammar, Verdict::Pass, None);
         for item in items {
             let next = match item {
                 Expect::Pattern(pieces) => {
@@ -95,10 +95,14 @@ impl<'m> Checker<'_, 'm> {
                     }
                     Err(need) => return reporter.needs(need),
                 },
-                Expect::SameAs { original, .. } => match self.copied(original, &mut found, reporter) {
+                Expect::SameAs { original, .. } => match self.copied(original, left, &mut found, reporter) {
                     Ok(verdict) => verdict,
                     Err(need) => return reporter.needs(need),
                 },
+                Expect::AnyEntries => {
+                    left = Some(cursor(context).entries.count().saturating_sub(found.count));
+                    Verdict::Pass
+                }
                 Expect::HopsWithRows => {
                     let hops = context.header.into_iter().flat_map(|header| self.counting_entries(header.rows));
                     hops.for_each(|_| _ = found.take());
@@ -137,10 +141,11 @@ impl<'m> Checker<'_, 'm> {
         Verdict::Pass
     }
 
-    /// The entries that are copies of another message's list.
+    /// The entries that are copies of another message's list. With `left`, they are the last of that many entries.
     fn copied(
         &self,
         place: &Place,
+        left: Option<usize>,
         found: &mut Cursor<'m, impl Iterator<Item = &'m [u8]>>,
         reporter: Reporter<'_>,
     ) -> Result<Verdict, Need> {
@@ -150,10 +155,11 @@ impl<'m> Checker<'_, 'm> {
             if original.fields().values(name).any(|value| value.is_err()) {
                 return Err(self.exchange.unreadable(place));
             }
-            if (0..place.offset).any(|_| found.take().is_none()) {
+            let removed = usize::try_from(-place.offset).unwrap_or(0);
+            let spare = left.map_or(0, |left| left.saturating_sub(values(original, name).skip(removed).count()));
+            if (0..spare.max(usize::try_from(place.offset).unwrap_or(0))).any(|_| found.take().is_none()) {
                 return Ok(found.mismatch(None, format_args!("one that {message} does not have"), reporter));
             }
-            let removed = usize::try_from(-place.offset).unwrap_or(0);
             for (number, wanted) in values(original, name).enumerate().skip(removed) {
                 let (entry, is_via) = (found.take(), found.grammar == Grammar::Via);
                 let changes = is_via.then(|| self.via_changes(original, number == 0, found.count == 1));

@@ -97,7 +97,7 @@ impl<'m> Checker<'_, 'm> {
             Expect::Endpoint(host, port) => self.endpoint(host, port, bytes, context, reporter),
             Expect::Custom(custom) => value_type::check(self, custom, context.form, bytes, context.element, reporter),
             Expect::Xml(pattern) => self.xml(pattern, bytes, reporter),
-            Expect::Line(_) | Expect::HopsWithRows => reporter.fail(bytes, Detail::Row),
+            Expect::Line(_) | Expect::HopsWithRows | Expect::AnyEntries => reporter.fail(bytes, Detail::Row),
         }
     }
 

@@ -23,6 +23,8 @@ pub struct Found<'a> {
     element: Option<&'a Element<'a>>,
     /// How many faults have been made. A fault cannot hold its words, so it is known by its number.
     faults: Cell<u32>,
+    /// Set when the check looks beyond its field.
+    looks_around: &'a Cell<bool>,
     /// The number of the fault that the value type is known to return, and who wants its words.
     explained: Option<(u32, Reporter<'a>)>,
 }
@@ -47,22 +49,26 @@ impl<'a> Found<'a> {
 
     /// The value of the header that the field is in, for reading its other parameters.
     pub fn header_value(&self) -> Option<HeaderValue<'a>> {
+        self.looks_around.set(self.looks_around.get() || self.element.is_none());
         self.element.copied().map(HeaderValue)
     }
 
     /// The whole message.
     pub fn message(&self) -> &'a Message<'a> {
+        self.looks_around.set(true);
         self.checker.message
     }
 
     /// The part of the message that the rows of a part argument were checked against, if it has one.
     pub fn part(&self, index: usize) -> Option<Part<'a>> {
+        self.looks_around.set(true);
         self.checker.assigned_part(self.arguments.part(index).ok()?).copied().map(Part)
     }
 
     /// Every part of the body, as the rows see them; none if the table has no row about the body. Unlike [`Message::parts`], this does not depend on
     /// Content-Length or on the multipart's end being right, since those fail rows of their own.
     pub fn parts(&self) -> impl Iterator<Item = Part<'a>> + Clone + use<'a> {
+        self.looks_around.set(true);
         self.checker.body.parts().copied().map(Part)
     }
 
@@ -111,13 +117,15 @@ pub(crate) fn check(
     reporter: Reporter<'_>,
 ) -> Verdict {
     let arguments = &Arguments { exchange: checker.exchange, sources: custom.arguments };
+    let looks_around = &Cell::new(false);
     let run = |explained| {
-        let found = Found { checker, arguments, bytes, form, element, faults: Cell::new(0), explained };
+        let found = Found { checker, arguments, bytes, form, element, faults: Cell::new(0), looks_around, explained };
         #[cfg(feature = "alloc")]
         checker.inspector().inspect(|inspector| inspector.value_type(custom, &found, arguments));
         (checker.exchange.value_type(custom).check)(&found, arguments)
     };
     match run(None) {
+        _ if looks_around.get() && checker.is_lone_field() => Verdict::Inconclusive,
         Ok(()) => Verdict::Pass,
         Err(Fault(Reason::Field { verdict, number })) => {
             if !matches!(reporter, Reporter::Silent) {

@@ -50,6 +50,7 @@ kinds! {
     EmptyUri: "the URI has nothing after its scheme",
     EmptyUser: "the URI has an @ but no user",
     UriHeaders: "a Request-URI cannot carry ?headers",
+    UriMethod: "a Request-URI cannot carry a method parameter",
     Host: "a host name, an IPv4 address or an IPv6 address in brackets is expected",
     Ipv4: "the IPv4 address is not four numbers from 0 to 255",
     Ipv6: "the IPv6 address is malformed",

@@ -4,7 +4,7 @@ use crate::chars::{self, BOUNDARY, TOKEN};
 use crate::element::{self, Elements};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::Grammar;
-use crate::{host, uri};
+use crate::{host, uri, uri_compare};
 
 /// The syntax of a field, which decides how it is written and compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +84,12 @@ impl Form {
             Self::Protocol => nothing_after(element::take_protocol(text)?.1),
             Self::HostPort => nothing_after(host::take_sent_by(text)?.1),
             Self::Uri => uri::parse(text).map(drop),
-            Self::RequestUri => request_uri(text).map(drop),
+            Self::RequestUri => match request_uri(text)? {
+                uri if uri.is_sip() && uri_compare::has_parameter_at_all(&uri, b"method", b"") => {
+                    Err(SyntaxErrorKind::UriMethod.within(text))
+                }
+                _ => Ok(()),
+            },
             Self::Phrase | Self::DisplayName | Self::Parameter | Self::Quoted => element::check_text(text),
             Self::Feature => {
                 let feature = element::parse(Grammar::TokenWithParameters, feature(text).0)?;
@@ -145,4 +150,11 @@ fn nothing_after(rest: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
 
 fn nothing_else<'a>(text: &'a [u8], taken: &[u8]) -> Result<(), SyntaxErrorAt<'a>> {
     if text.len() == taken.len() { Ok(()) } else { Err(SyntaxErrorKind::Stray.within(text)) }
+}
+
+/// Whether text without control characters is a `Reason-Phrase` of RFC 3261.
+pub fn is_reason_phrase(text: &[u8]) -> bool {
+    let starts_escape = |rest: &[u8]| matches!(rest, [high, low, ..] if chars::hex_pair(*high, *low).is_some());
+    !text.iter().any(|byte| b"\"#<>[\\]^`{|}".contains(byte))
+        && text.split(|byte| *byte == b'%').skip(1).all(starts_escape)
 }

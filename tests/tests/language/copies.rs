@@ -31,6 +31,11 @@ sip_template! {
         | Record-Route | | one_of(same_as(original) + 1, same_as(original) + 2) | | |
     }
 
+    template SomeRecordRoute modifies Forwarded {
+        | Record-Route | given(original.Supported."path") | ends_with(same_as(original)) | | |
+        | Subject      | has(Supported."timer")           | any("timed")                 | | |
+    }
+
     template Echo {
         | Status-Line     | |                 | | |
         |  .Status-Code   | | 200             | | |
@@ -309,4 +314,26 @@ fn a_field_of_another_message_stands_as_a_copy_or_as_an_input() {
         report.verdict() == Verdict::Inconclusive && report.to_string().contains("without backslashes"),
         "{report}"
     );
+}
+
+#[test]
+fn a_list_may_end_with_a_copy_and_a_fact_may_name_a_member() {
+    let hop = Hop::new().host("p.example");
+    let table = SomeRecordRoute::new().setup(&hop).original(INVITE);
+    let message = edited(&forwarded(), &[("Call-ID", "Subject: x\r\nCall-ID")]);
+    assert_verdicts(
+        table,
+        &message,
+        &[
+            ("<sip:p.example;lr>,", "", ""),
+            ("Record-Route: ", "Record-Route: <sip:second;lr>,<sip:third;lr>,", ""),
+            ("<sip:o.example;lr>", "<sip:o.example;lr>, <sip:after;lr>", "Record-Route/rec-route"),
+            (",<sip:o.example;lr>", "", "Record-Route/rec-route"),
+            ("Subject: x\r\n", "", "Subject"),
+        ],
+    );
+    assert!(built(table).contains("Record-Route: <sip:o.example;lr>\r\n") && built(table).contains("Subject: timed"));
+    let without = edited(INVITE, &[("timer, path", "timers, paths")]);
+    let message = built(table.original(&without));
+    assert!(message.contains("Record-Route: <sip:p.example;lr>, ") && !message.contains("Subject"), "{message}");
 }

@@ -13,6 +13,7 @@ mod large_table;
 mod limits;
 mod message;
 mod probe;
+mod refusals;
 mod report;
 mod saved;
 mod sdp;

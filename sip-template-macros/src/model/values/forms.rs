@@ -5,6 +5,7 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Escape, Expect, HostRule, Kind, PortRule, Source};
 
+use super::conjunction::range_of;
 use super::source::Type;
 use super::{Meaning, Resolver, Step, Within, Write, text};
 use crate::errors::{Checked, all_ok};
@@ -142,6 +143,7 @@ impl Resolver<'_, '_> {
                 Ok(Meaning { expect: Expect::Every(keep(expect)), write })
             }
             (SameAsRequest | SameAsRequestOr | SameAs, _) => self.same_as(value, 0),
+            (EndsWith, Some([copy])) => self.ends_with(value, copy),
             (BodyLength, None) => only_for(self.header() == Some(Header::ContentLength), "Content-Length")
                 .map(|()| Meaning::new(Expect::BodyLength, Vec::new())),
             (Cid, Some([part])) => {
@@ -220,16 +222,6 @@ impl Resolver<'_, '_> {
         self.id_steps().filter(|_| is_identifier).map_or(Write::Unknown, Write::Steps)
     }
 
-    /// Every term is checked, and the first that names a value is written.
-    fn all(&self, terms: &[Value]) -> Checked<Meaning> {
-        let range =
-            terms.iter().filter_map(range_of).fold(self.range, |all, next| (all.0.max(next.0), all.1.min(next.1)));
-        let narrowed = Self { range, ..self.clone() };
-        let terms = all_ok(terms.iter().map(|term| narrowed.value(term)))?;
-        let expects = terms.iter().map(|term| term.expect);
-        Ok(Meaning { expect: Expect::All(keep_all(expects)), write: first_write(&terms) })
-    }
-
     fn prefix(&self, prefix: &Value) -> Checked<Meaning> {
         let is_branch = self.field == Field::Parameter("branch");
         let is_case_sensitive = is_branch
@@ -274,13 +266,6 @@ impl Resolver<'_, '_> {
     }
 }
 
-fn first_write(terms: &[Meaning]) -> Write {
+pub(super) fn first_write(terms: &[Meaning]) -> Write {
     terms.iter().map(|term| term.write.clone()).find(|write| !matches!(write, Write::Unknown)).unwrap_or(Write::Unknown)
-}
-
-pub(super) fn range_of(value: &Value) -> Option<(u32, u32)> {
-    match value.inside(ValueForm::InRange).map(|range| &range.kind) {
-        Some(ValueKind::Range(least, most)) => Some((*least, *most)),
-        _ => value.is(ValueForm::NonZero).then_some((1, u32::MAX)),
-    }
 }

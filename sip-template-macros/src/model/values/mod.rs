@@ -1,6 +1,7 @@
 //! From a Value cell to what is checked and what is written.
 
 mod capture;
+mod conjunction;
 mod endpoint;
 mod forms;
 mod literal;
@@ -133,6 +134,8 @@ struct Resolver<'l, 'd> {
     within: Within,
     /// The numbers that the row allows.
     range: (u32, u32),
+    /// In an XML template: how many elements are open, and how many namespaces are declared.
+    nesting: (u8, u8),
     /// The list inputs that stand for one of their items here, as bits.
     item_inputs: u128,
 }
@@ -183,6 +186,7 @@ fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -
         field,
         form,
         within: Within::Field,
+        nesting: (0, 0),
         range: if matches!(spec.field, Field::Payload(_)) { sdp::PAYLOAD_TYPES } else { form.range() },
         item_inputs: 0,
     };

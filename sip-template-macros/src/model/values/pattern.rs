@@ -9,6 +9,7 @@ use super::source::Type;
 use super::{Meaning, Resolver, Step, Within, text};
 use crate::errors::{Checked, SpanRange};
 use crate::keep::{keep_all, keep_str};
+use crate::model::Field;
 use crate::parse::{Hole, Segment, ValueCell, ValueForm, ValueKind, segments};
 
 /// A pattern as it is checked, as it is written, and filled with examples to hold against the grammar.
@@ -141,6 +142,7 @@ impl Resolver<'_, '_> {
             Kind::Text | Kind::Uri if matches!(self.within, Within::XmlAttribute | Within::XmlContent) => {
                 (Escape::Xml, "x")
             }
+            Kind::Text | Kind::Uri if self.field == Field::ReasonPhrase => (Escape::ReasonPhrase, "x"),
             Kind::Text | Kind::Uri if is_quoted => (Escape::InQuotes, "x"),
             Kind::Uri if is_in_uri && (before.is_empty() || before.ends_with('<')) => {
                 (Escape::Trusted, "sip:host.example")

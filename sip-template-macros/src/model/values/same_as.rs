@@ -162,6 +162,17 @@ impl Resolver<'_, '_> {
         Meaning { expect, write: if place.offset > 0 { Write::Unknown } else { Write::Steps(steps) } }
     }
 
+    /// Any entries, and then a copy. The builder writes the copy alone.
+    pub(super) fn ends_with(&self, value: &Value, copy: &Value) -> Checked<Meaning> {
+        let Meaning { expect, write } = self.value(copy)?;
+        let items = match expect {
+            Expect::SameAs { original, .. } if original.field == Field::Sequence => vec![Expect::AnyEntries, expect],
+            Expect::Entries([Expect::HopsWithRows, copy]) => vec![Expect::HopsWithRows, Expect::AnyEntries, *copy],
+            _ => return self.errors.fail(value.span, ValueForm::EndsWith.usage()),
+        };
+        Ok(Meaning { expect: Expect::Entries(keep_all(items)), write })
+    }
+
     /// Nothing is known about an extension header, so a copy of it has all its lines.
     fn copied_extension(&self, place: Place, mut steps: Vec<Step>) -> Meaning {
         self.properties.borrow_mut().is_list = true;

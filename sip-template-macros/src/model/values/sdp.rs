@@ -4,7 +4,7 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::sdp;
 use sip_template_syntax::table::{self, Escape, Expect, Kind, LinePattern, LineToken};
 
-use super::forms::range_of;
+use super::conjunction::range_of;
 use super::source::Type;
 use super::{CaptureType, Meaning, Resolver, Step, Values, Within, Write, text};
 use crate::errors::{Checked, Reported, SpanRange, did_you_mean};

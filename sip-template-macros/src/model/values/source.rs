@@ -219,7 +219,8 @@ impl Resolver<'_, '_> {
         let is_sdp = matches!(self.within, Within::SdpWord | Within::SdpText);
         let escape = match (found.kind(), self.form, self.within) {
             (U16 | U32, ..) if self.takes_numbers() => Escape::Range(self.range.0, self.range.1),
-            (Markup, _, Within::XmlContent) => Escape::Trusted,
+            (Markup, _, Within::XmlContent) => Escape::Markup(self.nesting),
+            (Text, ..) if self.field == Field::ReasonPhrase => Escape::ReasonPhrase,
             (Text | Uri, _, Within::XmlAttribute | Within::XmlContent) => Escape::Xml,
             (Host, _, Within::XmlAttribute | Within::XmlContent) => Escape::BareHost,
             (Host, ..) if is_sdp => Escape::BareHost,

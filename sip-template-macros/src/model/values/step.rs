@@ -1,7 +1,7 @@
 //! The steps that write a value. `emit` turns each into a line of the builder.
 
 use sip_template_syntax::form::Form;
-use sip_template_syntax::table::{Custom, Escape, Rest, Source};
+use sip_template_syntax::table::{Custom, Demand, Escape, Rest, Source};
 
 use crate::model::RowId;
 
@@ -30,6 +30,8 @@ pub enum Step {
     Valid(Form, Vec<Step>, RowId),
     /// Steps that are taken for each item of the list input of this number, which stands for the item in them.
     Each(u8, Vec<Step>, RowId),
+    /// A value that other terms of its cell must accept.
+    Demanded(&'static [Demand], Vec<Step>, RowId),
     /// The boundary of the part of this number, or of the message.
     Boundary(Option<u8>),
     Custom(Custom, Escape, RowId),
@@ -60,9 +62,11 @@ pub fn inputs_of(steps: &[Step]) -> Vec<u8> {
     };
     let inputs = |step: &Step| match step {
         Step::Put(source, ..) | Step::Items(source, ..) => Vec::from_iter(input(source)),
-        Step::When(_, steps) | Step::Unless(_, steps) | Step::List(_, steps) | Step::Valid(_, steps, _) => {
-            inputs_of(steps)
-        }
+        Step::When(_, steps)
+        | Step::Unless(_, steps)
+        | Step::List(_, steps)
+        | Step::Valid(_, steps, _)
+        | Step::Demanded(_, steps, _) => inputs_of(steps),
         Step::FirstOf(choices) => choices.first().map_or(Vec::new(), |steps| inputs_of(steps)),
         Step::Each(list, steps, _) => [vec![*list], inputs_of(steps)].concat(),
         Step::Custom(custom, ..) => custom.arguments.iter().filter_map(input).collect(),

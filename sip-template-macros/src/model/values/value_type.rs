@@ -7,7 +7,7 @@ use syn::Path;
 use super::{Meaning, Resolver, Step, Within};
 use crate::errors::{Checked, SpanRange, all_ok};
 use crate::keep::{keep_all, keep_str};
-use crate::model::{NodeId, path_text};
+use crate::model::{Field, NodeId, path_text};
 use crate::parse::{Value, ValueForm, ValueKind};
 
 /// A use of a value type. Only rustc can hold its arguments against the type's `ARGUMENTS`.
@@ -38,6 +38,7 @@ impl Resolver<'_, '_> {
         let escape = match self.form {
             _ if self.within == Within::Nothing => Escape::Trusted,
             Form::Content => Escape::Trusted,
+            _ if self.field == Field::ReasonPhrase => Escape::ReasonPhrase,
             Form::Parameter => Escape::TokenOrQuoted,
             Form::Quoted | Form::DisplayName => Escape::InQuotes,
             form => Escape::Checked(form),

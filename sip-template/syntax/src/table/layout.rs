@@ -1,6 +1,6 @@
 //! What the builder must know of a table to choose its rows and to frame its body.
 
-use super::{RowId, Rows};
+use super::{Expect, RowId, Rows};
 
 pub struct BuildLayout {
     /// Whether the transport decides a row that writes something.
@@ -41,4 +41,13 @@ pub struct Sibling {
     pub row: RowId,
     pub name: &'static str,
     pub has_value_type: bool,
+}
+
+/// In `a and b`, a term that does not write the value but must accept it.
+pub struct Demand {
+    pub expect: Expect,
+    /// The input that the value is written from.
+    pub input: Option<u8>,
+    /// What an error says.
+    pub why: &'static str,
 }

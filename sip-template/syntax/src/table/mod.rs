@@ -21,7 +21,7 @@ pub use self::dialog::{DialogNumber, DialogText};
 pub use self::fact::{Fact, HeaderFact};
 pub use self::guards::{Block, Guards};
 pub use self::input::{DefaultValue, InputData, Kind, Transport};
-pub use self::layout::{BuildLayout, Container, OptionalRow, PartLayout, Sibling};
+pub use self::layout::{BuildLayout, Container, Demand, OptionalRow, PartLayout, Sibling};
 pub use self::place::{Place, Rest};
 pub use self::row::{EntryRows, Field, HeaderRows, Presence, PresenceRows, RowData};
 pub use self::row_set::{RowId, RowSet, Rows, part_numbers, set_bits};

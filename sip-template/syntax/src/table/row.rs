@@ -63,6 +63,8 @@ pub enum Field {
     UriParameter,
     /// Any one value of an unordered list.
     Member,
+    /// The value of an unordered list that has this name.
+    NamedMember(&'static str),
     /// All values of a header, in order.
     Sequence,
     /// The bytes of a body part.

@@ -42,6 +42,8 @@ pub enum Expect {
     Rest(&'static Rest),
     /// As an item of [`Entries`](Self::Entries): the hops of Via that have rows of their own.
     HopsWithRows,
+    /// As an item of [`Entries`](Self::Entries): as many entries as the copy after it leaves over.
+    AnyEntries,
     BodyLength,
     /// A cid URL that leads to the part of this number.
     Link(u8),
@@ -100,6 +102,9 @@ pub enum Escape {
     OpenUri,
     /// A parameter's value as a message had it, with `=` in front unless it is empty.
     Assignment,
+    ReasonPhrase,
+    /// Markup within this many elements and namespace declarations, which count towards the reader's limits.
+    Markup((u8, u8)),
 }
 
 /// A piece of a text with inputs in it.

@@ -51,6 +51,8 @@ struct Template<'t, 'l, 'd> {
     elements: Vec<Element>,
     /// The lists that the open elements are repeated for, as bits.
     open_lists: u128,
+    /// How many elements stand around the content that is being read.
+    depth: u8,
 }
 
 impl Resolver<'_, '_> {
@@ -77,6 +79,7 @@ impl Resolver<'_, '_> {
             replaced: Vec::new(),
             elements: Vec::new(),
             open_lists: 0,
+            depth: 0,
         };
         template.read()?;
         let write = template.take_write(0, source.len());
@@ -140,6 +143,7 @@ impl Template<'_, '_, '_> {
                 Event::End { content } => {
                     let Some((number, has_text)) = open.pop() else { continue };
                     if has_text {
+                        self.depth = open.len() as u8 + 1;
                         self.content(number, content.trim())?;
                     }
                     self.end_list(number, content)?;
@@ -251,7 +255,8 @@ impl Template<'_, '_, '_> {
 
     /// An attribute's value or an element's text: a literal, one hole, or text with inputs in it.
     fn place(&mut self, place: XmlText<'_>, within: Within) -> Checked<table::Hole> {
-        let resolver = Resolver { item_inputs: self.open_lists, ..self.resolver.piece(Form::Content, within) };
+        let nesting = (self.depth, self.source.matches("xmlns").count().try_into().unwrap_or(u8::MAX));
+        let resolver = Resolver { item_inputs: self.open_lists, nesting, ..self.resolver.piece(Form::Content, within) };
         let decoded = place.to_string();
         if !place.raw().contains(HOLE) {
             return Ok(table::Hole { expect: Expect::Is(Source::Literal(keep_str(decoded))), capture: None });
