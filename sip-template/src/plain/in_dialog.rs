@@ -1,43 +1,40 @@
 //! The requests that exist only within a dialog.
 
 use super::Request;
+use super::values::DialogTarget;
 use crate::sip_template;
 
 sip_template! {
-    /// A request of any method but ACK and CANCEL, within a dialog.
+    /// A request of any method but ACK and CANCEL, that must be within a dialog.
     pub template InDialog modifies Request {
         source: "RFC 3261 12.2.1.1",
 
-        inputs {
-            /// What is left of the route set where the request is seen: `""` after the last proxy.
-            remaining_route: Routes,
-        }
-
-        | Request-Line  |                        |                                     | | |
-        |  .Request-URI |                        | dialog.remote_target => request_uri | | |
-        | Route         |                        |                                     | | |
-        |  .route-param |                        | dialog.route_set                    | | |
-        |               | given(remaining_route) | remaining_route                     | | |
-        | From          |                        |                                     | | |
-        |  .addr-spec   |                        | dialog.local_uri => from            | | |
-        |  .tag         |                        | dialog.local_tag => from_tag        | | |
-        | To            |                        |                                     | | |
-        |  .addr-spec   |                        | dialog.remote_uri => to             | | |
-        |  .tag         |                        | dialog.remote_tag                   | | |
-        | Call-ID       |                        | dialog.call_id => call_id           | | |
-        | CSeq          |                        |                                     | | |
-        |  .value       |                        | dialog.next_cseq => cseq            | | |
+        | Request-Line  | |                                     | | |
+        |  .Request-URI | | dialog.remote_target => request_uri | | |
+        | Route         | |                                     | | |
+        |  .route-param | NOT has(Via.via-parm2) AND NOT given(remaining_route) | dialog.route_set | | |
+        | From          | |                                     | | |
+        |  .addr-spec   | | dialog.local_uri => from            | | |
+        |  .tag         | | dialog.local_tag => from_tag        | | |
+        | To            | |                                     | | |
+        |  .addr-spec   | | dialog.remote_uri => to             | | |
+        |  .tag         | | dialog.remote_tag                   | | |
+        | Call-ID       | | dialog.call_id => call_id           | | |
+        | CSeq          | |                                     | | |
+        |  .value       | | dialog.next_cseq => cseq            | | |
     }
 
     /// The ACK of a 2xx to an INVITE.
     pub template Ack modifies InDialog {
         source: "RFC 3261 13.2.2.4",
 
-        | Request-Line | |                            | | |
-        |  .Method     | | "ACK"                      | | |
-        | CSeq         | |                            | | |
-        |  .value      | | dialog.invite_cseq => cseq | | |
-        |  .method     | | "ACK"                      | | |
+        | Request-Line        | |                            | | |
+        |  .Method            | | "ACK"                      | | |
+        | CSeq                | |                            | | |
+        |  .value             | | dialog.invite_cseq => cseq | | |
+        |  .method            | | "ACK"                      | | |
+        | Authorization       | | removed                    | | |
+        | Proxy-Authorization | | removed                    | | |
     }
 
     /// The BYE that ends a call.
@@ -72,11 +69,11 @@ sip_template! {
     pub template Update modifies InDialog {
         source: "RFC 3311 5.1",
 
-        | Request-Line |                |                                                 | | |
-        |  .Method     |                | "UPDATE"                                        | | |
-        | Contact      |                |                                                 | | |
-        |  .addr-spec  |                | any(dialog.local_target) and sip_uri => contact | | |
-        |              | given(contact) | contact and sip_uri => contact                  | | |
+        | Request-Line |                |                                                        | | |
+        |  .Method     |                | "UPDATE"                                               | | |
+        | Contact      |                |                                                        | | |
+        |  .addr-spec  |                | any(dialog.local_target) and DialogTarget() => contact | | |
+        |              | given(contact) | contact and DialogTarget() => contact                  | | |
     }
 
     /// An INVITE within a dialog, from either side.

@@ -2,6 +2,7 @@
 
 use super::values::Registrar;
 use super::{Request, RequestWithContact};
+use crate::digest::Digest;
 use crate::sip_template;
 
 sip_template! {
@@ -9,9 +10,17 @@ sip_template! {
     pub template Invite modifies RequestWithContact {
         source: "RFC 3261 13.2.1",
 
-        | Request-Line | |          | | |
-        |  .Method     | | "INVITE" | | |
-        | Require      | | removed  | | |
+        conditions {
+            /// The caller can take reliable provisional responses.
+            Supports100rel,
+        }
+
+        | Request-Line |                   |             | |                    |
+        |  .Method     |                   | "INVITE"    | |                    |
+        | To           |                   |             | |                    |
+        |  .tag        | NOT given(dialog) | not_present | | "RFC 3261 8.1.1.2" |
+        | Require      |                   | removed     | |                    |
+        | Supported    | Supports100rel    | "100rel"    | | "RFC 3262 4"       |
     }
 
     /// A REGISTER. The builder binds the sender's Contact to `from`, at the registrar of that domain.
@@ -23,19 +32,29 @@ sip_template! {
             expires: u32,
         }
 
-        | Request-Line  |                                      |                                                       | | |
-        |  .Method      |                                      | "REGISTER"                                            | | |
-        |  .Request-URI |                                      | Registrar(from) => request_uri                        | | |
-        |               | given(to) AND NOT given(request_uri) | Registrar(to) => request_uri                          | | |
-        |               | given(request_uri)                   | request_uri and Registrar(request_uri) => request_uri | | |
-        | To            |                                      |                                                       | | |
-        |  .addr-spec   |                                      | any(from) and sip_uri => to                           | | |
-        |               | given(to)                            | to and sip_uri => to                                  | | |
-        | Contact       |                                      |                                                       | | |
-        |  .addr-spec   |                                      | build_only(sip_uri(host, any(port)))                  | | |
-        |               | tcp AND NOT given(contact)           | build_only("sip:{host}:{port?};transport=tcp")        | | |
-        |               | given(contact)                       | contact => contact                                    | | |
-        | Expires       |                                      | build_only(any(expires, 3600))                        | | |
+        | Request-Line        |                            |                                                    | |                    |
+        |  .Method            |                            | "REGISTER"                                         | |                    |
+        |  .Request-URI       |                            | Registrar(to, from) => request_uri                 | |                    |
+        |                     | given(request_uri)         | request_uri and Registrar(to, from) => request_uri | |                    |
+        | To                  |                            |                                                    | |                    |
+        |  .addr-spec         |                            | any(from) and sip_uri => to                        | |                    |
+        |                     | given(to)                  | to and sip_uri => to                               | |                    |
+        |  .tag               |                            | not_present                                        | | "RFC 3261 8.1.1.2" |
+        /// A REGISTER without Contact asks for the bindings.
+        | Contact             |                            |                                                    | |                    |
+        |  .addr-spec         |                            | build_only(sip_uri(host, any(port)))               | |                    |
+        |                     | tcp AND NOT given(contact) | build_only("sip:{host}:{port?};transport=tcp")     | |                    |
+        |                     | given(contact)             | contact                                            | |                    |
+        |  .expires           | given(expires) AND has(Contact.expires) | optional(expires)                     | |                    |
+        | Expires             |                            |                                                    | |                    |
+        |  .value             |                            | build_only(3600)                                   | |                    |
+        |                     | given(expires) AND NOT has(Contact.expires) | expires                           | |                    |
+        | Authorization       | given(challenge)           |                                                    | |                    |
+        |  .uri               |                            | any("{request_uri}", Registrar(to, from))          | |                    |
+        |  .response          |                            | Digest(password)                                   | |                    |
+        | Proxy-Authorization | given(proxy_challenge)     |                                                    | |                    |
+        |  .uri               |                            | any("{request_uri}", Registrar(to, from))          | |                    |
+        |  .response          |                            | Digest(password)                                   | |                    |
     }
 
     /// An OPTIONS, which asks what the other side can do.

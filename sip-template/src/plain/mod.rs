@@ -21,6 +21,8 @@
 //! ```
 
 mod cancel;
+mod challenge;
+mod forwarded;
 mod in_dialog;
 mod methods;
 mod request;
@@ -29,6 +31,8 @@ mod setup;
 pub mod values;
 
 pub use self::cancel::*;
+pub use self::challenge::*;
+pub use self::forwarded::*;
 pub use self::in_dialog::*;
 pub use self::methods::*;
 pub use self::request::*;
@@ -57,6 +61,10 @@ pub static TABLES: &[&Table] = &[
     Cancel::TABLE,
     AckOfFailure::TABLE,
     Response::TABLE,
+    Challenge::TABLE,
+    ProxyChallenge::TABLE,
+    ForwardedRequest::TABLE,
+    ForwardedResponse::TABLE,
 ];
 
 /// The template for a message of this kind, told by its start line and, for an INVITE, by the tag in To.

@@ -29,6 +29,10 @@ sip_template! {
         username: Text,
         /// The password behind the sender's credentials.
         password: Password,
+        /// The 401 that a request answers. With it the request has an Authorization, whose check needs `password`.
+        challenge: SipMessage,
+        /// The 407 that a request answers. With it the request has a Proxy-Authorization.
+        proxy_challenge: SipMessage,
         /// How many requests have used the challenge's nonce, this one included. Without it 1 is built.
         nonce_count: u32,
     }

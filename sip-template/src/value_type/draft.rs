@@ -25,6 +25,10 @@ pub struct Draft<'a> {
 /// What a value type can read of the message around its field. That message is being built, or it was edited and the
 /// field is written anew.
 pub(crate) trait Surroundings {
+    /// A message that was edited is not refused for what it lacks.
+    fn has_header(&self, _name: &str) -> bool {
+        true
+    }
     fn has_parameter(&self, name: &str) -> bool;
     fn parameter(&self, name: &str, out: &mut Output<'_>) -> Result<(), BuildError>;
     fn method(&self, out: &mut Output<'_>) -> Result<(), BuildError>;
@@ -71,6 +75,11 @@ impl Draft<'_> {
     /// Whether another row writes this parameter of this header, so that [`parameter`](Self::parameter) can read it.
     pub fn has_parameter(&self, name: &str) -> bool {
         self.surroundings.has_parameter(name)
+    }
+
+    /// Whether a row writes a header of this long name.
+    pub(crate) fn has_header(&self, name: &str) -> bool {
+        self.surroundings.has_header(name)
     }
 
     /// Streams the request's method into `sink`.
@@ -125,6 +134,10 @@ impl WrittenRow<'_> {
 }
 
 impl Surroundings for WrittenRow<'_> {
+    fn has_header(&self, name: &str) -> bool {
+        self.builder.written.iter().any(|row| self.builder.exchange.table.row(row).header == name)
+    }
+
     fn has_parameter(&self, name: &str) -> bool {
         self.sibling(name).is_some()
     }

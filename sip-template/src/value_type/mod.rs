@@ -193,6 +193,11 @@ impl<'a> Arguments<'a> {
         Ok(sip_template_syntax::element::parse(grammar, self.bytes(index)?).ok().map(HeaderValue))
     }
 
+    /// The request, if the template reads it and it was given.
+    pub(crate) fn request(&self) -> Option<&'a Message<'a>> {
+        self.exchange.request
+    }
+
     /// The first value of a header of the request.
     pub(crate) fn request_value(&self, header: &'static str) -> Result<HeaderValue<'a>, Missing> {
         let first = self.exchange.request.ok_or(Missing(Need::Request))?.values(header).next();

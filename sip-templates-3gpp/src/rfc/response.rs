@@ -45,7 +45,7 @@ sip_template! {
         |                  | Trying             | 100                                                     | |            |
         |                  | WithContact        | status and in_range(101..=299)                          | |            |
         |                  | Reliable           | status and in_range(101..=199)                          | | "RFC 3262" |
-        |  .Reason-Phrase  |                    | any(reason, UsualReason(status)) => reason              | |            |
+        |  .Reason-Phrase  |                    | any(reason, UsualReason()) => reason              | |            |
         |                  | Trying             | any(reason, "Trying") => reason                         | |            |
         | Via              |                    | same_as_request                                         | |            |
         | Record-Route     |                    |                                                         | |            |

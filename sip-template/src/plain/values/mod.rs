@@ -1,9 +1,15 @@
 //! The value types of the plain templates: the rules that are logic rather than text. Your own tables can use them too.
 
+mod challenge;
 mod method;
 mod reason;
+mod reliability;
+mod timestamp;
 mod uris;
 
+pub use self::challenge::{ChallengeScheme, ChallengedNonce};
 pub use self::method::RequestMethod;
 pub use self::reason::UsualReason;
-pub use self::uris::Registrar;
+pub use self::reliability::OfferedReliability;
+pub use self::timestamp::ReturnedTimestamp;
+pub use self::uris::{DialogTarget, Registrar, SendersDomain};

@@ -4,16 +4,17 @@ use crate::input::Kind;
 use crate::value_type::{Arguments, Draft, Fault, Found};
 use crate::{BuildError, Sink, ValueType};
 
-/// `UsualReason(status)`: writes the phrase that goes with a status code. Any phrase passes, since it is for people (RFC 3261 7.2).
+/// `UsualReason()`: writes the phrase that goes with the status code. Any phrase passes, since it is for people
+/// (RFC 3261 7.2).
 pub struct UsualReason;
 
 impl ValueType for UsualReason {
-    const ARGUMENTS: &'static [Kind] = &[Kind::U16];
+    const ARGUMENTS: &'static [Kind] = &[];
     const EXPECTED: &'static str = "any phrase";
 
-    fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        let phrase =
-            phrase(arguments.number(0)?).ok_or_else(|| draft.refuse(0, "it has no usual phrase, so give `reason`"))?;
+    fn write(draft: &mut Draft<'_>, _: &Arguments<'_>) -> Result<(), BuildError> {
+        let phrase = phrase(draft.status()?)
+            .ok_or_else(|| draft.refuse(0, "its status has no usual phrase, so give `reason`"))?;
         draft.put(phrase.as_bytes());
         Ok(())
     }
@@ -23,7 +24,7 @@ impl ValueType for UsualReason {
     }
 }
 
-fn phrase(status: u32) -> Option<&'static str> {
+fn phrase(status: u16) -> Option<&'static str> {
     Some(match status {
         100 => "Trying",
         180 => "Ringing",
@@ -67,6 +68,7 @@ fn phrase(status: u32) -> Option<&'static str> {
         486 => "Busy Here",
         487 => "Request Terminated",
         488 => "Not Acceptable Here",
+        489 => "Bad Event",
         491 => "Request Pending",
         493 => "Undecipherable",
         494 => "Security Agreement Required",

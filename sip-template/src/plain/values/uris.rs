@@ -2,20 +2,21 @@
 
 use crate::input::Kind;
 use crate::value_type::{Arguments, Draft, Fault, Found};
-use crate::{BuildError, Scheme, ValueType};
+use crate::{BuildError, Message, Scheme, Uri, ValueType};
 
-/// `Registrar(address_of_record)`: the Request-URI of a REGISTER (RFC 3261 10.2).
+/// `Registrar(to, from)`: the Request-URI of a REGISTER (RFC 3261 10.2).
 ///
-/// It writes the domain of the address, and accepts any SIP URI that has no user.
+/// It writes the domain of the first address that is given, and accepts any SIP URI that has no user.
 pub struct Registrar;
 
 impl ValueType for Registrar {
-    const ARGUMENTS: &'static [Kind] = &[Kind::Uri];
+    const ARGUMENTS: &'static [Kind] = &[Kind::Uri; 2];
     const EXPECTED: &'static str = "a SIP URI with no user";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        let address = arguments.uri(0)?;
-        let host = address.host().ok_or_else(|| draft.refuse(0, "an address of record is a SIP URI"))?;
+        let index = usize::from(arguments.uri(0).is_err());
+        let address = arguments.uri(index)?;
+        let host = address.host().ok_or_else(|| draft.refuse(index, "an address of record is a SIP URI"))?;
         write!(draft, "{}:{host}", if address.scheme() == Scheme::Sips { "sips" } else { "sip" });
         address.port().inspect(|port| write!(draft, ":{port}"));
         Ok(())
@@ -24,4 +25,61 @@ impl ValueType for Registrar {
     fn check(found: &Found<'_>, _: &Arguments<'_>) -> Result<(), Fault> {
         found.uri().filter(|uri| uri.is_sip() && uri.user().is_none()).map(drop).ok_or_else(|| found.mismatch())
     }
+}
+
+/// `SendersDomain(request)`: writes the domain in the request's From, as a realm. Any value passes.
+pub struct SendersDomain;
+
+impl ValueType for SendersDomain {
+    const ARGUMENTS: &'static [Kind] = &[Kind::Message];
+    const EXPECTED: &'static str = "any realm";
+
+    fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
+        let host = arguments.message(0)?.from().ok().and_then(|from| from.uri()?.host());
+        let host = host.ok_or_else(|| draft.refuse(0, "the request's From names no domain, so give `realm`"))?;
+        write!(draft, "{host}");
+        Ok(())
+    }
+
+    fn check(_: &Found<'_>, _: &Arguments<'_>) -> Result<(), Fault> {
+        Ok(())
+    }
+}
+
+/// `DialogTarget()`: the Contact of a message that makes or refreshes a dialog. It only checks, so put it after a
+/// form that writes: `any(contact) and DialogTarget()`.
+///
+/// It is a SIP or SIPS URI, and a SIPS URI where the request has asked for one (RFC 3261 8.1.1.8, 12.1.1).
+pub struct DialogTarget;
+
+impl ValueType for DialogTarget {
+    const ARGUMENTS: &'static [Kind] = &[];
+    const EXPECTED: &'static str = "a SIP or SIPS URI";
+
+    fn write(draft: &mut Draft<'_>, _: &Arguments<'_>) -> Result<(), BuildError> {
+        Err(draft.refuse(0, "`DialogTarget()` only checks, so put a form that writes before it"))
+    }
+
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        let target = found.uri().filter(Uri::is_sip).ok_or_else(|| found.mismatch())?;
+        let top = |request: &Message<'_>, header| Some(is_sips(request.values(header).next()?.ok()?.uri()));
+        let is_asked = match (found.message(), arguments.request()) {
+            (request, _) if request.method().is_some() => {
+                is_sips(request.request_uri().ok()) || top(request, "Route") == Some(true)
+            }
+            (_, Some(request)) => {
+                is_sips(request.request_uri().ok())
+                    || top(request, "Record-Route").or_else(|| top(request, "Contact")) == Some(true)
+            }
+            (_, None) => false,
+        };
+        if is_asked && !is_sips(Some(target)) {
+            return Err(found.expected(format_args!("a SIPS URI, since the request asks for a secure dialog")));
+        }
+        Ok(())
+    }
+}
+
+fn is_sips(uri: Option<Uri<'_>>) -> bool {
+    uri.is_some_and(|uri| uri.scheme() == Scheme::Sips)
 }
