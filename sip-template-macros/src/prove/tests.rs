@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 use sip_template_syntax::logic::{self, Bits, FIRST_TABLE_FACT};
-use sip_template_syntax::table::Fact;
+use sip_template_syntax::table::{Fact, Field, HeaderFact};
 
 use self::generate::{About, Table};
 use self::oracle::{Claim, Defect, Oracle, State, legal_selections};
@@ -44,7 +44,12 @@ fn bits(model: &Model<'_>, state: &State) -> Bits {
         Fact::Request(method) => state.request == Some(method),
         Fact::Body => state.body.is_some(),
         Fact::BodyOf(media_type) => state.body == Some(media_type),
-        _ => false,
+        Fact::StatusFrom(least) => state.status >= *least,
+        Fact::Has(HeaderFact { field: Some(Field::Parameter(_)), .. }) => state.call_info.1,
+        Fact::Has(fact) => state.call_info.0 >= fact.count,
+        Fact::Dialog => state.dialog.is_some(),
+        Fact::Known(_) => state.dialog == Some(true),
+        Fact::Given(_) => false,
     };
     let facts = model.conditions.facts.iter().zip(FIRST_TABLE_FACT..).filter(|(fact, _)| holds(fact)).map(|(_, it)| it);
     let start = Bits(state.selection.into(), 0).or(Bits::up_to_release(state.release));

@@ -13,6 +13,13 @@ pub enum Atom {
     ToBye,
     Body,
     SdpBody,
+    /// That the status lies in one of these ranges.
+    Status(&'static [(u16, u16)]),
+    HasHeader,
+    HasParameter,
+    HasSecondValue,
+    Dialog,
+    DialogTag,
 }
 
 #[derive(Clone)]
@@ -69,8 +76,18 @@ pub struct Table {
     pub rows: Vec<Row>,
 }
 
-const FACTS: [&[Atom]; 5] =
-    [&[], &[], &[Atom::Udp, Atom::Tcp], &[Atom::ToInvite, Atom::ToBye], &[Atom::Body, Atom::SdpBody]];
+pub const TRYING: Atom = Atom::Status(&[(100, 100)]);
+
+const FACTS: [&[Atom]; 8] = [
+    &[],
+    &[],
+    &[Atom::Udp, Atom::Tcp],
+    &[Atom::ToInvite, Atom::ToBye],
+    &[Atom::Body, Atom::SdpBody],
+    &[TRYING, Atom::Status(&[(101, 199)]), Atom::Status(&[(100, 299)]), Atom::Status(&[(180, 180), (200, 699)])],
+    &[Atom::HasHeader, Atom::HasParameter, Atom::HasSecondValue],
+    &[Atom::Dialog, Atom::DialogTag],
+];
 
 impl Table {
     pub fn new(rng: &mut Rng, conditions: usize) -> Self {
@@ -158,6 +175,15 @@ impl Display for Formula {
             Self::Atom(Atom::ToBye) => f.write_str("request(BYE)"),
             Self::Atom(Atom::Body) => f.write_str("body"),
             Self::Atom(Atom::SdpBody) => f.write_str("body(\"application/sdp\")"),
+            Self::Atom(Atom::Status(ranges)) => {
+                let ranges: Vec<String> = ranges.iter().map(|(least, most)| format!("{least}..={most}")).collect();
+                write!(f, "status({})", ranges.join(", "))
+            }
+            Self::Atom(Atom::HasHeader) => f.write_str("has(Call-Info)"),
+            Self::Atom(Atom::HasParameter) => f.write_str("has(Call-Info.purpose)"),
+            Self::Atom(Atom::HasSecondValue) => f.write_str("has(Call-Info.entry(2))"),
+            Self::Atom(Atom::Dialog) => f.write_str("given(dialog)"),
+            Self::Atom(Atom::DialogTag) => f.write_str("given(dialog.local_tag)"),
             Self::Not(inner) => write!(f, "NOT {inner}"),
             Self::And(a, b) => write!(f, "({a} AND {b})"),
             Self::Or(a, b) => write!(f, "({a} OR {b})"),

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::generate::{About, Atom, Formula, Relation, Row, Says, Table};
+use super::generate::{About, Atom, Formula, Relation, Row, Says, TRYING, Table};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct State {
@@ -11,6 +11,11 @@ pub struct State {
     pub is_udp: bool,
     pub request: Option<&'static str>,
     pub body: Option<&'static str>,
+    pub status: u16,
+    /// How many values Call-Info has, and whether one of them has a purpose.
+    pub call_info: (u8, bool),
+    /// Whether the dialog has a tag, if there is a dialog.
+    pub dialog: Option<bool>,
     pub release: u8,
 }
 
@@ -24,6 +29,12 @@ impl State {
             Formula::Atom(Atom::ToBye) => self.request == Some("BYE"),
             Formula::Atom(Atom::Body) => self.body.is_some(),
             Formula::Atom(Atom::SdpBody) => self.body == Some("application/sdp"),
+            Formula::Atom(Atom::Status(ranges)) => ranges.iter().any(|it| (it.0..=it.1).contains(&self.status)),
+            Formula::Atom(Atom::HasHeader) => self.call_info.0 > 0,
+            Formula::Atom(Atom::HasParameter) => self.call_info.1,
+            Formula::Atom(Atom::HasSecondValue) => self.call_info.0 > 1,
+            Formula::Atom(Atom::Dialog) => self.dialog.is_some(),
+            Formula::Atom(Atom::DialogTag) => self.dialog == Some(true),
             Formula::Not(inner) => !self.holds(inner),
             Formula::And(a, b) => self.holds(a) && self.holds(b),
             Formula::Or(a, b) => self.holds(a) || self.holds(b),
@@ -70,6 +81,14 @@ fn states(table: &Table, level: usize) -> Vec<State> {
         }
         () if table.has_fact(Atom::Body) => {
             [None, Some("text/plain"), Some("application/sdp")].map(|body| State { body, ..plain }).to_vec()
+        }
+        () if table.has_fact(TRYING) => [100, 101, 180, 199, 200, 300].map(|status| State { status, ..plain }).to_vec(),
+        () if table.has_fact(Atom::HasHeader) => {
+            let values = [(0, false), (1, false), (1, true), (2, false), (2, true)];
+            values.map(|call_info| State { call_info, ..plain }).to_vec()
+        }
+        () if table.has_fact(Atom::Dialog) => {
+            [None, Some(false), Some(true)].map(|dialog| State { dialog, ..plain }).to_vec()
         }
         () => vec![plain],
     };
