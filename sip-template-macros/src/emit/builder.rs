@@ -52,6 +52,15 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
             quote!(__w.start_list(#start); #items __w.end_list();)
         }
         Step::Item => quote!(__w.item();),
+        Step::Parameter => quote!(__w.parameter();),
+        Step::InviteCredentials(name, row) => {
+            let row = number(row);
+            quote!(__w.invite_credentials(#name, #row);)
+        }
+        Step::NewBranch(row) => {
+            let row = number(row);
+            quote!(__w.new_branch(#row);)
+        }
         Step::Put(value, escape, row) | Step::Items(value, escape, row) => {
             let method = if matches!(step, Step::Put(..)) { quote!(value) } else { quote!(items) };
             let (value, escape, row) = (source(value), escape.tokens(), number(row));
@@ -108,7 +117,7 @@ fn any_is_written(rows: &[RowId]) -> TokenStream {
 /// The test that every value which `steps` write is at hand.
 fn is_at_hand(steps: &[Step]) -> TokenStream {
     let test = |step: &Step| match step {
-        Step::Put(value, ..) => {
+        Step::Put(value, ..) | Step::Items(value, ..) => {
             let value = source(value);
             Some(quote!(__w.is_at_hand(#value)))
         }

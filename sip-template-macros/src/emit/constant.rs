@@ -59,7 +59,7 @@ structs! {
     Block { tests rows }
     RowData { field form expect capture group release header parameter condition reference source }
     HeaderRows { header name presence sequences members all entries }
-    EntryRows { presence rows }
+    EntryRows { main_value presence rows }
     PartRows { name parent presence types links headers content sdp }
     SdpSection { media presence payloads lines }
     Place { message header field form offset }
@@ -97,23 +97,25 @@ enums! {
     }
     Grammar {
         Via Address Contact Route Identity Link Token Method TokenWithParameters Package MediaType Number Hops
-        NumberWithParameters CSeq RAck CallId ContentId Credentials Preference Service Opaque
+        NumberWithParameters CSeq RAck CallId ContentId Credentials Preference Service CallIdWithParameters TokenOrQuoted
+        Parameters AuthParameters TextWithParameters Opaque
     }
     Expect {
         Nothing Any NonEmpty Flag Absent Optional(inner) All(terms) OneOf(choices) Every(inner) Not(inner) Is(source)
         Pattern(pieces) Entries(items) Among(input) Prefix { prefix is_case_sensitive } Range(least most)
-        SameAs { original otherwise } Rest(rest) HopsWithRows AnyEntries BodyLength Link(part) ServiceUrn(urn) Endpoint(host port) Custom(custom)
+        SameAs { original otherwise } Rest(rest) HopsWithRows AnyEntries BodyLength UnusedBranch
+        Link(part) ServiceUrn(urn) Endpoint(host port) Custom(custom)
         Xml(pattern) Line(pattern)
     }
     Source {
         Literal(text) Number(number) Input(input) DialogText(field) DialogNumber(field) RemoteInfoPart(media_type)
         Verbatim(place) Field(place) RequestPart(media_type) Part(part)
     }
-    DialogText { CallId LocalTag RemoteTag LocalUri RemoteUri LocalTarget RemoteTarget RouteSet RequestUri Route }
+    DialogText { CallId LocalTag RemoteTag LocalUri RemoteUri LocalTarget RemoteTarget RouteSet InviteCredentials RequestUri Route }
     DialogNumber { NextCSeq NextRSeq InviteCSeq RemoteRSeq }
     Escape {
         Trusted Checked(form) Range(least most) InQuotes TokenOrQuoted Percent Xml SdpWord SdpText IpAddress BareHost
-        SdpAddress NonBlank OpenUri Assignment ReasonPhrase Markup(nesting)
+        SdpAddress NonBlank OpenUri Addresses Assignment ReasonPhrase Markup(nesting)
     }
     Piece { Text(text) Hole(source escape) Host(source) Port { port is_optional } }
     HostRule { Any Is(source) Ip(source) IpOrFqdn(source) }

@@ -1,12 +1,12 @@
 //! The steps that write a whole message.
 
-use sip_template_syntax::header::{Count, Grammar, Header};
+use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::sdp::LINE_ORDER;
 use sip_template_syntax::table::{BuildLayout, Escape, Sibling};
 
 use crate::logic::Dnf;
 use crate::model::values::{Step, Values, around, has_whole_sdp, line_letter, sdp_sections, text};
-use crate::model::{Field, Model, NodeId, NodeKind, Presence, RowId, fields};
+use crate::model::{Field, Model, NodeId, NodeKind, Presence, RowId};
 use crate::prove::Proofs;
 
 pub struct Plan {
@@ -161,21 +161,28 @@ impl Planner<'_, '_> {
             return Vec::new();
         }
         let start = format!("{}: ", self.model.nodes[node].name);
-        let entries = self.model.entries(node);
-        let mut steps = Vec::new();
-        if header == Header::Via || !fields::has_members(header) && header.count() != Count::Sequence {
-            steps.extend([node].into_iter().chain(entries).flat_map(|entry| self.entry(entry, header, &start)));
+        let values = [node].into_iter().chain(self.model.entries(node));
+        let values: Vec<Step> = values.flat_map(|entry| self.entry(entry, header, &start)).collect();
+        if header == Header::Via {
+            // Further hops come after those that have rows.
+            return [values, self.list(node, header, &start)].concat();
         }
-        // A Via's further hops come after those that have rows.
-        steps.extend(self.list(node, &start));
-        steps
+        // Beside a row that writes the whole list, the rows about single values only check it.
+        let (lists, stars) = (self.writers(node, &|field| *field == Field::Sequence), self.model.star_rows(node));
+        let whole = [&lists[..], &stars].concat();
+        let values = if whole.is_empty() || values.is_empty() { values } else { vec![Step::Unless(whole, values)] };
+        [self.list(node, header, &start), self.when(&stars, vec![text(format!("{start}*\r\n"))]), values].concat()
     }
 
-    fn list(&self, node: NodeId, start: &str) -> Vec<Step> {
+    fn list(&self, node: NodeId, header: Header, start: &str) -> Vec<Step> {
         let rows = self.writers(node, &|field| matches!(field, Field::Member | Field::Sequence));
         let items = self.each(&rows, &[], &|row, steps| {
             if self.model.rows[row].has(&Field::Member) { around(&[Step::Item], steps, "") } else { steps }
         });
+        // Credentials have commas of their own, so each value takes a line.
+        if header.grammar() == Grammar::Credentials {
+            return items;
+        }
         let is_fixed = matches!(items.first(), Some(Step::Item))
             && items.iter().all(|step| matches!(step, Step::Item | Step::Text(_) | Step::Put(..)));
         if is_fixed {
@@ -187,15 +194,21 @@ impl Planner<'_, '_> {
 
     /// One line with one value.
     fn entry(&self, node: NodeId, header: Header, start: &str) -> Vec<Step> {
-        let gate = self.writers(node, &|field| {
-            matches!(field, Field::Value | Field::Whole)
-                || header.grammar() == Grammar::Preference && *field != Field::Sequence
-        });
+        if matches!(header.grammar(), Grammar::Parameters | Grammar::AuthParameters) {
+            return self.parameters_alone(node, header, start);
+        }
+        let is_named = self.model.nodes[node].kind == NodeKind::Entries;
+        let opens_value = |field: &Field| match field {
+            Field::Feature | Field::Parameter(_) => header.grammar() == Grammar::Preference,
+            field => matches!(field, Field::Value | Field::Whole),
+        };
+        let gate = if is_named { self.present(node) } else { self.writers(node, &opens_value) };
         let main = || self.field(node, &Field::Value, &gate);
         let dressed = |field: Field, before: &str, after: &str| {
             self.each(&self.writers(node, &|it| *it == field), &gate, &|_, steps| around(&[text(before)], steps, after))
         };
         let value = match header.grammar() {
+            _ if is_named => vec![text(&self.model.nodes[node].name)],
             Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Identity | Grammar::Link => [
                 dressed(Field::DisplayName, "", " "),
                 vec![text("<")],
@@ -211,19 +224,15 @@ impl Planner<'_, '_> {
             .concat(),
             Grammar::ContentId => dressed(Field::Value, "<", ">"),
             Grammar::Preference => vec![text("*")],
-            _ => [main(), self.field(node, &Field::Whole, &gate)].concat(),
+            _ => match (main(), self.writers(node, &|it| *it == Field::Whole)) {
+                (main, wholes) if main.is_empty() || wholes.is_empty() => {
+                    [main, self.field(node, &Field::Whole, &gate)].concat()
+                }
+                (main, wholes) => [vec![Step::Unless(wholes, main)], self.field(node, &Field::Whole, &gate)].concat(),
+            },
         };
         let is_credentials = header.grammar() == Grammar::Credentials;
-        let separator = if is_credentials { Step::Item } else { text(";") };
-        let parameters = self.each(
-            &self.writers(node, &|it| matches!(it, Field::Parameter(_) | Field::Feature)),
-            &gate,
-            &|row, steps| match self.model.rows[row].field().map(|spec| spec.field) {
-                Some(Field::Parameter(name)) if steps.is_empty() => vec![separator.clone(), text(name)],
-                Some(Field::Parameter(name)) => around(&[separator.clone(), text(name)], assigned(steps), ""),
-                _ => around(std::slice::from_ref(&separator), steps, ""),
-            },
-        );
+        let parameters = self.parameters(node, &gate, if is_credentials { Step::Item } else { text(";") });
         let parameters = [parameters, self.field(node, &Field::OtherParameters, &gate)].concat();
         let rest = if is_credentials {
             vec![Step::List(" ".to_string(), parameters)]
@@ -231,6 +240,24 @@ impl Planner<'_, '_> {
             [parameters, vec![text("\r\n")]].concat()
         };
         self.when(&gate, [vec![text(start)], value, rest].concat())
+    }
+
+    fn parameters(&self, node: NodeId, gate: &[RowId], separator: Step) -> Vec<Step> {
+        let rows = self.writers(node, &|it| matches!(it, Field::Parameter(_) | Field::Feature));
+        self.each(&rows, gate, &|row, steps| match self.model.rows[row].field().map(|spec| spec.field) {
+            Some(Field::Parameter(name)) if steps.is_empty() => vec![separator.clone(), text(name)],
+            Some(Field::Parameter(name)) => around(&[separator.clone(), text(name)], assigned(steps), ""),
+            _ => around(std::slice::from_ref(&separator), steps, ""),
+        })
+    }
+
+    /// One line of a header that has no main value, such as Authentication-Info.
+    fn parameters_alone(&self, node: NodeId, header: Header, start: &str) -> Vec<Step> {
+        let separator = if header.grammar() == Grammar::AuthParameters { Step::Item } else { Step::Parameter };
+        let wholes = self.writers(node, &|it| *it == Field::Whole);
+        let wholes = self.each(&wholes, &[], &|_, steps| around(std::slice::from_ref(&separator), steps, ""));
+        let items = [wholes, self.parameters(node, &[], separator)].concat();
+        if items.is_empty() { items } else { vec![Step::List(start.to_string(), items)] }
     }
 
     fn part(&self, part: NodeId) -> PartSteps {

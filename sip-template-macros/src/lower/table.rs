@@ -145,18 +145,26 @@ impl TableBuilder<'_, '_> {
     fn header(&self, node: Option<NodeId>) -> HeaderRows {
         let model = self.model;
         let (header, name) = node.and_then(|node| model.header(node)).unwrap_or((Header::Extension, ""));
-        let is_about_list =
-            |field| matches!(field, Field::Member | Field::Sequence) || header.grammar() == Grammar::Preference;
+        let is_about_list = |field| {
+            matches!(field, Field::Member | Field::Sequence)
+                || header.grammar() == Grammar::Preference && field == Field::Feature
+        };
         let holders: Vec<NodeId> =
             node.into_iter().chain(node.into_iter().flat_map(|node| model.entries(node))).collect();
         let entries = holders.iter().filter_map(|&entry| {
-            let rows = self.value_rows(Some(entry), |field| !is_about_list(field));
+            let rows = self.value_rows(Some(entry), |field| Some(entry) != node || !is_about_list(field));
             // A hop that is only built still has its place in the order.
             let is_placed = |row: &Row<'_>| Some(entry) != node && !row.is_negative();
             let presence = self.by_presence(model.rows_of(entry, &is_placed));
-            (rows.bits != 0 || !presence.is_empty()).then_some(EntryRows { presence, rows })
+            let main_value = (model.nodes[entry].kind == NodeKind::Entries).then(|| keep_str(&model.nodes[entry].name));
+            let presence = if main_value.is_some() { self.presence(Some(entry)) } else { presence };
+            (rows.bits != 0 || !presence.is_empty()).then_some(EntryRows { main_value, presence, rows })
         });
-        let all: Vec<RowId> = holders.iter().flat_map(|&holder| self.checked(Some(holder), has_value)).collect();
+        // The row of `entries("…")` demands a value by itself.
+        let demands = |holder| {
+            self.checked(Some(holder), |field| has_value(field) || model.nodes[holder].kind == NodeKind::Entries)
+        };
+        let all: Vec<RowId> = holders.iter().copied().flat_map(demands).collect();
         HeaderRows {
             header,
             name: keep_str(name),

@@ -39,9 +39,9 @@ impl TreeBuilder<'_, '_> {
             span,
         };
         self.model.add_row(header.clone());
-        // A fact about a field is only worth something if its header can be read.
+        // A fact about a header is only worth something if the header can be read.
         for fact in self.model.conditions.facts.clone() {
-            let Fact::Has(HeaderFact { header: kind, name, field: Some(_), .. }) = fact else { continue };
+            let Fact::Has(HeaderFact { header: kind, name, .. }) = fact else { continue };
             let node = self.node(None, NodeKind::Header(kind), name);
             if self.model.rows_of(node, &|row| row.origin == Origin::Default).is_empty() {
                 self.model.add_row(Row { node, ..header.clone() });

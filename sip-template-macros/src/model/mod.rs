@@ -1,8 +1,10 @@
 //! From the cells of a template and its bases to one tree of rows.
 
+mod catalog;
 pub mod conditions;
 mod copies;
 mod defaults;
+mod entries;
 mod facts;
 pub mod fields;
 pub mod inputs;
@@ -52,6 +54,8 @@ pub struct Node {
     pub parent: Option<NodeId>,
     /// The name that a report gives the node.
     pub name: String,
+    /// Whether rows about parameters stand right under this header, so that its rows are about one value of a list.
+    pub has_parameter_rows: bool,
     children: Vec<NodeId>,
     rows: Vec<RowId>,
 }
@@ -63,6 +67,8 @@ pub enum NodeKind {
     Header(Header),
     /// One value of a header, counted from 1.
     Entry(u8),
+    /// Every value of a header whose main value is the node's name.
+    Entries,
     /// The headers that have no row.
     OtherHeaders,
     Body,
@@ -215,6 +221,13 @@ impl<'d> Model<'d> {
         entries
     }
 
+    /// The rows that say `Contact: *`.
+    pub fn star_rows(&self, node: NodeId) -> Vec<RowId> {
+        let is_contact = self.nodes[node].kind == NodeKind::Header(Header::Contact);
+        let is_star = |row: &Row<'_>| row.value().and_then(|value| value.literal()) == Some("*");
+        self.rows_of(node, &|row| is_contact && row.has(&Field::Value) && is_star(row))
+    }
+
     /// The name that an input goes by at run time. One that is shadowed has that of its declaration in front.
     pub fn input_title(&self, input: &Input<'_>) -> String {
         if input.is_shadowed {
@@ -247,7 +260,14 @@ impl<'d> Model<'d> {
     fn add_node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {
         let node = self.nodes.len();
         parent.map_or(&mut self.top_nodes, |parent| &mut self.nodes[parent].children).push(node);
-        self.nodes.push(Node { kind, parent, name: name.to_string(), children: Vec::new(), rows: Vec::new() });
+        self.nodes.push(Node {
+            kind,
+            parent,
+            name: name.to_string(),
+            has_parameter_rows: false,
+            children: Vec::new(),
+            rows: Vec::new(),
+        });
         node
     }
 

@@ -56,8 +56,8 @@ pub(super) fn build_tree(model: &mut Model<'_>, has_broken_base: bool, errors: &
     for (level, declaration) in builder.model.levels.iter().enumerate() {
         (builder.level, builder.open) = (level, Vec::new());
         builder.has_doubtful_base = has_broken_base && level > 0;
-        for written in &declaration.rows {
-            builder.model.has_lost_rows |= builder.place(written).is_err();
+        for (number, written) in declaration.rows.iter().enumerate() {
+            builder.model.has_lost_rows |= builder.place(written, &declaration.rows[number + 1..]).is_err();
         }
         builder.adopt_inherited_rows();
     }
@@ -75,7 +75,7 @@ pub(super) fn build_tree(model: &mut Model<'_>, has_broken_base: bool, errors: &
 }
 
 impl<'d> TreeBuilder<'_, 'd> {
-    fn place(&mut self, written: &'d RowDeclaration) -> Checked<()> {
+    fn place(&mut self, written: &'d RowDeclaration, following: &[RowDeclaration]) -> Checked<()> {
         if let Some(depth) = written.lost_at {
             self.open(depth, Err(Reported));
         } else if let Some(name) = &written.name {
@@ -85,6 +85,9 @@ impl<'d> TreeBuilder<'_, 'd> {
         let (target, depth) = (open.target.clone()?, self.open.len() - 1);
         let owners = depth.checked_sub(1).map_or(Vec::new(), |above| self.open[above].run.clone());
         let (Target::Node(node) | Target::Field(node, _)) = target;
+        if matches!(target, Target::Node(_)) {
+            self.look_for_parameter_rows(node, depth, following);
+        }
         let applicability = self.applicability(written, node);
         let is_faulty = applicability.is_err() || written.value.is_err() || written.release.is_err();
         let Applicability { parts, breadth } = applicability.unwrap_or_else(|_| Applicability::plain(Dnf::always()));
@@ -260,7 +263,22 @@ impl<'d> TreeBuilder<'_, 'd> {
 
     fn header_node(&mut self, parent: Option<NodeId>, name: &NameCell) -> Checked<NodeId> {
         let text = &name.text;
-        match Header::named(text.as_bytes()) {
+        let known = Header::named(text.as_bytes());
+        let is_extension = |&node: &NodeId| {
+            self.model.nodes[node].kind == NodeKind::Header(Header::Extension)
+                && self.model.nodes[node].name.eq_ignore_ascii_case(text)
+        };
+        if !name.is_quoted && known != Header::Extension && self.model.children(parent).any(|node| is_extension(&node))
+        {
+            return self.errors.fail(
+                name.span,
+                format!(
+                    "an earlier row reads this header as text; write \"{text}\" in quotes here too, or in neither row"
+                ),
+            );
+        }
+        let has_grammar = self.model.child(parent, &NodeKind::Header(known)).is_some();
+        match if name.is_quoted && known.is_extension_in_quotes() && !has_grammar { Header::Extension } else { known } {
             _ if name.argument.is_some() => self.errors.fail(
                 name.span,
                 format!("`{text}(…)` cannot stand here; a body part goes under `Message-body` as `.part(name)`"),
@@ -299,10 +317,9 @@ impl<'d> TreeBuilder<'_, 'd> {
             (NodeKind::Header(Header::Via), _, None) if hop.is_some_and(|hop| hop > 0) => {
                 (NodeKind::Entry(hop.unwrap_or(1)), word.to_string())
             }
-            (NodeKind::Header(header), "entry", Some(number)) if fields::has_entries(*header) => match number.parse() {
-                Ok(number @ 1..) => (NodeKind::Entry(number), format!("entry{number}")),
-                _ => return self.errors.fail(name.span, "entries are numbered from 1, as in `.entry(2)`"),
-            },
+            (NodeKind::Header(header), "entry" | "entries", _) if name.argument.is_some() => {
+                self.entry_node(parent, *header, name)?
+            }
             (NodeKind::Body | NodeKind::Part, "part", Some(label)) => {
                 let is_elsewhere = |&part: &NodeId| {
                     self.model.nodes[part].name.eq_ignore_ascii_case(label)
@@ -352,6 +369,7 @@ impl<'d> TreeBuilder<'_, 'd> {
         row.subject = Subject::Node(match () {
             () if is_forbidden => Presence::Forbidden,
             () if is_optional => Presence::Optional,
+            () if self.model.nodes[row.node].kind == NodeKind::Entries => Presence::Required,
             () if is_blank || value.is_some() => Presence::IfDemanded,
             () => Presence::Required,
         });
@@ -363,7 +381,11 @@ impl<'d> TreeBuilder<'_, 'd> {
         if is_forbidden
             && matches!(
                 self.model.nodes[row.node].kind,
-                NodeKind::Entry(_) | NodeKind::RequestLine | NodeKind::StatusLine | NodeKind::Session
+                NodeKind::Entry(_)
+                    | NodeKind::Entries
+                    | NodeKind::RequestLine
+                    | NodeKind::StatusLine
+                    | NodeKind::Session
             )
         {
             return self.errors.fail(
@@ -383,7 +405,7 @@ impl<'d> TreeBuilder<'_, 'd> {
             self.model.add_row(row);
             return Ok(());
         };
-        let main = fields::main_field(self.model, row.node);
+        let main = self.list_field(row.node, &cell.value).or_else(|| fields::main_field(self.model, row.node));
         let owners = vec![self.model.rows.len()];
         self.model.add_row(Row { origin: Origin::Implied, ..row.clone() });
         let (node, span) = (row.node, cell.value.span);

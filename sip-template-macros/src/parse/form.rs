@@ -49,6 +49,7 @@ value_forms! {
         XmlContains "xml_contains",
         BuildOnly "build_only",
         Removed "removed",
+        NewBranch "dialog.new_branch",
     }
     bracketed {
         Part "part",
@@ -104,6 +105,7 @@ impl ValueForm {
             | Self::NonZero
             | Self::NonEmpty
             | Self::SameAsRequest
+            | Self::NewBranch
             | Self::BodyLength => &format!("`{word}` takes no brackets"),
         };
         advice.to_string()

@@ -32,6 +32,7 @@ pub fn completeness(model: &Model<'_>, proofs: &Proofs, values: &Values, errors:
     let prover = CompletenessProver { model, proofs, values, errors };
     prover.methods_agree();
     prover.entries_are_numbered();
+    prover.star_stands_alone();
     if model.has_lost_rows {
         return;
     }
@@ -189,26 +190,39 @@ impl CompletenessProver<'_, '_> {
     fn fields(&self, node: NodeId, context: Context<'_>) -> bool {
         let entries: Vec<NodeId> = self.model.children(Some(node)).collect();
         let mut instead: Vec<_> = entries.iter().flat_map(|&entry| self.model.presence_rows(entry)).collect();
-        let needed =
-            match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
-                (NodeKind::RequestLine, _) => vec![Field::Method, Field::RequestUri],
-                (NodeKind::StatusLine, _) => vec![Field::StatusCode, Field::ReasonPhrase],
-                (_, None | Some(Header::ContentLength)) => Vec::new(),
-                (_, Some(Header::ContentType)) if self.is_only_with_body(node, context) => Vec::new(),
-                (_, Some(Header::Via)) => {
-                    instead.extend(self.model.field_rows(node, &Field::Sequence).into_iter().filter(|&row| {
-                        !self.model.rows[row].allows_absence() && !self.model.rows[row].is_further_hops()
-                    }));
-                    vec![Field::Value, Field::SentBy, Field::Parameter("branch")]
+        let supplying = |test: &dyn Fn(Field) -> bool| {
+            self.model.rows_of(node, &|row| row.field().is_some_and(|it| test(it.field)) && !row.allows_absence())
+        };
+        instead.extend(
+            supplying(&|field| field == Field::Sequence)
+                .into_iter()
+                .filter(|&row| !self.model.rows[row].is_further_hops()),
+        );
+        let needed = match (&self.model.nodes[node].kind, self.model.header(node).map(|(header, _)| header)) {
+            (NodeKind::RequestLine, _) => vec![Field::Method, Field::RequestUri],
+            (NodeKind::StatusLine, _) => vec![Field::StatusCode, Field::ReasonPhrase],
+            (_, None | Some(Header::ContentLength)) => Vec::new(),
+            (_, Some(Header::ContentType)) if self.is_only_with_body(node, context) => Vec::new(),
+            (_, Some(Header::Via)) => vec![Field::Value, Field::SentBy, Field::Parameter("branch")],
+            (_, Some(Header::From)) => vec![Field::Value, Field::Parameter("tag")],
+            (_, Some(header)) => match header.grammar() {
+                Grammar::CSeq => vec![Field::Value, Field::Method],
+                Grammar::RAck => vec![Field::Value, Field::CSeqNumber, Field::Method],
+                Grammar::Credentials if self.model.nodes[node].kind == NodeKind::Entries => {
+                    vec![Field::Parameter("realm")]
                 }
-                (_, Some(Header::From)) => vec![Field::Value, Field::Parameter("tag")],
-                (_, Some(header)) => match header.grammar() {
-                    Grammar::CSeq => vec![Field::Value, Field::Method],
-                    Grammar::RAck => vec![Field::Value, Field::CSeqNumber, Field::Method],
-                    Grammar::Credentials => vec![Field::Value, Field::Parameter("realm")],
-                    _ => fields::main_field(self.model, node).map(|main| main.field).into_iter().collect::<Vec<_>>(),
-                },
-            };
+                Grammar::Credentials => vec![Field::Value, Field::Parameter("realm")],
+                grammar => {
+                    let has_no_main_value =
+                        matches!(grammar, Grammar::Parameters | Grammar::AuthParameters | Grammar::Preference);
+                    instead.extend(supplying(&|field| match field {
+                        Field::Parameter(_) => has_no_main_value,
+                        field => matches!(field, Field::Value | Field::Whole),
+                    }));
+                    fields::main_field(self.model, node).map(|main| main.field).into_iter().collect()
+                }
+            },
+        };
         let copies = |field: Field| self.model.rows_of(node, &|row| row.is_whole_copy && row.has(&field));
         needed.iter().any(|field| {
             let copied = match field {
@@ -357,6 +371,24 @@ impl CompletenessProver<'_, '_> {
         }
     }
 
+    /// `Contact: *` has no other field.
+    fn star_stands_alone(&self) {
+        let Some(contact) = self.header(Header::Contact) else { return };
+        let others = self.model.rows_of(contact, &|row| {
+            row.field().is_some_and(|it| it.field != Field::Value) && !row.allows_absence() && !row.is_build_only
+        });
+        for star in self.model.star_rows(contact) {
+            let clash = others.iter().find_map(|&other| Some((other, self.proofs.where_all_win(&[star, other])?)));
+            if let Some((other, state)) = clash.filter(|(other, _)| !self.is_faulty(*other)) {
+                let (title, selection) =
+                    (self.model.title(contact, self.model.rows[other].field()), self.selection(state, &[star, other]));
+                self.errors.add(self.value_span(star), format!(
+                    "`Contact: *` has no other field, and the row for {title} applies too{selection}. Give that row a condition that rules this case out"
+                ));
+            }
+        }
+    }
+
     /// The fields of a header stand either right under it or under numbered entries.
     fn entries_are_numbered(&self) {
         for node in (0..self.model.nodes.len()).filter(
@@ -367,11 +399,19 @@ impl CompletenessProver<'_, '_> {
                 .children(Some(node))
                 .flat_map(|entry| self.model.rows_of(entry, &|_| true))
                 .collect::<Vec<_>>();
-            let fields = self.model.rows_of(node, &|row| row.field().is_some_and(|it| it.field != Field::Sequence));
+            let header = self.model.header(node).map_or(Header::Extension, |(header, _)| header);
+            let is_about_list = |field| {
+                matches!(field, Field::Sequence | Field::Member)
+                    || field == Field::Feature && header.grammar() == Grammar::Preference
+            };
+            let fields = self.model.rows_of(node, &|row| row.field().is_some_and(|it| !is_about_list(it.field)));
             if let (Some(&entry), Some(&field)) = (entries.first(), fields.first()) {
                 let later = if self.model.rows[entry].level > self.model.rows[field].level { entry } else { field };
-                let (title, first) =
-                    (self.model.title(node, None), &self.model.nodes[self.model.rows[entry].node].name);
+                let (title, first) = (self.model.title(node, None), &self.model.nodes[self.model.rows[entry].node]);
+                let first = match first.kind {
+                    NodeKind::Entries => format!("entries(\"{}\")", first.name),
+                    _ => first.name.clone(),
+                };
                 self.errors.add(self.model.span(later), format!("{title} has rows under entries such as `.{first}` and rows right under it; put them all under entries"));
                 continue;
             }
@@ -384,7 +424,7 @@ impl CompletenessProver<'_, '_> {
                 lists.iter().flat_map(|&list| entries.iter().chain(&fields).map(move |&other| [list, other]));
             if let Some((list, state)) = pairs
                 .find_map(|pair| Some((pair[0], self.proofs.where_all_win(&pair)?)))
-                .filter(|_| !self.model.is_check_only)
+                .filter(|_| !self.model.is_check_only && header == Header::Via)
             {
                 let selection = self.selection(state, &[list]);
                 self.errors.add(

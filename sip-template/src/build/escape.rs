@@ -5,6 +5,7 @@ use core::net::IpAddr;
 use arrayvec::ArrayVec;
 use sip_template_syntax::chars::{self, Class, TOKEN, UNRESERVED};
 use sip_template_syntax::form::{self, Form};
+use sip_template_syntax::uri;
 
 use super::sink::{self, Sink, put_formatted};
 use crate::input::Value;
@@ -134,6 +135,11 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
             Ok(uri) if uri.is_sip() || uri.scheme() == Scheme::Tel => out.put(text),
             _ => return Err("only a sip, sips or tel URI without ?headers takes the parameters of its row"),
         },
+        Escape::Addresses => {
+            for (count, uri) in uri::list(text).flatten().enumerate() {
+                [if count == 0 { &b"<"[..] } else { b", <" }, uri::bytes(&uri), b">"].iter().for_each(|it| out.put(it));
+            }
+        }
         Escape::SdpWord | Escape::SdpText => {
             check(Form::Phrase)?;
             out.put(text);

@@ -1,9 +1,11 @@
 //! What a template's generated code calls to write a message.
 
+use sip_template_syntax::compare::BRANCH_COOKIE;
 use sip_template_syntax::element::split_list;
 use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{Custom, Demand, Escape, Rest, RowId, Source};
+use sip_template_syntax::table::{Custom, Demand, DialogText, Escape, Rest, RowId, Source};
 
 use super::escape::write_value;
 use super::plan::WriteFn;
@@ -11,6 +13,7 @@ use super::{BuildError, Builder, Output, Sink};
 use crate::case::exchange::Need;
 use crate::check::lone_field;
 use crate::input::Value;
+use crate::message::values_in;
 use crate::{Host, Row, value_type};
 
 /// Keeps the first error and goes on, so that the generated code has no branch for errors and compiles quickly.
@@ -58,6 +61,21 @@ impl Writer<'_, '_> {
         self.out.put(&self.builder.ids.hex(row));
     }
 
+    /// Writes a branch that the dialog does not know, even if the source of identifiers repeats itself.
+    pub fn new_branch(&mut self, row: RowId) {
+        let mut branch = [0; BRANCH_COOKIE.len() + 16];
+        let dialog = self.builder.exchange.choices.dialog;
+        for slot in (row..=RowId::MAX).step_by(limits::ROWS) {
+            let (cookie, id) = branch.split_at_mut(BRANCH_COOKIE.len());
+            cookie.copy_from_slice(BRANCH_COOKIE.as_bytes());
+            id.copy_from_slice(&self.builder.ids.hex(slot));
+            if !dialog.is_some_and(|side| side.may_know_branch(&branch)) {
+                break;
+            }
+        }
+        self.out.put(&branch);
+    }
+
     pub fn value(&mut self, source: &Source, escape: Escape, row: RowId) {
         let exchange = self.builder.exchange;
         let result = match source {
@@ -92,11 +110,28 @@ impl Writer<'_, '_> {
         self.items > 0
     }
 
+    /// What goes before a parameter of a header that has nothing but parameters.
+    #[inline]
+    pub fn parameter(&mut self) {
+        let separator = self.list_start.take().unwrap_or(";");
+        self.text(separator);
+    }
+
     #[inline]
     pub fn end_list(&mut self) {
         if self.list_start.take().is_none() {
             self.text("\r\n");
         }
+    }
+
+    /// Writes those lines of the INVITE's credentials that are of this header.
+    pub fn invite_credentials(&mut self, name: &str, row: RowId) {
+        let copied = self.builder.exchange.dialog_text(DialogText::InviteCredentials).map(|lines| {
+            for value in values_in(lines, Header::named(name.as_bytes())) {
+                [name.as_bytes(), b": ", value, b"\r\n"].iter().for_each(|piece| self.out.put(piece));
+            }
+        });
+        self.note(copied.map_err(BuildError::needs), row);
     }
 
     /// Writes a value that holds any number of a list's items.

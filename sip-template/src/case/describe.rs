@@ -7,7 +7,7 @@ use sip_template_syntax::text;
 use crate::case::exchange::Exchange;
 use crate::input::{Kind, Value};
 use sip_template_syntax::table::{
-    Expect, Field, HostRule, Piece, Place, PortRule, Presence, RowId, Source, XmlElement,
+    DialogText, Expect, Field, HostRule, Piece, Place, PortRule, Presence, RowId, Source, XmlElement,
 };
 
 /// A value, unless it is a secret.
@@ -175,6 +175,7 @@ impl Display for Described<'_> {
             Expect::OneOf(choices) => self.joined(f, choices, " or "),
             Expect::Every(expect) => write!(f, "in every value of the header, {}", inner(expect)),
             Expect::Not(expect) => write!(f, "not {}", inner(expect)),
+            Expect::Is(Source::DialogText(DialogText::InviteCredentials)) => f.write_str("the INVITE's credentials"),
             Expect::Is(source) => Named(exchange, source).fmt(f),
             Expect::Pattern(pieces) => self.pattern(f, pieces),
             Expect::Entries(items) => self.joined(f, items, ", "),
@@ -194,6 +195,7 @@ impl Display for Described<'_> {
             Expect::Rest(rest) => write!(f, "the same as in {}", exchange.message_name(&rest.original)),
             Expect::AnyEntries => f.write_str("any entries"),
             Expect::HopsWithRows => f.write_str("the hops that have rows"),
+            Expect::UnusedBranch => f.write_str("new in the dialog"),
             Expect::BodyLength => f.write_str("the length of the body"),
             Expect::Link(part) => write!(f, "a cid URL of the part {}", exchange.table.parts[usize::from(*part)].name),
             Expect::ServiceUrn(service) => write!(f, "{service} or a sub-service of it"),
@@ -253,7 +255,10 @@ impl<I: Iterator<Item = RowId> + Clone> Display for Contents<'_, I> {
         let cited = self.0.table.row(self.1).condition;
         self.2.clone().enumerate().try_for_each(|(count, row)| {
             let (row, lead) = (self.0.table.row(row), if count == 0 { ", with" } else { ";" });
-            write!(f, "{lead} {}: {}", row.parameter, Described(self.0, &row.expect))?;
+            write!(f, "{lead} {}", row.parameter)?;
+            if !matches!(row.field, Field::Presence(_)) {
+                write!(f, ": {}", Described(self.0, &row.expect))?;
+            }
             if row.condition == cited { Ok(()) } else { write!(f, " (when {})", row.condition) }
         })
     }

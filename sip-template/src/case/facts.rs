@@ -2,7 +2,7 @@
 
 use sip_template_syntax::compare;
 use sip_template_syntax::element::{Element, Elements};
-use sip_template_syntax::header::Header;
+use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Field, HeaderFact};
 
 use crate::Message;
@@ -11,10 +11,11 @@ use crate::message::Name;
 /// How much one line of the fact's header adds to its count.
 pub(crate) fn count_in_line(fact: &HeaderFact, value: &[u8]) -> usize {
     fact.field.map_or(1, |field| {
-        Elements::new(fact.header, value)
-            .map_while(Result::ok)
-            .filter(|value| field_of(value, fact.header, field).is_some())
-            .count()
+        let values = match fact.header.grammar() {
+            Grammar::Opaque => Elements::list(Grammar::TextWithParameters, value),
+            _ => Elements::new(fact.header, value),
+        };
+        values.map_while(Result::ok).filter(|value| field_of(value, fact.header, field).is_some()).count()
     })
 }
 

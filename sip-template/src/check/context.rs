@@ -88,7 +88,8 @@ impl<'m> FieldContext<'_, 'm> {
 
     /// `found` without the quotes of a parameter or a display name.
     pub fn unquoted(&self, found: &'m [u8]) -> &'m [u8] {
-        let may_be_quoted = matches!(self.field, Field::Parameter(_)) || self.form == Form::DisplayName;
+        let may_be_quoted =
+            matches!(self.field, Field::Parameter(_)) || matches!(self.form, Form::DisplayName | Form::Parameter);
         if may_be_quoted { text::unquoted(found).as_bytes() } else { found }
     }
 }

@@ -1,14 +1,18 @@
 //! Rows that must all hold for one and the same value of a header.
 
-use sip_template_syntax::element::ParsedValue;
+use core::cmp::Reverse;
+
+use sip_template_syntax::compare;
+use sip_template_syntax::element::{Element, ParsedValue};
+use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Grammar, Header};
-use sip_template_syntax::table::{EntryRows, Field, HeaderRows, Presence, RowId};
+use sip_template_syntax::table::{EntryRows, Expect, Field, HeaderRows, Presence, RowId};
 
 use super::context::{FieldContext, HeaderContext, end_of};
+use super::likeness::is_same_kind;
 use super::pairing::Pairing;
 use super::{Checker, Detail};
 use crate::case::describe::Contents;
-use crate::message::ParseErrorKind;
 
 impl<'m> Checker<'_, 'm> {
     /// Gives each of the table's entries a value of the header, and checks its rows.
@@ -16,15 +20,64 @@ impl<'m> Checker<'_, 'm> {
         match (header.rows.entries, header.first) {
             ([], _) => {}
             // There is nothing to choose.
-            ([entry], Some(value)) if header.later.is_done() => self.entry(entry, value, context),
-            _ if header.rows.header == Header::Via => self.hops(header, header_row, context),
-            // Nothing is known about such a header, so no line of it is let off.
-            _ if header.rows.header.grammar() == Grammar::Opaque => {
-                for entry in self.counting_entries(header.rows) {
-                    header.each_value(|_, value| self.entry(entry, value, context));
-                }
+            ([entry @ EntryRows { main_value: None, .. }], Some(value)) if header.later.is_done() => {
+                self.entry(entry, value, context);
             }
-            _ => self.entries_in_any_order(header, header_row, context),
+            _ if header.rows.header == Header::Via => self.hops(header, header_row, context),
+            // Nothing is known about such a header, so no value of it is let off.
+            ([entry], _) if header.rows.header.grammar() == Grammar::Opaque => {
+                self.each_entry(entry, header, context, |_| true);
+            }
+            // Rows that ask for nothing single out no value, so a value that lacks their fields excuses no other.
+            ([entry], _) if self.only_restricts(entry) => self.each_entry(entry, header, context, |_| true),
+            (entries, _) => {
+                entries.iter().for_each(|entry| self.entries_by_main_value(entry, header, header_row, context));
+                self.entries_in_any_order(header, header_row, context);
+            }
+        }
+    }
+
+    fn only_restricts(&self, entry: &EntryRows) -> bool {
+        let restricts = |row| match self.expect(row) {
+            Expect::Not(_) => self.row(row).field.is_additive(),
+            expect => matches!(expect, Expect::Absent | Expect::Optional(_)),
+        };
+        entry.presence.is_empty() && self.counting(entry.rows).all(restricts)
+    }
+
+    /// Holds each value that passes `test` against the rows. The first gives the captures.
+    fn each_entry(
+        &self,
+        entry: &'static EntryRows,
+        header: &HeaderContext<'_, 'm>,
+        context: &FieldContext<'_, 'm>,
+        mut test: impl FnMut(&ParsedValue<'m>) -> bool,
+    ) {
+        let mut is_first = true;
+        header.each_value(|_, value| match test(value) {
+            true if core::mem::take(&mut is_first) => self.entry(entry, value, context),
+            true => self.keeping_captures(|| self.entry(entry, value, context)),
+            false => {}
+        });
+    }
+
+    /// `entries("ipsec-3gpp")`: every value with that main value, and at least one.
+    fn entries_by_main_value(
+        &self,
+        entry: &'static EntryRows,
+        header: &HeaderContext<'_, 'm>,
+        header_row: RowId,
+        context: &FieldContext<'_, 'm>,
+    ) {
+        let Some(main_value) = entry.main_value.filter(|_| self.counts(entry)) else { return };
+        let (grammar, mut is_found) = (header.rows.header.grammar(), false);
+        self.each_entry(entry, header, context, |value| {
+            let is_one = compare::same_bare_value(grammar, value.element.value, main_value.as_bytes());
+            is_found |= is_one;
+            is_one
+        });
+        if !is_found {
+            self.missing_entry(entry, header_row, context);
         }
     }
 
@@ -37,18 +90,28 @@ impl<'m> Checker<'_, 'm> {
             if matches!(data.field, Field::Feature | Field::UriParameter) {
                 self.record(row, self.member(&data.expect, value, &context, self.reporter(row)));
                 self.capture_parameter(row, element);
-            } else if let Field::Parameter(name) = data.field
-                && let Some(second) = second_parameter(value, name.as_bytes())
+            } else if let (Form::Number(_), Field::Parameter(_), Some(found)) =
+                (data.form, data.field, value.field(&data.field))
+                && let Err(error) = data.form.check(context.unquoted(found))
             {
-                self.fail(row, second, Detail::Wrong(format_args!("{}", ParseErrorKind::RepeatedParameter.at(second))));
+                self.fail(row, found, Detail::Wrong(format_args!("{}", error.kind)));
             } else {
                 self.judge(row, value.field(&data.field), &context);
             }
         }
     }
 
+    fn counts(&self, entry: &EntryRows) -> bool {
+        self.presence(entry.presence).is_some() || self.active.has_any(entry.rows)
+    }
+
+    pub(super) fn is_optional(&self, entry: &EntryRows) -> bool {
+        matches!(self.presence(entry.presence), Some((_, Presence::Optional)))
+    }
+
+    /// The entries that count and take one value each.
     pub(super) fn counting_entries(&self, rows: &'static HeaderRows) -> impl Iterator<Item = &'static EntryRows> {
-        rows.entries.iter().filter(|entry| self.presence(entry.presence).is_some() || self.active.has_any(entry.rows))
+        rows.entries.iter().filter(|entry| entry.main_value.is_none() && self.counts(entry))
     }
 
     fn missing_entry(&self, entry: &'static EntryRows, header_row: RowId, context: &FieldContext<'_, 'm>) {
@@ -58,7 +121,8 @@ impl<'m> Checker<'_, 'm> {
             None => header_row,
         };
         let contents = Contents(self.exchange, row, self.counting(entry.rows));
-        self.fail(row, end_of(context.anchor), Detail::Lacking(format_args!("one more value{contents}")));
+        let value = entry.main_value.map_or(["one more value", ""], |main_value| ["a value ", main_value]);
+        self.fail(row, end_of(context.anchor), Detail::Lacking(format_args!("{}{}{contents}", value[0], value[1])));
     }
 
     /// Via's entries are its hops, in order and with none to spare unless a row about the whole list allows it.
@@ -81,13 +145,13 @@ impl<'m> Checker<'_, 'm> {
 
     /// Each entry takes a value of its own. One that no value passes takes the nearest of those that are left.
     fn entries_in_any_order(&self, header: &HeaderContext<'_, 'm>, header_row: RowId, context: &FieldContext<'_, 'm>) {
-        let is_optional = |entry: &EntryRows| matches!(self.presence(entry.presence), Some((_, Presence::Optional)));
         let entries = || {
-            let required = self.counting_entries(header.rows).filter(|entry| !is_optional(entry));
-            required.chain(self.counting_entries(header.rows).filter(|entry| is_optional(entry)))
+            let required = self.counting_entries(header.rows).filter(|entry| !self.is_optional(entry));
+            required.chain(self.counting_entries(header.rows).filter(|entry| self.is_optional(entry)))
         };
+        let count = entries().count();
         let penalty = |entry, value: &ParsedValue<'m>| self.penalty_of(|trial| trial.entry(entry, value, context));
-        let mut pairing = Pairing::new(entries().count(), &|claimant, offer| {
+        let mut pairing = Pairing::new(count, &|claimant, offer| {
             let Some(entry) = entries().nth(claimant) else { return };
             header.each_value(|number, value| offer(number, penalty(entry, value)));
         });
@@ -96,31 +160,42 @@ impl<'m> Checker<'_, 'm> {
                 let mut nearest = None;
                 header.each_value(|number, value| {
                     if pairing.is_free(number) {
-                        let rank = (penalty(entry, value), number);
+                        let rank = (Reverse(self.likeness(entry, value, context)), penalty(entry, value), number);
                         nearest = Some(nearest.map_or(rank, |nearest| rank.min(nearest)));
                     }
                 });
-                nearest.map(|(_, number)| number)
+                nearest.map(|(.., number)| number)
             };
             let Some(chosen) = pairing.candidate_of(claimant).or_else(nearest) else {
                 self.missing_entry(entry, header_row, context);
                 continue;
             };
             pairing.give(chosen, claimant);
+            let mut taken = Element::default();
             header.each_value(|number, value| {
                 if number == chosen {
+                    taken = value.element;
                     self.entry(entry, value, context);
                 }
             });
+            if count == 1 {
+                self.values_of_the_same_kind(entry, header, &taken, context);
+            }
         }
     }
-}
 
-pub(super) fn second_parameter<'m>(value: &ParsedValue<'m>, name: &[u8]) -> Option<&'m [u8]> {
-    value
-        .parameters
-        .iter()
-        .map(|it| it.name)
-        .filter(|it| sip_template_syntax::chars::same_ignoring_case(it, name))
-        .nth(1)
+    /// A good value excuses no bad one that says the same thing, such as other credentials for the same realm.
+    fn values_of_the_same_kind(
+        &self,
+        entry: &'static EntryRows,
+        header: &HeaderContext<'_, 'm>,
+        taken: &Element<'m>,
+        context: &FieldContext<'_, 'm>,
+    ) {
+        let is_same_kind = is_same_kind(header.rows.header, taken);
+        let is_other = |value: &ParsedValue<'m>| !core::ptr::eq(value.element.raw, taken.raw);
+        self.keeping_captures(|| {
+            self.each_entry(entry, header, context, |value| is_other(value) && is_same_kind(value))
+        });
+    }
 }

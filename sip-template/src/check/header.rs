@@ -2,18 +2,17 @@
 
 use core::cell::RefCell;
 
-use sip_template_syntax::chars::skip_space;
+use sip_template_syntax::chars::{same_ignoring_case, skip_space};
 use sip_template_syntax::element::ParsedValue;
-use sip_template_syntax::form::Form;
-use sip_template_syntax::header::{Count, Grammar, Header};
-use sip_template_syntax::limits;
-use sip_template_syntax::table::{HeaderRows, Presence, RowId};
+use sip_template_syntax::form::{self, Form};
+use sip_template_syntax::header::{Grammar, Header};
+use sip_template_syntax::table::{Expect, Fact, Field, HeaderRows, Presence, RowId, Source};
 
 use super::context::{FieldContext, HeaderContext};
 use super::{Checker, Detail, Reporter};
 use crate::Verdict;
 use crate::case::describe::Contents;
-use crate::message::{Headers, Lines, Name, ParseErrorAt, ParseErrorKind, boundary_of};
+use crate::message::{HeaderRules, Headers, Lines, Name, ParseErrorAt, ParseErrorKind, Values, boundary_of};
 
 impl<'m> Checker<'_, 'm> {
     /// Checks the headers of the message or of a body part.
@@ -30,7 +29,8 @@ impl<'m> Checker<'_, 'm> {
                 (Some(first_line), Presence::Forbidden) => self.fail(header_row, first_line, Detail::Row),
                 (Some(first_line), _) => {
                     if let Err(error) = self.present_header(rows, header_row, &lines, first_line) {
-                        self.fail(header_row, error.at, Detail::Wrong(format_args!("{error}")));
+                        let row = self.row_of_parameter(rows, &error).unwrap_or(header_row);
+                        self.fail(row, error.at, Detail::Wrong(format_args!("{error}")));
                     }
                 }
             }
@@ -45,13 +45,20 @@ impl<'m> Checker<'_, 'm> {
         let verdict = |row, reporter| self.value(self.expect(row), None, &context.for_row(self.row(row)), reporter);
         // An empty route is no header, so its row decides even where the header's own has a condition.
         let is_route = rows.header.grammar() == Grammar::Route && self.active.has_any(rows.sequences);
+        let is_in_optional_entry = |row: RowId| {
+            let optional = rows.entries.iter().filter(|entry| self.is_optional(entry));
+            optional
+                .flat_map(|entry| self.counting(entry.rows).chain(entry.presence.iter().map(|it| it.0)))
+                .any(|it| it == row)
+        };
+        let demands = self.counting(rows.all).filter(|&row| !is_in_optional_entry(row));
         if presence == Presence::Required && !is_route
-            || self.counting(rows.all).any(|row| verdict(row, Reporter::Silent) == Verdict::Fail)
+            || demands.clone().any(|row| verdict(row, Reporter::Silent) == Verdict::Fail)
         {
-            let contents = Contents(self.exchange, header_row, self.counting(rows.all));
+            let contents = Contents(self.exchange, header_row, demands);
             return self.fail(header_row, &[], Detail::Lacking(format_args!("the header{contents}")));
         }
-        self.counting(rows.all).for_each(|row| self.record(row, verdict(row, self.reporter(row))));
+        demands.for_each(|row| self.record(row, verdict(row, self.reporter(row))));
     }
 
     /// Reads every value, and then checks the rows. It fails if the header is malformed.
@@ -63,25 +70,35 @@ impl<'m> Checker<'_, 'm> {
         first_line: &'m [u8],
     ) -> Result<(), ParseErrorAt<'m>> {
         let malformed = |error| ParseErrorAt::in_header("", error);
-        let (mut later, mut first) = (lines.clone().values(), ParsedValue::default());
+        let (mut later, mut first) = (self.values(rows, lines), ParsedValue::default());
         let first = later.read(&mut first).map_err(malformed)?.then_some(&first);
         let header = &HeaderContext { rows, lines, first, later: &later, verdicts: RefCell::default() };
         let context = &FieldContext { header: Some(header), ..FieldContext::bare(Form::Content, first_line) };
 
         // Rows about members are settled as the values go by, so that a list is read only once.
         let mut unsettled = self.active.has_any(rows.members).then(|| *self.active);
+        let mut rules = HeaderRules::new(self.message, rows.header);
         let mut visit = |value: &ParsedValue<'m>| {
+            // A report names the row's header already.
+            let unnamed = |error: ParseErrorAt<'m>| match error.kind {
+                ParseErrorKind::Syntax(_) => ParseErrorAt { header: None, ..error },
+                _ => error,
+            };
+            rules.admit(value).map_err(unnamed)?;
             if let Some(unsettled) = &mut unsettled {
                 self.settle_members(rows, value, context, unsettled);
             }
+            Ok(())
         };
-        first.inspect(|first| visit(first));
+        first.map_or(Ok(()), &mut visit)?;
         if !later.is_done() {
-            let (mut later, mut value, mut count) = (later.clone(), ParsedValue::default(), 1);
+            let (mut later, mut value) = (later.clone(), ParsedValue::default());
+            let takes_one = rows.header == Header::Contact && !self.lists_contacts();
             while later.read(&mut value).map_err(malformed)? {
-                count += 1;
-                self.allow_another(rows, count).map_err(|kind| kind.in_header(rows.name, value.element.raw))?;
-                visit(&value);
+                if takes_one {
+                    return Err(ParseErrorKind::RepeatedHeader.in_header(rows.name, value.element.raw));
+                }
+                visit(&value)?;
             }
         }
         if let (Header::ContentType, Some(first)) = (rows.header, first) {
@@ -98,18 +115,34 @@ impl<'m> Checker<'_, 'm> {
         Ok(())
     }
 
-    fn allow_another(&self, rows: &HeaderRows, count: usize) -> Result<(), ParseErrorKind> {
-        // Only registrations, redirections and capability queries list several (RFC 3261 8.1.1.8, 12.1.1).
-        let lists_contacts = || {
-            matches!(self.message.status(), Some(300..400 | 485))
-                || self.message.cseq().is_ok_and(|cseq| matches!(cseq.method, "REGISTER" | "OPTIONS"))
+    /// If what makes a header malformed is one parameter: the one row that names it.
+    #[cold]
+    fn row_of_parameter(&self, rows: &HeaderRows, error: &ParseErrorAt<'_>) -> Option<RowId> {
+        let name = error.parameter(self.message.as_bytes())?;
+        let names_it = |row: &RowId| match (self.row(*row).field, self.expect(*row)) {
+            (Field::Parameter(known), _) => same_ignoring_case(known.as_bytes(), name),
+            (Field::Feature | Field::UriParameter, &Expect::Not(inner) | &Expect::Optional(inner) | inner) => {
+                matches!(inner, Expect::Is(Source::Literal(text)) if same_ignoring_case(form::feature(text.as_bytes()).0, name))
+            }
+            _ => false,
         };
-        if rows.header.count() == Count::One || rows.header == Header::Contact && count == 2 && !lists_contacts() {
-            Err(ParseErrorKind::RepeatedHeader)
-        } else if count > limits::HEADER_VALUES {
-            Err(ParseErrorKind::TooManyValues)
-        } else {
-            Ok(())
-        }
+        let mut naming = self.counting(rows.all).filter(names_it);
+        naming.next().filter(|_| naming.next().is_none())
+    }
+
+    /// For rows and facts about its parameters, a header that is text is read as a list of values with parameters.
+    #[inline]
+    fn values<'i>(&self, rows: &HeaderRows, lines: &Lines<'i, 'm>) -> Values<'i, 'm> {
+        let is_parameter = |row| matches!(self.row(row).field, Field::Parameter(_));
+        let is_about_parameter = |fact: &Fact| matches!(fact, Fact::Has(it) if it.field.is_some() && it.name.eq_ignore_ascii_case(rows.name));
+        let splits_text = rows.header.grammar() == Grammar::Opaque
+            && (self.counting(rows.all).any(is_parameter) || self.exchange.table.facts.iter().any(is_about_parameter));
+        lines.clone().values().splitting_text(splits_text)
+    }
+
+    /// Only registrations, redirections and capability queries list several (RFC 3261 8.1.1.8, 12.1.1).
+    fn lists_contacts(&self) -> bool {
+        let method = self.message.method().or_else(|| Some(self.message.cseq().ok()?.method));
+        matches!(self.message.status(), Some(300..400 | 485)) || matches!(method, Some("REGISTER" | "OPTIONS"))
     }
 }

@@ -3,14 +3,13 @@
 use sip_template_syntax::chars::{ascii, same_ignoring_case};
 use sip_template_syntax::element::{Element, ParsedValue};
 use sip_template_syntax::form::{self, Form};
-use sip_template_syntax::header::Grammar;
+use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Expect, Field, HeaderRows, RowId, RowSet, Source};
 use sip_template_syntax::{compare, uri, uri_compare};
 
 use super::context::{FieldContext, HeaderContext, end_of};
 use super::{Checker, Detail, Reporter};
 use crate::Verdict;
-use crate::message::ParseErrorKind;
 
 impl<'m> Checker<'_, 'm> {
     /// Records the rows that this value of a list decides, and takes them out of `unsettled`.
@@ -21,11 +20,24 @@ impl<'m> Checker<'_, 'm> {
         context: &FieldContext<'_, 'm>,
         unsettled: &mut RowSet,
     ) {
+        // `q=0` takes a media range back, whatever another value says.
+        let is_taken_back = rows.header == Header::Accept
+            && matches!(&value.parameters[..], [q] if same_ignoring_case(q.name, b"q") && compare::is_zero_q(q.value));
         for row in self.counting(rows.members) {
-            if unsettled.has(row) && self.settles(row, value, context) {
+            if is_taken_back && self.asks_for(row, value, context) {
+                self.fail(row, value.element.raw, Detail::Wrong(format_args!("q=0, which refuses it")));
+                unsettled.remove(row);
+            } else if unsettled.has(row) && self.settles(row, value, context) {
                 unsettled.remove(row);
             }
         }
+    }
+
+    fn asks_for(&self, row: RowId, value: &ParsedValue<'m>, context: &FieldContext<'_, 'm>) -> bool {
+        let data = self.row(row);
+        let context = FieldContext { element: Some(&value.element), ..context.for_row(data) };
+        matches!(data.expect, Expect::Is(_) | Expect::Pattern(_))
+            && self.member(&data.expect, value, &context, Reporter::Silent) == Verdict::Pass
     }
 
     /// Whether this value of a list decides a row about its members, which is then recorded.
@@ -93,10 +105,6 @@ impl<'m> Checker<'_, 'm> {
         if *context.field == Field::UriParameter {
             let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
             return reporter.require(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
-        }
-        if let Some(second) = super::entry::second_parameter(parsed, name) {
-            return reporter
-                .fail(second, Detail::Wrong(format_args!("{}", ParseErrorKind::RepeatedParameter.at(second))));
         }
         match parsed.parameter(name) {
             Some(found) if compare::covers_feature(found.value, value) => Verdict::Pass,

@@ -7,11 +7,14 @@ mod body;
 pub(crate) mod capture;
 mod context;
 mod copy;
+mod dialog;
 mod endpoint;
 mod entry;
+mod facts;
 mod header;
 #[cfg(feature = "alloc")]
 pub(crate) mod inspect;
+mod likeness;
 pub(crate) mod lone_field;
 mod member;
 mod outcome;
@@ -119,6 +122,13 @@ impl<'m> Checker<'_, 'm> {
         {
             self.outcome.borrow_mut().captured.set(slot, self.message.as_bytes(), found);
         }
+    }
+
+    /// Runs `checks` on further values of a header, and keeps what the first value gave to the captures.
+    fn keeping_captures(&self, checks: impl FnOnce()) {
+        let captured = self.outcome.borrow().captured;
+        checks();
+        self.outcome.borrow_mut().captured = captured;
     }
 
     /// Hands `checks` a checker that marks and captures nothing, and returns the penalty: zero if all rows passed.

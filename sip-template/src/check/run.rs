@@ -1,6 +1,6 @@
 //! One check from its start: opening the exchange, finding the rows that count, and going through them.
 
-use core::cell::{Cell, RefCell};
+use core::cell::{Cell, OnceCell, RefCell};
 
 use sip_template_syntax::header::Header;
 use sip_template_syntax::limits;
@@ -8,7 +8,7 @@ use sip_template_syntax::table::{Fact, Field, RowId, RowSet, TableData};
 
 use super::reporter::{Callback, Listener};
 use super::{CheckError, Checker, Circumstance, Detail, Outcome, Purpose};
-use crate::case::exchange::{Exchange, Need};
+use crate::case::exchange::Exchange;
 use crate::case::inputs::InputsRef;
 use crate::case::{Choices, facts};
 use crate::message::Body;
@@ -125,15 +125,12 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
         body.read(message, message.rest);
     }
     let body = &body;
-    let is_method_unknown = Cell::new(false);
+    let cseq = OnceCell::new();
     let is_true = |fact: &Fact| match fact {
-        Fact::Request(method) => match message.fields().only(Header::CSeq) {
-            Ok(Some(cseq)) => cseq.method == method.as_bytes(),
-            _ => {
-                is_method_unknown.set(true);
-                false
-            }
-        },
+        Fact::Request(method) => {
+            let cseq = cseq.get_or_init(|| message.fields().only(Header::CSeq));
+            matches!(cseq, Ok(Some(cseq)) if cseq.method == method.as_bytes())
+        }
         Fact::Body => !message.rest.is_empty(),
         Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
         Fact::StatusFrom(least) => message.status() >= Some(*least),
@@ -150,13 +147,7 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
     checker.parts();
     #[cfg(feature = "alloc")]
     checker.show_rows();
-    if is_method_unknown.get() {
-        for method in table.facts.iter().filter(|fact| matches!(fact, Fact::Request(_))) {
-            let under_method =
-                table.guards.active_rows(exchange.state(|fact| core::ptr::eq(fact, method) || is_true(fact)));
-            for row in under_method.iter().filter(|&row| !active.has(row)) {
-                checker.record(row, checker.reporter(row).needs(Need::Request));
-            }
-        }
+    if let Some(unreadable @ (Ok(None) | Err(_))) = cseq.get() {
+        checker.unknown_method(unreadable.err(), &is_true);
     }
 }

@@ -3,7 +3,7 @@
 use sip_template_syntax::element::{self, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, copy, text};
+use sip_template_syntax::{compare, copy, text, uri};
 
 use super::context::FieldContext;
 use super::context::end_of;
@@ -12,9 +12,9 @@ use super::{Checker, Detail, Reporter};
 use crate::Verdict;
 use crate::case::describe::{Described, Origin};
 use crate::case::exchange::Need;
-use crate::input::Value;
+use crate::input::{Kind, Value};
 use crate::message::Name;
-use sip_template_syntax::table::{Expect, Place, Source};
+use sip_template_syntax::table::{DialogText, Expect, Place, Source};
 
 /// The entries of a header that has proved well-formed.
 struct Cursor<'m, I> {
@@ -86,11 +86,17 @@ impl<'m> Checker<'_, 'm> {
                         self.against_pattern(pieces, entry, context.form, reporter, same, mismatch)
                     })
                 }
+                Expect::Is(Source::DialogText(DialogText::InviteCredentials)) => {
+                    return self.invite_credentials(context, reporter);
+                }
                 Expect::Is(source) => match self.exchange.resolve(source) {
                     Ok(Value::Bytes(list)) => self.listed(source, list, &mut found, reporter),
                     Ok(_) => return reporter.needs(Need::Argument),
                     // Only a route set or a list of routes can be empty.
-                    Err(_) if grammar != Grammar::Route && found.take().is_none() => {
+                    Err(_)
+                        if (grammar != Grammar::Route || self.exchange.kind(source) == Kind::Uris)
+                            && found.take().is_none() =>
+                    {
                         return reporter.fail(context.anchor, Detail::Absent);
                     }
                     Err(need) => return reporter.needs(need),
@@ -130,12 +136,21 @@ impl<'m> Checker<'_, 'm> {
         if list.is_empty() && found.grammar != Grammar::Route {
             return self.unfit_input(source, form, list).unwrap_or(Verdict::Pass);
         }
+        // A list of URIs says nothing of display names and parameters.
+        let (grammar, is_uris) = (found.grammar, self.exchange.kind(source) == Kind::Uris);
+        let has_uri = |entry, wanted| {
+            let uris =
+                element::parse(grammar, entry).ok().and_then(|it| it.uri).zip(uri::list(wanted).flatten().next());
+            uris.is_some_and(|(found, wanted)| found.satisfies(&wanted))
+        };
+        let same = |entry, wanted| if is_uris { has_uri(entry, wanted) } else { same_entry(grammar, entry, wanted) };
         for wanted in split_list(list) {
             let entry = found.take();
-            if !entry.is_some_and(|entry| same_entry(found.grammar, entry, wanted)) {
+            if !entry.is_some_and(|entry| same(entry, wanted)) {
                 let (wanted, origin) = (text::verbatim(wanted), Origin(self.exchange, source));
                 let mismatch = || found.mismatch(entry, format_args!("{wanted}{origin}"), reporter);
-                return self.unfit_input(source, form, list).unwrap_or_else(mismatch);
+                let unfit = if is_uris { None } else { self.unfit_input(source, form, list) };
+                return unfit.unwrap_or_else(mismatch);
             }
         }
         Verdict::Pass

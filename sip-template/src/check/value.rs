@@ -88,6 +88,7 @@ impl<'m> Checker<'_, 'm> {
                 length if chars::decimal(bytes).is_some_and(|declared| declared as usize == length) => Verdict::Pass,
                 length => reporter.fail(bytes, Detail::Expected(format_args!("{length}, the length of the body"))),
             },
+            Expect::UnusedBranch => self.unused_branch(bytes, reporter),
             Expect::Link(part) => self.link(*part, context.uri(bytes), bytes, reporter),
             Expect::ServiceUrn(service) => {
                 let rest = chars::strip_prefix_ignoring_case(bytes, service.as_bytes());

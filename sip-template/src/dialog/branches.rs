@@ -57,11 +57,20 @@ impl Branches {
         self.latest.push(Use { branch, transaction });
     }
 
+    /// Whether any transaction has used the branch, or may have.
+    pub fn may_know(&self, branch: Fingerprint) -> bool {
+        self.latest.iter().any(|known| known.branch == branch) || self.may_be_older(branch)
+    }
+
+    fn may_be_older(&self, branch: Fingerprint) -> bool {
+        branch.filter_bits().all(|(byte, mask)| self.older[byte] & mask != 0)
+    }
+
     /// Whether another transaction has used the branch. It is `None` if the branch may be among the older ones.
     pub fn is_used_by_another(&self, branch: Fingerprint, transaction: Fingerprint) -> Option<bool> {
         match self.latest.iter().find(|known| known.branch == branch) {
             Some(known) => Some(known.transaction != transaction),
-            None if branch.filter_bits().all(|(byte, mask)| self.older[byte] & mask != 0) => None,
+            None if self.may_be_older(branch) => None,
             None => Some(false),
         }
     }

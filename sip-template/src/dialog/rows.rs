@@ -54,6 +54,7 @@ impl<'a> Side<'a> {
             DialogText::LocalTarget => self.text(PartyText::Target),
             DialogText::RemoteTarget => remote.text(PartyText::Target),
             DialogText::RequestUri => self.text(PartyText::RequestUri).or_else(|| remote.text(PartyText::Target)),
+            DialogText::InviteCredentials => self.invite_credentials(),
             DialogText::Route if is_strict() => self.text(PartyText::StrictRoute),
             // The caller's route set comes with the answer; before that it is unknown, not empty.
             DialogText::RouteSet | DialogText::Route => {
@@ -99,8 +100,7 @@ impl<'a> Side<'a> {
 
     /// The Authorization and Proxy-Authorization lines of this party's latest INVITE, each as `Name: value\r\n`. It is
     /// empty if that INVITE had none, and `None` if the party has sent no INVITE.
-    #[allow(dead_code)]
-    pub(crate) fn invite_credentials(&self) -> Option<&'a [u8]> {
+    fn invite_credentials(&self) -> Option<&'a [u8]> {
         let is_opener = self.is_opening_number(self.counters().invite_cseq?);
         let fork = if is_opener { ForkId::UNANSWERED } else { self.fork };
         Some(self.dialog.texts.get(Key::Party(fork, self.party, PartyText::Credentials)))
@@ -111,10 +111,14 @@ impl<'a> Side<'a> {
     /// A retransmission has not, nor has a CANCEL or the ACK of a failure that repeats its INVITE's branch. It is
     /// `None`, which makes a row inconclusive, if the request's CSeq is unreadable or the branch may be older than
     /// the latest `limits::DIALOG_BRANCHES`.
-    #[allow(dead_code)]
     pub(crate) fn has_used_branch(&self, branch: &[u8], request: &Message<'_>) -> Option<bool> {
         let (branch, transaction) = self.fingerprints(branch, request).ok()?;
         self.dialog.branches.is_used_by_another(branch, transaction)
+    }
+
+    /// Whether a request of this party may have had this branch.
+    pub(crate) fn may_know_branch(&self, branch: &[u8]) -> bool {
+        self.dialog.branches.may_know(Fingerprint::of(self.party as u64, &[branch]))
     }
 
     /// The fingerprints of this party's branch and of the transaction that the request belongs to.

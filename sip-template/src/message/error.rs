@@ -3,6 +3,7 @@
 use core::error::Error;
 use core::fmt;
 
+use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::error::{SyntaxErrorAt, SyntaxErrorKind, offset_in};
 
 use super::Position;
@@ -40,8 +41,10 @@ pub enum ParseErrorKind {
     MissingHeader,
     /// A header that takes one value has a second.
     RepeatedHeader,
-    /// A parameter stands twice in one value.
-    RepeatedParameter,
+    /// A header has two values of a kind that it takes once, such as two SIP URIs in P-Asserted-Identity.
+    RepeatedKind,
+    /// `Contact: *` is not alone, or not in a REGISTER.
+    MisplacedStar,
     /// The method in CSeq is not that of the request line.
     CSeqMethod,
     /// Fewer bytes follow the headers than Content-Length says.
@@ -101,7 +104,11 @@ impl ParseErrorKind {
             Self::Syntax(kind) => return write!(f, "in {name}, {kind}"),
             Self::MissingHeader => return write!(f, "the message has no {name} header"),
             Self::RepeatedHeader => return write!(f, "{name} may have only one value, and this is a second"),
-            Self::RepeatedParameter => "this parameter stands a second time",
+            Self::RepeatedKind if header == Some("Reason") => {
+                "Reason takes one value for each protocol, and this is a second"
+            }
+            Self::RepeatedKind => return write!(f, "{name} takes one SIP URI and one tel URI, and this is a second"),
+            Self::MisplacedStar => "`Contact: *` stands only in a REGISTER, and with no other Contact",
             Self::CSeqMethod => "the CSeq method is not the request's",
             Self::ShortBody { declared, actual } => {
                 return write!(f, "Content-Length is {declared}, but only {actual} bytes follow");
@@ -129,6 +136,24 @@ impl<'a> ParseErrorAt<'a> {
     #[cold]
     pub fn in_header(header: &'static str, error: SyntaxErrorAt<'a>) -> Self {
         ParseErrorKind::Syntax(error.kind).in_header(header, error.at)
+    }
+
+    /// The name of the parameter that stands twice or has a value of the wrong type, if the error is such.
+    pub fn parameter<'m>(&self, message: &'m [u8]) -> Option<&'m [u8]> {
+        use SyntaxErrorKind::*;
+        let ParseErrorKind::Syntax(
+            RepeatedParameter | TokenValue | QuotesNeeded | QValue | IpAddress | Refresher | NonceCount | Number
+            | NumberTooLarge | Port,
+        ) = self.kind
+        else {
+            return None;
+        };
+        let start = offset_in(message, self.at)?;
+        match message[..start].trim_ascii_end() {
+            [before @ .., b'='] => before.trim_ascii_end().rsplit(|&byte| !TOKEN.has(byte)).next(),
+            [.., b';' | b','] => message.get(start..start + self.at.len()),
+            _ => None,
+        }
     }
 
     /// Turns the bytes at fault into their position in `message`.

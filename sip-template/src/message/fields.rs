@@ -67,16 +67,21 @@ impl<'a> Iterator for HeaderValues<'a> {
 
     // The check that captured the values has found them well-formed, so an error can only be their end.
     fn next(&mut self) -> Option<HeaderValue<'a>> {
-        let text = core::mem::take(&mut self.rest);
-        let mut next_line = skip_value(text).ok()?;
-        let mut elements = Elements::new(self.header, chars::before(text, next_line).strip_suffix(b"\r\n")?);
-        let value = elements.next()?.ok()?;
-        let next_value = elements.rest().or_else(|| {
-            let mut lines = core::iter::from_fn(|| take_line(&mut next_line).ok()?);
-            lines.find(|line| line.header == self.header).map(|line| line.value)
-        });
-        self.rest = next_value.and_then(|value| offset_in(text, value)).map_or(&[], |start| &text[start..]);
-        Some(HeaderValue(value))
+        loop {
+            let text = core::mem::take(&mut self.rest);
+            let mut next_line = skip_value(text).ok()?;
+            let mut elements = Elements::new(self.header, chars::before(text, next_line).strip_suffix(b"\r\n")?);
+            // A line of a list that may be empty can have no value.
+            let value = elements.next().transpose().ok()?;
+            let next_value = elements.rest().or_else(|| {
+                let mut lines = core::iter::from_fn(|| take_line(&mut next_line).ok()?);
+                lines.find(|line| line.header == self.header).map(|line| line.value)
+            });
+            self.rest = next_value.and_then(|value| offset_in(text, value)).map_or(&[], |start| &text[start..]);
+            if let Some(value) = value {
+                return Some(HeaderValue(value));
+            }
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use arrayvec::ArrayVec;
 use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::element::{Element, Elements, ParsedValue};
 use sip_template_syntax::error::SyntaxErrorAt;
-use sip_template_syntax::header::Header;
+use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::limits;
 
 use super::lines::take_line;
@@ -110,7 +110,9 @@ impl<'i, 'a> Headers<'i, 'a> {
     /// The value of each line of a header.
     #[inline]
     pub fn lines(self, name: Name<'i>) -> Lines<'i, 'a> {
-        Lines { headers: self, name, next: self.index.chains[name.header as usize].map(|(first, _)| first) }
+        // A table may read a known header as an extension, by quoting its name.
+        let chain = if name.header == Header::Extension { Header::named(name.text.as_bytes()) } else { name.header };
+        Lines { headers: self, name, next: self.index.chains[chain as usize].map(|(first, _)| first) }
     }
 
     /// Each value of a header, over all its lines.
@@ -162,7 +164,7 @@ impl<'i, 'a> Lines<'i, 'a> {
 
     #[inline]
     pub fn values(self) -> Values<'i, 'a> {
-        Values { lines: self, elements: Elements::empty() }
+        Values { lines: self, elements: Elements::empty(), splits_text: false }
     }
 }
 
@@ -171,15 +173,25 @@ impl<'i, 'a> Lines<'i, 'a> {
 pub(crate) struct Values<'i, 'a> {
     lines: Lines<'i, 'a>,
     elements: Elements<'a>,
+    splits_text: bool,
 }
 
 impl<'a> Values<'_, 'a> {
+    /// With `splits_text`, each line is read as a list of any texts with parameters (RFC 3261 7.3.1).
+    #[inline]
+    pub fn splitting_text(self, splits_text: bool) -> Self {
+        Self { splits_text, ..self }
+    }
+
     /// Reads the next value into `parsed`. `Ok(false)` is the end.
     #[inline]
     pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
         while self.elements.is_done() {
             let Some(line) = self.lines.next() else { return Ok(false) };
-            self.elements = Elements::new(self.lines.name.header, line);
+            self.elements = match self.splits_text {
+                true => Elements::list(Grammar::TextWithParameters, line),
+                false => Elements::new(self.lines.name.header, line),
+            };
         }
         self.elements.read(parsed).inspect_err(|_| self.lines.next = None)
     }

@@ -1,6 +1,6 @@
 //! Cutting the head of a message or of a body part into lines.
 
-use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::chars::{TOKEN, trim};
 use sip_template_syntax::header::Header;
 
 use super::{ParseErrorAt, ParseErrorKind};
@@ -39,6 +39,12 @@ pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, Par
     *rest = skip_value(value)?;
     let value = &value[..value.len() - rest.len() - b"\r\n".len()];
     Ok(Some(Line { header: Header::named(name), name, value }))
+}
+
+/// The unread value of each line of `header` among some well-formed header lines.
+pub(crate) fn values_in(mut lines: &[u8], header: Header) -> impl Iterator<Item = &[u8]> + Clone {
+    let lines = core::iter::from_fn(move || take_line(&mut lines).ok()?);
+    lines.filter(move |line| line.header == header).map(|line| trim(line.value))
 }
 
 /// What follows the line that `value` is in, and its folds.

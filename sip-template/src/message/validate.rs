@@ -1,13 +1,10 @@
 //! The strict pass over a whole message.
 
-use sip_template_syntax::chars::{self, trim};
-use sip_template_syntax::element::{Element, Elements};
-use sip_template_syntax::error::{SyntaxErrorAt, SyntaxErrorKind};
+use sip_template_syntax::element;
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Count, Header};
-use sip_template_syntax::limits;
 
-use super::{Body, Message, ParseError, ParseErrorAt, ParseErrorKind, StartLine};
+use super::{Body, HeaderRules, Message, ParseError, ParseErrorAt, ParseErrorKind, StartLine};
 
 /// A piece of a message that keeps its grammar or breaks it on its own. All extension headers are one section.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,16 +65,14 @@ impl<'a> Message<'a> {
     }
 
     fn validate_header(&self, header: Header) -> Result<(), ParseErrorAt<'a>> {
-        let mut lines = self.fields().all_lines().filter(|line| line.0 == header).peekable();
-        let is_needed = MANDATORY.contains(&header) || header == Header::ContentType && !self.body().is_empty();
-        if is_needed && lines.peek().is_none() {
-            return Err(ParseErrorKind::MissingHeader.in_header(header.name(), self.start_line.first_word()));
+        if header == Header::Extension {
+            let mut lines = self.fields().all_lines().filter(|line| line.0 == header);
+            let checked = lines.try_for_each(|(.., value)| element::check_text(value));
+            return checked.map_err(|error| ParseErrorAt::in_header("", error));
         }
-        lines.try_for_each(|(_, _, value)| validate_line(header, value))?;
-        if header.count().is_list()
-            && let Some(Ok(spare)) = self.fields().values(header.into()).nth(limits::HEADER_VALUES)
-        {
-            return Err(ParseErrorKind::TooManyValues.in_header(header.name(), spare.raw));
+        let count = HeaderRules::new(self, header).admit_all(self.fields().values(header.into()))?;
+        if count == 0 && (MANDATORY.contains(&header) || header == Header::ContentType && !self.body().is_empty()) {
+            return Err(ParseErrorKind::MissingHeader.in_header(header.name(), self.start_line.first_word()));
         }
         let only = if header.count() == Count::One { self.fields().only(header)? } else { None };
         match (header, only) {
@@ -92,32 +87,5 @@ impl<'a> Message<'a> {
             },
             _ => Ok(()),
         }
-    }
-}
-
-fn validate_line(header: Header, value: &[u8]) -> Result<(), ParseErrorAt<'_>> {
-    Elements::new(header, value).try_for_each(|element| {
-        let element = element.and_then(|element| validate_numbers(header, &element).map(|()| element));
-        let element = element.map_err(|error| ParseErrorAt::in_header(header.name(), error))?;
-        for (count, parameter) in element.each_parameter().enumerate() {
-            if element.each_parameter().take(count).any(|earlier| earlier.name.eq_ignore_ascii_case(parameter.name)) {
-                return Err(ParseErrorKind::RepeatedParameter.at(parameter.name));
-            }
-        }
-        Ok(())
-    })
-}
-
-/// The numbers that a header's general grammar lets through as text.
-fn validate_numbers<'a>(header: Header, element: &Element<'a>) -> Result<(), SyntaxErrorAt<'a>> {
-    let seconds =
-        |digits| chars::decimal(digits).map(drop).ok_or_else(|| SyntaxErrorKind::NumberTooLarge.within(digits));
-    let digits = &element.raw[..element.raw.iter().take_while(|byte| byte.is_ascii_digit()).count()];
-    match header {
-        Header::Contact => element.parameter(b"expires").map_or(Ok(()), |expires| seconds(trim(expires))),
-        Header::RetryAfter if digits.is_empty() => Err(SyntaxErrorKind::Number.at(element.raw)),
-        Header::RetryAfter => seconds(digits),
-        Header::Warning if digits.len() != 3 => Err(SyntaxErrorKind::Warning.within(element.raw)),
-        _ => Ok(()),
     }
 }

@@ -37,9 +37,12 @@ pub fn field(form: Form, found: &[u8], wanted: &[u8]) -> bool {
     }
 }
 
+/// What every branch starts with (RFC 3261 8.1.1.7).
+pub const BRANCH_COOKIE: &str = "z9hG4bK";
+
 /// Whether both branches start with the magic cookie or neither does. Its case matters (RFC 3261 8.1.1.7).
 pub fn same_cookie(a: &[u8], b: &[u8]) -> bool {
-    let has_cookie = |branch| unquoted(branch).as_bytes().starts_with(b"z9hG4bK");
+    let has_cookie = |branch| unquoted(branch).as_bytes().starts_with(BRANCH_COOKIE.as_bytes());
     has_cookie(a) == has_cookie(b)
 }
 
@@ -62,6 +65,9 @@ pub fn includes_text(grammar: Grammar, found: &Element<'_>, wanted: &[u8]) -> bo
     if is_bare && memchr::memchr(b';', wanted).is_none() {
         return same_bare_value(grammar, found.value, chars::trim(wanted));
     }
+    // Only rows about parameters make an opaque value give up its own.
+    let has_parameters = grammar == Grammar::Opaque && !found.parameters.is_empty();
+    let grammar = if has_parameters { Grammar::TextWithParameters } else { grammar };
     element::parse(grammar, wanted).is_ok_and(|wanted| includes(grammar, found, &wanted))
 }
 
@@ -90,21 +96,23 @@ pub fn same_main_value(grammar: Grammar, found: &Element<'_>, wanted: &Element<'
 #[inline]
 pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
     match grammar {
-        Grammar::Method | Grammar::Package | Grammar::CallId | Grammar::ContentId => a == b,
+        Grammar::Method | Grammar::Package | Grammar::CallId | Grammar::CallIdWithParameters | Grammar::ContentId => {
+            a == b
+        }
+        Grammar::TokenOrQuoted => same_parameter_value(a, b),
         Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => same_number(a, b),
         Grammar::MediaType => same_without_space(a, b),
-        Grammar::Opaque => same_text(a, b),
+        Grammar::Opaque | Grammar::TextWithParameters => same_text(a, b),
         _ => same_ignoring_case(a, b),
     }
 }
 
-/// Whether `element` has the parameter, each time with this value. A boundary's value carries no meaning.
+/// Whether `element` has the parameter with this value. A boundary's value carries no meaning.
 pub(crate) fn has_parameter(element: &Element<'_>, wanted: Parameter<'_>) -> bool {
-    let mut named = element.each_parameter().filter(|found| found.name.eq_ignore_ascii_case(wanted.name)).peekable();
     let is = |name: &[u8]| wanted.name.eq_ignore_ascii_case(name);
     let same_q = |value: &[u8]| is(b"q") && without_trailing_zeros(value) == without_trailing_zeros(wanted.value);
-    named.peek().is_some()
-        && named.all(|found| is(b"boundary") || same_parameter_value(found.value, wanted.value) || same_q(found.value))
+    let found = element.parameter(wanted.name);
+    found.is_some_and(|found| is(b"boundary") || same_parameter_value(found, wanted.value) || same_q(found))
 }
 
 /// Whether a `q` parameter's value says "not acceptable".
@@ -122,7 +130,7 @@ fn without_trailing_zeros(mut number: &[u8]) -> &[u8] {
 }
 
 /// Case matters only between two quoted strings (RFC 3261 7.3.1).
-pub(crate) fn same_parameter_value(a: &[u8], b: &[u8]) -> bool {
+pub fn same_parameter_value(a: &[u8], b: &[u8]) -> bool {
     if a.starts_with(b"\"") && b.starts_with(b"\"") {
         return unquoted(a) == unquoted(b);
     }

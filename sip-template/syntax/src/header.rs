@@ -1,4 +1,4 @@
-//! The headers that have a grammar here.
+//! The headers of IANA's SIP registry, each with its grammar.
 
 /// The shape of one value of a header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +45,16 @@ pub enum Grammar {
     Preference,
     /// A service identifier (RFC 6050).
     Service,
+    /// A Call-ID and parameters.
+    CallIdWithParameters,
+    /// A token or a quoted string, and parameters.
+    TokenOrQuoted,
+    /// Parameters alone.
+    Parameters,
+    /// Parameters alone, with commas between them.
+    AuthParameters,
+    /// Any text up to a semicolon, and parameters. Rows about parameters read an [`Opaque`](Self::Opaque) header so.
+    TextWithParameters,
     /// Any text.
     Opaque,
 }
@@ -207,6 +217,71 @@ headers! {
     Via "Via" b'v', Via, Sequence;
     Warning "Warning", Opaque, Lines;
     WwwAuthenticate "WWW-Authenticate", Credentials, Lines;
+
+    // From here on, see `is_extension_in_quotes`.
+    AcceptResourcePriority "Accept-Resource-Priority", Token, ListOrEmpty;
+    AdditionalIdentity "Additional-Identity", Address, One;
+    AlertMsgError "AlertMsg-Error", NumberWithParameters, One;
+    AnswerMode "Answer-Mode", TokenWithParameters, One;
+    AttestationInfo "Attestation-Info", TokenWithParameters, One;
+    AuthenticationInfo "Authentication-Info", AuthParameters, Lines;
+    CellularNetworkInfo "Cellular-Network-Info", TokenWithParameters, One;
+    DcInfo "DC-Info", Opaque, Lines;
+    Encryption "Encryption", Opaque, Lines;
+    FlowTimer "Flow-Timer", Number, One;
+    GeolocationError "Geolocation-Error", NumberWithParameters, One;
+    Hide "Hide", Token, One;
+    IdentityInfo "Identity-Info" b'n', Link, One;
+    InReplyTo "In-Reply-To", CallId, List;
+    Join "Join", CallIdWithParameters, One;
+    MaxBreadth "Max-Breadth", Number, One;
+    OriginationId "Origination-Id", TokenWithParameters, One;
+    PAnswerState "P-Answer-State", TokenWithParameters, One;
+    PChargeInfo "P-Charge-Info", Address, One;
+    PChargingFunctionAddresses "P-Charging-Function-Addresses", Parameters, List;
+    PChargingVector "P-Charging-Vector", Parameters, One;
+    PDcsBillingInfo "P-DCS-Billing-Info", Opaque, Lines;
+    PDcsLaes "P-DCS-LAES", Opaque, Lines;
+    PDcsOsps "P-DCS-OSPS", Token, One;
+    PDcsRedirect "P-DCS-Redirect", Opaque, Lines;
+    PDcsTracePartyId "P-DCS-Trace-Party-ID", Route, One;
+    PMediaAuthorization "P-Media-Authorization", Token, List;
+    PPrivateNetworkIndication "P-Private-Network-Indication", TokenWithParameters, One;
+    PProfileKey "P-Profile-Key", Address, One;
+    PRefusedUriList "P-Refused-URI-List", Opaque, Lines;
+    PServedUser "P-Served-User", Address, One;
+    PUserDatabase "P-User-Database", Link, One;
+    PVisitedNetworkId "P-Visited-Network-ID", TokenOrQuoted, List;
+    PermissionMissing "Permission-Missing", Address, List;
+    PolicyContact "Policy-Contact", Link, List;
+    PolicyId "Policy-ID", Address, List;
+    PriorityShare "Priority-Share", TokenWithParameters, One;
+    PriorityVerstat "Priority-Verstat", TokenWithParameters, One;
+    PrivAnswerMode "Priv-Answer-Mode", TokenWithParameters, One;
+    ReferEventsAt "Refer-Events-At", Link, One;
+    ReferSub "Refer-Sub", TokenWithParameters, One;
+    RelayedCharge "Relayed-Charge", Opaque, Lines;
+    Replaces "Replaces", CallIdWithParameters, One;
+    ResourceShare "Resource-Share", Opaque, Lines;
+    ResponseKey "Response-Key", Opaque, Lines;
+    ResponseSource "Response-Source", Opaque, Lines;
+    RestorationInfo "Restoration-Info", Opaque, Lines;
+    ServiceInteractInfo "Service-Interact-Info", Opaque, Lines;
+    SessionId "Session-ID", TokenWithParameters, One;
+    SipEtag "SIP-ETag", Token, One;
+    SipIfMatch "SIP-If-Match", Token, One;
+    SuppressIfMatch "Suppress-If-Match", Token, One;
+    TargetDialog "Target-Dialog", CallIdWithParameters, One;
+    TriggerConsent "Trigger-Consent", Address, List;
+    UserToUser "User-to-User", TokenOrQuoted, List;
+}
+
+impl Header {
+    /// Whether a table that writes the name in quotes means an extension header, whose value is any text. Version 0.1
+    /// knew no grammar for these headers, and a table that was written for it keeps its meaning.
+    pub fn is_extension_in_quotes(self) -> bool {
+        self as usize > Self::WwwAuthenticate as usize
+    }
 }
 
 /// A name in lower case and with its length, as numbers that a `match` can compare.

@@ -6,6 +6,15 @@ use crate::uri::{self, Scheme, Uri};
 
 /// Equality by the scheme's RFC.
 pub fn equivalent(a: &Uri<'_>, b: &Uri<'_>) -> bool {
+    // Naming the default transport makes another URI, while naming any other does not (RFC 3261 19.1.4).
+    let names_udp_alone = |ours: &Uri<'_>, theirs: &Uri<'_>| {
+        ours.param("transport").is_some_and(|it| it.eq_ignore_ascii_case("udp")) && theirs.param("transport").is_none()
+    };
+    same_but_for_transport(a, b) && !names_udp_alone(a, b) && !names_udp_alone(b, a)
+}
+
+/// Equality where a `transport` that just one URI has makes no difference, whatever its value.
+fn same_but_for_transport(a: &Uri<'_>, b: &Uri<'_>) -> bool {
     if a.raw == b.raw {
         return true;
     }
@@ -20,24 +29,21 @@ pub fn equivalent(a: &Uri<'_>, b: &Uri<'_>) -> bool {
         }
 }
 
-/// Whether `found` equals `wanted` and lacks none of the parameters that `wanted` writes.
+/// Whether `found` equals `wanted` and lacks none of the parameters that `wanted` writes. It may add a `transport`.
 pub fn satisfies(found: &Uri<'_>, wanted: &Uri<'_>) -> bool {
     found.raw == wanted.raw
-        || equivalent(found, wanted)
+        || same_but_for_transport(found, wanted)
             && pairs(uri::parameters(wanted), b';').all(|(name, _)| find(uri::parameters(found), b';', name).is_some())
 }
 
-/// Whether `uri` has the parameter, each time with this value.
+/// Whether `uri` has the parameter with this value.
 pub fn has_parameter(uri: &Uri<'_>, name: &[u8], value: &[u8]) -> bool {
-    let mut named =
-        pairs(uri::parameters(uri), b';').filter(|pair| same_escaped_ignoring_case(pair.0, name)).peekable();
-    named.peek().is_some() && named.all(|(_, found)| same_parameter(name, found, value))
+    find(uri::parameters(uri), b';', name).is_some_and(|found| same_parameter(name, found, value))
 }
 
-/// Whether `uri` has the parameter even once with this value, or with any if `value` is empty.
+/// Whether `uri` has the parameter with this value, or with any if `value` is empty.
 pub fn has_parameter_at_all(uri: &Uri<'_>, name: &[u8], value: &[u8]) -> bool {
-    pairs(uri::parameters(uri), b';')
-        .any(|it| same_escaped_ignoring_case(it.0, name) && (value.is_empty() || same_parameter(name, it.1, value)))
+    find(uri::parameters(uri), b';', name).is_some_and(|found| value.is_empty() || same_parameter(name, found, value))
 }
 
 /// The digits of a telephone number, without visual separators and in lower case.
@@ -69,7 +75,7 @@ pub(crate) fn find<'a>(list: &'a [u8], separator: u8, name: &[u8]) -> Option<&'a
     values(list, separator, name).next()
 }
 
-/// A name may stand more than once, as in `?Route=a&Route=b`.
+/// The name of a URI's header may stand more than once, as in `?Route=a&Route=b`.
 fn values<'a>(list: &'a [u8], separator: u8, name: &[u8]) -> impl Iterator<Item = &'a [u8]> {
     pairs(list, separator).filter(move |pair| same_escaped_ignoring_case(pair.0, name)).map(|pair| pair.1)
 }
@@ -94,8 +100,8 @@ fn same_parameter(name: &[u8], a: &[u8], b: &[u8]) -> bool {
 fn same_sip(a: &Uri<'_>, b: &Uri<'_>) -> bool {
     let parameters_agree = |ours: &Uri<'_>, theirs: &Uri<'_>| {
         pairs(uri::parameters(ours), b';').all(|(name, value)| match find(uri::parameters(theirs), b';', name) {
-            Some(_) => values(uri::parameters(theirs), b';', name).any(|other| same_parameter(name, value, other)),
-            None => !counts_when_alone(name, value),
+            Some(other) => same_parameter(name, value, other),
+            None => !counts_when_alone(name),
         })
     };
     let headers_agree = |ours: &Uri<'_>, theirs: &Uri<'_>| {
@@ -112,9 +118,9 @@ fn same_sip(a: &Uri<'_>, b: &Uri<'_>) -> bool {
 }
 
 /// RFC 3261 19.1.4 ignores a parameter that just one URI has, except for these.
-fn counts_when_alone(name: &[u8], value: &[u8]) -> bool {
+fn counts_when_alone(name: &[u8]) -> bool {
     let is = |known: &[u8]| same_escaped_ignoring_case(name, known);
-    is(b"user") || is(b"ttl") || is(b"method") || is(b"maddr") || is(b"transport") && value.eq_ignore_ascii_case(b"udp")
+    is(b"user") || is(b"ttl") || is(b"method") || is(b"maddr")
 }
 
 fn same_tel(a: &Uri<'_>, b: &Uri<'_>) -> bool {
@@ -122,7 +128,7 @@ fn same_tel(a: &Uri<'_>, b: &Uri<'_>) -> bool {
         pairs(uri::parameters(ours), b';').all(|(name, value)| {
             let is_number = name.eq_ignore_ascii_case(b"ext")
                 || name.eq_ignore_ascii_case(b"phone-context") && value.starts_with(b"+");
-            values(uri::parameters(theirs), b';', name).any(|other| {
+            find(uri::parameters(theirs), b';', name).is_some_and(|other| {
                 if is_number { dialled(value).eq(dialled(other)) } else { same_parameter(name, value, other) }
             })
         })

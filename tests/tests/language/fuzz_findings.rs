@@ -18,11 +18,11 @@ fn no_response_is_built_for_a_request_without_via() {
 fn a_uri_that_repeats_a_name_equals_itself_in_another_spelling() {
     for (text, respelled, other) in [
         ("sip:b?Route=x&Route=y", "sip:B?Route=x&Route=y", "sip:b?Route=x"),
-        ("sip:b;p=1;p=2", "sip:B;p=1;p=2", "sip:b;p=1"),
-        ("tel:+12;p=1;p=2", "tel:+1-2;p=1;p=2", "tel:+12;p=1"),
+        ("sip:b?p=1&p=2", "sip:B?p=2&p=1", "sip:b?p=1"),
     ] {
         let [uri, respelled, other] = [text, respelled, other].map(|text| Uri::parse(text).unwrap());
         assert_eq!(uri, respelled);
         assert_ne!(uri, other);
     }
+    assert!(Uri::parse("sip:b;p=1;p=2").is_err() && Uri::parse("tel:+12;p=1;P=1").is_err());
 }

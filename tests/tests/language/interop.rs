@@ -122,7 +122,7 @@ fn every_header_keeps_its_name_and_all_its_values() {
     survives(&message(
         "Via: SIP/2.0/UDP a;branch=1, SIP/2.0/TCP [::1];branch=2\nContact: <sip:a>;x=\"a,b\"\nX-A: 1\n 2",
     ));
-    for name in Header::KNOWN.iter().map(|header| header.name()).chain(["Authentication-Info", "In-Reply-To"]) {
+    for name in Header::KNOWN.iter().map(|header| header.name()) {
         let wire = SipMessage::from_wire(&format!("SIP/2.0 200 OK\r\n{name}: a, b\r\n\r\n")).unwrap().to_wire();
         assert_eq!(Message::parse(&wire).unwrap().header(name).map(|it| it.to_string()), Some("a, b".into()), "{name}");
     }

@@ -36,7 +36,9 @@ impl Resolver<'_, '_> {
             (Form::Number(_) | Form::StatusCode, _) => CaptureType::Number,
             (Form::Content, _) => CaptureType::Bytes,
             (Form::Sequence(_), _) => CaptureType::Values(self.model.nodes[self.node()].name.clone()),
-            (Form::DisplayName, _) | (_, Field::Parameter(_) | Field::Feature) => CaptureType::Unquoted,
+            (Form::DisplayName | Form::Parameter, _) | (_, Field::Parameter(_) | Field::Feature) => {
+                CaptureType::Unquoted
+            }
             _ => CaptureType::Text,
         }
     }

@@ -1,6 +1,7 @@
 //! The value forms.
 
 use sip_template_syntax::chars::TOKEN;
+use sip_template_syntax::compare::BRANCH_COOKIE;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Escape, Expect, HostRule, Kind, PortRule, Source};
@@ -43,8 +44,13 @@ impl Resolver<'_, '_> {
             (_, Field::AllParameters) if !value.is(ValueForm::NotPresent) => {
                 self.errors.fail(value.span, "`.params` takes only `not_present`; give each parameter a row of its own")
             }
+            // The plan writes this line, which has no `<>` and no parameters.
+            _ if self.model.star_rows(self.node()).contains(&self.row) => {
+                Ok(Meaning::new(Expect::Is(Source::Literal("*")), Vec::new()))
+            }
             (None, Field::Whole)
                 if self.header() == Some(Header::Extension)
+                    && !self.model.nodes[self.node()].has_parameter_rows
                     && value.literal().is_some_and(|text| !text.contains('{')) =>
             {
                 self.properties.borrow_mut().is_list = true;
@@ -146,6 +152,11 @@ impl Resolver<'_, '_> {
             (EndsWith, Some([copy])) => self.ends_with(value, copy),
             (BodyLength, None) => only_for(self.header() == Some(Header::ContentLength), "Content-Length")
                 .map(|()| Meaning::new(Expect::BodyLength, Vec::new())),
+            (NewBranch, None) => {
+                only_for(self.field == Field::Parameter("branch"), "a Via's branch")?;
+                let cookie = Expect::Prefix { prefix: Source::Literal(BRANCH_COOKIE), is_case_sensitive: true };
+                Ok(Meaning::new(Expect::All(keep_all([cookie, Expect::UnusedBranch])), vec![Step::NewBranch(self.row)]))
+            }
             (Cid, Some([part])) => {
                 only_for(
                     self.form == Form::Uri && self.model.enclosing_part(self.node()).is_none(),

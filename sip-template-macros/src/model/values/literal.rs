@@ -84,6 +84,9 @@ impl Resolver<'_, '_> {
             };
             let advice = match flaw.kind {
                 SyntaxErrorKind::SecondValue if self.field == Field::Member => "; give each member a row of its own",
+                SyntaxErrorKind::Scheme if literal == "*" && self.header() == Some(Header::Contact) => {
+                    "; \"*\" is a whole cell right under Contact, so give it a row and a condition of its own"
+                }
                 SyntaxErrorKind::Scheme if literal.starts_with('<') => "; the builder adds the < and >",
                 SyntaxErrorKind::Scheme if self.header() == Some(Header::CallInfo) => {
                     "; `cid(part)` links to a body part"

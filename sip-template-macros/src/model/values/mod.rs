@@ -3,6 +3,7 @@
 mod capture;
 mod conjunction;
 mod endpoint;
+mod feature;
 mod forms;
 mod literal;
 mod pattern;
@@ -192,6 +193,7 @@ fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -
     };
     let capture = cell.capture.as_ref().and_then(|name| resolver.capture(name, resolver.capture_type()).ok());
     let mut meaning = resolver.cell(&cell.value).ok()?;
+    meaning.write = resolver.with_feature_quotes(meaning.write);
     if row.is_optional {
         meaning = forms::optional(meaning);
     }

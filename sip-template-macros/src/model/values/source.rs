@@ -23,6 +23,8 @@ pub(super) enum Type {
     /// A URI that has no headers.
     Target,
     Routes,
+    /// Whole header lines, which only their own headers can take.
+    Credentials,
     Number,
 }
 
@@ -34,6 +36,7 @@ impl Type {
             Self::Tag | Self::CallId | Self::ContentId => Kind::Text,
             Self::Uri | Self::Target => Kind::Uri,
             Self::Routes => Kind::Routes,
+            Self::Credentials => Kind::HeaderValue,
             Self::Number => Kind::U32,
         }
     }
@@ -87,6 +90,7 @@ impl Resolver<'_, '_> {
             LocalUri | RemoteUri => Type::Uri,
             LocalTarget | RemoteTarget | RequestUri => Type::Target,
             RouteSet | Route => Type::Routes,
+            InviteCredentials => Type::Credentials,
         };
         (Source::DialogText(field), found)
     }
@@ -166,6 +170,18 @@ impl Resolver<'_, '_> {
             return list;
         }
         let (source, found) = self.source(value)?;
+        if found == Type::Credentials {
+            return match self.header().filter(|_| self.field == Field::Sequence) {
+                Some(header @ (Header::Authorization | Header::ProxyAuthorization)) => {
+                    let step = Step::InviteCredentials(header.name(), self.row);
+                    Ok(Meaning::new(Expect::Entries(keep_all([Expect::Is(source)])), vec![step]))
+                }
+                _ => self.errors.fail(
+                    value.span,
+                    "`dialog.invite_credentials` stands on the own row of Authorization or Proxy-Authorization",
+                ),
+            };
+        }
         if self.form == Form::HostPort && found == Type::Input(Kind::Host) {
             return self.endpoint("", value, None);
         }
@@ -200,7 +216,7 @@ impl Resolver<'_, '_> {
         if found.kind() == Message {
             return self.errors.add(value.span, format!("`{name}` is a whole message; write `same_as({name})`"));
         }
-        let fitting = [Text, Uri, Routes, Host, U16, U32, Transport, HeaderValue, Bytes, Markup]
+        let fitting = [Text, Uri, Uris, Routes, Host, U16, U32, Transport, HeaderValue, Bytes, Markup]
             .into_iter()
             .filter(|kind| fits(*kind));
         let advice = match fitting.map(kind_name).collect::<Vec<_>>().join(" or ") {
@@ -217,7 +233,11 @@ impl Resolver<'_, '_> {
     pub(super) fn escape(&self, found: Type) -> Option<Escape> {
         use Kind::*;
         let is_sdp = matches!(self.within, Within::SdpWord | Within::SdpText);
+        let is_address = |grammar| {
+            matches!(grammar, Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Identity | Grammar::Link)
+        };
         let escape = match (found.kind(), self.form, self.within) {
+            _ if found == Type::Credentials => return None,
             (U16 | U32, ..) if self.takes_numbers() => Escape::Range(self.range.0, self.range.1),
             (Markup, _, Within::XmlContent) => Escape::Markup(self.nesting),
             (Text, ..) if self.field == Field::ReasonPhrase => Escape::ReasonPhrase,
@@ -232,6 +252,8 @@ impl Resolver<'_, '_> {
             (Text, Form::Value(Grammar::Token | Grammar::Method), _) => Escape::Checked(Form::Token),
             (Uri, Form::RequestUri, _) if found != Type::Target => Escape::Checked(Form::RequestUri),
             (Uri, Form::Uri | Form::RequestUri, _) | (Routes, Form::Sequence(Grammar::Route), _) => Escape::Trusted,
+            (Uris, Form::Sequence(grammar), _) if is_address(grammar) => Escape::Addresses,
+            (Routes, Form::Sequence(grammar), _) if is_address(grammar) => Escape::Checked(self.form),
             (Text, Form::Token, _) if found == Type::Tag => Escape::Trusted,
             (Text, Form::CallId, _) if matches!(found, Type::CallId | Type::Tag) => Escape::Trusted,
             (Text, Form::Token | Form::Method | Form::CallId | Form::ContentId | Form::Phrase, _) => {
@@ -243,8 +265,14 @@ impl Resolver<'_, '_> {
             }
             (Text | Uri | Host, Form::Quoted | Form::DisplayName, _) => Escape::InQuotes,
             (HeaderValue, Form::Value(_) | Form::Sequence(_), _) => Escape::Checked(self.form),
+            (Text, Form::Value(Grammar::Opaque), _) if self.model.nodes[self.node()].has_parameter_rows => {
+                Escape::Checked(Form::Token)
+            }
+            (Text, Form::Value(Grammar::CallIdWithParameters), _) => Escape::Checked(Form::CallId),
             (Text, Form::Value(grammar), _) if !has_parameters(grammar) => Escape::Checked(self.form),
-            (Text, Form::Value(Grammar::TokenWithParameters | Grammar::Package), _) => Escape::Checked(Form::Token),
+            (Text, Form::Value(Grammar::TokenWithParameters | Grammar::TokenOrQuoted | Grammar::Package), _) => {
+                Escape::Checked(Form::Token)
+            }
             _ => return None,
         };
         Some(if self.within == Within::Nothing { Escape::Trusted } else { escape })

@@ -17,6 +17,12 @@ pub enum Step {
     List(String, Vec<Step>),
     /// What goes before an item of a list.
     Item,
+    /// What goes before an item of a list with semicolons.
+    Parameter,
+    /// The lines of the header of this name that the sender's INVITE had.
+    InviteCredentials(&'static str, RowId),
+    /// A branch that is new in the dialog.
+    NewBranch(RowId),
     /// Any number of items.
     Items(Source, Escape, RowId),
     Put(Source, Escape, RowId),
@@ -70,7 +76,14 @@ pub fn inputs_of(steps: &[Step]) -> Vec<u8> {
         Step::FirstOf(choices) => choices.first().map_or(Vec::new(), |steps| inputs_of(steps)),
         Step::Each(list, steps, _) => [vec![*list], inputs_of(steps)].concat(),
         Step::Custom(custom, ..) => custom.arguments.iter().filter_map(input).collect(),
-        Step::Text(_) | Step::Rest(..) | Step::Item | Step::Id(_) | Step::Boundary(_) => Vec::new(),
+        Step::Text(_)
+        | Step::Rest(..)
+        | Step::Item
+        | Step::Parameter
+        | Step::InviteCredentials(..)
+        | Step::NewBranch(_)
+        | Step::Id(_)
+        | Step::Boundary(_) => Vec::new(),
     };
     steps.iter().flat_map(inputs).collect()
 }

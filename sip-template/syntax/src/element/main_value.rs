@@ -28,7 +28,11 @@ pub(super) fn take_main_value<'a>(
         Number | NumberWithParameters | RAck => take_number(input, u32::MAX, SyntaxErrorKind::NumberTooLarge)?,
         CSeq => take_number(input, i32::MAX.cast_unsigned(), SyntaxErrorKind::NumberTooLarge)?,
         Hops => take_number(input, 255, SyntaxErrorKind::MaxForwards)?,
-        CallId => take_call_id(input)?,
+        CallId | CallIdWithParameters => take_call_id(input)?,
+        TokenOrQuoted if input.starts_with(b"\"") => take_quoted(input)?,
+        TokenOrQuoted => take_token(input)?,
+        Parameters | AuthParameters => input.split_at(0),
+        TextWithParameters => take_text(input)?,
         ContentId => take_content_id(input)?,
         Preference if input.starts_with(b"*") => input.split_at(1),
         Preference => return Err(SyntaxErrorKind::Star.at(input)),
@@ -148,6 +152,20 @@ fn take_content_id(input: &[u8]) -> Taken<'_, &[u8]> {
     match input.strip_prefix(b"<").map(|inside| chars::CONTENT_ID.split(inside)) {
         Some((id @ [_, ..], [b'>', rest @ ..])) => Ok((id, rest)),
         _ => Err(SyntaxErrorKind::ContentId.within(trim(input))),
+    }
+}
+
+/// Takes all before the first semicolon or comma that is not within quotes, `<>` or a comment.
+fn take_text(input: &[u8]) -> Taken<'_, &[u8]> {
+    let mut rest = input;
+    loop {
+        rest = match rest {
+            [] | [b';' | b',', ..] => return Ok(input.split_at(trim(before(input, rest)).len())),
+            [b'"', ..] => take_quoted(rest)?.1,
+            [b'<', ..] => chars::split_once(rest, b'>').ok_or_else(|| SyntaxErrorKind::UnclosedBracket.at(rest))?.1,
+            [b'(', ..] => chars::split_once(rest, b')').ok_or_else(|| SyntaxErrorKind::Stray.at(rest))?.1,
+            [_, after @ ..] => after,
+        };
     }
 }
 

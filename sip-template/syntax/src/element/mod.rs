@@ -2,6 +2,7 @@
 
 mod main_value;
 mod parameter;
+mod rules;
 
 use arrayvec::ArrayVec;
 
@@ -9,6 +10,7 @@ use self::main_value::take_main_value;
 pub use self::main_value::take_protocol;
 pub use self::parameter::{Parameter, take_parameter_value};
 use self::parameter::{take_parameter, take_quoted};
+pub use self::rules::{check_rules, is_feature_tag};
 use crate::chars::{self, before, skip_space, trim};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::{Count, Grammar, Header};
@@ -47,7 +49,7 @@ pub struct ParsedValue<'a> {
 }
 
 impl<'a> ParsedValue<'a> {
-    /// The first parameter of this name.
+    /// The parameter of this name.
     #[inline]
     pub fn parameter(&self, name: &[u8]) -> Option<&Parameter<'a>> {
         self.parameters.iter().find(|parameter| chars::same_ignoring_case(parameter.name, name))
@@ -172,7 +174,7 @@ impl<'a> Element<'a> {
         (!text.is_empty()).then_some(text)
     }
 
-    /// The value of the first parameter of this name.
+    /// The value of the parameter of this name.
     pub fn parameter(&self, name: &[u8]) -> Option<&'a [u8]> {
         self.each_parameter().find(|it| chars::same_ignoring_case(it.name, name)).map(|found| found.value)
     }
@@ -187,14 +189,19 @@ fn take<'a>(grammar: Grammar, input: &'a [u8], parsed: &mut ParsedValue<'a>) -> 
     let mut rest = after_main_value;
     while has_parameters(grammar) {
         let next = match (grammar, skip_space(rest)) {
-            (Grammar::Credentials, next) if parameters.is_empty() => next,
-            (Grammar::Credentials, [b',', next @ ..]) => next,
-            (Grammar::Credentials, _) => break,
+            (Grammar::Credentials | Grammar::AuthParameters | Grammar::Parameters, next) if parameters.is_empty() => {
+                next
+            }
+            (Grammar::Credentials | Grammar::AuthParameters, [b',', next @ ..]) => next,
+            (Grammar::Credentials | Grammar::AuthParameters, _) => break,
             (_, [b';', next @ ..]) => next,
             _ => break,
         };
         let parameter;
         (parameter, rest) = take_parameter(next)?;
+        if parameters.iter().any(|earlier| chars::same_ignoring_case(earlier.name, parameter.name)) {
+            return Err(SyntaxErrorKind::RepeatedParameter.within(parameter.name));
+        }
         parameters.try_push(parameter).map_err(|_| SyntaxErrorKind::TooManyParameters.within(parameter.name))?;
     }
     element.parameters = before(after_main_value, rest);

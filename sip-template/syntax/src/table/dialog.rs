@@ -11,6 +11,8 @@ pub enum DialogText {
     LocalTarget,
     RemoteTarget,
     RouteSet,
+    /// The Authorization and Proxy-Authorization lines of the sender's latest INVITE.
+    InviteCredentials,
     /// The remote target as a Request-URI has it, which after a strict router is that router (RFC 3261 12.2.1.1).
     RequestUri,
     /// The route set as a Route header has it, which after a strict router ends with the remote target.
@@ -19,7 +21,7 @@ pub enum DialogText {
 
 impl DialogText {
     /// The fields that a cell can name. The macro chooses the other two by the row that the name stands in.
-    pub const NAMED: [Self; 8] = [
+    pub const NAMED: [Self; 9] = [
         Self::CallId,
         Self::LocalTag,
         Self::RemoteTag,
@@ -28,6 +30,7 @@ impl DialogText {
         Self::LocalTarget,
         Self::RemoteTarget,
         Self::RouteSet,
+        Self::InviteCredentials,
     ];
 
     /// What a cell writes after `dialog.`.
@@ -41,6 +44,7 @@ impl DialogText {
             Self::LocalTarget => "local_target",
             Self::RemoteTarget | Self::RequestUri => "remote_target",
             Self::RouteSet | Self::Route => "route_set",
+            Self::InviteCredentials => "invite_credentials",
         }
     }
 }

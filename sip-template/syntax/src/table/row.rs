@@ -100,6 +100,8 @@ pub struct HeaderRows {
 
 /// Rows that must all hold for one and the same value of a header.
 pub struct EntryRows {
+    /// For `entries("…")`: the rows hold for every value that starts so, instead of for one.
+    pub main_value: Option<&'static str>,
     pub presence: PresenceRows,
     pub rows: Rows,
 }

@@ -45,6 +45,8 @@ pub enum Expect {
     /// As an item of [`Entries`](Self::Entries): as many entries as the copy after it leaves over.
     AnyEntries,
     BodyLength,
+    /// A branch that no other transaction of the dialog has used.
+    UnusedBranch,
     /// A cid URL that leads to the part of this number.
     Link(u8),
     ServiceUrn(&'static str),
@@ -100,6 +102,8 @@ pub enum Escape {
     NonBlank,
     /// A URI that the table adds parameters to.
     OpenUri,
+    /// A list of URIs, each of which gets its `<>`.
+    Addresses,
     /// A parameter's value as a message had it, with `=` in front unless it is empty.
     Assignment,
     ReasonPhrase,

@@ -92,7 +92,7 @@ impl<'a> Uri<'a> {
     }
 
     /// Whether this equals `wanted` and lacks none of its parameters, which is how a row compares. `==` ignores most
-    /// parameters that only one side has.
+    /// parameters that only one side has. Unlike `==`, this lets a URI add `transport=udp`, as it may any other transport.
     pub fn satisfies(&self, wanted: &Uri<'_>) -> bool {
         uri_compare::satisfies(self, wanted)
     }

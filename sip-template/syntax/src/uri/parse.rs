@@ -1,7 +1,7 @@
 //! Reading a URI by the grammar of its scheme.
 
 use super::{Scheme, Uri};
-use crate::chars::{HOST, PASSWORD, SCHEME, URI, URI_HEADER, URI_PARAMETER, USER, same_ignoring_case};
+use crate::chars::{HOST, PASSWORD, SCHEME, URI, URI_HEADER, URI_PARAMETER, USER, before, same_ignoring_case};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::{host, limits, uri_compare};
 
@@ -79,8 +79,8 @@ fn skip_user_info(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
 }
 
 #[inline]
-fn skip_parameters(mut rest: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
-    let mut count = 0;
+fn skip_parameters(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
+    let (mut rest, mut count) = (input, 0);
     while let [b';', parameter @ ..] = rest {
         count += 1;
         let (name, after) = URI_PARAMETER.split_escaped(parameter);
@@ -89,6 +89,9 @@ fn skip_parameters(mut rest: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
         }
         if count > limits::PARAMETERS {
             return Err(SyntaxErrorKind::TooManyParameters.within(name));
+        }
+        if count > 1 && uri_compare::find(before(input, rest), b';', name).is_some() {
+            return Err(SyntaxErrorKind::RepeatedParameter.within(name));
         }
         rest = match after {
             [b'=', value @ ..] => match URI_PARAMETER.split_escaped(value) {

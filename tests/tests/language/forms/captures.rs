@@ -30,7 +30,7 @@ const REQUIRED: &str = "m: <sip:a;lr=on>\nRoute: <sip:p;lr>\nRoute: Q <sip:Q;lr>
 
 #[test]
 fn each_capture_has_its_fields_type() {
-    let to = "To: \"B \\\"b\\\"\" <tel:+1-2>;tag=\"t1\"\nCSeq: 007 OPTIONS";
+    let to = "To: \"B \\\"b\\\"\" <tel:+1-2>;tag=t1\nCSeq: 007 OPTIONS";
     let message = message(&format!("{REQUIRED}\n{to}\nc: text/plain\nContent-ID: <n@a>\n\nhi\0there"));
     let captures = when!(Catcher).check(&message).unwrap();
 

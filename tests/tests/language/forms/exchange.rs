@@ -226,7 +226,12 @@ fn where_the_method_is_unknown_just_the_rows_that_depend_on_it_are_unchecked() {
             | Subject | request(INVITE) | "a" | | |
         }
     }
-    judges(&when!(ByMethod), "UNCHECKED Subject, UNCHECKED Subject/value", &["CSeq: none"]);
+    let without_cseq = message("").replace("CSeq: 1 OPTIONS\r\n", "");
+    assert_eq!(
+        crate::probe::outcome(&when!(ByMethod).report(&without_cseq)),
+        "UNCHECKED Subject, UNCHECKED Subject/value"
+    );
+    judges(&when!(ByMethod), "FAIL Subject", &["CSeq: none"]);
 }
 
 #[test]

@@ -96,11 +96,7 @@ fn entries_come_in_any_order_and_no_value_serves_two() {
     assert_eq!(written(&case), "P-Asserted-Identity: <sip:a@a.example>\nP-Asserted-Identity: <tel:+1>");
     judges(&case, PASS, &["P-Asserted-Identity: tel:+2, <sip:a@a.example>"]);
     judges(&case, "FAIL P-Asserted-Identity/entry2", &["P-Asserted-Identity: <sip:a@a.example>"]);
-    judges(
-        &case,
-        "FAIL P-Asserted-Identity/entry2.addr-spec",
-        &["P-Asserted-Identity: <sip:a@a.example>, <sip:a@a.example>"],
-    );
+    judges(&case, "FAIL P-Asserted-Identity", &["P-Asserted-Identity: <sip:a@a.example>, <sip:a@a.example>"]);
 }
 
 #[test]

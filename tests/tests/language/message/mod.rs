@@ -17,7 +17,7 @@ fn validate(bytes: impl AsRef<[u8]>) -> Result<(), ParseError> {
 #[test]
 fn a_request_is_read_whatever_its_spelling() {
     let text = "PING sips:u:pw@[::1]:5061;lr SIP/2.0\r\nv: SIP/2.0/TLS a.example:7;rport ,\r\n\tSIP / 2.0 / udp 192.0.2.1\r\n\
-                f: \"A, \\\"a\\\"\" <sip:a;x@a>;Tag=\"1\"\r\nTO : tel:+1;tag=2\r\ni: c@d\r\nCSeq: 01\r\n PING\r\n\
+                f: \"A, \\\"a\\\"\" <sip:a;x@a>;Tag=1\r\nTO : tel:+1;tag=2\r\ni: c@d\r\nCSeq: 01\r\n PING\r\n\
                 X-A: 1, 2\r\nx-a: 3\r\n\r\n";
     let message = Message::parse(text.as_bytes()).unwrap();
     assert_eq!(message.validate(), Ok(()));
@@ -105,7 +105,7 @@ fn validation_names_the_first_fault() {
         ),
         ("k: a,\n b,,c", "line 9, column 3: in Supported, a list has an empty item"),
         ("t: <sip:c>", "line 8, column 4: To may have only one value, and this is a second"),
-        ("m: <sip:c>;q=1;Q=1", "line 8, column 16: this parameter stands a second time"),
+        ("m: <sip:c>;q=1;Q=1", "line 8, column 16: in Contact, this parameter stands a second time"),
         ("m: <sip:[::g]>", "line 8, column 10: in Contact, the IPv6 address is malformed"),
         ("s: a\rb", "line 8, column 5: in Subject, a CR, an LF or another control character cannot stand here"),
         ("X-A: a\0b", "line 8, column 7: a CR, an LF or another control character cannot stand here"),

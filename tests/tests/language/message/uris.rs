@@ -38,7 +38,6 @@ fn sip_uris_compare_by_rfc_3261() {
         "sip:h ! sip:h;method=INVITE",
         "sip:h ! sip:h;m%61ddr=h",
         "sip:h;x=1 ! sip:h;x=2",
-        "sip:h;x=1 ! sip:h;x=1;x=2",
         "sip:h;x ! sip:h;x=1",
         "sip:h ! sip:h?a=1",
         "sip:h?a=1 ! sip:h?a=2",

@@ -124,12 +124,12 @@ fn a_missing_parameter_is_pointed_at_where_it_would_go() {
     );
     says(
         &when!(Spec),
-        message("To: \"Zoë\"\t<sip:b>;tag=\"é\""),
+        message("To: \"Zoë\"\t<sip:b>;x=\"é\";tag=t"),
         &[
             "FAIL To/tag  (Spec 1)",
             "  expected  not present",
-            "  line 7    To: \"Zoë\" <sip:b>;tag=\"é\"",
-            "                                  ^^^",
+            "  line 7    To: \"Zoë\" <sip:b>;x=\"é\";tag=t",
+            "                                        ^",
         ],
     );
 }

@@ -28,7 +28,7 @@ fn in_headers(suite: &mut Suite) {
             ("Max-Forwards/value", "Forwards: 69", "Forwards: 00"),
             ("Supported", "gruu,100rel", "gruu 100rel"),
             ("Supported/option-tag", ",100rel", "\nX-Supported: 100rel"),
-            ("Security-Verify/sec-mechanism", "q=0.1", "q=0.1;spi-c=1"),
+            ("Security-Verify", "q=0.1", "q=0.1;spi-c=1"),
             ("Contact/feature-param", ";audio;video", ";audio;x=\";video\""),
             ("Contact/feature-param", ";audio;video", ";audio;video;video=\"FALSE\""),
             ("Contact/feature-param", ";audio;video", ";audio;video=\"!TRUE\""),

@@ -32,8 +32,8 @@ fn an_echoed_branch_keeps_the_case_of_its_prefix() {
 }
 
 #[test]
-fn a_value_type_sees_a_token_without_its_quotes() {
-    expect(PASS, &samples::digest_call().edit("nc=00000001", "nc=\"00000001\""));
+fn a_nonce_count_has_no_quotes() {
+    expect("Proxy-Authorization/nonce-count", &samples::digest_call().edit("nc=00000001", "nc=\"00000001\""));
 }
 
 #[test]

@@ -18,7 +18,7 @@ const TOKENS: &str = "Accept Content-Disposition Content-Type Geolocation-Routin
                       P-Preferred-Service Proxy-Require Require Security-Verify Supported";
 const NUMBERS: &str = "Content-Length CSeq Max-Forwards RAck RSeq";
 /// The parameters whose grammar has no quoted form.
-const NEVER_QUOTED: &str = "branch q received rport tag";
+const NEVER_QUOTED: &str = "branch expires q received rport tag";
 
 fn is_among(names: &str, name: &str) -> bool {
     names.split(' ').any(|known| known == name)
@@ -166,8 +166,7 @@ impl Respeller {
         let parameter = |text: &str| {
             let (name, value) = text.split_once('=').unwrap();
             let value = match unquoted(value) {
-                Some(bare) if is_token(bare) && self.does(Way::Quotes) => bare.into(),
-                None if self.does(Way::Quotes) => format!("\"{value}\""),
+                None if is_among("algorithm qop", name) && self.does(Way::Quotes) => format!("\"{value}\""),
                 None if name == "algorithm" => self.recase(Way::TokenCase, value),
                 _ => value.into(),
             };

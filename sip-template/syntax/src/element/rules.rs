@@ -1,0 +1,200 @@
+//! What single headers demand of a value beyond the grammar that they share with others.
+//!
+//! A value that breaks one of these rules can still be taken apart, so reading a message does not apply them. A check
+//! and `validate` do.
+
+use super::{Parameter, ParsedValue};
+use crate::chars::{self, TOKEN, same_ignoring_case};
+use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
+use crate::header::{Grammar, Header};
+use crate::host::{self, Host};
+use crate::uri::{self, Scheme};
+
+/// Accepts a value of `header` whose parameters and text have the types that its RFC gives them.
+#[inline]
+pub fn check_rules<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), SyntaxErrorAt<'a>> {
+    let is_digest = || same_ignoring_case(value.element.value, b"Digest");
+    for parameter in &value.parameters {
+        let wanted = match header.grammar() {
+            Grammar::Credentials if is_digest() => digest_type(parameter.name),
+            Grammar::AuthParameters => digest_type(parameter.name),
+            _ => parameter_type(header, parameter.name),
+        };
+        wanted.map_or(Ok(()), |wanted| wanted.check(parameter))?;
+    }
+    let text = value.element.raw;
+    let digits = || chars::take_decimal(text).1;
+    match (header, &value.element.uri) {
+        (Header::PAssertedIdentity | Header::PPreferredIdentity, Some(uri))
+            if !uri.is_sip() && uri.scheme() != Scheme::Tel =>
+        {
+            Err(SyntaxErrorKind::IdentityScheme.within(uri::bytes(uri)))
+        }
+        (Header::RetryAfter, _) => check_number(digits(), text),
+        (Header::Warning, _) if digits().len() != 3 => Err(SyntaxErrorKind::Warning.within(text)),
+        (Header::Date, _) if !is_date(text) => Err(SyntaxErrorKind::Date.within(text)),
+        (Header::Timestamp, _) if !is_timestamp(text) => Err(SyntaxErrorKind::Timestamp.within(text)),
+        _ => Ok(()),
+    }
+}
+
+/// Whether a parameter of this header is a feature tag, whose value needs quotes (RFC 3840 9, RFC 4508, RFC 6809).
+#[inline]
+pub fn is_feature_tag(header: Header, name: &[u8]) -> bool {
+    const BASE_TAGS: [&[u8]; 20] = [
+        b"actor",
+        b"application",
+        b"audio",
+        b"automata",
+        b"class",
+        b"control",
+        b"data",
+        b"description",
+        b"duplex",
+        b"events",
+        b"extensions",
+        b"isfocus",
+        b"language",
+        b"methods",
+        b"mobility",
+        b"priority",
+        b"schemes",
+        b"text",
+        b"type",
+        b"video",
+    ];
+    (matches!(header, Header::Contact | Header::ReferTo) || header.grammar() == Grammar::Preference)
+        && (name.starts_with(b"+") || BASE_TAGS.iter().any(|tag| same_ignoring_case(tag, name)))
+}
+
+#[derive(Clone, Copy)]
+enum ParameterType {
+    Token,
+    Quoted,
+    FlagOrQuoted,
+    Number,
+    QValue,
+    IpAddress,
+    Host,
+    FlagOrPort,
+    Refresher,
+    NonceCount,
+}
+
+#[inline]
+fn parameter_type(header: Header, name: &[u8]) -> Option<ParameterType> {
+    use ParameterType::*;
+    let types: &[(&[u8], ParameterType)] = match header {
+        Header::Via => {
+            &[(b"branch", Token), (b"rport", FlagOrPort), (b"received", IpAddress), (b"maddr", Host), (b"ttl", Number)]
+        }
+        Header::From | Header::To => &[(b"tag", Token)],
+        _ if is_feature_tag(header, name) => return Some(FlagOrQuoted),
+        Header::Contact => &[(b"expires", Number), (b"q", QValue), (b"reg-id", Number)],
+        Header::Accept | Header::AcceptEncoding | Header::AcceptLanguage => &[(b"q", QValue)],
+        Header::SecurityClient | Header::SecurityServer | Header::SecurityVerify => &[(b"q", QValue)],
+        Header::SessionExpires => &[(b"refresher", Refresher)],
+        Header::SubscriptionState => &[(b"expires", Number), (b"retry-after", Number), (b"reason", Token)],
+        Header::Event => &[(b"id", Token)],
+        Header::Reason => &[(b"cause", Number), (b"text", Quoted)],
+        Header::Replaces | Header::Join => &[(b"to-tag", Token), (b"from-tag", Token)],
+        Header::TargetDialog => &[(b"local-tag", Token), (b"remote-tag", Token)],
+        _ => &[],
+    };
+    types.iter().find(|(known, _)| same_ignoring_case(known, name)).map(|(_, wanted)| *wanted)
+}
+
+/// `algorithm` and `qop` are left free, since senders have always differed on their quotes.
+fn digest_type(name: &[u8]) -> Option<ParameterType> {
+    const QUOTED: [&[u8]; 10] = [
+        b"username",
+        b"realm",
+        b"nonce",
+        b"uri",
+        b"response",
+        b"cnonce",
+        b"opaque",
+        b"domain",
+        b"nextnonce",
+        b"rspauth",
+    ];
+    match same_ignoring_case(name, b"nc") {
+        true => Some(ParameterType::NonceCount),
+        false => QUOTED.iter().any(|known| same_ignoring_case(known, name)).then_some(ParameterType::Quoted),
+    }
+}
+
+impl ParameterType {
+    #[inline]
+    fn check<'a>(self, &Parameter { name, value }: &Parameter<'a>) -> Result<(), SyntaxErrorAt<'a>> {
+        let at = if value.is_empty() { name } else { value };
+        let (holds, kind) = match self {
+            // The parser has read a token, a quoted string or an IPv6 address.
+            Self::Token => {
+                (value.first().is_some_and(|&it| TOKEN.has(it)) && !value.contains(&b':'), SyntaxErrorKind::TokenValue)
+            }
+            Self::Quoted => (value.starts_with(b"\""), SyntaxErrorKind::QuotesNeeded),
+            Self::FlagOrQuoted => (matches!(value, [] | [b'"', ..]), SyntaxErrorKind::QuotesNeeded),
+            Self::Number => return check_number(value, at),
+            Self::QValue => (is_q_value(value), SyntaxErrorKind::QValue),
+            Self::IpAddress => (matches!(host::parse(value), Ok(Host::Ip(_))), SyntaxErrorKind::IpAddress),
+            Self::Host => (host::parse(value).is_ok(), SyntaxErrorKind::Host),
+            Self::FlagOrPort => {
+                (value.is_empty() || matches!(host::take_port(value), Ok((_, []))), SyntaxErrorKind::Port)
+            }
+            Self::Refresher => {
+                (same_ignoring_case(value, b"uac") || same_ignoring_case(value, b"uas"), SyntaxErrorKind::Refresher)
+            }
+            Self::NonceCount => {
+                (value.len() == 8 && value.iter().all(u8::is_ascii_hexdigit), SyntaxErrorKind::NonceCount)
+            }
+        };
+        if holds { Ok(()) } else { Err(kind.within(at)) }
+    }
+}
+
+fn check_number<'a>(digits: &[u8], at: &'a [u8]) -> Result<(), SyntaxErrorAt<'a>> {
+    match chars::take_decimal(digits) {
+        (number, [_, ..], []) if number <= u32::MAX.into() => Ok(()),
+        (_, [_, ..], []) => Err(SyntaxErrorKind::NumberTooLarge.within(&at[..digits.len()])),
+        _ => Err(SyntaxErrorKind::Number.within(at)),
+    }
+}
+
+fn is_q_value(value: &[u8]) -> bool {
+    match value {
+        [b'0' | b'1'] => true,
+        [b'0', b'.', decimals @ ..] => decimals.len() <= 3 && decimals.iter().all(u8::is_ascii_digit),
+        [b'1', b'.', decimals @ ..] => decimals.len() <= 3 && decimals.iter().all(|&digit| digit == b'0'),
+        _ => false,
+    }
+}
+
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+/// RFC 3261 20.17 allows only this form, and only GMT.
+fn is_date(text: &[u8]) -> bool {
+    let is_among = |names: &str, word: &[u8]| names.split(' ').any(|name| name.as_bytes().eq_ignore_ascii_case(word));
+    let has_shape = |shape: &[u8], word: &[u8]| {
+        word.iter().map(|&it| if it.is_ascii_digit() { b'0' } else { it }).eq(shape.iter().copied())
+    };
+    let mut words = words(text);
+    let [Some(weekday), Some(day), Some(month), Some(year), Some(time), Some(zone), None] =
+        [(); 7].map(|()| words.next())
+    else {
+        return false;
+    };
+    is_among("Mon, Tue, Wed, Thu, Fri, Sat, Sun,", weekday)
+        && has_shape(b"00", day)
+        && is_among("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec", month)
+        && has_shape(b"0000", year)
+        && has_shape(b"00:00:00", time)
+        && is_among("GMT", zone)
+}
+
+fn is_timestamp(text: &[u8]) -> bool {
+    let is_decimal = |word: &[u8]| word.splitn(2, |&byte| byte == b'.').flatten().all(u8::is_ascii_digit);
+    text.first().is_some_and(u8::is_ascii_digit) && words(text).count() <= 2 && words(text).all(is_decimal)
+}
