@@ -260,8 +260,9 @@ impl<'a> Exchange<'a> {
                 self.choices.dialog.ok_or(Need::Dialog)?.remote_info_part(media_type).ok_or(Need::InfoPart(media_type))
             }
             Source::RequestPart(media_type) => {
-                let parts = self.request.ok_or(Need::Request)?.parts().map_err(|_| Need::ReadableRequest("body"))?;
-                let id = parts.iter().find(|part| part.0.is(media_type) && !part.0.id.is_empty()).map(|part| part.0.id);
+                let request = self.request.ok_or(Need::Request)?;
+                let parts = request.parts().map_err(|_| Need::ReadableRequest("body"))?;
+                let id = parts.referable(request).find(|part| part.is(media_type)).map(|part| part.id);
                 id.ok_or(Need::RequestPart(media_type))
             }
             Source::Part(part) => Err(Need::Part(self.table.parts[usize::from(part)].name)),

@@ -5,7 +5,7 @@ use sip_template_syntax::limits;
 
 use super::Checker;
 
-/// No header has more values, and parts and formats are fewer.
+/// The most candidates that there can be: a header may have more values than a body has parts or a line formats.
 const CANDIDATES: usize = limits::HEADER_VALUES;
 
 /// Tells the penalty of each candidate that a claimant could have. Both are counted from 0.
@@ -51,15 +51,15 @@ impl Pairing {
 
     /// Looks, breadth first, for a chain of holders that can each move on, the last to a free candidate.
     fn serve(&mut self, newcomer: usize, most: u32, penalties: Penalties<'_>) {
-        // For each candidate reached: the one whose holder wants it, or none if the newcomer does.
+        // For each candidate reached: the candidate whose holder wants it, or none if the newcomer does.
         let mut reached_from: [Option<Option<u8>>; CANDIDATES] = [None; CANDIDATES];
         let mut queue = ArrayVec::<u8, CANDIDATES>::new();
         let (mut vacated, mut asked) = (None, 0);
-        let wisher =
+        let claimant_at =
             |pairing: &Self, at: Option<u8>| at.map_or(Some(newcomer as u16), |at| pairing.holders[usize::from(at)]);
         let mut free = loop {
             let mut best = None;
-            penalties(wisher(self, vacated).map_or(newcomer, usize::from), &mut |candidate, penalty| {
+            penalties(claimant_at(self, vacated).map_or(newcomer, usize::from), &mut |candidate, penalty| {
                 if penalty <= most && reached_from[candidate].is_none() {
                     reached_from[candidate] = Some(vacated);
                     queue.push(candidate as u8);
@@ -76,7 +76,7 @@ impl Pairing {
         };
         while let Some(candidate) = free.map(usize::from) {
             free = reached_from[candidate].flatten();
-            self.holders[candidate] = wisher(self, free);
+            self.holders[candidate] = claimant_at(self, free);
         }
     }
 }

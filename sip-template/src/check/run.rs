@@ -132,7 +132,7 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
             matches!(cseq, Ok(Some(cseq)) if cseq.method == method.as_bytes())
         }
         Fact::Body => !message.rest.is_empty(),
-        Fact::BodyOf(media_type) => body.parts().any(|part| part.is(media_type)),
+        Fact::BodyOf(media_type) => body.has_part_of_type(media_type),
         Fact::StatusFrom(least) => message.status() >= Some(*least),
         Fact::Has(fact) => facts::holds(fact, message),
         Fact::Given(_) | Fact::Dialog | Fact::Known(_) => false,
@@ -140,6 +140,11 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
     let assigned = &[const { Cell::new(None) }; limits::BODY_PARTS];
     let active = &table.guards.active_rows(exchange.state(is_true));
     let checker = Checker { exchange, message, body, rows: table.rows, active, assigned, outcome, purpose };
+    let has_body_facts = !message.rest.is_empty() && table.facts.iter().any(|fact| matches!(fact, Fact::BodyOf(_)));
+    let certain = has_body_facts.then(|| body.unknown_parts()).flatten().map(|unknown| {
+        checker.doubt_body_facts(unknown, |also| table.guards.active_rows(exchange.state(|it| also(it) || is_true(it))))
+    });
+    let checker = Checker { active: certain.as_ref().unwrap_or(active), ..checker };
     checker.assign_parts();
     checker.start_line();
     checker.headers(table.headers, message.fields());

@@ -281,16 +281,10 @@ impl Dialog {
     fn record_info(&mut self, fork: ForkId, sender: Party, info: &Message<'_>) -> Result<(), Cause> {
         let key = Key::Party(fork, sender, PartyText::InfoParts);
         self.texts.clear(key);
-        let parts = info.parts()?;
-        for wants_linked in [true, false] {
-            for part in parts.iter() {
-                let is_linked =
-                    info.values("Call-Info").flatten().filter_map(|it| it.uri()).any(|it| part.is_named_by(&it));
-                if let Some(id) = part.content_id().filter(|_| is_linked == wants_linked) {
-                    self.texts
-                        .append(key, &[id.as_bytes(), b" ", part.media_type().unwrap_or("").as_bytes(), b"\0"])?;
-                }
-            }
+        // A body that cannot be read has nothing to refer to, and does not end the dialog.
+        let Ok(parts) = info.parts() else { return Ok(()) };
+        for part in parts.referable(info) {
+            self.texts.append(key, &[part.id, b" ", part.media_type, b"\0"])?;
         }
         Ok(())
     }

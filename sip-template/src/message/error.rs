@@ -69,6 +69,8 @@ pub enum ParseErrorKind {
     TooManyParts,
     /// Multiparts pass the limit on nesting.
     TooDeep,
+    /// A multipart is encoded as a whole, as with gzip, so its parts cannot be found.
+    EncodedMultipart,
 }
 
 impl ParseErrorKind {
@@ -118,6 +120,7 @@ impl ParseErrorKind {
             Self::NoFirstBoundary => "the multipart's boundary never occurs in the body",
             Self::UnclosedMultipart => "the multipart is not closed by its boundary with -- after it",
             Self::EmptyMultipart => "the multipart has no part",
+            Self::EncodedMultipart => "the multipart is encoded, and no encoding is undone",
             Self::TooManyParts => "more than 32 body parts, which is the limit",
             Self::TooDeep => "multiparts are nested more than 4 deep, which is the limit",
         })

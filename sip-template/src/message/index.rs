@@ -51,12 +51,14 @@ pub(crate) struct Index {
     chains: [Option<(LineNumber, LineNumber)>; Header::KNOWN.len() + 1],
     /// The offset of the first header line.
     start: u32,
+    /// Whether the lines are a body part's, and so have MIME's grammar.
+    pub is_of_part: bool,
 }
 
 impl Index {
     #[inline]
     pub fn new() -> Self {
-        Self { entries: ArrayVec::new(), chains: [None; Header::KNOWN.len() + 1], start: 0 }
+        Self { entries: ArrayVec::new(), chains: [None; Header::KNOWN.len() + 1], start: 0, is_of_part: false }
     }
 
     /// Indexes the header lines at `rest`, which is a tail of `text`, and returns what follows the empty line.
@@ -190,6 +192,7 @@ impl<'a> Values<'_, 'a> {
             let Some(line) = self.lines.next() else { return Ok(false) };
             self.elements = match self.splits_text {
                 true => Elements::list(Grammar::TextWithParameters, line),
+                false if self.lines.headers.index.is_of_part => Elements::in_part(self.lines.name.header, line),
                 false => Elements::new(self.lines.name.header, line),
             };
         }

@@ -20,7 +20,7 @@ use sip_template_syntax::table::Field;
 use sip_template_syntax::{form, limits, text};
 
 pub use self::as_message::AsMessage;
-pub(crate) use self::body::{Body, BodyPart, boundary_of};
+pub(crate) use self::body::{Body, BodyPart, UnknownParts, boundary_of};
 pub use self::body::{Part, Parts};
 pub(crate) use self::error::ParseErrorAt;
 pub use self::error::{ParseError, ParseErrorKind};
@@ -145,11 +145,14 @@ impl<'a> Message<'a> {
     /// The parts of the body, nested ones included. A body that is no multipart is one part.
     ///
     /// # Errors
-    /// If Content-Type or a multipart is malformed.
+    /// If a multipart is malformed or encoded as a whole, or a header that gives a part's type or encoding is malformed
+    /// or stands twice, or a Content-ID stands twice in one part.
     pub fn parts(&self) -> Result<Parts<'a>, ParseError> {
         let mut body = Body::new();
         body.read(self, self.body());
-        body.error.map_or(Ok(Parts(body)), |error| Err(self.error(error)))
+        let header_error = body.header_error.map(|it| it.error).filter(|it| it.kind != ParseErrorKind::MissingHeader);
+        let encoded = body.multipart_encoding.map(|name| ParseErrorKind::EncodedMultipart.at(name));
+        body.error.or(header_error).or(encoded).map_or(Ok(Parts(body)), |error| Err(self.error(error)))
     }
 
     pub(crate) fn is_request(&self) -> bool {

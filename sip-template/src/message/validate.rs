@@ -46,7 +46,9 @@ impl<'a> Message<'a> {
             Section::Body => {
                 let mut body = Body::new();
                 body.read(self, self.body());
-                body.error.map_or(Ok(()), Err)
+                // The message's own headers are sections of their own.
+                let header_error = body.header_error.filter(|it| it.part.is_some()).map(|it| it.error);
+                body.error.or(header_error).map_or(Ok(()), Err)
             }
         }
     }

@@ -5,11 +5,13 @@ use core::fmt;
 
 use sip_template_syntax::element::Element;
 use sip_template_syntax::form::Form;
+use sip_template_syntax::header::Header;
 use sip_template_syntax::table::Custom;
 use sip_template_syntax::{text, uri};
 
 use super::{Arguments, Fault, Reason, input_name};
 use crate::check::{Checker, Detail, Reporter};
+use crate::message::UnknownParts;
 use crate::{HeaderValue, Message, Part, Text, Uri, Verdict};
 
 /// The field that a value type is checking.
@@ -21,6 +23,8 @@ pub struct Found<'a> {
     bytes: &'a [u8],
     form: Form,
     element: Option<&'a Element<'a>>,
+    /// Whether the verdict rests on all parts being known.
+    has_walked_parts: Cell<bool>,
     /// How many faults have been made. A fault cannot hold its words, so it is known by its number.
     faults: Cell<u32>,
     /// Set when the check looks beyond its field.
@@ -65,11 +69,27 @@ impl<'a> Found<'a> {
         self.checker.assigned_part(self.arguments.part(index).ok()?).copied().map(Part)
     }
 
-    /// Every part of the body, as the rows see them; none if the table has no row about the body. Unlike [`Message::parts`], this does not depend on
-    /// Content-Length or on the multipart's end being right, since those fail rows of their own.
+    /// Every part of the body, as the rows see them; none if the table has no row about the body. Unlike
+    /// [`Message::parts`], this does not depend on Content-Length or on the multipart's end being right, since those
+    /// fail rows of their own.
+    ///
+    /// A check that calls this cannot pass by overlooking a part. Its row fails if the type of some part cannot be read,
+    /// and is at best inconclusive if parts lie hidden in an encoded multipart or past a limit.
     pub fn parts(&self) -> impl Iterator<Item = Part<'a>> + Clone + use<'a> {
         self.looks_around.set(true);
+        self.has_walked_parts.set(true);
         self.checker.body.parts().copied().map(Part)
+    }
+
+    /// The content of another part than the one that is being checked.
+    ///
+    /// # Errors
+    /// If the part is [encoded](Part::encoding), which makes the row inconclusive.
+    pub fn content(&self, part: &Part<'a>) -> Result<&'a [u8], Fault> {
+        match part.encoding() {
+            Some(name) => Err(self.undecided(format_args!("a part is encoded with {name}, which is not undone"))),
+            None => Ok(part.content()),
+        }
     }
 
     /// Fails the row with [`ValueType::EXPECTED`](super::ValueType::EXPECTED).
@@ -98,6 +118,18 @@ impl<'a> Found<'a> {
         Fault(Reason::Unusable(index, why))
     }
 
+    /// What a check has concluded from the parts holds only if it could see them all.
+    fn allow_for_unknown_parts(&self, result: Result<(), Fault>) -> Result<(), Fault> {
+        let unknown = self.has_walked_parts.get().then(|| self.checker.body.unknown_parts()).flatten();
+        match (unknown, &result) {
+            (None, _) | (_, Err(Fault(Reason::Unusable(..)))) => result,
+            // The message's own Content-Type is one fault, and fails once.
+            _ if self.checker.has_failed(self.checker.exchange.table.headers, Header::ContentType) => result,
+            (Some(UnknownParts::Malformed(_)), Err(Fault(Reason::Field { verdict: Verdict::Fail, .. }))) => result,
+            (Some(unknown), _) => Err(unknown.explain(|at, detail| self.fault(at, detail))),
+        }
+    }
+
     fn fault(&self, at: &[u8], detail: Detail<'_>) -> Fault {
         let number = self.faults.replace(self.faults.get().wrapping_add(1));
         if let Some((_, reporter)) = self.explained.filter(|(explained, _)| *explained == number) {
@@ -119,10 +151,21 @@ pub(crate) fn check(
     let arguments = &Arguments { exchange: checker.exchange, sources: custom.arguments };
     let looks_around = &Cell::new(false);
     let run = |explained| {
-        let found = Found { checker, arguments, bytes, form, element, faults: Cell::new(0), looks_around, explained };
+        let found = Found {
+            checker,
+            arguments,
+            bytes,
+            form,
+            element,
+            has_walked_parts: Cell::new(false),
+            faults: Cell::new(0),
+            looks_around,
+            explained,
+        };
         #[cfg(feature = "alloc")]
         checker.inspector().inspect(|inspector| inspector.value_type(custom, &found, arguments));
-        (checker.exchange.value_type(custom).check)(&found, arguments)
+        let result = (checker.exchange.value_type(custom).check)(&found, arguments);
+        found.allow_for_unknown_parts(result)
     };
     match run(None) {
         _ if looks_around.get() && checker.is_lone_field() => Verdict::Inconclusive,

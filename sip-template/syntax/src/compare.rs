@@ -101,7 +101,7 @@ pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
         }
         Grammar::TokenOrQuoted => same_parameter_value(a, b),
         Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => same_number(a, b),
-        Grammar::MediaType => same_without_space(a, b),
+        Grammar::MediaType => same_media_type(a, b),
         Grammar::Opaque | Grammar::TextWithParameters => same_text(a, b),
         _ => same_ignoring_case(a, b),
     }
@@ -169,6 +169,16 @@ pub const DEFAULT_PORT: u16 = 5060;
 fn same_sent_by(a: &[u8], b: &[u8]) -> bool {
     let (Ok((a, _)), Ok((b, _))) = (host::take_sent_by(a), host::take_sent_by(b)) else { return false };
     host::view(a.host) == host::view(b.host) && a.port.unwrap_or(DEFAULT_PORT) == b.port.unwrap_or(DEFAULT_PORT)
+}
+
+/// In a body part, a comment may stand beside the slash. It ends in the only bracket that a media type can hold.
+#[inline]
+fn same_media_type(a: &[u8], b: &[u8]) -> bool {
+    let same_names = || {
+        let names = element::type_and_subtype(a).zip(element::type_and_subtype(b));
+        names.is_some_and(|(a, b)| same_ignoring_case(a.0, b.0) && same_ignoring_case(a.1, b.1))
+    };
+    same_without_space(a, b) || (a.contains(&b')') || b.contains(&b')')) && same_names()
 }
 
 /// Compares slashed tokens, which may have white space around each slash.

@@ -14,7 +14,7 @@ pub const BODY_PARTS: usize = 32;
 pub const MULTIPART_DEPTH: usize = 4;
 /// Media sections of a session description.
 pub const MEDIA_SECTIONS: usize = 64;
-/// Lines of a session description. Each format is held against each of them.
+/// Lines of a session description.
 pub const SDP_LINES: usize = 1024;
 /// Formats on one SDP `m=` line.
 pub const MEDIA_FORMATS: usize = 64;

@@ -1,5 +1,6 @@
 //! The template language and the runtime under it, in small templates.
 
+mod body_scaling;
 mod copies;
 mod derived;
 mod edits;
@@ -14,12 +15,14 @@ mod interop;
 mod large_table;
 mod limits;
 mod message;
+mod mime;
 mod probe;
 mod refusals;
 mod registry;
 mod report;
 mod saved;
 mod sdp;
+mod sdp_meaning;
 mod strict;
 mod xml_lists;
 mod xml_reader;

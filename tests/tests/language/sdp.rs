@@ -280,14 +280,18 @@ fn an_input_adds_no_line_and_no_parameter() {
 }
 
 #[test]
-fn a_description_that_is_malformed_or_beyond_a_limit_fails_with_the_cause() {
+fn a_malformed_description_fails_and_one_beyond_a_limit_is_unchecked() {
     let report = |lines: &str| when!(Rules: Sections).report(&offer(lines)).to_string();
     let sections = |count| vec!["m=audio 2 RTP/AVP 0"; count].join("|");
     let formats = |count| format!("m=audio 2 RTP/AVP{}", " 0".repeat(count));
     let parameters = |count| format!("m=audio 2 RTP/AVP 0|a=fmtp:0 {}", "x=1;".repeat(count));
     for lines in [sections, formats, parameters] {
         assert_eq!(report(&lines(64)), "");
-        assert!(report(&lines(65)).starts_with("FAIL") && report(&lines(65)).contains("64"), "{}", report(&lines(65)));
+        assert!(
+            report(&lines(65)).starts_with("UNCHECKED") && report(&lines(65)).contains("64"),
+            "{}",
+            report(&lines(65))
+        );
     }
     for lines in ["ptime:20", "t=0 0||a=sendrecv", "m=audio 70000 RTP/AVP 0", "m=audio 2 RTP/AVP", "a=x\0"] {
         assert!(report(lines).starts_with("FAIL Message-body/sdp."), "{lines}");

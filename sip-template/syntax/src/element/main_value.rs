@@ -148,7 +148,7 @@ fn take_call_id(input: &[u8]) -> Taken<'_, &[u8]> {
 }
 
 /// The value is the identifier without its brackets.
-fn take_content_id(input: &[u8]) -> Taken<'_, &[u8]> {
+pub(super) fn take_content_id(input: &[u8]) -> Taken<'_, &[u8]> {
     match input.strip_prefix(b"<").map(|inside| chars::CONTENT_ID.split(inside)) {
         Some((id @ [_, ..], [b'>', rest @ ..])) => Ok((id, rest)),
         _ => Err(SyntaxErrorKind::ContentId.within(trim(input))),

@@ -1,6 +1,7 @@
 //! One value of a header, read in a single pass.
 
 mod main_value;
+mod mime;
 mod parameter;
 mod rules;
 
@@ -8,6 +9,7 @@ use arrayvec::ArrayVec;
 
 use self::main_value::take_main_value;
 pub use self::main_value::take_protocol;
+pub use self::mime::type_and_subtype;
 pub use self::parameter::{Parameter, take_parameter_value};
 use self::parameter::{take_parameter, take_quoted};
 pub use self::rules::{check_rules, is_feature_tag};
@@ -37,6 +39,8 @@ pub struct Element<'a> {
     pub uri: Option<Uri<'a>>,
     /// The parameters' text.
     pub parameters: &'a [u8],
+    /// Whether the value was read by MIME's grammar, so that comments may stand among its parameters.
+    pub is_mime: bool,
 }
 
 /// An [`Element`] with its parameters at hand, so that nobody scans for them again. It is large, and is filled in place.
@@ -74,6 +78,7 @@ pub struct Elements<'a> {
     rest: Option<&'a [u8]>,
     grammar: Grammar,
     is_list: bool,
+    is_mime: bool,
 }
 
 impl<'a> Elements<'a> {
@@ -82,17 +87,27 @@ impl<'a> Elements<'a> {
     pub fn new(header: Header, value: &'a [u8]) -> Self {
         let value = skip_space(value);
         let is_empty_list = value.is_empty() && header.count() == Count::ListOrEmpty;
-        Self { rest: (!is_empty_list).then_some(value), grammar: header.grammar(), is_list: header.count().is_list() }
+        Self {
+            rest: (!is_empty_list).then_some(value),
+            grammar: header.grammar(),
+            is_list: header.count().is_list(),
+            is_mime: false,
+        }
+    }
+
+    /// Reads `value`, which is what follows the colon of a body part's header.
+    pub fn in_part(header: Header, value: &'a [u8]) -> Self {
+        Self { is_mime: mime::defines(header), ..Self::new(header, value) }
     }
 
     /// Reads `value` as a list of `grammar`.
     pub fn list(grammar: Grammar, value: &'a [u8]) -> Self {
-        Self { rest: Some(skip_space(value)), grammar, is_list: true }
+        Self { rest: Some(skip_space(value)), grammar, is_list: true, is_mime: false }
     }
 
     /// Reads `value` as one value of `grammar`.
     pub fn single(grammar: Grammar, value: &'a [u8]) -> Self {
-        Self { rest: Some(skip_space(value)), grammar, is_list: false }
+        Self { rest: Some(skip_space(value)), grammar, is_list: false, is_mime: false }
     }
 
     /// What is left of the line, from the start of the next value.
@@ -102,7 +117,7 @@ impl<'a> Elements<'a> {
 
     /// A reader with nothing to read.
     pub const fn empty() -> Self {
-        Self { rest: None, grammar: Grammar::Opaque, is_list: false }
+        Self { rest: None, grammar: Grammar::Opaque, is_list: false, is_mime: false }
     }
 
     /// Whether the last value has been read.
@@ -114,7 +129,9 @@ impl<'a> Elements<'a> {
     /// Reads the next value into `parsed`. `Ok(false)` is the end.
     pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
         let Some(input) = self.rest.take() else { return Ok(false) };
-        match skip_space(take(self.grammar, input, parsed)?) {
+        let rest =
+            if self.is_mime { mime::take(self.grammar, input, parsed) } else { take(self.grammar, input, parsed) };
+        match skip_space(rest?) {
             [] => {}
             rest @ [b',', ..] if !self.is_list => return Err(SyntaxErrorKind::SecondValue.at(rest)),
             rest @ [b',', next @ ..] => match skip_space(next) {
@@ -146,13 +163,13 @@ pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, SyntaxErrorAt
 impl<'a> Element<'a> {
     /// The parameters in order.
     pub fn each_parameter(&self) -> impl Iterator<Item = Parameter<'a>> + Clone + use<'a> {
-        let mut rest = self.parameters;
+        let (mut rest, is_mime) = (self.parameters, self.is_mime);
         core::iter::from_fn(move || {
-            let next = match skip_space(rest) {
+            let next = match mime::skip_comments(rest) {
                 [] => return None,
                 [b';' | b',', next @ ..] | next => next,
             };
-            let (parameter, after) = take_parameter(next).ok()?;
+            let (parameter, after) = if is_mime { mime::take_parameter(next) } else { take_parameter(next) }.ok()?;
             rest = after;
             Some(parameter)
         })
@@ -199,14 +216,22 @@ fn take<'a>(grammar: Grammar, input: &'a [u8], parsed: &mut ParsedValue<'a>) -> 
         };
         let parameter;
         (parameter, rest) = take_parameter(next)?;
-        if parameters.iter().any(|earlier| chars::same_ignoring_case(earlier.name, parameter.name)) {
-            return Err(SyntaxErrorKind::RepeatedParameter.within(parameter.name));
-        }
-        parameters.try_push(parameter).map_err(|_| SyntaxErrorKind::TooManyParameters.within(parameter.name))?;
+        add_parameter(parameters, parameter)?;
     }
     element.parameters = before(after_main_value, rest);
     element.raw = before(input, rest);
     Ok(rest)
+}
+
+#[inline]
+fn add_parameter<'a>(
+    parameters: &mut ArrayVec<Parameter<'a>, { limits::PARAMETERS }>,
+    parameter: Parameter<'a>,
+) -> Result<(), SyntaxErrorAt<'a>> {
+    if parameters.iter().any(|earlier| chars::same_ignoring_case(earlier.name, parameter.name)) {
+        return Err(SyntaxErrorKind::RepeatedParameter.within(parameter.name));
+    }
+    parameters.try_push(parameter).map_err(|_| SyntaxErrorKind::TooManyParameters.within(parameter.name))
 }
 
 /// Whether a value of this grammar may have parameters.

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use sip_template::value_type::{Fault, Found};
-use sip_template::xml::{Event, Name, Reader, XmlError, XmlText};
+use sip_template::xml::{Event, Name, Reader, XmlError, XmlErrorKind, XmlText};
 
 use super::DSIG;
 
@@ -40,7 +40,7 @@ pub struct Cursor<'f, 'a> {
 
 impl<'f, 'a> Cursor<'f, 'a> {
     pub fn new(found: &'f Found<'a>) -> Result<Self, Fault> {
-        Ok(Self { found, reader: Reader::new(found.bytes()).map_err(|error| ill_formed(found, error))? })
+        Ok(Self { found, reader: Reader::new(found.bytes()).map_err(|error| unreadable(found, error))? })
     }
 
     pub fn wrong(&self, at: &str, what: fmt::Arguments<'_>) -> Fault {
@@ -48,7 +48,7 @@ impl<'f, 'a> Cursor<'f, 'a> {
     }
 
     fn read(&mut self) -> Result<Option<Event<'a>>, Fault> {
-        self.reader.read().map_err(|error| ill_formed(self.found, error))
+        self.reader.read().map_err(|error| unreadable(self.found, error))
     }
 
     /// The next child of the open element, or `None` at its end.
@@ -138,8 +138,13 @@ impl<'f, 'a> Cursor<'f, 'a> {
     }
 }
 
-fn ill_formed(found: &Found<'_>, error: XmlError) -> Fault {
-    found.wrong(error_position(found, error), format_args!("ill-formed XML: {error}"))
+fn unreadable(found: &Found<'_>, error: XmlError) -> Fault {
+    match error.kind() {
+        XmlErrorKind::Unsupported | XmlErrorKind::Limit => {
+            found.undecided(format_args!("cannot read this XML: {error}"))
+        }
+        _ => found.wrong(error_position(found, error), format_args!("ill-formed XML: {error}")),
+    }
 }
 
 fn error_position<'a>(found: &Found<'a>, error: XmlError) -> &'a [u8] {

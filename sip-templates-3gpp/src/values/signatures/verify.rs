@@ -33,7 +33,7 @@ pub fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> 
         if !signed.insert(number) {
             return Err(found.wrong(uri.raw().as_bytes(), format_args!("a second <Signature> for the same part")));
         }
-        let actual = Hash(Sha256::digest(part.content()).into());
+        let actual = Hash(Sha256::digest(found.content(&part)?).into());
         if actual != digest.hash {
             return Err(
                 found.wrong(digest.at, format_args!("a <DigestValue> other than the part's, which is {actual}"))
@@ -99,7 +99,7 @@ fn check_coverage<'a>(found: &Found<'_>, parts: impl Iterator<Item = Part<'a>>, 
     let checked = found.part(PART);
     let needs_signature = |part: &Part<'_>| {
         checked.is_some_and(|checked| ptr::eq(checked.content(), part.content()))
-            || is_xml(part) && !ptr::eq(part.content(), found.bytes())
+            || part.is_xml() && !ptr::eq(part.content(), found.bytes())
     };
     for (_, part) in parts.enumerate().filter(|(number, _)| !signed.contains(*number)) {
         if let Some(media_type) = part_headers::unreadable_media_type(&part) {
@@ -113,11 +113,6 @@ fn check_coverage<'a>(found: &Found<'_>, parts: impl Iterator<Item = Part<'a>>, 
         }
     }
     Ok(())
-}
-
-fn is_xml(part: &Part<'_>) -> bool {
-    let suffix = part.media_type().and_then(|media_type| media_type.rsplit(['/', '+']).next());
-    suffix.is_some_and(|suffix| suffix.trim_ascii().eq_ignore_ascii_case("xml"))
 }
 
 /// The ids of the signatures that have been read.

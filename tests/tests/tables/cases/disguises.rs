@@ -73,7 +73,7 @@ fn in_bodies(suite: &mut Suite) {
             (LOCATION, rules, &format!("<other>{rules}</other>")),
             (LOCATION, rules, "<usage-rules xmlns=''/>"),
             (LOCATION, "<Point xmlns=\"http://www.opengis.net/gml\"><pos>52.52 13.40</pos></Point>", " <!--here--> "),
-            (LOCATION, "<?xml version='1.0'?>", "<!DOCTYPE presence>"),
+            ("?Message-body/location.content", "<?xml version='1.0'?>", "<!DOCTYPE presence>"),
         ],
     );
     suite.edits(

@@ -116,11 +116,18 @@ fn the_document_is_well_formed_to_its_end() {
     refused(&MCPTT.signed_by(""), "ill-formed XML: the document has no root element");
     refused_edit("</signatures>", "", "ill-formed XML: the element is never closed");
     refused_edit("</signatures>", "</signatures><more/>", "ill-formed XML: the document has a second root element");
-    refused_edit(
-        "<signatures",
-        "<!DOCTYPE a><signatures",
-        "ill-formed XML: a document type declaration (DTD) is not supported",
-    );
+}
+
+#[test]
+fn a_document_with_a_dtd_and_an_encoded_part_are_left_unchecked() {
+    for (from, to, words) in [
+        ("<signatures", "<!DOCTYPE a><signatures", "(DTD) is not supported"),
+        ("example>\r\n\r\n", "example>\r\nContent-Encoding: gzip\r\n\r\n", "encoded with gzip"),
+    ] {
+        let message = MCPTT.message().edit(from, to).wire();
+        let report = MCPTT.case().report(&message);
+        assert!(report.verdict() == Verdict::Inconclusive && report.to_string().contains(words), "{report}");
+    }
 }
 
 #[test]
