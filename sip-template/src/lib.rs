@@ -49,6 +49,7 @@
 //! | `std` | `alloc`, and `Ids::random` |
 //! | `bytes` | `build_buf` and `Message::split_from` |
 //! | `rsip` | `build_rsip`, `check_rsip` and `RsipMessage` |
+//! | `agent` | `agent`, a user agent for tests, with sockets, timers and state |
 //! | `trace` | `trace`, which reads the messages of a capture or a log |
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -82,6 +83,8 @@ pub mod digest;
 mod report;
 
 mod interop;
+#[cfg(feature = "agent")]
+pub mod agent;
 #[cfg(any(feature = "agent", feature = "trace"))]
 pub mod ladder;
 pub mod plain;
@@ -97,7 +100,7 @@ pub use sip_template_syntax::xml;
 
 pub use self::build::{BuildError, BuildErrorKind, Ids, Sink};
 pub use self::case::error::{SetupError, SetupErrorKind};
-pub use self::case::{Case, Template, input};
+pub use self::case::{Case, InputSet, Template, input};
 pub use self::check::Verdict;
 pub use self::dialog::{Dialog, DialogError, DialogErrorKind, Party, Side};
 use self::error_traits::error_traits;

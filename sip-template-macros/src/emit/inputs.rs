@@ -48,6 +48,13 @@ impl Emitter<'_, '_> {
                     }
                 }
 
+                impl #runtime::InputSet for #name<'_> {
+                    #[inline]
+                    fn __declared_and_given(&self) -> (&'static [__p::InputData], __p::InputsRef<'_>) {
+                        (__INPUTS, self.0.borrow())
+                    }
+                }
+
                 impl ::core::default::Default for #name<'_> {
                     #[inline]
                     fn default() -> Self {

@@ -119,6 +119,7 @@ impl Emitter<'_, '_> {
 
                 impl #runtime::Template for #name<'_> {
                     type Captures<'m> = #captures_type;
+                    type Static = #name<'static>;
 
                     #[inline]
                     fn case(&self) -> #runtime::Case<'_> {

@@ -84,6 +84,7 @@ impl fmt::Display for SetupError {
                         "with it the captures that need decoding pass {} bytes, which is the limit",
                         limits::DECODED_INPUT_BYTES
                     ),
+                    Invalid::Content(why) => f.write_str(why),
                     Invalid::Hex => f.write_str("a key is written as pairs of hex digits"),
                 }
             }

@@ -202,7 +202,7 @@ impl<'a> Exchange<'a> {
         let mut state = Bits(self.choices.conditions, 0).or(Bits::up_to_release(self.choices.release.0));
         match self.table.transport.map(|index| self.input(index)) {
             Some(Value::Transport(Transport::Udp)) => state = state.or(Bits::one(logic::UDP)),
-            Some(Value::Transport(Transport::Tcp)) => state = state.or(Bits::one(logic::TCP)),
+            Some(Value::Transport(Transport::Tcp | Transport::Tls)) => state = state.or(Bits::one(logic::TCP)),
             _ => {}
         }
         for (fact, variable) in self.table.facts.iter().zip(logic::FIRST_TABLE_FACT..) {

@@ -1,5 +1,7 @@
 //! A table with its conditions and inputs chosen.
 
+#[cfg(feature = "agent")]
+mod defaults;
 pub(crate) mod describe;
 mod encoded;
 pub(crate) mod error;
@@ -18,9 +20,11 @@ use sip_template_syntax::limits;
 use sip_template_syntax::logic::Bits;
 use sip_template_syntax::table::TableData;
 
+#[cfg(feature = "agent")]
+pub use self::defaults::Defaults;
 use self::input::Value;
 use self::inputs::{Inputs, InputsRef};
-pub use self::template::Template;
+pub use self::template::{InputSet, Template};
 use crate::table::selection::{self, Selected};
 use crate::{AsMessage, Message, Release, SelectionError, SetupError, Side, Table};
 

@@ -37,6 +37,8 @@ pub enum Invalid {
     Hex,
     /// The captures that need decoding pass their limit.
     TooLong,
+    /// A type of the user's own cannot be written, for this reason.
+    Content(&'static str),
 }
 
 impl From<DefaultValue> for Value<'_> {

@@ -53,6 +53,23 @@ impl<'a> Report<'a> {
         Self { case, message, outcome: *outcome, location: Location::caller() }
     }
 
+    /// The same report, blamed on another line.
+    #[cfg(feature = "agent")]
+    pub(crate) fn at(self, location: &'static Location<'static>) -> Self {
+        Self { location, ..self }
+    }
+
+    /// Whether the message has the method or the status that the table wants.
+    #[cfg(feature = "agent")]
+    pub(crate) fn fits_kind(&self) -> bool {
+        self.outcome.circumstance != Some(crate::check::Circumstance::WrongKind)
+    }
+
+    #[cfg(feature = "agent")]
+    pub(crate) fn spans(&self) -> crate::check::capture::Spans {
+        self.outcome.captured
+    }
+
     /// The verdict.
     pub fn verdict(&self) -> Verdict {
         match self.outcome.error {

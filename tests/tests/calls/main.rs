@@ -1,5 +1,6 @@
 //! Whole calls: in memory, between the examples, and with programs that others wrote.
 
+mod agent;
 mod ecall_example;
 mod flows;
 mod peers_on_loopback;

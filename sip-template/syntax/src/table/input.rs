@@ -64,14 +64,17 @@ pub enum Transport {
     Udp,
     /// TCP.
     Tcp,
+    /// TLS over TCP. A table takes it for `tcp`.
+    Tls,
 }
 
 impl Transport {
-    /// The name as a Via has it: `UDP` or `TCP`.
+    /// The name as a Via has it: `UDP`, `TCP` or `TLS`.
     pub const fn token(self) -> &'static str {
         match self {
             Self::Udp => "UDP",
             Self::Tcp => "TCP",
+            Self::Tls => "TLS",
         }
     }
 }
