@@ -91,10 +91,16 @@ impl Call {
         call
     }
 
+    fn info(&self) -> MoEcallInfo<'_> {
+        when!(MoEcallInfo: Manual, SendsMsd).setup(&self.setup).dialog(self.dialog.caller()).msd(Raw(self.msd))
+    }
+
     fn ours<'b>(&self, ids: &mut Ids, buffer: &'b mut [u8]) -> &'b [u8] {
-        let info =
-            when!(MoEcallInfo: Manual, SendsMsd).setup(&self.setup).dialog(self.dialog.caller()).msd(Raw(self.msd));
-        info.build(ids, buffer).unwrap()
+        self.info().build(ids, buffer).unwrap()
+    }
+
+    fn ours_as_vec(&self, ids: &mut Ids) -> Vec<u8> {
+        self.info().build_vec(ids).unwrap()
     }
 
     fn rsipstack(&self) -> Vec<u8> {
@@ -118,18 +124,21 @@ impl Call {
             .dialog(self.dialog.caller())
             .check(&self.expected)
             .unwrap();
-        for built in [self.rsipstack(), self.rsip()] {
+        for built in [self.ours_as_vec(&mut Ids::seeded(1)), self.rsipstack(), self.rsip()] {
             assert_eq!(built.escape_ascii().to_string(), self.expected.escape_ascii().to_string());
         }
     }
 
-    pub fn contenders(&self) -> [Contender<'_>; 4] {
+    pub fn contenders(&self) -> [Contender<'_>; 5] {
         let (mut ids, mut buffer, mut copy) = (Ids::seeded(1), [0; 1500], [0; 1500]);
         let lines: Vec<&[u8]> = self.expected.split_inclusive(|&byte| byte == b'\n').collect();
-        let length = self.expected.len();
+        let (length, mut vec_ids) = (self.expected.len(), Ids::seeded(1));
         [
             Contender::new("ours-build", move || {
                 assert_eq!(black_box(black_box(self).ours(&mut ids, &mut buffer)).len(), length)
+            }),
+            Contender::new("ours-build-vec", move || {
+                assert_eq!(black_box(black_box(self).ours_as_vec(&mut vec_ids)).len(), length)
             }),
             Contender::new("rsipstack-build", move || assert_eq!(black_box(black_box(self).rsipstack()).len(), length)),
             Contender::new("rsip-build", move || assert_eq!(black_box(black_box(self).rsip()).len(), length)),

@@ -9,7 +9,12 @@ use crate::timing::{Contender, Timings};
 
 /// Adds copies of `filler` after `anchor` until the message is ten times as long.
 fn tenfold(message: &[u8], anchor: &str, filler: &str) -> Vec<u8> {
-    let grown = replace(message, anchor, &format!("{anchor}{}", filler.repeat(message.len() * 9 / filler.len())));
+    insert(message, anchor, &filler.repeat(message.len() * 9 / filler.len()))
+}
+
+/// Puts `text` after `anchor`, and keeps Content-Length right.
+pub fn insert(message: &[u8], anchor: &str, text: &str) -> Vec<u8> {
+    let grown = replace(message, anchor, &format!("{anchor}{text}"));
     let body =
         |message: &[u8]| message.len() - message.windows(4).position(|window| window == b"\r\n\r\n").unwrap() - 4;
     let length = |message: &[u8]| format!("Content-Length: {}", body(message));

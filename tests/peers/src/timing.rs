@@ -21,6 +21,8 @@ impl<'a> Contender<'a> {
         Self { name, work: Box::new(work) }
     }
 
+    /// The script `instructions` finds this function by its name.
+    #[inline(never)]
     pub fn run(&mut self, count: u32) {
         (0..count).for_each(|_| (self.work)());
     }
