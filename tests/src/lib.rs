@@ -23,6 +23,11 @@ mod documents {
     struct Language;
 }
 
+/// How many random cases a test draws: a fifth of `thorough`, or all where `SIP_TEMPLATE_THOROUGH` is set, as in CI.
+pub fn rounds(thorough: usize) -> usize {
+    if std::env::var_os("SIP_TEMPLATE_THOROUGH").is_some() { thorough } else { thorough / 5 }
+}
+
 /// A path in the outside test data, which lies beside the checkout or where `SIP_TEMPLATE_SHARED` says.
 pub fn shared(path: &str) -> PathBuf {
     let beside = || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../shared");

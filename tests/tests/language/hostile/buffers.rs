@@ -57,7 +57,8 @@ fn content_length_is_right_where_it_gains_a_digit() {
             for filler in [b'x', b'-'] {
                 let content = vec![filler; size - framing];
                 let too_small = |length: usize| {
-                    (0..300).chain(length.saturating_sub(20)..length).filter(|&it| it < length).collect()
+                    let short = (0..300).step_by(300 / sip_template_tests::rounds(300));
+                    short.chain(length.saturating_sub(20)..length).filter(|&it| it < length).collect()
                 };
                 let bytes = agree(&case.bytes(&content), too_small);
                 let message = Message::parse(&bytes).unwrap();

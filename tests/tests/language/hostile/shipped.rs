@@ -65,7 +65,7 @@ fn no_input_of_a_shipped_table_changes_the_structure() {
         let rows = case.rows().to_string();
         for (input, kind) in table.inputs().filter(|it| table.uses_input(it.0) && !TYPED.contains(&it.0)) {
             let benign = inputs().find(|it| it.0 == input).unwrap_or_else(|| panic!("no value for {input}")).1;
-            let texts = hostile_texts(benign, 20);
+            let texts = hostile_texts(benign, sip_template_tests::rounds(20));
             let has_effect = |text: &str| {
                 let mut other = case;
                 let build = |case: &sip_template::Case<'_>| case.build_vec(&mut Ids::seeded(1)).ok();

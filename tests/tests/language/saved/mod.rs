@@ -293,7 +293,7 @@ fn a_small_buffer_is_an_error_and_never_a_short_message() {
 #[test]
 fn damaged_text_never_panics_or_outgrows_the_buffer() {
     let (mut rng, samples, savings) = (fastrand::Rng::with_seed(5621), samples(), Saving::many());
-    for _ in 0..5000 {
+    for _ in 0..sip_template_tests::rounds(5000) {
         let mut saved = rng.choice(&savings).unwrap().apply(rng.choice(&samples).unwrap());
         for _ in 0..rng.usize(1..6) {
             let at = rng.usize(..=saved.len());

@@ -57,7 +57,7 @@ impl Saving {
     /// Each change alone, and seeded combinations.
     pub fn many() -> Vec<Self> {
         let mut rng = fastrand::Rng::with_seed(3261);
-        let combinations = (0..400).map(|_| {
+        let combinations = (0..sip_template_tests::rounds(400)).map(|_| {
             let strips = rng.u8(..3) == 0;
             Self {
                 ends: rng.choice(ENDS).unwrap(),

@@ -109,8 +109,8 @@ fn generated_documents_agree() {
 
 #[test]
 fn damaged_documents_agree() {
-    let mut accepted = 0;
-    for seed in 0..30_000 {
+    let (mut accepted, rounds) = (0, sip_template_tests::rounds(30_000));
+    for seed in 0..rounds as u64 {
         let rng = &mut Rng::with_seed(seed);
         let sound = generate::document(rng, true);
         let document = generate::mutate(rng, &sound);
@@ -119,7 +119,7 @@ fn damaged_documents_agree() {
             assert_eq!(canonical::of(&form, 0).as_ref(), Ok(&form), "{document:?}");
         }
     }
-    assert!((3_000..27_000).contains(&accepted), "{accepted}");
+    assert!((rounds / 10..rounds * 9 / 10).contains(&accepted), "{accepted}");
 }
 
 #[test]
