@@ -12,11 +12,11 @@ use sip_template::agent::{Agent, Call, Error, Network};
 use sip_template::plain::{Ack, Bye, Invite, Response};
 use sip_template_tests::lab::{ANSWER, OFFER};
 
-type Outcome = Result<(), Box<dyn std::error::Error>>;
+pub type Outcome = Result<(), Box<dyn std::error::Error>>;
 
-const ALICE: &str = "sip:alice@example.test";
-const BOB: &str = "sip:bob@example.test";
-const SECOND: Duration = Duration::from_secs(1);
+pub const ALICE: &str = "sip:alice@example.test";
+pub const BOB: &str = "sip:bob@example.test";
+pub const SECOND: Duration = Duration::from_secs(1);
 
 /// Alice and Bob over UDP in memory.
 fn pair() -> (Network, Agent, Agent) {
@@ -44,12 +44,12 @@ fn release(from: &Call, to: &Call) -> Result<(), Error> {
 }
 
 #[track_caller]
-fn assert_has(text: impl ToString, parts: &[&str]) {
+pub fn assert_has(text: impl ToString, parts: &[&str]) {
     let text = text.to_string();
     parts.iter().for_each(|part| assert!(text.contains(part), "`{part}` is not in\n{text}"));
 }
 
-fn text(bytes: &[u8]) -> String {
+pub fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into()
 }
 
