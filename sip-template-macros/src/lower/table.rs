@@ -32,6 +32,10 @@ pub fn table(model: &Model<'_>, values: &Values, proofs: &Proofs) -> TableData {
         .iter()
         .enumerate()
         .map(|(id, row)| builder.row(id, *groups.entry((row.node, &row.key)).or_insert(id)));
+    let gives_route_set = |row: &Row<'_>| {
+        model.nodes[row.node].kind == NodeKind::Header(Header::Route)
+            && row.value().is_some_and(|value| value.text.contains("dialog.route_set"))
+    };
     let request_line = model.child(None, &NodeKind::RequestLine);
     let names_request = conditions.facts.iter().any(|fact| matches!(fact, Fact::Request(_)));
     let is_used_message =
@@ -59,6 +63,7 @@ pub fn table(model: &Model<'_>, values: &Values, proofs: &Proofs) -> TableData {
         rows: keep_all(rows),
         guards: guards(proofs),
         is_request: request_line.is_some(),
+        route_set_rows: row_set(&model.rows_where(&gives_route_set)),
         start_line: builder.header(request_line.or(model.child(None, &NodeKind::StatusLine))),
         headers: builder.headers(None),
         other_headers: builder.value_rows(model.child(None, &NodeKind::OtherHeaders), |_| true),

@@ -78,6 +78,7 @@ impl Writer<'_, '_> {
 
     pub fn value(&mut self, source: &Source, escape: Escape, row: RowId) {
         let exchange = self.builder.exchange;
+        let source = exchange.source_under(source, &self.builder.written);
         let result = match source {
             Source::Part(part) => self.builder.part_id(*part, self.out),
             _ => match exchange.resolve(source) {

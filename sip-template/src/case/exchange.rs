@@ -13,7 +13,7 @@ use crate::case::inputs::{Inputs, InputsRef};
 use crate::input::{Invalid, Kind, Value};
 use crate::value_type::Methods;
 use crate::{Message, Release, SetupError, Transport};
-use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, Source, TableData};
+use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, RowSet, Source, TableData};
 
 /// What a row lacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -219,6 +219,16 @@ impl<'a> Exchange<'a> {
             }
         }
         state
+    }
+
+    /// What a source stands for while these rows count. A strict router takes the Request-URI only in a request that
+    /// still has its route set: by the time that is used up, the target is back in its place (RFC 3261 16.6).
+    #[inline]
+    pub fn source_under<'s>(&self, source: &'s Source, rows: &RowSet) -> &'s Source {
+        let is_past_router = matches!(source, Source::DialogText(DialogText::RequestUri))
+            && self.choices.dialog.is_some_and(|side| side.has_strict_router())
+            && !rows.has_any(self.table.route_set_rows);
+        if is_past_router { &Source::DialogText(DialogText::RemoteTarget) } else { source }
     }
 
     #[inline]

@@ -8,6 +8,7 @@ use sip_template_syntax::{compare, host, uri};
 use super::context::FieldContext;
 use super::{Checker, Detail, Reporter};
 use crate::build::sink::Remainder;
+use crate::case::describe::Named;
 use crate::case::exchange::Need;
 use crate::input::Value;
 use crate::{Scheme, Verdict, value_type};
@@ -61,7 +62,7 @@ impl<'m> Checker<'_, 'm> {
                 Verdict::Fail => Verdict::Pass,
                 Verdict::Inconclusive => Verdict::Inconclusive,
             },
-            Expect::Is(source) => self.is(source, bytes, context, reporter),
+            Expect::Is(source) => self.is(self.exchange.source_under(source, self.active), bytes, context, reporter),
             Expect::Pattern(pieces) => self.pattern(pieces, bytes, context, reporter),
             Expect::Entries(items) => self.sequence(items, context, reporter),
             Expect::Among(input) => self.among(*input, bytes, context, reporter),
@@ -207,7 +208,13 @@ impl<'m> Checker<'_, 'm> {
             }
             Err(need) => return reporter.needs(need),
         };
-        reporter.require(holds, found)
+        match source {
+            // The row may name the strict router, for which the target stands here.
+            Source::DialogText(DialogText::RemoteTarget) if !holds && context.form == Form::RequestUri => {
+                reporter.fail(found, Detail::Expected(format_args!("{}", Named(self.exchange, source))))
+            }
+            _ => reporter.require(holds, found),
+        }
     }
 
     /// An input that could match no message is the test's mistake, not the message's.

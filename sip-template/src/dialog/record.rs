@@ -177,7 +177,9 @@ impl Dialog {
                 self.record_routes(fork, Party::Caller, Walk::Backwards, answer)?;
                 self.record_target(fork, Party::Callee, answer)?;
             }
-            self.record_rseq(fork, Party::Callee, answer)?;
+            if !is_accepted {
+                self.record_rseq(fork, Party::Callee, answer)?;
+            }
         }
         Ok(fork)
     }

@@ -42,9 +42,13 @@ impl<'a> Side<'a> {
         answers_opener || dialog.is_notification(message)
     }
 
+    /// Whether the first of this party's routes lacks `lr`.
+    pub(crate) fn has_strict_router(&self) -> bool {
+        self.dialog.fork(self.fork).is_strict[self.party as usize]
+    }
+
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         let (texts, remote) = (&self.dialog.texts, self.flipped());
-        let is_strict = || self.dialog.fork(self.fork).is_strict[self.party as usize];
         match field {
             DialogText::CallId => texts.text(Key::CallId),
             DialogText::LocalTag => self.tag(),
@@ -55,7 +59,7 @@ impl<'a> Side<'a> {
             DialogText::RemoteTarget => remote.text(PartyText::Target),
             DialogText::RequestUri => self.text(PartyText::RequestUri).or_else(|| remote.text(PartyText::Target)),
             DialogText::InviteCredentials => self.invite_credentials(),
-            DialogText::Route if is_strict() => self.text(PartyText::StrictRoute),
+            DialogText::Route if self.has_strict_router() => self.text(PartyText::StrictRoute),
             // The caller's route set comes with the answer; before that it is unknown, not empty.
             DialogText::RouteSet | DialogText::Route => {
                 remote.tag().map(|_| texts.get(Key::route_set(self.fork, self.party)))

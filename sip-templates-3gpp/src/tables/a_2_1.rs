@@ -125,7 +125,8 @@ sip_template! {
         |                         | override A6 AND tcp    | host_port(ip(ue_host), any(ue_unprotected_port))             |        |                      |
         |                         | A17                    | host_port(ip(ue_host), ue_unprotected_port)                  |        |                      |
         |  .response-port         | A6 AND udp             | "rport"                                                      |        | "RFC 3581"           |
-        |  .via-branch            |                        | starts_with("z9hG4bK") => branch                             |        |                      |
+        #[erratum(printed = "only the prefix", reason = "A new request also needs a new branch (RFC 3261 8.1.1.7).")]
+        |  .via-branch            |                        | dialog.new_branch => branch                                  |        |                      |
         | Route                   |                        |                                                              |        | "RFC 3261"           |
         |  .route-param           | A1                     | "<sip:{pcscf_host}:{pcscf_protected_port};lr>, {service_route}" |     |                      |
         #[erratum(printed = "`<sip:scscf.3gpp.orgf;lr`", reason = "A slip for the second entry under A1.")]
@@ -134,6 +135,8 @@ sip_template! {
         |                         | override A5            | dialog.route_set                                             |        |                      |
         |                         | override A6,A19        | "<sip:{pcscf_host}:{pcscf_unprotected_port};lr>"             |        |                      |
         |                         | A7                     | "<sip:{pcscf_host}:{pcscf_protected_port};lr>"               |        |                      |
+        #[erratum(printed = "no such row", reason = "A dialog is made from this header, so it must be well-formed (RFC 3261 12.1).")]
+        | Record-Route            |                        | optional                                                     |        | "RFC 3261"           |
         | From                    |                        |                                                              |        | "RFC 3261"           |
         |  .addr-spec             | A6                     | any("sip:anonymous@anonymous.invalid") and sip_uri => from   |        |                      |
         |  .display-name          | A6                     | "Anonymous"                                                  |        |                      |

@@ -61,7 +61,8 @@ sip_template! {
         | Via                     |      |                                                   |        | "RFC 3261, RFC 3581"  |
         |  .sent-protocol         |      | "SIP/2.0/{transport}"                             |        |                       |
         |  .sent-by               |      | host_port(ip_or_fqdn(ue_host), ue_protected_port) |        |                       |
-        |  .via-branch            |      | starts_with("z9hG4bK")                            |        |                       |
+        #[erratum(printed = "only the prefix", reason = "A new request also needs a new branch (RFC 3261 8.1.1.7).")]
+        |  .via-branch            |      | dialog.new_branch                                 |        |                       |
         #[erratum(printed = "no such row", reason = "A request in a dialog follows its route set (RFC 3261 12.2.1.1).")]
         | Route                   |      | build_only(dialog.route_set)                      |        | "RFC 3261"            |
         #[erratum(printed = "no such row", reason = "A valid request needs it (RFC 3261 8.1.1).")]

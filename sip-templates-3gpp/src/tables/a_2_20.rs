@@ -34,7 +34,8 @@ sip_template! {
         |  .via-parm1             |      |                                                 |        |                       |
         |   ..sent-protocol       |      | "SIP/2.0/{transport}"                           |        |                       |
         |   ..sent-by             |      | host_port(ip(pcscf_host), pcscf_protected_port) |        |                       |
-        |   ..via-branch          |      | starts_with("z9hG4bK")                          |        |                       |
+        #[erratum(printed = "only the prefix", reason = "A new request also needs a new branch (RFC 3261 8.1.1.7).")]
+        |   ..via-branch          |      | dialog.new_branch                               |        |                       |
         |  .via-parm2             |      |                                                 |        |                       |
         |   ..sent-protocol       |      | "SIP/2.0/{transport}"                           |        |                       |
         |   ..sent-by             |      | psap_host                                       |        |                       |

@@ -108,6 +108,8 @@ sip_template! {
         |                         | A1 AND A23           | not_present                                                    |        |                      |
         #[erratum(printed = "A2 AND A23", reason = "The request is then an INVITE. Saying so makes this row narrower than the one for A2.")]
         |                         | A2 AND A23 AND request(INVITE) | optional                                             |        |                      |
+        #[erratum(printed = "no such row", reason = "A dialog is made from this header, so it must be well-formed (RFC 3261 12.1).")]
+        | Record-Route            | NOT (A1,A3,A6,A7) AND NOT ((A2,A4,A5) AND request(INVITE)) | optional                                             |        | "RFC 3261"           |
         | From                    |                      |                                                                |        | "RFC 3261"           |
         |  .addr-spec             |                      | same_as_request                                                |        |                      |
         |  .tag                   |                      | same_as_request                                                |        |                      |
@@ -115,6 +117,8 @@ sip_template! {
         |  .addr-spec             |                      | same_as_request                                                |        |                      |
         /// The builder keeps the tag of an early dialog, if it is given one.
         |  .tag                   |                      | same_as_request_or(any(dialog.local_tag, id)) => to_tag        |        |                      |
+        #[erratum(printed = "no such row", reason = "A UE keeps the tag that it has answered the INVITE with (RFC 3261 8.2.6.2). The network may fork.")]
+        |                         | A11 AND request(INVITE) AND given(dialog.local_tag) | same_as_request_or(dialog.local_tag) => to_tag                 |        |                      |
         | P-Asserted-Identity     | A6                   |                                                                |        | "RFC 3325"           |
         |  .addr-spec             |                      | EmergencyNumber(emergency_number)                              |        |                      |
         |  .uri-parameter         |                      | "lr"                                                           |        |                      |
@@ -132,6 +136,8 @@ sip_template! {
         |                         | A18 AND (A19 OR A20) | "video"                                                        |        | "IR.94"              |
         #[erratum(printed = "A11 AND A14 AND (A15 OR A16)", reason = "That can never hold, since A14 is a response of the SS. The numbers are one too low.")]
         |                         | A11 AND A15 AND (A16 OR A17) | "audio"                                                |        |                      |
+        #[erratum(printed = "no such row", reason = "A dialog is made from this header, so it must be well-formed (RFC 3261 12.1).")]
+        | Contact                 | NOT (A1,A2,A3,A4)    | optional                                                       |        |                      |
         | Call-ID                 |                      |                                                                |        | "RFC 3261"           |
         |  .callid                |                      | same_as_request                                                |        |                      |
         #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header its URL.")]

@@ -61,7 +61,8 @@ sip_template! {
         |  .via-parm1         |         |                                                       |     |                      |
         |   ..sent-protocol   |         | "SIP/2.0/{transport}"                                 |     |                      |
         |   ..sent-by         |         | host_port(pcscf_host, pcscf_protected_port)           |     |                      |
-        |   ..via-branch      |         | starts_with("z9hG4bK")                                |     |                      |
+        #[erratum(printed = "only the prefix", reason = "A new request also needs a new branch (RFC 3261 8.1.1.7).")]
+        |   ..via-branch      |         | dialog.new_branch                                     |     |                      |
         |  .via-parm2         |         |                                                       |     |                      |
         /// The server's hop need not use the transport of the last one.
         |   ..sent-protocol   |         | any("SIP/2.0/{transport}") and one_of("SIP/2.0/UDP", "SIP/2.0/TCP") | |            |

@@ -7,5 +7,6 @@ mod digest_forms;
 mod forks;
 mod messages;
 mod registration;
+mod repeats;
 mod routing;
 mod subscriptions;

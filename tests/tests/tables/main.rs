@@ -2,6 +2,7 @@
 
 mod cases;
 mod corpus;
+mod dialog_accepts;
 mod mission_critical;
 mod msd;
 mod respelling;

@@ -1,6 +1,6 @@
 //! A message with all that its check needs.
 
-use sip_template::{Party, Row};
+use sip_template::{Case, Party, Report, Row};
 use sip_template_tests::lab;
 use sip_templates_3gpp::{Dialog, Release, Verdict};
 
@@ -140,22 +140,32 @@ impl Sample {
         sample
     }
 
-    /// Checks the message. It must be reported as `expected` says: the rows that fail, and with `?` before them
-    /// those that stay unchecked, in any order. Returns the rows.
-    pub fn check(&self, expected: &str) -> Result<Vec<Row>, String> {
-        let table = sip_templates_3gpp::table(self.table).unwrap();
-        let (message, request) = (wire(&self.text), self.request.as_deref().map(wire));
-        let dialog = self.earlier.split_first().map(|(invite, later)| {
+    /// What the earlier messages have made, if there are any.
+    pub fn dialog(&self) -> Option<Dialog> {
+        self.earlier.split_first().map(|(invite, later)| {
             let mut dialog = Dialog::start(&wire(invite)).unwrap();
             later.iter().for_each(|message| dialog.update(&wire(message)).unwrap());
             dialog
-        });
+        })
+    }
+
+    /// Hands `then` the case that the message is checked against.
+    pub fn with_case<R>(&self, then: impl FnOnce(&Case<'_>) -> R) -> R {
+        let table = sip_templates_3gpp::table(self.table).unwrap();
+        let (request, dialog) = (self.request.as_deref().map(wire), self.dialog());
         let mut case = table.select(self.conditions.split_whitespace()).unwrap().release(self.release);
         self.inputs.iter().for_each(|(name, text)| case.set(name, text).unwrap());
         case = request.iter().fold(case, |case, request| case.request(request));
-        case = dialog.iter().fold(case, |case, dialog| case.dialog(dialog.side(self.sender)));
+        then(&dialog.iter().fold(case, |case, dialog| case.dialog(dialog.side(self.sender))))
+    }
 
-        let report = case.report(&message);
+    /// Checks the message. It must be reported as `expected` says: the rows that fail, and with `?` before them
+    /// those that stay unchecked, in any order. Returns the rows.
+    pub fn check(&self, expected: &str) -> Result<Vec<Row>, String> {
+        self.with_case(|case| self.compare(&case.report(&wire(&self.text)), expected))
+    }
+
+    fn compare(&self, report: &Report<'_>, expected: &str) -> Result<Vec<Row>, String> {
         let mark = |verdict| if verdict == Verdict::Fail { "" } else { "?" };
         let mut found: Vec<_> = report.findings().map(|it| format!("{}{}", mark(it.verdict()), it.row())).collect();
         found.extend(report.parse_error().map(|_| "Message".into()));

@@ -53,6 +53,8 @@ pub struct TableData {
     pub rows: &'static [RowData],
     pub guards: Guards,
     pub is_request: bool,
+    /// The rows that give Route the dialog's route set.
+    pub route_set_rows: Rows,
     pub start_line: HeaderRows,
     pub headers: &'static [HeaderRows],
     /// The rows of `other-headers`.

@@ -59,7 +59,10 @@ fn from_the_psap(suite: &mut Suite) {
             (CONTENT, " action='send-data'", ""),
         ],
     );
-    let second = ask.after(&[&samples::ecall(), &samples::ecall_ok(), &ask], Callee).edit("4711", "4712");
+    let second = ask
+        .after(&[&samples::ecall(), &samples::ecall_ok(), &ask], Callee)
+        .edit("4711", "4712")
+        .edit("bK.near", "bK.next");
     suite.edits(&second, &[("CSeq/value", "4712", "4711"), ("CSeq/value", "4712", "4713")]);
 }
 

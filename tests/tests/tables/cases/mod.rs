@@ -1,6 +1,7 @@
 //! The cases of every table.
 
 mod common;
+mod dialog;
 mod disguises;
 mod ecall_info;
 mod emergency_invite;
@@ -14,9 +15,16 @@ use crate::suite::{Case, Suite};
 
 pub fn all() -> Vec<Case> {
     let mut suite = Suite::default();
-    for add in
-        [invite::add, emergency_invite::add, ok::add, ecall_info::add, rfc::add, near_misses::add, disguises::add]
-    {
+    for add in [
+        invite::add,
+        emergency_invite::add,
+        ok::add,
+        ecall_info::add,
+        rfc::add,
+        near_misses::add,
+        disguises::add,
+        dialog::add,
+    ] {
         add(&mut suite);
     }
     suite.0

@@ -74,6 +74,7 @@ impl<'a> Draw<'a> {
         let may_be_bye = ["Ok200", "Response"].contains(&table.name()) && !draw.has("A19") && !draw.has("A20");
         let request = [&call.invite, &call.routed_invite, &call.bye][random.usize(..2 + usize::from(may_be_bye))];
         draw.case = draw.case.dialog(call.dialog.side(sender)).request(request);
+        draw.truths.push("given:dialog.local_tag".into());
         draw.truths.extend(request.starts_with(b"INVITE").then(|| "request:INVITE".into()));
 
         let status = [("Trying", "100"), ("Reliable", "183"), ("WithContact", "200")];
