@@ -82,9 +82,9 @@ pub mod value_type;
 pub mod digest;
 mod report;
 
-mod interop;
 #[cfg(feature = "agent")]
 pub mod agent;
+mod interop;
 #[cfg(any(feature = "agent", feature = "trace"))]
 pub mod ladder;
 pub mod plain;

@@ -101,7 +101,7 @@ pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
         }
         Grammar::TokenOrQuoted => same_parameter_value(a, b),
         Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => same_number(a, b),
-        Grammar::MediaType => same_media_type(a, b),
+        Grammar::MediaType => a == b || same_media_type(a, b),
         Grammar::Opaque | Grammar::TextWithParameters => same_text(a, b),
         _ => same_ignoring_case(a, b),
     }
@@ -171,20 +171,25 @@ fn same_sent_by(a: &[u8], b: &[u8]) -> bool {
     host::view(a.host) == host::view(b.host) && a.port.unwrap_or(DEFAULT_PORT) == b.port.unwrap_or(DEFAULT_PORT)
 }
 
-/// In a body part, a comment may stand beside the slash. It ends in the only bracket that a media type can hold.
+/// Compares from the end, since media types tend to start alike. In a body part a comment may stand beside the slash.
 #[inline]
 fn same_media_type(a: &[u8], b: &[u8]) -> bool {
-    let same_names = || {
-        let names = element::type_and_subtype(a).zip(element::type_and_subtype(b));
-        names.is_some_and(|(a, b)| same_ignoring_case(a.0, b.0) && same_ignoring_case(a.1, b.1))
-    };
-    same_without_space(a, b) || (a.contains(&b')') || b.contains(&b')')) && same_names()
+    let is_solid = |byte: &&u8| **byte > b' ';
+    let (mut ours, mut theirs) = (a.iter().rev().filter(is_solid), b.iter().rev().filter(is_solid));
+    loop {
+        match (ours.next(), theirs.next()) {
+            (Some(b')'), _) | (_, Some(b')')) => break,
+            (Some(ours), Some(theirs)) if ours.eq_ignore_ascii_case(theirs) => {}
+            ends => return ends == (None, None),
+        }
+    }
+    let names = element::type_and_subtype(a).zip(element::type_and_subtype(b));
+    names.is_some_and(|(a, b)| same_ignoring_case(a.0, b.0) && same_ignoring_case(a.1, b.1))
 }
 
 /// Compares slashed tokens, which may have white space around each slash.
 #[inline]
 fn same_without_space(a: &[u8], b: &[u8]) -> bool {
-    // From the end, since media types tend to start alike.
     fn solid(text: &[u8]) -> impl Iterator<Item = u8> {
         lower(text.iter().rev().copied().filter(|byte| *byte > b' '))
     }

@@ -18,6 +18,7 @@ impl Checker<'_, '_> {
                 }
                 let found = match self.candidates(number, free, is_by_type) {
                     0 => continue,
+                    // Where there is no choice, no trial is run, which would read the content a second time.
                     only if only.is_power_of_two() && !self.has_twin(number) => part_numbers(only).next(),
                     _ => self.best_part(number, free, is_by_type),
                 };

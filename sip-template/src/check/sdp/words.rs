@@ -14,7 +14,7 @@ use sip_template_syntax::table::{Expect, LineToken};
 pub(super) struct ExpectedLine<'a> {
     pub exchange: &'a Exchange<'a>,
     pub expect: &'static Expect,
-    /// Empty if the message has no format for the row's payload type.
+    /// The format, which is empty if the message has none for the row's payload type.
     pub format: &'a [u8],
 }
 

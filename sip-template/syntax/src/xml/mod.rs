@@ -103,7 +103,7 @@ impl Span {
         input.get(self.start()..self.end()).unwrap_or_default()
     }
 
-    /// Cheaper than `of`, which checks character boundaries.
+    /// This is cheaper than `of`, which checks character boundaries.
     #[inline]
     fn bytes(self, input: &str) -> &[u8] {
         input.as_bytes().get(self.start()..self.end()).unwrap_or_default()

@@ -22,7 +22,7 @@ pub(super) enum Namespace {
 
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
-    /// Empty for the default namespace.
+    /// The prefix, which is empty for the default namespace.
     pub prefix: Span,
     pub uri: Span,
     /// How many bindings in scope have a smaller URI. Comparing the URIs themselves at each use
@@ -50,7 +50,7 @@ impl Scope {
         Self { bindings: ArrayVec::new() }
     }
 
-    /// Outermost first.
+    /// The declarations in scope, outermost first.
     #[inline]
     pub fn bindings(&self) -> &[Binding] {
         &self.bindings

@@ -1,8 +1,8 @@
 //! Markup in its plainest ASCII spelling, which costs far less to read here than as tokens. All else, and so every
 //! error, is left to the tokenizer.
 //!
-//! This second path stays because it is worth more than a tenth: without it, checking an eCall INVITE takes about
-//! 14,600 more instructions.
+//! This second path stays because it is worth more than a tenth: without it, checking an eCall INVITE against A.2.1
+//! takes 14% more instructions, as callgrind counts them.
 
 use super::Span;
 use super::tag::QName;
@@ -33,7 +33,7 @@ impl<'a> Plain<'a> {
         Some(())
     }
 
-    /// `a` or `p:a`.
+    /// Reads a name such as `a` or `p:a`.
     #[inline]
     pub fn name(&mut self) -> Option<QName> {
         let start = self.position() as u32;
@@ -49,7 +49,7 @@ impl<'a> Plain<'a> {
         Some(Span::new(start, self.position()))
     }
 
-    /// `name="value"`, after white space.
+    /// Reads white space and then `name="value"`.
     #[inline]
     pub fn attribute(&mut self) -> Option<(QName, Span)> {
         self.space().then_some(())?;

@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
         self.open.len()
     }
 
-    /// Outermost first.
+    /// The elements that are open, outermost first.
     #[inline]
     pub(super) fn open_elements(&self) -> &[Element] {
         &self.open

@@ -14,11 +14,11 @@ pub struct XmlText<'a> {
     kind: Kind,
 }
 
-/// A whole word, because events with padding in them are slower to move.
+/// How a text is decoded. It takes a whole word, because events with padding in them are slower to move.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(usize)]
 enum Kind {
-    /// Known to decode to itself.
+    /// The text is known to decode to itself.
     Verbatim,
     Attribute,
     Content,
