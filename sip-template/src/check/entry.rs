@@ -90,13 +90,15 @@ impl<'m> Checker<'_, 'm> {
             if matches!(data.field, Field::Feature | Field::UriParameter) {
                 self.record(row, self.member(&data.expect, value, &context, self.reporter(row)));
                 self.capture_parameter(row, element);
-            } else if let (Form::Number(_), Field::Parameter(_), Some(found)) =
-                (data.form, data.field, value.field(&data.field))
+                continue;
+            }
+            let found = value.field(&data.field);
+            if let (Form::Number(_), Field::Parameter(_), Some(found)) = (data.form, &data.field, found)
                 && let Err(error) = data.form.check(context.unquoted(found))
             {
                 self.fail(row, found, Detail::Wrong(format_args!("{}", error.kind)));
             } else {
-                self.judge(row, value.field(&data.field), &context);
+                self.judge(row, found, &context);
             }
         }
     }

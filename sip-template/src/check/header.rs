@@ -38,6 +38,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// A missing header is one failure, of its own row.
+    #[cold]
     fn absent_header(&self, rows: &'static HeaderRows, header_row: RowId, presence: Presence, lines: &Lines<'_, 'm>) {
         let later = &lines.clone().values();
         let header = &HeaderContext { rows, lines, first: None, later, verdicts: RefCell::default() };
@@ -90,7 +91,9 @@ impl<'m> Checker<'_, 'm> {
             }
             Ok(())
         };
-        first.map_or(Ok(()), &mut visit)?;
+        if let Some(first) = first {
+            visit(first)?;
+        }
         if !later.is_done() {
             let (mut later, mut value) = (later.clone(), ParsedValue::default());
             let takes_one = rows.header == Header::Contact && !self.lists_contacts();

@@ -33,6 +33,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[cold]
     fn asks_for(&self, row: RowId, value: &ParsedValue<'m>, context: &FieldContext<'_, 'm>) -> bool {
         let data = self.row(row);
         let context = FieldContext { element: Some(&value.element), ..context.for_row(data) };

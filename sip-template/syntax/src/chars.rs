@@ -147,7 +147,9 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
 /// ASCII case-insensitive equality, quickest where the case is the same too.
 #[inline]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
-    a.len() == b.len() && (a == b || a.eq_ignore_ascii_case(b))
+    // Names of one length tend to differ at their end, as `port-c` and `port-s` do.
+    let ending = |text: &[u8]| text.last().map(|byte| byte | 0x20);
+    a.len() == b.len() && ending(a) == ending(b) && (a == b || a.eq_ignore_ascii_case(b))
 }
 
 /// A decimal number, with any count of leading zeros.
@@ -192,8 +194,7 @@ pub fn unescaped(mut bytes: &[u8]) -> impl Iterator<Item = (u8, bool)> + Clone {
 
 /// ASCII as a string. Callers have checked the bytes against a class.
 pub fn ascii(bytes: &[u8]) -> &str {
-    // Empty text keeps its place too, by which a capture finds it.
-    bytes.utf8_chunks().next().map_or_else(|| core::str::from_utf8(bytes).unwrap_or_default(), |chunk| chunk.valid())
+    core::str::from_utf8(bytes).unwrap_or_else(|_| bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid()))
 }
 
 #[cfg(test)]

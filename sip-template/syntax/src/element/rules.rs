@@ -13,14 +13,8 @@ use crate::uri::{self, Scheme};
 /// Accepts a value of `header` whose parameters and text have the types that its RFC gives them.
 #[inline]
 pub fn check_rules<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), SyntaxErrorAt<'a>> {
-    let is_digest = || same_ignoring_case(value.element.value, b"Digest");
-    for parameter in &value.parameters {
-        let wanted = match header.grammar() {
-            Grammar::Credentials if is_digest() => digest_type(parameter.name),
-            Grammar::AuthParameters => digest_type(parameter.name),
-            _ => parameter_type(header, parameter.name),
-        };
-        wanted.map_or(Ok(()), |wanted| wanted.check(parameter))?;
+    if !value.parameters.is_empty() {
+        check_parameters(header, value)?;
     }
     let text = value.element.raw;
     let digits = || chars::take_decimal(text).1;
@@ -36,6 +30,22 @@ pub fn check_rules<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), Sy
         (Header::Timestamp, _) if !is_timestamp(text) => Err(SyntaxErrorKind::Timestamp.within(text)),
         _ => Ok(()),
     }
+}
+
+fn check_parameters<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), SyntaxErrorAt<'a>> {
+    let types = match header.grammar() {
+        Grammar::Credentials if same_ignoring_case(value.element.value, b"Digest") => DIGEST_TYPES,
+        Grammar::AuthParameters => DIGEST_TYPES,
+        _ => parameter_types(header),
+    };
+    for parameter in &value.parameters {
+        match types.iter().find(|(name, _)| same_ignoring_case(name, parameter.name)) {
+            Some((_, wanted)) => wanted.check(parameter)?,
+            None if matches!(parameter.value, [] | [b'"', ..]) || !is_feature_tag(header, parameter.name) => {}
+            None => return Err(SyntaxErrorKind::QuotesNeeded.within(parameter.value)),
+        }
+    }
+    Ok(())
 }
 
 /// Whether a parameter of this header is a feature tag, whose value needs quotes (RFC 3840 9, RFC 4508, RFC 6809).
@@ -71,7 +81,6 @@ pub fn is_feature_tag(header: Header, name: &[u8]) -> bool {
 enum ParameterType {
     Token,
     Quoted,
-    FlagOrQuoted,
     Number,
     QValue,
     IpAddress,
@@ -82,14 +91,13 @@ enum ParameterType {
 }
 
 #[inline]
-fn parameter_type(header: Header, name: &[u8]) -> Option<ParameterType> {
+fn parameter_types(header: Header) -> &'static [(&'static [u8], ParameterType)] {
     use ParameterType::*;
-    let types: &[(&[u8], ParameterType)] = match header {
+    match header {
         Header::Via => {
             &[(b"branch", Token), (b"rport", FlagOrPort), (b"received", IpAddress), (b"maddr", Host), (b"ttl", Number)]
         }
         Header::From | Header::To => &[(b"tag", Token)],
-        _ if is_feature_tag(header, name) => return Some(FlagOrQuoted),
         Header::Contact => &[(b"expires", Number), (b"q", QValue), (b"reg-id", Number)],
         Header::Accept | Header::AcceptEncoding | Header::AcceptLanguage => &[(b"q", QValue)],
         Header::SecurityClient | Header::SecurityServer | Header::SecurityVerify => &[(b"q", QValue)],
@@ -100,29 +108,26 @@ fn parameter_type(header: Header, name: &[u8]) -> Option<ParameterType> {
         Header::Replaces | Header::Join => &[(b"to-tag", Token), (b"from-tag", Token)],
         Header::TargetDialog => &[(b"local-tag", Token), (b"remote-tag", Token)],
         _ => &[],
-    };
-    types.iter().find(|(known, _)| same_ignoring_case(known, name)).map(|(_, wanted)| *wanted)
+    }
 }
 
 /// `algorithm` and `qop` are left free, since senders have always differed on their quotes.
-fn digest_type(name: &[u8]) -> Option<ParameterType> {
-    const QUOTED: [&[u8]; 10] = [
-        b"username",
-        b"realm",
-        b"nonce",
-        b"uri",
-        b"response",
-        b"cnonce",
-        b"opaque",
-        b"domain",
-        b"nextnonce",
-        b"rspauth",
-    ];
-    match same_ignoring_case(name, b"nc") {
-        true => Some(ParameterType::NonceCount),
-        false => QUOTED.iter().any(|known| same_ignoring_case(known, name)).then_some(ParameterType::Quoted),
-    }
-}
+const DIGEST_TYPES: &[(&[u8], ParameterType)] = {
+    use ParameterType::{NonceCount, Quoted};
+    &[
+        (b"username", Quoted),
+        (b"realm", Quoted),
+        (b"nonce", Quoted),
+        (b"uri", Quoted),
+        (b"response", Quoted),
+        (b"cnonce", Quoted),
+        (b"opaque", Quoted),
+        (b"domain", Quoted),
+        (b"nextnonce", Quoted),
+        (b"rspauth", Quoted),
+        (b"nc", NonceCount),
+    ]
+};
 
 impl ParameterType {
     #[inline]
@@ -134,7 +139,6 @@ impl ParameterType {
                 (value.first().is_some_and(|&it| TOKEN.has(it)) && !value.contains(&b':'), SyntaxErrorKind::TokenValue)
             }
             Self::Quoted => (value.starts_with(b"\""), SyntaxErrorKind::QuotesNeeded),
-            Self::FlagOrQuoted => (matches!(value, [] | [b'"', ..]), SyntaxErrorKind::QuotesNeeded),
             Self::Number => return check_number(value, at),
             Self::QValue => (is_q_value(value), SyntaxErrorKind::QValue),
             Self::IpAddress => (matches!(host::parse(value), Ok(Host::Ip(_))), SyntaxErrorKind::IpAddress),
