@@ -149,7 +149,6 @@ const FIELDS: &[(&str, &[(&str, &str)])] = &[
     ("ipv4-mapped-ipv6", &[("hops", "UDP [::ffff:192.0.2.10]:19823 | UDP [::ffff:192.0.2.2]")]),
     ("ipv6-bug-abnf-3-colons", &[("uri host", "[2001:db8::c000:201]"), ("To host", "[2001:db8::c000:201]")]),
     ("ipv6-correct-abnf-2-colons", &[("uri host", "[2001:db8::c000:201]")]),
-    ("baddate", &[("start", "INVITE")]),
 ];
 
 const FAULTS: &[(&str, &str)] = &[
@@ -158,6 +157,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("ncl", "in Content-Length, a decimal number is expected"),
     ("scalar02", "in CSeq, the number is too large for this field"),
     ("scalarlg", "in CSeq, the number is too large for this field"),
+    ("baddate", "in Date, a date such as Sat, 13 Nov 2010 23:29:00 GMT is expected"),
     ("quotbal", "in To, the quote is never closed"),
     ("ltgtruri", "in Request-URI, a URI starts with a scheme such as sip: or urn:"),
     ("lwsruri", "a start line has three parts with one space between them"),
@@ -191,11 +191,7 @@ fn each_torture_message_is_read_rightly_or_refused_for_its_fault() {
             let (name, verdict) = (line[0].trim_end_matches(".dat"), &*line[2]);
             let bytes = fs::read(shared(&format!("{folder}/{}", line[0]))).unwrap();
             let expected = FAULTS.iter().find(|it| it.0 == name).map(|it| it.1);
-            // Date is carried as text.
-            assert!(
-                verdict == "semantic-only" || name == "baddate" || expected.is_some() == (verdict == "invalid"),
-                "{name}"
-            );
+            assert!(verdict == "semantic-only" || expected.is_some() == (verdict == "invalid"), "{name}");
             seen += 1;
             if fault(&bytes).as_deref() != expected {
                 wrong.push(format!("{name}: {:?}, not {expected:?}", fault(&bytes)));
