@@ -131,6 +131,12 @@ pub mod manual {
 
     #[doc = include_str!("../docs/limits.md")]
     pub mod limits {}
+
+    #[doc = include_str!("../docs/registration.md")]
+    pub mod registration {}
+
+    #[doc = include_str!("../docs/rfc-coverage.md")]
+    pub mod rfc_coverage {}
 }
 
 /// What expansions refer to. It is no public interface.

@@ -9,7 +9,7 @@
 //! | [`McInfo`] | TS 36.579-1 Table 5.5.2.4-1 | the network's signed INFO in a mission-critical call |
 //!
 //! Each one's page shows its table, with every departure from the print beside its row. [`ecall`] has the steps of
-//! the eCall procedure, and [`rfc`] those of a call that have no table here.
+//! the eCall procedure, [`ims`] those of a registration, and [`rfc`] those of a call that have no table here.
 //!
 //! State the [`Setup`] once, choose a table's conditions with [`when!`], then build or check:
 //!
@@ -33,6 +33,7 @@
 
 pub mod aka;
 pub mod ecall;
+pub mod ims;
 pub mod msd;
 pub mod rfc;
 mod setup;
@@ -51,7 +52,7 @@ pub use self::tables::a_2_20::{MtEcallInfo, MtEcallInfoCaptures};
 pub use self::tables::a_3_1::{Ok200, Ok200Captures};
 pub use self::tables::t_5_5_2_4_1::{McInfo, McInfoCaptures};
 
-/// Every template of this crate: 3GPP's tables, then the eCall procedure's messages and the plain RFC ones.
+/// Every template of this crate: 3GPP's tables, then the eCall procedure's messages, the IMS ones and the RFC ones.
 pub static TABLES: &[&sip_template::Table] = &[
     MoInvite::TABLE,
     MoEcallInfo::TABLE,
@@ -60,6 +61,15 @@ pub static TABLES: &[&sip_template::Table] = &[
     McInfo::TABLE,
     ecall::EcallInvite::TABLE,
     ecall::EcallOk::TABLE,
+    ims::ImsRegister::TABLE,
+    ims::ImsChallenge::TABLE,
+    ims::ImsRegistered::TABLE,
+    ims::ImsSubscribe::TABLE,
+    ims::ImsNotify::TABLE,
+    ims::ImsInvite::TABLE,
+    ims::ImsRequest::TABLE,
+    ims::ImsBye::TABLE,
+    ims::ImsUpdate::TABLE,
     rfc::Request::TABLE,
     rfc::Ack::TABLE,
     rfc::Bye::TABLE,

@@ -96,5 +96,27 @@ sip_template! {
         aka_rand: Key,
         /// The AMF of the network's AKA challenge, for building: 2 bytes. Without it 8000 is built.
         aka_amf: Key,
+        /// The UE's `port-c` in Security-Client, for building.
+        ue_protected_client_port: u16,
+        /// The UE's `spi-c` in Security-Client, for building.
+        ue_spi_c: u32,
+        /// The UE's `spi-s` in Security-Client, for building.
+        ue_spi_s: u32,
+        /// The SS's `port-c` in Security-Server, for building.
+        pcscf_protected_client_port: u16,
+        /// The SS's `spi-c` in Security-Server, for building.
+        pcscf_spi_c: u32,
+        /// The SS's `spi-s` in Security-Server, for building.
+        pcscf_spi_s: u32,
+        /// The identity in From and To of the UE's REGISTER, which may be a temporary one that it never calls from.
+        register_identity: Uri,
+        /// The seconds that the UE's REGISTER asks for.
+        register_expiry: u32 = 600000,
+        /// The UE's latest REGISTER.
+        register_request: SipMessage,
+        /// The same, if the answer to it was a challenge.
+        challenged_register: SipMessage,
+        /// The latest 401 to a REGISTER.
+        register_challenge: SipMessage,
     }
 }

@@ -5,6 +5,7 @@ pub mod command;
 pub mod examples;
 pub mod exceptions;
 pub mod lab;
+pub mod played;
 pub mod printed;
 
 use std::path::PathBuf;
@@ -21,6 +22,8 @@ mod documents {
     struct Guide;
     #[doc = include_str!("../../docs/language.md")]
     struct Language;
+    #[doc = include_str!("../../docs/registration.md")]
+    struct Registration;
 }
 
 /// How many random cases a test draws: a fifth of `thorough`, or all where `SIP_TEMPLATE_THOROUGH` is set, as in CI.

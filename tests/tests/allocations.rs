@@ -200,3 +200,10 @@ fn registration_keys_and_forks_allocate_nothing() {
         assert_eq!(dialog.caller().fork("x").unwrap().request_uri().unwrap(), "sip:strict");
     });
 }
+
+#[test]
+fn the_plain_and_the_ims_templates() {
+    let mut count = 0;
+    allocates_nothing(|| sip_template_tests::played::all(sip_template::Transport::Udp, &mut |_, _| count += 1));
+    assert!(count > 80, "{count}");
+}

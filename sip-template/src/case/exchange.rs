@@ -209,8 +209,12 @@ impl<'a> Exchange<'a> {
             let holds = match (fact, self.request) {
                 (Fact::Given(index), _) => self.is_given(*index),
                 (Fact::Dialog, _) => self.choices.dialog.is_some(),
-                // A field that cannot be used still counts, so that the rows which read it say so.
-                (Fact::Known(source), _) => self.resolve(source).err().is_none_or(Need::is_unusable_field),
+                (Fact::Known(source), _) => match (source, self.resolve(source)) {
+                    // `Contact: *` has no address.
+                    (Source::Verbatim(place), Ok(Value::Bytes(b"*"))) => place.form != Form::Uri,
+                    // A field that cannot be used still counts, so that the rows which read it say so.
+                    (_, field) => field.err().is_none_or(Need::is_unusable_field),
+                },
                 (Fact::Request(method), Some(request)) => request.method() == Some(method),
                 _ => is_true(fact),
             };

@@ -129,6 +129,8 @@ impl<'m> Checker<'_, 'm> {
                 all.iter().map(|one| self.absent_field(one, context, reporter)).max().unwrap_or(Verdict::Pass)
             }
             Expect::OneOf(choices) => self.one_of(choices, None, context, reporter),
+            // The header is there and this value lacks the field, which `inner` may well allow.
+            Expect::Every(inner) if context.element.is_some() => self.every(inner, context, reporter),
             Expect::Entries(items) => self.sequence(items, context, reporter),
             Expect::SameAs { .. } => self.copy(expect, None, context, reporter),
             _ => reporter.fail(context.anchor, Detail::Absent),
@@ -183,7 +185,9 @@ impl<'m> Checker<'_, 'm> {
             },
             Ok(Value::Number(wanted)) => {
                 let is_free = matches!((source, self.exchange.choices.dialog), (Source::DialogNumber(field), Some(side)) if side.is_first(*field));
-                chars::decimal(context.unquoted(found)).is_some_and(|found| is_free || found == wanted)
+                // A first number is below 2^31, so that counting on never wraps (RFC 3261 8.1.1.5, RFC 3262 3).
+                chars::decimal(context.unquoted(found))
+                    .is_some_and(|it| if is_free { it < 1 << 31 } else { it == wanted })
             }
             Ok(Value::Host(wanted)) => host::parse(context.unquoted(found)).is_ok_and(|found| found == wanted),
             Ok(Value::Transport(wanted)) => context.unquoted(found).eq_ignore_ascii_case(wanted.token().as_bytes()),

@@ -1,6 +1,7 @@
 //! What a proxy passes on.
 
 use super::Setup;
+use super::values::AnyTransport;
 use crate::sip_template;
 
 sip_template! {
@@ -24,46 +25,46 @@ sip_template! {
             request_uri: Uri,
         }
 
-        | Request-Line         |                              |                                                        | |                 |
-        |  .Method             |                              | same_as(original)                                      | |                 |
-        |  .Request-URI        |                              | any(same_as(original)) => request_uri                  | |                 |
-        |                      | given(request_uri)           | request_uri => request_uri                             | |                 |
-        | Via                  |                              |                                                        | |                 |
-        |  .sent-protocol      |                              | any("SIP/2.0/{transport}") and starts_with("SIP/2.0/") | |                 |
-        |                      | given(transport)             | "SIP/2.0/{transport}"                                  | |                 |
-        |  .sent-by            |                              | build_only(host_port(host, any(port)))                 | |                 |
-        |                      | given(host)                  | host_port(host, any(port))                             | |                 |
-        |                      | given(port)                  | host_port(any(host), port)                             | |                 |
-        |                      | given(host) AND given(port)  | host_port(host, port)                                  | |                 |
+        | Request-Line         |                              |                                        | |                 |
+        |  .Method             |                              | same_as(original)                      | |                 |
+        |  .Request-URI        |                              | any(same_as(original)) => request_uri  | |                 |
+        |                      | given(request_uri)           | request_uri => request_uri             | |                 |
+        | Via                  |                              |                                        | |                 |
+        |  .sent-protocol      |                              | AnyTransport(transport)                | |                 |
+        |                      | given(transport)             | "SIP/2.0/{transport}"                  | |                 |
+        |  .sent-by            |                              | build_only(host_port(host, any(port))) | |                 |
+        |                      | given(host)                  | host_port(host, any(port))             | |                 |
+        |                      | given(port)                  | host_port(any(host), port)             | |                 |
+        |                      | given(host) AND given(port)  | host_port(host, port)                  | |                 |
         |  .via-branch         |                              | starts_with("z9hG4bK") and different_from(same_as(original)) => branch | | |
-        |  .further-hops       |                              | same_as(original)                                      | |                 |
+        |  .further-hops       |                              | same_as(original)                      | |                 |
         /// The proxy takes its own entry off the front, and may put others there.
-        | Route                |                              |                                                        | |                 |
-        |  .route-param        |                              | one_of(same_as(original) - 1, same_as(original))       | |                 |
-        |                      | DoubleRoute                  | one_of(same_as(original) - 2, same_as(original))       | | "RFC 5658"      |
-        | Record-Route         |                              |                                                        | |                 |
-        |  .rec-route          |                              | one_of(same_as(original), same_as(original) + 1, same_as(original) + 2) | | |
-        |                      | RecordRouting                | any("<sip:{host}:{port?};lr>, {original.Record-Route}") and one_of(same_as(original) + 1, same_as(original) + 2) | | |
-        | Max-Forwards         |                              |                                                        | |                 |
-        |  .value              |                              | any(70)                                                | |                 |
-        |                      | given(original.Max-Forwards) | same_as(original) - 1                                  | |                 |
-        | From                 |                              | same_as(original)                                      | |                 |
-        | To                   |                              | same_as(original)                                      | |                 |
-        | Call-ID              |                              | same_as(original)                                      | |                 |
-        | CSeq                 |                              |                                                        | |                 |
-        |  .value              |                              | same_as(original)                                      | |                 |
-        |  .method             |                              | same_as(original)                                      | |                 |
-        | Path                 |                              | one_of(same_as(original), same_as(original) + 1, same_as(original) + 2) | | "RFC 3327" |
+        | Route                |                              |                                        | |                 |
+        |  .route-param        |                              | ends_with(same_as(original) - 1)       | |                 |
+        |                      | DoubleRoute                  | ends_with(same_as(original) - 2)       | | "RFC 5658"      |
+        | Record-Route         |                              |                                        | |                 |
+        |  .rec-route          |                              | ends_with(same_as(original))           | |                 |
+        |                      | RecordRouting                | any("<sip:{host}:{port?};lr>, {original.Record-Route}") and ends_with(same_as(original)) and different_from(same_as(original)) | | |
+        | Max-Forwards         |                              |                                        | |                 |
+        |  .value              |                              | any(70)                                | |                 |
+        |                      | given(original.Max-Forwards) | same_as(original) - 1                  | |                 |
+        | From                 |                              | same_as(original)                      | |                 |
+        | To                   |                              | same_as(original)                      | |                 |
+        | Call-ID              |                              | same_as(original)                      | |                 |
+        | CSeq                 |                              |                                        | |                 |
+        |  .value              |                              | same_as(original)                      | |                 |
+        |  .method             |                              | same_as(original)                      | |                 |
+        | Path                 |                              | ends_with(same_as(original))           | | "RFC 3327"      |
         /// These are meant for the proxy, or are its to change.
-        | Proxy-Authorization  |                              | optional                                               | | "RFC 3261 22.3" |
-        | P-Preferred-Identity |                              | optional                                               | | "RFC 3325"      |
-        | P-Asserted-Identity  |                              | optional                                               | | "RFC 3325"      |
-        | Session-Expires      |                              | optional                                               | | "RFC 4028"      |
-        | Min-SE               |                              | optional                                               | | "RFC 4028"      |
-        | History-Info         |                              | optional                                               | | "RFC 7044"      |
-        | other-headers        |                              | same_as(original)                                      | |                 |
-        | Content-Length       | tcp, udp(o)                  | body_length                                            | |                 |
-        | Message-body         |                              | same_as(original)                                      | |                 |
+        | Proxy-Authorization  |                              | optional                               | | "RFC 3261 22.3" |
+        | P-Preferred-Identity |                              | optional                               | | "RFC 3325"      |
+        | P-Asserted-Identity  |                              | optional                               | | "RFC 3325"      |
+        | Session-Expires      |                              | optional                               | | "RFC 4028"      |
+        | Min-SE               |                              | optional                               | | "RFC 4028"      |
+        | History-Info         |                              | optional                               | | "RFC 7044"      |
+        | other-headers        |                              | same_as(original)                      | |                 |
+        | Content-Length       | tcp, udp(o)                  | body_length                            | |                 |
+        | Message-body         |                              | same_as(original)                      | |                 |
     }
 
     /// A response as one proxy has forwarded it.

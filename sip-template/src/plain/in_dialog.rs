@@ -1,7 +1,7 @@
 //! The requests that exist only within a dialog.
 
 use super::Request;
-use super::values::DialogTarget;
+use super::values::SipsIfAsked;
 use crate::sip_template;
 
 sip_template! {
@@ -35,6 +35,9 @@ sip_template! {
         |  .method            | | "ACK"                      | | |
         | Authorization       | | removed                    | | |
         | Proxy-Authorization | | removed                    | | |
+        /// They are copies of the INVITE's, and are not computed anew.
+        | Authorization       | | dialog.invite_credentials  | | |
+        | Proxy-Authorization | | dialog.invite_credentials  | | |
     }
 
     /// The BYE that ends a call.
@@ -69,11 +72,11 @@ sip_template! {
     pub template Update modifies InDialog {
         source: "RFC 3311 5.1",
 
-        | Request-Line |                |                                                        | | |
-        |  .Method     |                | "UPDATE"                                               | | |
-        | Contact      |                |                                                        | | |
-        |  .addr-spec  |                | any(dialog.local_target) and DialogTarget() => contact | | |
-        |              | given(contact) | contact and DialogTarget() => contact                  | | |
+        | Request-Line |                |          | | |
+        |  .Method     |                | "UPDATE" | | |
+        | Contact      |                |          | | |
+        |  .addr-spec  |                | any(dialog.local_target) and sip_uri and SipsIfAsked(dialog.remote_target) => contact | | |
+        |              | given(contact) | contact and sip_uri and SipsIfAsked(dialog.remote_target) => contact | | |
     }
 
     /// An INVITE within a dialog, from either side.

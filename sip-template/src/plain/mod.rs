@@ -4,6 +4,17 @@
 //! makes it up or names it in its error. What follows from the method, the status, the request or the dialog needs no
 //! input at all.
 //!
+//! | Message | Template |
+//! |---|---|
+//! | a request that needs no dialog | [`Register`], [`Invite`], [`Options`], [`InstantMessage`], [`Subscribe`], [`Notify`], [`Refer`], [`Request`] |
+//! | a request within a dialog | [`Ack`], [`Bye`], [`Prack`], [`Update`], [`ReInvite`], [`Info`], [`InDialog`], or one of the above with `.dialog(…)` |
+//! | a request that repeats an INVITE | [`Cancel`], [`AckOfFailure`] |
+//! | a response | [`Response`], [`Challenge`], [`ProxyChallenge`] |
+//! | what a proxy passes on | [`ForwardedRequest`], [`ForwardedResponse`] |
+//!
+//! The manual shows [a registration](crate::manual::registration), and lists [the rules](crate::manual::rfc_coverage)
+//! that these templates hold a message to.
+//!
 //! ```
 //! use sip_template::plain::{Invite, Response, Setup};
 //! use sip_template::{Ids, Transport};

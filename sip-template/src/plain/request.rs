@@ -1,7 +1,7 @@
 //! What every request has.
 
 use super::Setup;
-use super::values::{ChallengedNonce, DialogTarget, RequestMethod};
+use super::values::{AnyTransport, ChallengedNonce, RequestMethod, SipsIfAsked};
 use crate::digest::{Digest, NonceCount, OfferedQop};
 use crate::sip_template;
 
@@ -42,13 +42,13 @@ sip_template! {
         |                     | given(request_uri)                    | request_uri => request_uri                               | |                     |
         |                     | override given(dialog)                | dialog.remote_target => request_uri                      | | "RFC 3261 12.2.1.1" |
         | Via                 |                                       |                                                          | |                     |
-        |  .sent-protocol     |                                       | any("SIP/2.0/{transport}") and starts_with("SIP/2.0/")   | |                     |
+        |  .sent-protocol     |                                       | AnyTransport(transport)                                  | |                     |
         |                     | given(transport)                      | "SIP/2.0/{transport}"                                    | |                     |
         |  .sent-by           |                                       | build_only(host_port(host, any(port)))                   | |                     |
         |                     | given(host)                           | host_port(host, any(port))                               | |                     |
         |                     | given(port)                           | host_port(any(host), port)                               | |                     |
         |                     | given(host) AND given(port)           | host_port(host, port)                                    | |                     |
-        |  .via-branch        |                                       | starts_with("z9hG4bK") => branch                         | |                     |
+        |  .via-branch        |                                       | dialog.new_branch => branch                              | |                     |
         |  .response-port     |                                       | build_only("rport")                                      | | "RFC 3581"          |
         |  .further-hops      |                                       | optional                                                 | |                     |
         | Route               |                                       |                                                          | |                     |
@@ -78,12 +78,11 @@ sip_template! {
         |                     | given(call_id)                        | call_id => call_id                                       | |                     |
         |                     | override given(dialog)                | dialog.call_id => call_id                                | | "RFC 3261 12.2.1.1" |
         | CSeq                |                                       |                                                          | |                     |
-        |  .value             |                                       | any(1) and in_range(0..=2147483647) => cseq              | |                     |
-        |                     | given(cseq)                           | cseq and in_range(0..=2147483647) => cseq                | |                     |
+        |  .value             |                                       | any(1) => cseq                                           | |                     |
+        |                     | given(cseq)                           | cseq => cseq                                             | |                     |
         |                     | override given(dialog)                | dialog.next_cseq => cseq                                 | | "RFC 3261 12.2.1.1" |
         |  .method            |                                       | RequestMethod(method)                                    | |                     |
-        | Require             |                                       |                                                          | | "RFC 3262 4"        |
-        |  .option-tag        |                                       | without("100rel")                                        | |                     |
+        | Require             | has(Require."100rel")                 | without("100rel")                                        | | "RFC 3262 4"        |
         | Authorization       | given(challenge)                      |                                                          | | "RFC 3261 22"       |
         |  .auth-scheme       |                                       | "Digest"                                                 | |                     |
         |  .username          |                                       | any(username)                                            | |                     |
@@ -122,16 +121,16 @@ sip_template! {
         |                     | given(sdp)                            | sdp => sdp                                               | |                     |
         |  .part(other)       | given(body)                           |                                                          | |                     |
         |   ..Content-Type    |                                       | content_type                                             | |                     |
-        |   ..content         |                                       | body                                                     | |                     |
+        |   ..content         |                                       | any(body) and body                                       | |                     |
     }
 
     /// A request that makes a dialog or refreshes its target, and so has a Contact.
     pub template RequestWithContact modifies Request {
         source: "RFC 3261 8.1.1.8",
 
-        | Contact     |                            |                                       | | |
-        |  .addr-spec |                            | any(dialog.local_target, sip_uri(host, any(port))) and DialogTarget() => contact | | |
-        |             | tcp AND NOT given(contact) | any(dialog.local_target, "sip:{host}:{port?};transport=tcp") and DialogTarget() => contact | | |
-        |             | given(contact)             | contact and DialogTarget() => contact | | |
+        | Contact     |                            |                                                    | | |
+        |  .addr-spec |                            | any(dialog.local_target, sip_uri(host, any(port))) and sip_uri and SipsIfAsked(to) => contact | | |
+        |             | tcp AND NOT given(contact) | any(dialog.local_target, "sip:{host}:{port?};transport=tcp") and sip_uri and SipsIfAsked(to) => contact | | |
+        |             | given(contact)             | contact and sip_uri and SipsIfAsked(to) => contact | | |
     }
 }

@@ -1,7 +1,7 @@
 //! Responses.
 
 use super::Setup;
-use super::values::{ChallengeScheme, DialogTarget, OfferedReliability, ReturnedTimestamp, SendersDomain, UsualReason};
+use super::values::{ChallengeScheme, OfferedReliability, ReturnedTimestamp, SendersDomain, SipsIfAsked, UsualReason};
 use crate::sip_template;
 
 sip_template! {
@@ -46,78 +46,78 @@ sip_template! {
             content_type: HeaderValue,
         }
 
-        | Status-Line        |                                        |                                                         | |                    |
-        |  .Status-Code      |                                        | any(status) => status                                   | |                    |
-        |                    | given(status)                          | status => status                                        | |                    |
-        |                    | Reliable AND NOT given(status)         | any(status) and in_range(101..=199) => status           | | "RFC 3262 3"       |
-        |                    | Reliable AND given(status)             | status and in_range(101..=199) => status                | | "RFC 3262 3"       |
-        |  .Reason-Phrase    |                                        | any(UsualReason()) => reason                            | |                    |
-        |                    | given(reason)                          | reason => reason                                        | |                    |
-        | Via                |                                        | same_as_request                                         | |                    |
+        | Status-Line        |                                       |                                                         | |                    |
+        |  .Status-Code      |                                       | any(status) => status                                   | |                    |
+        |                    | given(status)                         | status => status                                        | |                    |
+        |                    | Reliable AND NOT given(status)        | any(status) and in_range(101..=199) => status           | | "RFC 3262 3"       |
+        |                    | Reliable AND given(status)            | status and in_range(101..=199) => status                | | "RFC 3262 3"       |
+        |  .Reason-Phrase    |                                       | any(UsualReason()) => reason                            | |                    |
+        |                    | given(reason)                         | reason => reason                                        | |                    |
+        | Via                |                                       | same_as_request                                         | |                    |
         /// The proxies between the responder and you have put their entries in front.
-        | Record-Route       |                                        |                                                         | | "RFC 3261 12.1.1"  |
-        |  .rec-route        | NOT given(request.To.tag) AND (request(INVITE) AND status(101..=198) OR (request(INVITE) OR request(SUBSCRIBE) OR request(REFER)) AND status(200..=299)) | one_of(same_as(request), same_as(request) + 1, same_as(request) + 2, same_as(request) + 3, same_as(request) + 4, same_as(request) + 5, same_as(request) + 6, same_as(request) + 7, same_as(request) + 8) | | |
-        | From               |                                        |                                                         | |                    |
-        |  .addr-spec        |                                        | same_as_request                                         | |                    |
-        |  .tag              |                                        | same_as_request                                         | |                    |
-        | To                 |                                        |                                                         | |                    |
-        |  .addr-spec        |                                        | same_as_request                                         | |                    |
-        |  .tag              |                                        | same_as_request_or(any(dialog.local_tag, id)) => to_tag | |                    |
+        | Record-Route       |                                       |                                                         | | "RFC 3261 12.1.1"  |
+        |  .rec-route        | NOT given(request.To.tag) AND (request(INVITE) AND status(101..=198) OR (request(INVITE) OR request(SUBSCRIBE) OR request(REFER)) AND status(200..=299)) | ends_with(same_as(request)) | | |
+        | From               |                                       |                                                         | |                    |
+        |  .addr-spec        |                                       | same_as_request                                         | |                    |
+        |  .tag              |                                       | same_as_request                                         | |                    |
+        | To                 |                                       |                                                         | |                    |
+        |  .addr-spec        |                                       | same_as_request                                         | |                    |
+        |  .tag              |                                       | same_as_request_or(any(dialog.local_tag, id)) => to_tag | |                    |
         |                    | Unforked AND given(dialog.local_tag) AND NOT request(CANCEL) AND NOT given(to_tag) | same_as_request_or(dialog.local_tag) => to_tag | | |
-        |                    | given(to_tag) AND NOT status(100)      | same_as_request_or(to_tag) => to_tag                    | |                    |
-        |                    | override status(100)                   | same_as_request_or(optional) => to_tag                  | |                    |
-        | Call-ID            |                                        | same_as_request                                         | |                    |
-        | CSeq               |                                        |                                                         | |                    |
-        |  .value            |                                        | same_as_request                                         | |                    |
-        |  .method           |                                        | same_as_request                                         | |                    |
-        | Timestamp          | status(100) AND given(request.Timestamp) | ReturnedTimestamp(request)                            | | "RFC 3261 8.2.6.1" |
+        |                    | given(to_tag) AND NOT status(100)     | same_as_request_or(to_tag) => to_tag                    | |                    |
+        |                    | override status(100)                  | same_as_request_or(optional) => to_tag                  | |                    |
+        | Call-ID            |                                       | same_as_request                                         | |                    |
+        | CSeq               |                                       |                                                         | |                    |
+        |  .value            |                                       | same_as_request                                         | |                    |
+        |  .method           |                                       | same_as_request                                         | |                    |
+        | Timestamp          | status(100) AND given(request.Timestamp) | ReturnedTimestamp(request)                           | | "RFC 3261 8.2.6.1" |
         | Contact            | status(200..=299) AND (request(INVITE), request(UPDATE), request(SUBSCRIBE), request(REFER)), status(101..=198) AND request(INVITE) AND NOT given(request.To.tag) | | | "RFC 3261 12.1.1" |
-        |  .addr-spec        |                                        | any(dialog.local_target, sip_uri(host, any(port))) and DialogTarget() => contact | | |
-        |                    | tcp AND NOT given(contact)             | any(dialog.local_target, "sip:{host}:{port?};transport=tcp") and DialogTarget() => contact | | |
-        |                    | given(contact)                         | contact and DialogTarget() => contact                   | |                    |
-        | Contact            | status(300..=399) AND given(moved_to)  | moved_to => contact                                     | | "RFC 3261 21.3"    |
+        |  .addr-spec        |                                       | any(dialog.local_target, sip_uri(host, any(port))) and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |
+        |                    | tcp AND NOT given(contact)            | any(dialog.local_target, "sip:{host}:{port?};transport=tcp") and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |
+        |                    | given(contact)                        | contact and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |
         /// There may be no binding left to list. The builder grants the request's first Contact.
-        | Contact            | request(REGISTER) AND status(200..=299) AND (has(Contact), given(expires)) |                     | | "RFC 3261 10.3"    |
-        |  .addr-spec        |                                        | any(same_as_request) => contact                         | |                    |
-        |  .expires          |                                        | every(any(request.Contact.expires, request.Expires, 3600)) => expires | |      |
-        |                    | given(expires)                         | expires and every(any) => expires                       | |                    |
+        | Contact            | request(REGISTER) AND status(200..=299) AND (has(Contact), given(expires)) |                    | | "RFC 3261 10.3"    |
+        |  .addr-spec        |                                       | any(same_as_request) => contact                         | |                    |
+        |  .expires          |                                       | every(any(request.Contact.expires, request.Expires, 3600)) => expires | |      |
+        |                    | given(expires)                        | expires and every(any) => expires                       | |                    |
         | Contact            | request(REGISTER) AND status(200..=299) AND NOT has(Contact) AND NOT given(expires) AND given(request.Contact) | build_only | | |
-        |  .addr-spec        |                                        | same_as_request                                         | |                    |
-        |  .expires          |                                        | any(request.Contact.expires, request.Expires, 3600)     | |                    |
-        | Expires            | request(SUBSCRIBE) AND status(200..=299) |                                                       | | "RFC 6665 4.2.1.1" |
-        |  .value            |                                        | any(request.Expires, 3600) => subscription_expires      | |                    |
-        |                    | given(expires)                         | expires => subscription_expires                         | |                    |
-        | Require            |                                        |                                                         | | "RFC 3262 3"       |
-        |  .option-tag       | Reliable, status(101..=199) AND has(RSeq) | "100rel"                                             | |                    |
-        |                    | status(421)                            | any(option_tag)                                         | | "RFC 3261 21.4.16" |
-        | RSeq               | Reliable, status(101..=199) AND has(RSeq) | dialog.next_rseq and non_zero and OfferedReliability(request) | | "RFC 3262 3" |
-        | RSeq               | NOT Reliable AND NOT status(101..=199) | not_present                                             | | "RFC 3262 3"       |
-        | WWW-Authenticate   | status(401)                            |                                                         | | "RFC 3261 22"      |
-        |  .auth-scheme      |                                        | every(ChallengeScheme())                                | |                    |
-        |  .realm            |                                        | build_only(SendersDomain(request))                      | |                    |
-        |                    | given(realm)                           | realm                                                   | |                    |
-        |  .nonce            |                                        | build_only(any)                                         | |                    |
-        | Proxy-Authenticate | status(407)                            |                                                         | | "RFC 3261 22"      |
-        |  .auth-scheme      |                                        | every(ChallengeScheme())                                | |                    |
-        |  .realm            |                                        | build_only(SendersDomain(request))                      | |                    |
-        |                    | given(realm)                           | realm                                                   | |                    |
-        |  .nonce            |                                        | build_only(any)                                         | |                    |
-        | Allow              | status(405)                            | any(allow)                                              | | "RFC 3261 21.4.6"  |
-        | Accept             | status(415) AND NOT has(Accept-Encoding) AND NOT has(Accept-Language) | any("application/sdp")   | | "RFC 3261 21.4.13" |
-        | Unsupported        | status(420)                            | any(option_tag)                                         | | "RFC 3261 21.4.15" |
-        | Min-Expires        | status(423)                            |                                                         | | "RFC 3261 10.3"    |
-        |  .value            |                                        | any(min_expires) => min_expires                         | |                    |
-        |                    | given(min_expires)                     | min_expires => min_expires                              | |                    |
-        | Content-Type       | body                                   |                                                         | | "RFC 3261 20.15"   |
-        | Content-Length     | tcp, udp(o)                            | body_length                                             | | "RFC 3261 20.14"   |
-        | Message-body       |                                        |                                                         | |                    |
-        |  .part(sdp)        | NOT given(sdp)                         | optional                                                | |                    |
-        |                    | given(sdp)                             |                                                         | |                    |
-        |   ..Content-Type   |                                        | "application/sdp"                                       | |                    |
-        |   ..content        |                                        | any(sdp) => sdp                                         | |                    |
-        |                    | given(sdp)                             | sdp => sdp                                              | |                    |
-        |  .part(other)      | given(body)                            |                                                         | |                    |
-        |   ..Content-Type   |                                        | content_type                                            | |                    |
-        |   ..content        |                                        | body                                                    | |                    |
+        |  .addr-spec        |                                       | same_as_request                                         | |                    |
+        |  .expires          |                                       | any(request.Contact.expires, request.Expires, 3600)     | |                    |
+        | Contact            | status(300..=399) AND given(moved_to) | moved_to => contact                                     | | "RFC 3261 21.3"    |
+        | Expires            | request(SUBSCRIBE) AND status(200..=299) |                                                      | | "RFC 6665 4.2.1.1" |
+        |  .value            |                                       | any(request.Expires, 3600) => subscription_expires      | |                    |
+        |                    | given(expires)                        | expires => subscription_expires                         | |                    |
+        | Require            |                                       |                                                         | | "RFC 3262 3"       |
+        |  .option-tag       | Reliable, status(101..=199) AND (has(RSeq), has(Require."100rel")), status(101..=198) AND given(request.Require."100rel") | "100rel" | | |
+        |                    | status(421)                           | any(option_tag)                                         | | "RFC 3261 21.4.16" |
+        | RSeq               | Reliable, status(101..=199) AND (has(RSeq), has(Require."100rel")), status(101..=198) AND given(request.Require."100rel") | dialog.next_rseq and non_zero and OfferedReliability(request) | | "RFC 3262 3" |
+        | RSeq               | NOT Reliable AND status(100)          | not_present                                             | | "RFC 3262 3"       |
+        | WWW-Authenticate   | status(401)                           |                                                         | | "RFC 3261 22"      |
+        |  .auth-scheme      |                                       | every(ChallengeScheme())                                | |                    |
+        |  .realm            |                                       | build_only(SendersDomain(request))                      | |                    |
+        |                    | given(realm)                          | realm                                                   | |                    |
+        |  .nonce            |                                       | build_only(any)                                         | |                    |
+        | Proxy-Authenticate | status(407)                           |                                                         | | "RFC 3261 22"      |
+        |  .auth-scheme      |                                       | every(ChallengeScheme())                                | |                    |
+        |  .realm            |                                       | build_only(SendersDomain(request))                      | |                    |
+        |                    | given(realm)                          | realm                                                   | |                    |
+        |  .nonce            |                                       | build_only(any)                                         | |                    |
+        | Allow              | status(405)                           | any(allow)                                              | | "RFC 3261 21.4.6"  |
+        | Accept             | status(415) AND NOT has(Accept-Encoding) AND NOT has(Accept-Language) | any("application/sdp")  | | "RFC 3261 21.4.13" |
+        | Unsupported        | status(420)                           | any(option_tag)                                         | | "RFC 3261 21.4.15" |
+        | Min-Expires        | status(423)                           |                                                         | | "RFC 3261 10.3"    |
+        |  .value            |                                       | any(min_expires) => min_expires                         | |                    |
+        |                    | given(min_expires)                    | min_expires => min_expires                              | |                    |
+        | Content-Type       | body                                  |                                                         | | "RFC 3261 20.15"   |
+        | Content-Length     | tcp, udp(o)                           | body_length                                             | | "RFC 3261 20.14"   |
+        | Message-body       |                                       |                                                         | |                    |
+        |  .part(sdp)        | NOT given(sdp)                        | optional                                                | |                    |
+        |                    | given(sdp)                            |                                                         | |                    |
+        |   ..Content-Type   |                                       | "application/sdp"                                       | |                    |
+        |   ..content        |                                       | any(sdp) => sdp                                         | |                    |
+        |                    | given(sdp)                            | sdp => sdp                                              | |                    |
+        |  .part(other)      | given(body)                           |                                                         | |                    |
+        |   ..Content-Type   |                                       | content_type                                            | |                    |
+        |   ..content        |                                       | any(body) and body                                      | |                    |
     }
 }

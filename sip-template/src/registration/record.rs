@@ -208,7 +208,9 @@ impl Registration {
         self.texts.append(key, &[start_line, b"\r\n"])?;
         for (name, value) in message.headers() {
             if KEPT.contains(&Name::of(name).header) {
-                self.texts.append(key, &[name.as_bytes(), b": ", value.as_bytes(), b"\r\n"])?;
+                self.texts.append(key, &[name.as_bytes(), b": "])?;
+                self.append_unfolded(key, value)?;
+                self.texts.append(key, &[b"\r\n"])?;
             }
         }
         Ok(self.texts.append(key, &[b"\r\n"])?)
@@ -219,9 +221,16 @@ impl Registration {
         self.texts.clear(key);
         for (count, value) in message.values(header.name()).enumerate() {
             let comma: &[u8] = if count == 0 { b"" } else { b", " };
-            self.texts.append(key, &[comma, value?.text().as_bytes()])?;
+            self.texts.append(key, &[comma])?;
+            self.append_unfolded(key, value?.text())?;
         }
         Ok(())
+    }
+
+    /// What is kept becomes an input, and an input cannot hold a line end.
+    fn append_unfolded(&mut self, key: Key, value: Text<'_>) -> Result<(), Cause> {
+        let mut lines = value.as_bytes().split(|byte| b"\r\n".contains(byte));
+        Ok(lines.try_for_each(|line| self.texts.append(key, &[line]))?)
     }
 }
 

@@ -1,48 +1,15 @@
-use sip_template::sip_template;
+use sip_template::{plain, sip_template};
 
 use crate::Setup;
 
 sip_template! {
     /// The CANCEL of the INVITE that is given as the request.
-    pub template Cancel uses Setup {
+    pub template Cancel modifies plain::Cancel uses Setup {
         source: "RFC 3261 9.1",
-
-        | Request-Line    |             |                 | | |
-        |  .Method        |             | "CANCEL"        | | |
-        |  .Request-URI   |             | same_as_request | | |
-        | Via             |             |                 | | |
-        |  .sent-protocol |             | same_as_request | | |
-        |  .sent-by       |             | same_as_request | | |
-        |  .via-branch    |             | same_as_request | | |
-        |  .response-port |             | same_as_request | | |
-        | Route           |             | same_as_request | | |
-        | Max-Forwards    |             | any(70)         | | |
-        | From            |             |                 | | |
-        |  .addr-spec     |             | same_as_request | | |
-        |  .tag           |             | same_as_request | | |
-        | To              |             |                 | | |
-        |  .addr-spec     |             | same_as_request | | |
-        |  .tag           |             | same_as_request | | |
-        | Call-ID         |             | same_as_request | | |
-        | CSeq            |             |                 | | |
-        |  .value         |             | same_as_request | | |
-        |  .method        |             | "CANCEL"        | | |
-        | Require         |             | not_present     | | |
-        | Proxy-Require   |             | not_present     | | |
-        | Content-Length  | tcp, udp(o) | body_length     | | |
     }
 
     /// The ACK of a failure response to the INVITE that is given as the request. The dialog has taken that response in.
-    pub template AckOfFailure modifies Cancel {
+    pub template AckOfFailure modifies plain::AckOfFailure uses Setup {
         source: "RFC 3261 17.1.1.3",
-
-        | Request-Line  | |                   | | |
-        |  .Method      | | "ACK"             | | |
-        | To            | |                   | | |
-        |  .tag         | | dialog.remote_tag | | |
-        | CSeq          | |                   | | |
-        |  .method      | | "ACK"             | | |
-        | Require       | | removed           | | |
-        | Proxy-Require | | removed           | | |
     }
 }

@@ -1,10 +1,12 @@
+use sip_template::plain::InDialog;
+use sip_template::plain::values::SipsIfAsked;
 use sip_template::sip_template;
 
 use crate::Setup;
 
 sip_template! {
-    /// A request of any method within a dialog.
-    pub template Request uses Setup {
+    /// A request of any method but ACK and CANCEL, within a dialog.
+    pub template Request modifies InDialog uses Setup {
         source: "RFC 3261 12.2.1.1",
 
         conditions {
@@ -21,53 +23,37 @@ sip_template! {
             PastProxies implies Network,
         }
 
-        inputs {
-            /// The method.
-            method: Text,
-            /// An SDP offer or answer, if the request is to carry one.
-            sdp: Bytes,
-        }
-
-        | Request-Line     |                         |                                                           | | |
-        |  .Method         |                         | method                                                    | | |
-        |  .Request-URI    |                         | dialog.remote_target                                      | | |
-        | Via              |                         |                                                           | | |
-        |  .sent-protocol  |                         | "SIP/2.0/{transport}"                                     | | |
-        |  .sent-by        | Ue                      | build_only(host_port(ue_host, ue_protected_port))         | | |
-        |                  | Ue AND Unprotected      | build_only(host_port(ue_host, ue_unprotected_port))       | | |
-        |                  | Network                 | build_only(host_port(pcscf_host, pcscf_protected_port))   | | |
-        |                  | Network AND Unprotected | build_only(host_port(pcscf_host, pcscf_unprotected_port)) | | |
-        |  .via-branch     |                         | starts_with("z9hG4bK")                                    | | |
-        |  .further-hops   |                         | optional                                                  | | |
-        | Route            |                         |                                                           | | |
-        |  .route-param    | NOT PastProxies         | dialog.route_set                                          | | |
-        | Max-Forwards     |                         | any(70)                                                   | | |
-        | From             |                         |                                                           | | |
-        |  .addr-spec      |                         | dialog.local_uri                                          | | |
-        |  .tag            |                         | dialog.local_tag                                          | | |
-        | To               |                         |                                                           | | |
-        |  .addr-spec      |                         | dialog.remote_uri                                         | | |
-        |  .tag            |                         | dialog.remote_tag                                         | | |
-        | Call-ID          |                         | dialog.call_id                                            | | |
-        | CSeq             |                         |                                                           | | |
-        |  .value          |                         | dialog.next_cseq                                          | | |
-        |  .method         |                         | method                                                    | | |
-        | Content-Length   | tcp, udp(o)             | body_length                                               | | |
-        | Message-body     |                         |                                                           | | |
-        |  .part(sdp)      |                         | optional                                                  | | |
-        |   ..Content-Type |                         | "application/sdp"                                         | | |
-        |   ..content      |                         | any(sdp) => sdp                                           | | |
+        | Request-Line    |                         |                                                         | | |
+        |  .Method        |                         | method                                                  | | |
+        | Via             |                         |                                                         | | |
+        |  .sent-protocol |                         | "SIP/2.0/{transport}"                                   | | |
+        |  .sent-by       | Ue                      | build_only(host_port(ue_host, ue_protected_port))       | | |
+        |                 | Ue AND Unprotected      | build_only(host_port(ue_host, ue_unprotected_port))     | | |
+        |                 | Network                 | build_only(host_port(pcscf_host, pcscf_protected_port)) | | |
+        |                 | Network AND Unprotected | build_only(host_port(pcscf_host, pcscf_unprotected_port)) | | |
+        |  .response-port |                         | removed                                                 | | |
+        | Route           |                         |                                                         | | |
+        |  .route-param   | NOT PastProxies AND NOT given(remaining_route) | dialog.route_set                 | | |
+        |                 | PastProxies AND NOT given(remaining_route) | removed                              | | |
+        | Message-body    |                         |                                                         | | |
+        |  .part(sdp)     |                         | optional                                                | | |
+        |   ..content     |                         | any(sdp) => sdp                                         | | |
     }
 
     /// The ACK of a 2xx to an INVITE.
     pub template Ack modifies Request {
         source: "RFC 3261 13.2.2.4",
 
-        | Request-Line | |                    | | |
-        |  .Method     | | "ACK"              | | |
-        | CSeq         | |                    | | |
-        |  .value      | | dialog.invite_cseq | | |
-        |  .method     | | "ACK"              | | |
+        | Request-Line        | |                           | | |
+        |  .Method            | | "ACK"                     | | |
+        | CSeq                | |                           | | |
+        |  .value             | | dialog.invite_cseq        | | |
+        |  .method            | | "ACK"                     | | |
+        | Authorization       | | removed                   | | |
+        | Proxy-Authorization | | removed                   | | |
+        /// They are copies of the INVITE's, and are not computed anew.
+        | Authorization       | | dialog.invite_credentials | | |
+        | Proxy-Authorization | | dialog.invite_credentials | | |
     }
 
     /// The BYE that ends a call.
@@ -99,16 +85,11 @@ sip_template! {
     pub template Update modifies Request {
         source: "RFC 3311 5.1",
 
-        inputs {
-            /// The sender's new Contact. Without it the one in the dialog is written.
-            contact: Uri,
-        }
-
-        | Request-Line | |                                                          | | |
-        |  .Method     | | "UPDATE"                                                 | | |
-        | CSeq         | |                                                          | | |
-        |  .method     | | "UPDATE"                                                 | | |
-        | Contact      | | any(contact, dialog.local_target) and sip_uri => contact | | |
+        | Request-Line | |          | | |
+        |  .Method     | | "UPDATE" | | |
+        | CSeq         | |          | | |
+        |  .method     | | "UPDATE" | | |
+        | Contact      | | any(contact, dialog.local_target) and sip_uri and SipsIfAsked(dialog.remote_target) => contact | | |
     }
 
     /// An INVITE within a dialog, from either side. For the UE's, 3GPP has a table: `MoInvite` under A5.
@@ -119,5 +100,6 @@ sip_template! {
         |  .Method     | | "INVITE" | | |
         | CSeq         | |          | | |
         |  .method     | | "INVITE" | | |
+        | Require      | | removed  | | |
     }
 }

@@ -1,6 +1,6 @@
 //! Plain RFC templates for the steps of a call that have no 3GPP table here. **These are not 3GPP tables.**
 //!
-//! They check what the RFCs demand of a message as it leaves its sender, and no more. They take the same
+//! They derive from those of [`sip_template::plain`], and check what the RFCs demand of a message as it leaves its sender, and no more. They take the same
 //! [`Setup`](crate::Setup): the condition `Ue` or `Network` says whose address to write, and `Unprotected` which of
 //! its ports. A network side that plays the proxies too says so with `PastProxies` in a request, and with the input
 //! `proxies` in a response.
@@ -26,6 +26,6 @@ mod cancel;
 mod in_dialog;
 mod response;
 
-pub use self::cancel::{AckOfFailure, Cancel};
+pub use self::cancel::*;
 pub use self::in_dialog::*;
 pub use self::response::{Response, ResponseCaptures};

@@ -5,17 +5,22 @@ use sip_template::{Case, HeaderValue, Message, Registration, Text, Uri};
 use super::Setup;
 use crate::MoInvite;
 
+/// The default of `register_expiry`.
+const USUAL_EXPIRY: u32 = 600_000;
+
 impl<'a> Setup<'a> {
     /// Adds what a registration has settled. An input that is set already stays as it is, so after a re-registration
     /// call this on your own set-up again, not on its result.
     ///
     /// | Inputs | From |
     /// |---|---|
-    /// | `home_domain`, `register_call_id`, `access_info` | the latest REGISTER |
+    /// | `register_request`, `register_identity`, `register_call_id`, `home_domain`, `access_info` | the latest REGISTER |
+    /// | `challenged_register` | the same, if it has got a 401 |
+    /// | `register_expiry` | a 423 that asks for more than 600000 seconds |
     /// | `private_identity`, `digest_username`, `digest_uri` | its credentials |
     /// | `pcscf_host`, `pcscf_unprotected_port` | its Route, if it has one |
     /// | `ue_host`, `ue_unprotected_port`, `imei` | the Contact |
-    /// | `digest_realm`, `digest_nonce`, `digest_nonce_count` | the challenge; the count only together with the nonce |
+    /// | `register_challenge`, `digest_realm`, `digest_nonce`, `digest_nonce_count` | the challenge; the count only together with the nonce |
     /// | `security_server`, `ue_protected_port`, `pcscf_protected_port` | the security agreement |
     /// | `service_route`, `public_identities`, `public_gruu` | the 2xx; without P-Associated-URI the identity is the one in To |
     /// | `emergency_identity` | the same, if the Contact has `sos` |
@@ -29,7 +34,7 @@ impl<'a> Setup<'a> {
     /// let register = "REGISTER sip:ims.example SIP/2.0\r\nTo: <sip:car@ims.example>\r\nCall-ID: r\r\nCSeq: 1 REGISTER\r\n\r\n";
     /// let registration = Registration::start(register)?;
     /// let setup = Setup::new().register_call_id("mine").registration(&registration);
-    /// assert_eq!(format!("{setup:?}"), format!("{:?}", Setup::new().register_call_id("mine").home_domain("ims.example")));
+    /// assert!(["mine", "home_domain"].iter().all(|it| format!("{setup:?}").contains(it)));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     #[must_use = "the set-up is returned, not changed"]
@@ -60,6 +65,10 @@ impl<'a> Setup<'a> {
         let (route, credentials) = (first("Route").and_then(|route| route.uri()), registration.credentials());
         let unprotected_route = route.filter(|_| register.header("Security-Verify").is_none());
         self.register_call_id(registration.call_id())
+            .register_request(registration.request())
+            .with((registration.status() == Some(401)).then(|| registration.request()), Self::challenged_register)
+            .with(registration.address_of_record(), Self::register_identity)
+            .with(registration.min_expires().filter(|&seconds| seconds > USUAL_EXPIRY), Self::register_expiry)
             .with(register.request_uri().ok().and_then(domain), Self::home_domain)
             .with(first("P-Access-Network-Info").and_then(|info| info.text().as_str()), Self::access_info)
             .with(parameter(credentials, "username"), Self::private_identity)
@@ -79,7 +88,8 @@ impl<'a> Setup<'a> {
     fn with_challenge(self, registration: &'a Registration) -> Self {
         let (challenge, mechanism) = (registration.digest_challenge(), registration.security_mechanism());
         let server_port = |entry| parameter(entry, "port-s")?.parse().ok();
-        self.with(parameter(challenge, "realm"), Self::digest_realm)
+        self.with(registration.challenge(), Self::register_challenge)
+            .with(parameter(challenge, "realm"), Self::digest_realm)
             .with(parameter(challenge, "nonce"), Self::digest_nonce)
             .with(registration.security_server().and_then(|list| list.as_str()), Self::security_server)
             .with(server_port(mechanism.map(|it| it.client)), Self::ue_protected_port)

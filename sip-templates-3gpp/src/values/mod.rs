@@ -11,6 +11,7 @@ mod location;
 mod message_id;
 mod numbers;
 mod part_headers;
+mod registration;
 mod signatures;
 mod valid_msd;
 
@@ -21,5 +22,6 @@ pub use self::imei::ImeiUrn;
 pub use self::location::{Location, LocationError, LocationErrorKind};
 pub use self::message_id::MessageId;
 pub use self::numbers::{CalleeUri, EmergencyNumber};
+pub use self::registration::{Binding, NextCSeq, Offered, RegisterUri, SameAsTo};
 pub use self::signatures::Signatures;
 pub use self::valid_msd::ValidMsd;

@@ -1,10 +1,12 @@
 //! The templates and value types that ship, against the printed tables and outside messages.
 
+mod built;
 mod cases;
 mod corpus;
 mod dialog_accepts;
 mod mission_critical;
 mod msd;
+mod phones;
 mod respelling;
 mod round_trip;
 mod rows;

@@ -1,8 +1,8 @@
 //! A message with all that its check needs.
 
-use sip_template::{Case, Party, Report, Row};
+use sip_template::{Case, Message, Party, Report, Row, Table, plain};
 use sip_template_tests::lab;
-use sip_templates_3gpp::{Dialog, Release, Verdict};
+use sip_templates_3gpp::{Dialog, Registration, Release, Setup, Verdict};
 
 use sip_template_tests::printed::{over_ipv6, wire};
 
@@ -22,6 +22,18 @@ pub fn long_name(name: &str) -> &str {
     COMPACT_NAMES.iter().find(|(compact, _)| *compact == name).map_or(name, |(_, long)| long)
 }
 
+/// The inputs whose text is a message.
+const MESSAGES: [&str; 3] = ["challenge", "proxy_challenge", "original"];
+
+/// A table of the 3GPP crate, or with `plain::` before its name a plain one.
+pub fn table(name: &str) -> &'static Table {
+    match name.strip_prefix("plain::") {
+        Some(name) => plain::TABLES.iter().copied().find(|table| table.name() == name),
+        None => sip_templates_3gpp::table(name),
+    }
+    .expect(name)
+}
+
 #[derive(Clone)]
 pub struct Sample {
     pub table: &'static str,
@@ -30,7 +42,7 @@ pub struct Sample {
     pub inputs: Vec<(&'static str, String)>,
     pub text: String,
     pub request: Option<String>,
-    /// The call so far, from its INVITE on.
+    /// The call so far, from its INVITE on. A registration may come before it.
     pub earlier: Vec<String>,
     pub sender: Party,
 }
@@ -41,6 +53,15 @@ impl Sample {
         let inputs = lab::INPUTS.iter().map(|(name, text)| (*name, text.to_string())).collect();
         let (conditions, release, sender) = (conditions.into(), Release::NEWEST, Party::Caller);
         Self { table, conditions, release, inputs, text, request: None, earlier: Vec::new(), sender }
+    }
+
+    /// With no conditions and no inputs.
+    pub fn bare(table: &'static str, text: &str) -> Self {
+        Self { inputs: Vec::new(), ..Self::new(table, "", text.into()) }
+    }
+
+    pub fn inputs(&self, inputs: &[(&'static str, &str)]) -> Self {
+        inputs.iter().fold(self.clone(), |sample, (name, text)| sample.input(name, text))
     }
 
     pub fn against(&self, table: &'static str) -> Self {
@@ -140,21 +161,38 @@ impl Sample {
         sample
     }
 
+    /// The earlier messages of the registration, or all others.
+    fn earlier(&self, of_registration: bool) -> impl Iterator<Item = Vec<u8>> {
+        let is_register = |bytes: &[u8]| Message::parse(bytes).unwrap().cseq().is_ok_and(|it| it.method == "REGISTER");
+        self.earlier.iter().map(|text| wire(text)).filter(move |bytes| is_register(bytes) == of_registration)
+    }
+
     /// What the earlier messages have made, if there are any.
     pub fn dialog(&self) -> Option<Dialog> {
-        self.earlier.split_first().map(|(invite, later)| {
-            let mut dialog = Dialog::start(&wire(invite)).unwrap();
-            later.iter().for_each(|message| dialog.update(&wire(message)).unwrap());
-            dialog
-        })
+        let mut messages = self.earlier(false);
+        let mut dialog = Dialog::start(&messages.next()?).unwrap();
+        messages.for_each(|message| dialog.update(&message).unwrap());
+        Some(dialog)
+    }
+
+    fn registration(&self) -> Option<Registration> {
+        let mut messages = self.earlier(true);
+        let mut registration = Registration::start(&messages.next()?).unwrap();
+        messages.for_each(|message| registration.update(&message).unwrap());
+        Some(registration)
     }
 
     /// Hands `then` the case that the message is checked against.
     pub fn with_case<R>(&self, then: impl FnOnce(&Case<'_>) -> R) -> R {
-        let table = sip_templates_3gpp::table(self.table).unwrap();
-        let (request, dialog) = (self.request.as_deref().map(wire), self.dialog());
+        let table = table(self.table);
+        let (request, dialog, registration) = (self.request.as_deref().map(wire), self.dialog(), self.registration());
+        let settled = registration.as_ref().map(|registration| Setup::new().registration(registration));
+        let (messages, texts): (Vec<_>, Vec<_>) = self.inputs.iter().partition(|(name, _)| MESSAGES.contains(name));
+        let messages: Vec<_> = messages.into_iter().map(|(name, text)| (name, wire(text))).collect();
         let mut case = table.select(self.conditions.split_whitespace()).unwrap().release(self.release);
-        self.inputs.iter().for_each(|(name, text)| case.set(name, text).unwrap());
+        texts.iter().for_each(|(name, text)| case.set(name, text).unwrap());
+        messages.iter().for_each(|(name, bytes)| case.set_bytes(name, bytes).unwrap());
+        case = settled.iter().fold(case, |case, setup| setup.give_to(case));
         case = request.iter().fold(case, |case, request| case.request(request));
         then(&dialog.iter().fold(case, |case, dialog| case.dialog(dialog.side(self.sender))))
     }

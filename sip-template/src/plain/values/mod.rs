@@ -2,6 +2,7 @@
 
 mod challenge;
 mod method;
+mod protocol;
 mod reason;
 mod reliability;
 mod timestamp;
@@ -9,7 +10,8 @@ mod uris;
 
 pub use self::challenge::{ChallengeScheme, ChallengedNonce};
 pub use self::method::RequestMethod;
+pub use self::protocol::AnyTransport;
 pub use self::reason::UsualReason;
 pub use self::reliability::OfferedReliability;
 pub use self::timestamp::ReturnedTimestamp;
-pub use self::uris::{DialogTarget, Registrar, SendersDomain};
+pub use self::uris::{Registrar, SendersDomain, SipsIfAsked};

@@ -46,37 +46,29 @@ impl ValueType for SendersDomain {
     }
 }
 
-/// `DialogTarget()`: the Contact of a message that makes or refreshes a dialog. It only checks, so put it after a
-/// form that writes: `any(contact) and DialogTarget()`.
+/// `SipsIfAsked(target)`: a Contact that is a SIPS URI if the request asks for a secure dialog (RFC 3261 8.1.1.8,
+/// 12.1.1). It only checks, so put it after a form that writes.
 ///
-/// It is a SIP or SIPS URI, and a SIPS URI where the request has asked for one (RFC 3261 8.1.1.8, 12.1.1).
-pub struct DialogTarget;
+/// A request asks by its Request-URI or its top Route, and asks the responder by its top Record-Route or its Contact
+/// too. `target` is the Request-URI as far as the inputs tell it, so that a build can refuse as well.
+pub struct SipsIfAsked;
 
-impl ValueType for DialogTarget {
-    const ARGUMENTS: &'static [Kind] = &[];
-    const EXPECTED: &'static str = "a SIP or SIPS URI";
+impl ValueType for SipsIfAsked {
+    const ARGUMENTS: &'static [Kind] = &[Kind::Uri];
+    const EXPECTED: &'static str = "a SIPS URI where the request asks for a secure dialog";
 
     fn write(draft: &mut Draft<'_>, _: &Arguments<'_>) -> Result<(), BuildError> {
-        Err(draft.refuse(0, "`DialogTarget()` only checks, so put a form that writes before it"))
+        Err(draft.refuse(usize::MAX, "`SipsIfAsked(…)` only checks, so put a form that writes before it"))
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let target = found.uri().filter(Uri::is_sip).ok_or_else(|| found.mismatch())?;
         let top = |request: &Message<'_>, header| Some(is_sips(request.values(header).next()?.ok()?.uri()));
-        let is_asked = match (found.message(), arguments.request()) {
-            (request, _) if request.method().is_some() => {
-                is_sips(request.request_uri().ok()) || top(request, "Route") == Some(true)
-            }
-            (_, Some(request)) => {
-                is_sips(request.request_uri().ok())
-                    || top(request, "Record-Route").or_else(|| top(request, "Contact")) == Some(true)
-            }
-            (_, None) => false,
+        let is_asked = || match arguments.request() {
+            Some(request) => top(request, "Record-Route").or_else(|| top(request, "Contact")) == Some(true),
+            None => is_sips(found.message().request_uri().ok()) || top(found.message(), "Route") == Some(true),
         };
-        if is_asked && !is_sips(Some(target)) {
-            return Err(found.expected(format_args!("a SIPS URI, since the request asks for a secure dialog")));
-        }
-        Ok(())
+        let fits = is_sips(found.uri()) || !is_sips(arguments.uri(0).ok()) && !is_asked();
+        if fits { Ok(()) } else { Err(found.mismatch()) }
     }
 }
 

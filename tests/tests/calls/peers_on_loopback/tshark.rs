@@ -66,7 +66,8 @@ fn read(name: &str, messages: &[Vec<u8>], transport: Transport) -> (Vec<String>,
 fn tshark_reads_every_kind_of_message_that_we_build() {
     for transport in [Transport::Udp, Transport::Tcp] {
         let mut messages = Vec::new();
-        for table in TABLES {
+        sip_template_tests::played::all(transport, &mut |_, message| messages.push(message.to_vec()));
+        for table in TABLES.iter().filter(|table| !table.name().starts_with("Ims")) {
             let built = built_by(table, transport);
             assert!(!built.is_empty(), "{table:?} built nothing");
             messages.extend(built);

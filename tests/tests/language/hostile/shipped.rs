@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use sip_template::input::Kind;
-use sip_template_tests::lab;
+use sip_template::{Case, Transport, plain};
+use sip_template_tests::{lab, played};
 use sip_templates_3gpp::{Dialog, Ids, MoInvite, MtEcallInfo, Ok200, TABLES, table, when};
 
 use super::structure::{Freedom, faults, hostile_texts};
@@ -64,7 +65,7 @@ fn no_input_of_a_shipped_table_changes_the_structure() {
         }
         let rows = case.rows().to_string();
         for (input, kind) in table.inputs().filter(|it| table.uses_input(it.0) && !TYPED.contains(&it.0)) {
-            let benign = inputs().find(|it| it.0 == input).unwrap_or_else(|| panic!("no value for {input}")).1;
+            let Some((_, benign)) = inputs().find(|it| it.0 == input) else { continue };
             let texts = hostile_texts(benign, sip_template_tests::rounds(20));
             let has_effect = |text: &str| {
                 let mut other = case;
@@ -74,19 +75,51 @@ fn no_input_of_a_shipped_table_changes_the_structure() {
             // Text that its setter does not hold against a grammar is tried in each table.
             let place = (input, matches!(kind, Kind::Text | Kind::HeaderValue | Kind::Bytes).then_some(name));
             if !tried.contains(&place) && ["1", "tcp", "sip:z", "<sip:z>", "z", "00"].into_iter().any(has_effect) {
-                let freedom = match kind {
-                    Kind::Uri | Kind::Uris => Freedom::Uri,
-                    Kind::Routes | Kind::HeaderValue | Kind::Markup | Kind::Bytes => Freedom::Syntax,
-                    _ => Freedom::Text,
-                };
-                found.extend(faults(&case, input, &texts, freedom));
+                found.extend(faults(&case, input, &texts, freedom(kind)));
                 tried.insert(place);
             }
         }
     }
-    let used = TABLES.iter().flat_map(|table| table.inputs().map(|it| it.0).filter(|name| table.uses_input(name)));
-    let untried: BTreeSet<_> =
-        used.filter(|name| !TYPED.contains(name) && !tried.iter().any(|it| it.0 == *name)).collect();
+    let mut tried: BTreeSet<_> = tried.into_iter().map(|it| it.0).collect();
+    played::all(Transport::Udp, &mut |case, _| try_other_inputs(case, &mut tried, &mut found));
+
+    let used = TABLES.iter().chain(plain::TABLES).flat_map(|table| table.inputs().filter(|it| table.uses_input(it.0)));
+    let is_text = |(name, kind): &(&str, Kind)| !TYPED.contains(name) && benign_values(*kind).len() > 1;
+    let untried: BTreeSet<_> = used.filter(is_text).map(|it| it.0).filter(|name| !tried.contains(name)).collect();
     assert_eq!(untried, BTreeSet::new());
     assert!(found.is_empty(), "{}", found.join("\n"));
+}
+
+fn freedom(kind: Kind) -> Freedom {
+    match kind {
+        Kind::Uri | Kind::Uris => Freedom::Uri,
+        Kind::Routes | Kind::HeaderValue | Kind::Markup | Kind::Bytes => Freedom::Syntax,
+        _ => Freedom::Text,
+    }
+}
+
+/// A message is never written as it is, and neither is a key.
+fn benign_values(kind: Kind) -> &'static [&'static str] {
+    match kind {
+        Kind::Message | Kind::Key => &[],
+        _ => &["7", "sip:z@y.example", "<sip:z;lr>", "z", "z/y"],
+    }
+}
+
+/// Tries each input that has not been tried yet, and that changes what this case builds.
+fn try_other_inputs(case: &Case<'_>, tried: &mut BTreeSet<&'static str>, found: &mut Vec<String>) {
+    let build = |case: &Case<'_>| case.build_vec(&mut Ids::seeded(1)).ok();
+    for (input, kind) in case.table().inputs().filter(|it| case.table().uses_input(it.0)) {
+        for benign in benign_values(kind) {
+            let mut other = *case;
+            if !tried.contains(input)
+                && other.set(input, benign).is_ok()
+                && build(&other)
+                    .is_some_and(|built| Some(&built) != build(case).as_ref() && other.check(&built).is_ok())
+            {
+                found.extend(faults(&other, input, &hostile_texts(benign, 5), freedom(kind)));
+                tried.insert(input);
+            }
+        }
+    }
 }

@@ -94,7 +94,7 @@ fn structure(bytes: &[u8], freedom: Freedom) -> Result<Vec<String>, String> {
     }
     for part in message.parts().unwrap().iter() {
         let (media_type, content) = (part.media_type().unwrap_or("none"), String::from_utf8_lossy(part.content()));
-        outline.push(media_type.into());
+        outline.push(if freedom == Freedom::Syntax { "a part" } else { media_type }.into());
         if media_type.ends_with("xml") {
             let document = roxmltree::Document::parse(&content).map_err(|error| format!("roxmltree: {error}"))?;
             let nodes = document.descendants().filter(|node| !node.is_text() && freedom != Freedom::Syntax);

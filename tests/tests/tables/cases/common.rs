@@ -159,10 +159,11 @@ pub fn required_sdp(suite: &mut Suite, sample: &Sample, derived: &'static str) {
     suite.expect("Message-body/sdp.content", &empty.against(derived));
 }
 
-/// A body that is an SDP and nothing else, where the table has no Content-Type row of its own.
+/// A body that is an SDP and nothing else, where the table names no Content-Type of its own.
 pub fn optional_sdp(suite: &mut Suite, sample: &Sample) {
     suite.expect(PASS, &sample.without("Content-Type").body(""));
-    suite.expect("Message-body/sdp.Content-Type", &sample.map_header("Content-Type", |line| line.repeat(2)));
+    let type_row = if sample.table == "A.3.1" { "Message-body/sdp.Content-Type" } else { "Content-Type" };
+    suite.expect(type_row, &sample.map_header("Content-Type", |line| line.repeat(2)));
     suite.expect("Message-body/sdp.content", &sample.body("\n"));
     suite.expect("Message-body", &sample.header("Content-Type", "multipart/mixed;boundary=absent"));
 }

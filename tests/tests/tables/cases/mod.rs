@@ -5,9 +5,14 @@ mod dialog;
 mod disguises;
 mod ecall_info;
 mod emergency_invite;
+mod forwarded;
+mod ims_register;
+mod ims_session;
 mod invite;
 mod near_misses;
 mod ok;
+mod plain_requests;
+mod plain_responses;
 mod rfc;
 pub mod samples;
 
@@ -25,6 +30,9 @@ pub fn all() -> Vec<Case> {
         disguises::add,
         dialog::add,
     ] {
+        add(&mut suite);
+    }
+    for add in [plain_requests::add, plain_responses::add, forwarded::add, ims_register::add, ims_session::add] {
         add(&mut suite);
     }
     suite.0

@@ -2,7 +2,7 @@
 
 use sip_template::Party::{Callee, Caller};
 
-use super::{common, ok, samples};
+use super::{common, ok, plain_requests, samples};
 use crate::suite::{PASS, Suite};
 
 const STATUS: &str = "Status-Line/Status-Code";
@@ -35,6 +35,7 @@ fn in_dialog(suite: &mut Suite) {
     for sample in [&message, &bye, &update, &re_invite, &prack] {
         common::in_dialog(suite, sample);
     }
+    plain_requests::invites_credentials(suite, &ack);
     common::optional_sdp(suite, &message);
     common::identifiers(suite, &ack);
     suite.edits(&ack, &[("CSeq/value", "CSeq: 41", "CSeq: 42")]);
@@ -58,20 +59,20 @@ fn cancel(suite: &mut Suite) {
     let cancel = samples::cancel();
     let busy = samples::ss_ok().edit("200 OK", "486 Busy Here");
     let ack = cancel.against("AckOfFailure").after(&[&invite, &busy], Caller).edit_all("CANCEL", "ACK");
-    let ack = ack.edit("bob@ims.example>", "bob@ims.example>;tag=ss-9");
+    let ack = ack.edit(";keep", "").edit("bob@ims.example>", "bob@ims.example>;tag=ss-9");
     for sample in [&cancel, &ack] {
         common::request(suite, sample);
-        common::via(suite, sample);
         common::length_by_transport(suite, sample, &common::over_tcp(sample).answering(&common::over_tcp(&invite)));
         suite.required(sample, "Route Max-Forwards");
+        suite.expect("Via", &sample.map_header("Via", |line| line.repeat(2)));
         suite.edits(
             sample,
             &[
                 ("Request-Line/Request-URI", " sip:bob", " sip:carol"),
-                ("Via", "K.one", "K.one,SIP/2.0/UDP far.example;branch=z9hG4bK.far"),
-                ("Via/sent-by", ":5064", ":5062"),
-                ("Via/via-branch", "K.one", "K.other"),
-                ("Via/response-port", "K.one", "K.one;rport"),
+                ("Via/via-parm1.sent-protocol", "2.0/udp", "2.0/tcp"),
+                ("Via/via-parm1.sent-by", ":5064", ":5062"),
+                ("Via/via-parm1.params", "K.one", "K.other"),
+                ("Via/via-parm1.params", "K.one", "K.one;rport"),
                 ("Route/route-param", ",<sip:scscf.3gpp.org;lr>", ""),
                 ("From/addr-spec", "alice", "carol"),
                 ("From/tag", "ue-7", "ue-8"),
@@ -85,7 +86,7 @@ fn cancel(suite: &mut Suite) {
     suite.edits(&ack, &[("To/tag", ";tag=ss-9", ""), ("To/tag", "ss-9", "ss-8")]);
     for header in ["Require", "Proxy-Require"] {
         suite.expect(header, &cancel.with_header(&format!("{header}: sec-agree")));
-        suite.expect(PASS, &ack.with_header(&format!("{header}: sec-agree")));
+        suite.expect(header, &ack.with_header(&format!("{header}: sec-agree")));
     }
 }
 
@@ -106,15 +107,21 @@ fn response(suite: &mut Suite) {
     suite.edits(&second, &[("RSeq/value", "RSeq: 6", "RSeq: 7")]);
     suite.expect(STATUS, &with_status("Network Reliable", "200"));
     suite.expect(STATUS, &with_status("Network WithContact", "302"));
-    suite.expect(STATUS, &with_status("Network", "100"));
+    suite.expect(PASS, &with_status("Network", "100").without("RSeq"));
     for conditions in ["Network WithContact", "Ue WithContact", "Ue Unprotected WithContact"] {
         let contact = ("Contact/addr-spec", "sip:psap@192.0.2.1:5070", "tel:+491701234567");
         suite.edits(&with_status(conditions, "200"), &[contact]);
     }
 
+    let options = invite.edit_all("INVITE", "OPTIONS");
+    let capable = with_status("Network WithContact", "200").edit("INVITE", "OPTIONS").answering(&options);
+    suite.expect("Contact", &capable.without("Contact"));
+    suite.expect("Contact", &with_status("Network", "200").without("Contact"));
+    suite.expect("Record-Route", &with_status("Network", "200").without("Record-Route"));
+
     let phrase = ("Status-Line/Reason-Phrase", "its way", "its \u{1} way");
     suite.edits(&with_status("Ue", "486").without("Contact"), &[(STATUS, "486", "480"), phrase]);
-    let trying = with_status("Network Trying", "100");
+    let trying = with_status("Network Trying", "100").without("RSeq");
     suite.edits(&trying, &[(STATUS, "100 On", "180 On"), (PASS, ";tag=ss-9", ""), phrase]);
     let tagged = invite.header("To", "<sip:bob@ims.example>;tag=ss-9");
     suite.edits(&trying.answering(&tagged), &[("To/tag", "ss-9", "ss-8"), ("To/tag", ";tag=ss-9", "")]);

@@ -6,7 +6,7 @@ use std::iter::Peekable;
 pub fn holds(cell: &str, truths: &[String]) -> bool {
     let mut cell = cell.replace("(o)", "");
     // A fact with an argument, such as `request(INVITE)`, becomes one word.
-    for fact in ["request(", "body(", "given("] {
+    for fact in ["request(", "body(", "given(", "has(", "status("] {
         while let Some((before, after)) = cell.split_once(fact) {
             cell = format!("{before}{}:{}", fact.trim_end_matches('('), after.replacen(')', "", 1));
         }
@@ -41,6 +41,11 @@ impl Reader<'_> {
                 let inside = self.any();
                 assert_eq!(self.words.next(), Some(")"));
                 inside
+            }
+            name if name.starts_with("status:") => {
+                let range = &name["status:".len()..];
+                let (least, most) = range.split_once("..=").unwrap_or((range, range));
+                self.truths.iter().filter_map(|it| it.strip_prefix("status=")).any(|it| (least..=most).contains(&it))
             }
             name => self.truths.iter().any(|truth| truth == name),
         }

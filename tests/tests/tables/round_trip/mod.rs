@@ -10,8 +10,8 @@ use sip_template_tests::lab;
 use sip_template_tests::printed::{over_ipv6, printed, wire};
 use sip_templates_3gpp::{Dialog, Ids, Message, Release, TABLES};
 
-/// Its round trip stands in `mission_critical.rs`.
-const TESTED_ELSEWHERE: &str = "McInfo";
+/// McInfo's round trip stands in `mission_critical.rs`. Those that need a registration have theirs in `built.rs`.
+const TESTED_ELSEWHERE: &str = "McInfo ImsRegister ImsChallenge ImsRegistered ImsSubscribe ImsNotify ImsInvite";
 /// The conditions that a derived table's own relations rule out.
 const RULED_OUT: [(&str, &str); 2] = [("EcallInvite", "A5"), ("EcallOk", "A2 A4 A5 A8 A11 A20 A23")];
 const DRAWS_PER_CONDITION: usize = 40;
@@ -28,6 +28,7 @@ struct Call {
     /// The INVITE as a proxy hands it on.
     routed_invite: Vec<u8>,
     bye: Vec<u8>,
+    re_invite: Vec<u8>,
 }
 
 impl Call {
@@ -39,8 +40,9 @@ impl Call {
         for later in [ok.replace("200 OK\n", "183 Wait\nRSeq: 5\n"), ok, printed!("ask_info")] {
             dialog.update(&wire(&later)).unwrap();
         }
+        let re_invite = wire(&printed!("re_invite"));
         let inputs = lab::INPUTS.iter().map(|(name, text)| (*name, family(text))).collect();
-        Self { inputs, dialog, invite: wire(&invite), routed_invite, bye: wire(&printed!("bye")) }
+        Self { inputs, dialog, invite: wire(&invite), routed_invite, bye: wire(&printed!("bye")), re_invite }
     }
 }
 
@@ -71,14 +73,19 @@ impl<'a> Draw<'a> {
 
         let is_callers = ["MoEcallInfo", "Prack", "Ack", "AckOfFailure"].contains(&table.name());
         let sender = if is_callers || random.bool() { Party::Caller } else { Party::Callee };
-        let may_be_bye = ["Ok200", "Response"].contains(&table.name()) && !draw.has("A19") && !draw.has("A20");
-        let request = [&call.invite, &call.routed_invite, &call.bye][random.usize(..2 + usize::from(may_be_bye))];
+        let is_about_an_invite = ["A19", "A20", "Reliable"].iter().any(|condition| draw.has(condition));
+        let may_be_bye = ["Ok200", "Response"].contains(&table.name()) && !is_about_an_invite;
+        let requests = [&call.invite, &call.routed_invite, &call.bye, &call.re_invite];
+        let request =
+            requests[random.usize(..2 + usize::from(may_be_bye) * (1 + usize::from(table.name() == "Response")))];
+        draw.truths.extend((*request == call.re_invite).then(|| "given:request.To.tag".into()));
         draw.case = draw.case.dialog(call.dialog.side(sender)).request(request);
         draw.truths.push("given:dialog.local_tag".into());
         draw.truths.extend(request.starts_with(b"INVITE").then(|| "request:INVITE".into()));
 
         let status = [("Trying", "100"), ("Reliable", "183"), ("WithContact", "200")];
         let status = status.into_iter().find(|(condition, _)| draw.has(condition)).map_or("486", |(_, status)| status);
+        draw.truths.extend([format!("status={status}"), "given:dialog".into(), "given:transport".into()]);
         let needs_sdp = ["MoInvite", "EcallInvite", "EcallOk"].contains(&table.name());
         let has_other_part = draw.has("A8") || release >= Release::REL_14 && (draw.has("A20") || draw.has("A21"));
         let may_omit_sdp = !needs_sdp || table.name() == "MoInvite" && has_other_part;
@@ -117,6 +124,12 @@ impl<'a> Draw<'a> {
         let applies = move |row: &Row| holds(row) && headers.iter().any(|header| header.header() == row.header());
         table.rows().enumerate().filter(move |(_, row)| applies(row)).map(|(number, _)| number)
     }
+}
+
+fn is_plain(table: &'static Table, row: &Row) -> bool {
+    let has_it =
+        |base: &&'static Table| base.rows().any(|it| it.source() == row.source() && it.condition() == row.condition());
+    !table.source().starts_with("TS ") && sip_template::plain::TABLES.iter().any(has_it)
 }
 
 fn legal_selection<'a>(table: &'static Table, random: &mut Rng) -> Case<'a> {
@@ -165,7 +178,7 @@ fn what_a_table_builds_passes_it() {
     let calls = [Call::new(str::to_string), Call::new(over_ipv6)];
     let msd = lab::msd().encode().unwrap();
     let mut faults = Vec::new();
-    for table in TABLES.iter().filter(|table| table.name() != TESTED_ELSEWHERE) {
+    for table in TABLES.iter().filter(|table| !TESTED_ELSEWHERE.split(' ').any(|name| name == table.name())) {
         let mut settings = Vec::new();
         for release in (table.since().number()..=Release::NEWEST.number()).filter_map(Release::new) {
             settings.extend(calls.iter().flat_map(|call| ["udp", "tcp"].map(|transport| (release, transport, call))));
@@ -187,7 +200,9 @@ fn what_a_table_builds_passes_it() {
         let mut missed: Vec<_> = table.conditions().map(|(id, _)| id.to_string()).collect();
         let ruled_out = RULED_OUT.iter().find(|(name, _)| *name == table.name()).map_or("", |(_, ids)| ids);
         missed.retain(|id| !truths.contains(id) && !ruled_out.split(' ').any(|it| it == id));
-        missed.extend(table.rows().enumerate().filter(|(at, _)| !rows.contains(at)).map(|(_, row)| format!("{row:?}")));
+        // The cases of the plain templates reach the rows that are inherited from them.
+        let is_missed = |(at, row): &(usize, Row)| !rows.contains(at) && !is_plain(table, row);
+        missed.extend(table.rows().enumerate().filter(is_missed).map(|(_, row)| format!("{row:?}")));
         println!("{table:?}: {draws} messages, {read_by_peer} of them read by rsipstack");
         faults.extend(first_fault.map(|fault| format!("{table:?} under {fault}")));
         faults.extend((!missed.is_empty()).then(|| format!("{table:?} never reached {missed:?}")));

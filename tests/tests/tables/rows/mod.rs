@@ -5,9 +5,9 @@ mod infallible;
 
 use std::collections::BTreeSet;
 
-use crate::cases;
 use crate::suite::assert_none;
-use sip_template::{Row, Table};
+use crate::{cases, sample};
+use sip_template::{Row, Table, plain};
 use sip_templates_3gpp::TABLES;
 
 /// Its cases need signatures, and stand in `mission_critical.rs`.
@@ -21,6 +21,14 @@ fn key(table: &'static Table, row: Row) -> (&'static str, String) {
         0 => (row.source(), name),
         earlier => (row.source(), format!("{name} #{}", earlier + 1)),
     }
+}
+
+/// A header's own row that is not the first about that header. It is there to carry the rows under it, or a row of
+/// another condition, and a missing or malformed header is reported only once.
+fn repeats_a_header(table: &'static Table, row: Row) -> bool {
+    let is_namesake = |other: &Row| other.parameter().is_none() && other.header() == row.header() && other.is_checked();
+    let first = table.rows().find(is_namesake).filter(|_| row.parameter().is_none());
+    first.is_some_and(|first| first != row && (row.condition().is_none() || row.source() != first.source()))
 }
 
 #[test]
@@ -37,19 +45,23 @@ fn each_message_is_reported_for_just_its_rows() {
 fn each_checked_row_has_a_case() {
     let (mut passed, mut broken) = (BTreeSet::new(), BTreeSet::new());
     for case in cases::all() {
-        let table = sip_templates_3gpp::table(case.sample.table).unwrap();
+        let table = sample::table(case.sample.table);
         let Ok(rows) = case.sample.check(&case.expected) else { continue };
         match case.expected.split_whitespace().next() {
-            None => passed.extend([table.name()]),
+            None => passed.extend([(table.name(), table.source())]),
             Some(first) => broken.extend(rows.iter().filter(|it| it.to_string() == first).map(|it| key(table, *it))),
         }
     }
 
     let mut faults = Vec::new();
     let mut all = BTreeSet::new();
-    for table in TABLES.iter().filter(|table| table.name() != TESTED_ELSEWHERE) {
-        faults.extend((!passed.contains(table.name())).then(|| format!("{table:?} has no passing message")));
-        all.extend(table.rows().filter(Row::is_checked).map(|row| key(table, row)));
+    for table in TABLES.iter().chain(plain::TABLES).filter(|table| table.name() != TESTED_ELSEWHERE) {
+        faults.extend(
+            (!passed.contains(&(table.name(), table.source()))).then(|| format!("{table:?} has no passing message")),
+        );
+        all.extend(
+            table.rows().filter(|row| row.is_checked() && !repeats_a_header(table, *row)).map(|row| key(table, row)),
+        );
     }
     let mut unbroken: BTreeSet<_> = all.difference(&broken).map(|(source, row)| (*source, row.as_str())).collect();
     for (source, row) in infallible::rows() {

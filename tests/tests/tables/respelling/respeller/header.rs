@@ -95,6 +95,9 @@ impl Respeller {
             "Via" => self.hop(pieces[0]),
             "Call-Info" | "Geolocation" => format!("<{}>", self.uri(&pieces[0][1..pieces[0].len() - 1])),
             "Content-ID" => self.ids.iter().fold(value.into(), |id: String, (old, new)| id.replace(old, new)),
+            // A star is no address, and a route without its brackets is a fault that must stay one.
+            "Contact" if pieces[0] == "*" => "*".into(),
+            "Route" | "Record-Route" if !pieces[0].contains('<') => pieces[0].into(),
             _ if is_among(ADDRESSES, name) => self.address(pieces[0]),
             _ if is_among(NUMBERS, name) => self.numbers(pieces[0]),
             _ if is_among(TOKENS, name) => self.slashed(pieces[0]),
