@@ -2,6 +2,7 @@
 
 mod completeness;
 mod conflicts;
+mod entries;
 mod precedence;
 mod sdp;
 #[cfg(test)]

@@ -77,7 +77,7 @@ impl<'m> Checker<'_, 'm> {
         let context = &FieldContext { header: Some(header), ..FieldContext::bare(Form::Content, first_line) };
 
         // Rows about members are settled as the values go by, so that a list is read only once.
-        let mut unsettled = self.active.has_any(rows.members).then(|| *self.active);
+        let mut unsettled = self.active.has_any(rows.members).then_some(*self.active);
         let mut rules = HeaderRules::new(self.message, rows.header);
         let mut visit = |value: &ParsedValue<'m>| {
             // A report names the row's header already.
