@@ -131,6 +131,12 @@ fn a_preferred_identity_is_one_sip_uri_and_one_tel_uri_at_most() {
     ] {
         reports("From/addr-spec", &call(wrong));
     }
+    let second =
+        |sample: Sample, header: &str, uri: &str| sample.map_header(header, |line| format!("{line}{header}: {uri}\n"));
+    let emergency = second(samples::ecall(), "P-Preferred-Identity", "<sip:+491701234567@ims.example>");
+    reports("P-Preferred-Identity", &emergency);
+    reports("P-Asserted-Identity", &second(samples::ecall_ok(), "P-Asserted-Identity", "<tel:999;lr>"));
+    reports(PASS, &second(samples::ecall_ok(), "P-Asserted-Identity", "<sip:psap@ims.example>"));
 }
 
 #[test]

@@ -16,7 +16,7 @@ use sip_template::{BuildError, ValueType};
 /// It writes one `Signature`, over the given part. It accepts a `signatures` document in any spelling, if:
 ///
 /// - that very part and every other XML part of the message have one `Signature` each, directly below the root;
-/// - so has every part whose Content-Type cannot be read, and every Content-ID can be read;
+/// - every part's Content-Type and Content-ID can be read;
 /// - their ids are `signature1`, `signature2` and so on, in any order;
 /// - each has one `Reference`, with a cid URL that leads to just one part and the SHA-256 of that part's bytes;
 /// - each `SignatureValue` is the HMAC-SHA-256 of `SignedInfo` in Canonical XML 1.0, and each `KeyName` is `key_name`.

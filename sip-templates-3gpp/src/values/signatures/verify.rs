@@ -93,26 +93,18 @@ fn check_value(found: &Found<'_>, signature: &mut Signature<'_, '_>, mut signer:
     Err(found.wrong(signature.value.at, format_args!("a <SignatureValue> that the key does not give for <SignedInfo>")))
 }
 
-/// The part that the other rows checked must be signed whatever its type says, and so must every other part that is
-/// XML or may be.
+/// The part that the other rows checked must be signed whatever its type says, and so must all other XML.
 fn check_coverage<'a>(found: &Found<'_>, parts: impl Iterator<Item = Part<'a>>, signed: BitSet) -> Result<(), Fault> {
     let checked = found.part(PART);
     let needs_signature = |part: &Part<'_>| {
         checked.is_some_and(|checked| ptr::eq(checked.content(), part.content()))
             || part.is_xml() && !ptr::eq(part.content(), found.bytes())
     };
-    for (_, part) in parts.enumerate().filter(|(number, _)| !signed.contains(*number)) {
-        if let Some(media_type) = part_headers::unreadable_media_type(&part) {
-            let why = format_args!("no <Signature> for this part, whose Content-Type is malformed or stands twice");
-            return Err(found.wrong(media_type.as_bytes(), why));
-        }
-        if needs_signature(&part) {
-            let at = part.content_id().or(part.media_type()).map_or(part.content(), str::as_bytes);
-            let media_type = part.media_type().unwrap_or("unknown");
-            return Err(found.wrong(at, format_args!("no <Signature> for this part of type {media_type}")));
-        }
-    }
-    Ok(())
+    let mut unsigned = parts.enumerate().filter(|(number, _)| !signed.contains(*number)).map(|(_, part)| part);
+    let Some(part) = unsigned.find(needs_signature) else { return Ok(()) };
+    let at = part.content_id().or(part.media_type()).map_or(part.content(), str::as_bytes);
+    let media_type = part.media_type().unwrap_or("unknown");
+    Err(found.wrong(at, format_args!("no <Signature> for this part of type {media_type}")))
 }
 
 /// The ids of the signatures that have been read.

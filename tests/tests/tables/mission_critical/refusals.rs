@@ -209,17 +209,22 @@ fn every_xml_part_is_signed_once() {
 
 #[test]
 fn a_part_whose_type_cannot_be_read_may_be_xml() {
-    for media_type in ["application/x+xml;", "xml", "", "application/x+xml, text/plain"] {
+    let doubled = "text/plain\r\nContent-Type: application/x+xml";
+    for media_type in ["application/x+xml;", "xml", "", "application/x+xml, text/plain", doubled] {
         let message = beside(part(media_type, "x@y", LIST), &[MCPTT.signed.signature(1)]).wire();
-        let words = complaint(&MCPTT.case().report(&message));
-        assert_eq!(words, "no <Signature> for this part, whose Content-Type is malformed or stands twice");
+        let case = MCPTT.case();
+        let report = case.report(&message);
+        assert!(rows_with(&report, Verdict::Fail).contains(&SIGNATURES_ROW.into()), "{media_type}: {report}");
     }
 }
 
 #[test]
 fn a_content_id_that_cannot_be_read_may_be_the_signed_parts() {
-    let message = beside(part("text/plain", &format!("{INFO_ID}> <"), "hi"), &[MCPTT.signed.signature(1)]).wire();
-    assert_eq!(complaint(&MCPTT.case().report(&message)), "a part whose Content-ID is malformed or stands twice");
+    let with_id = |id: String| beside(part("text/plain", &id, "hi"), &[MCPTT.signed.signature(1)]).wire();
+    let malformed = with_id(format!("{INFO_ID}> <"));
+    assert_eq!(complaint(&MCPTT.case().report(&malformed)), "a part whose Content-ID cannot be read");
+    let doubled = with_id(format!("x@y>\r\nContent-ID: <{INFO_ID}"));
+    assert_eq!(MCPTT.case().report(&doubled).verdict(), Verdict::Fail);
 }
 
 #[test]
