@@ -1,5 +1,6 @@
 //! The prover against brute force.
 
+mod edges;
 mod generate;
 mod oracle;
 mod rules;

@@ -8,7 +8,7 @@ use crate::model::{Model, Origin, RowId};
 use crate::parse::{self, Declaration};
 use crate::prove::Proofs;
 
-const REQUEST: &str = r#"template Request {
+pub(super) const REQUEST: &str = r#"template Request {
     conditions { A1, A2, A3, A4, A3 implies A1, at_most_one(A2, A4) }
     inputs { transport: Transport }
     | Request-Line    | |               | | |
@@ -54,14 +54,14 @@ const SDP: &str = r#"Message-body | |
     ...line | | "c=IN IP4 a""#;
 
 /// A template with these rows, each a line of name, condition and value.
-fn template(head: &str, rows: &str) -> String {
+pub(super) fn template(head: &str, rows: &str) -> String {
     let rows: String = rows.lines().map(|row| format!("| {row} | | |\n")).collect();
     format!("template {head}\n{rows}}}")
 }
 
 /// The last template gets one error for each of `expected`, which holds these words.
 #[track_caller]
-fn chain_gets(templates: &[&str], expected: &[&str]) {
+pub(super) fn chain_gets(templates: &[&str], expected: &[&str]) {
     let errors = Errors::default();
     let declare = |text: &&str| parse::declaration(text.parse().unwrap(), &errors).unwrap();
     let levels: Vec<Declaration> = templates.iter().map(declare).collect();
@@ -74,7 +74,7 @@ fn chain_gets(templates: &[&str], expected: &[&str]) {
 
 /// For rows that are added to a whole request.
 #[track_caller]
-fn gets(rows: &str, expected: &[&str]) {
+pub(super) fn gets(rows: &str, expected: &[&str]) {
     chain_gets(&[REQUEST, &template("Derived modifies Request {", rows)], expected);
 }
 
@@ -84,7 +84,7 @@ fn alone_gets(rows: &str, expected: &[&str]) {
 }
 
 #[track_caller]
-fn check_only_gets(rows: &str, expected: &[&str]) {
+pub(super) fn check_only_gets(rows: &str, expected: &[&str]) {
     chain_gets(&[&template("Alone { check_only, conditions { A1, A2 }", rows)], expected);
 }
 
@@ -269,7 +269,7 @@ fn each_row_of_a_tie_is_named_once() {
 }
 
 /// Hands over what is known about the last of these templates, which must be sound.
-fn proved(templates: &[&str], look: impl FnOnce(&Model<'_>, &Proofs)) {
+pub(super) fn proved(templates: &[&str], look: impl FnOnce(&Model<'_>, &Proofs)) {
     let errors = Errors::default();
     let declare = |text: &&str| parse::declaration(text.parse().unwrap(), &errors).unwrap();
     let levels: Vec<Declaration> = templates.iter().map(declare).collect();
@@ -278,7 +278,7 @@ fn proved(templates: &[&str], look: impl FnOnce(&Model<'_>, &Proofs)) {
     look(&model, &proofs);
 }
 
-fn rows_of(model: &Model<'_>, header: &str, are_fields: bool) -> Vec<RowId> {
+pub(super) fn rows_of(model: &Model<'_>, header: &str, are_fields: bool) -> Vec<RowId> {
     model.rows_where(&|row| model.nodes[row.node].name == header && row.field().is_some() == are_fields)
 }
 
