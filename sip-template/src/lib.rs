@@ -50,7 +50,7 @@
 //! | `bytes` | `build_buf` and `Message::split_from` |
 //! | `rsip` | `build_rsip`, `check_rsip` and `RsipMessage` |
 //! | `agent` | `agent`, a user agent for tests, with sockets, timers and state |
-//! | `trace` | `trace`, which reads the messages of a capture or a log |
+//! | `trace` | `trace`, which reads the messages of a capture or a log, and `ladder`, which draws them |
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 // A report cannot be boxed where nothing is allocated.

@@ -27,13 +27,18 @@
 //!                                         ^^^^"));
 //! ```
 //!
-//! [`sip_template`](mod@sip_template) is re-exported, with its features `alloc`, `std`, `bytes` and `rsip`. Its
+//! [`sip_template`](mod@sip_template) is re-exported, with its features. `trace` also adds `judge`. Its
 //! [guide](https://docs.rs/sip-template/latest/sip_template/manual/guide/) goes through the tasks.
 #![no_std]
+
+#[cfg(feature = "trace")]
+extern crate std;
 
 pub mod aka;
 pub mod ecall;
 pub mod ims;
+#[cfg(feature = "trace")]
+pub mod judge;
 pub mod msd;
 pub mod rfc;
 mod setup;

@@ -1,6 +1,6 @@
 //! The inputs that all tables share.
 
-mod settled;
+pub(crate) mod settled;
 
 use sip_template::sip_template;
 

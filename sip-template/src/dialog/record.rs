@@ -1,13 +1,14 @@
 //! What each message changes in a dialog.
 
-use sip_template_syntax::header::Header;
+use sip_template_syntax::element::{self, Element};
+use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::{chars, limits};
 
 use super::error::Cause;
 use super::routing::without_headers;
 use super::state::{Fork, ForkId, Key, Opener, PartyText, Texts};
 use super::{Dialog, Party, tag};
-use crate::{HeaderValue, Message};
+use crate::{HeaderValue, Message, ParseError, ParseErrorKind, SyntaxErrorKind};
 
 /// The order in which a party walks the Record-Route of a message.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +22,14 @@ enum Walk {
 /// RFC 3261 12.2, RFC 3311 5.1 and RFC 6665 3.1 and 3.2. A REFER acts as a SUBSCRIBE (RFC 3515 2.4.4).
 fn refreshes_target(method: &str) -> bool {
     matches!(method, "INVITE" | "UPDATE" | "SUBSCRIBE" | "NOTIFY" | "REFER")
+}
+
+/// Real proxies repeat a Contact's feature tags. A check fails that, but the address still leads to the peer.
+fn address_alone<'m>(message: &Message<'m>, error: ParseError) -> Result<Element<'m>, ParseError> {
+    let is_repeat = error.kind() == ParseErrorKind::Syntax(SyntaxErrorKind::RepeatedParameter);
+    let line = message.header("Contact").filter(|_| is_repeat).ok_or(error)?.as_bytes();
+    let end = memchr::memchr(b'>', line).ok_or(error)?;
+    element::parse(Grammar::Contact, &line[..=end]).map_err(|_| error)
 }
 
 impl Dialog {
@@ -241,7 +250,8 @@ impl Dialog {
     }
 
     fn record_target(&mut self, fork: ForkId, party: Party, message: &Message<'_>) -> Result<(), Cause> {
-        let Some(contact) = message.optional(Header::Contact)? else { return Ok(()) };
+        let contact = message.optional(Header::Contact).or_else(|error| address_alone(message, error).map(Some));
+        let Some(contact) = contact? else { return Ok(()) };
         let target = without_headers(&contact.uri.ok_or(Cause::StarContact)?);
         Ok(self.texts.set(Key::Party(fork, party, PartyText::Target), target)?)
     }

@@ -10,11 +10,13 @@ use super::page::class;
 
 pub(super) fn write(out: &mut impl Write, arrow: &Arrow) -> io::Result<()> {
     let (message, lines) = (&arrow.message, lines(&arrow.message));
-    // A finding without bytes is about something that is missing, so it stands at the end of the headers.
+    // A finding without bytes stands beside the header that it names, or else at the end of the headers.
     let end_of_headers = lines.iter().skip(1).position(Range::is_empty).map_or(lines.len() - 1, |before| before + 1);
     let line_of = |mark: &Mark| match &mark.range {
         Some(range) => lines.partition_point(|line| line.start <= range.start) - 1,
-        None => end_of_headers,
+        None => {
+            lines[..end_of_headers].iter().position(|it| is_about(mark, &message[it.clone()])).unwrap_or(end_of_headers)
+        }
     };
     write!(out, r#"<table class="message">"#)?;
     for (index, line) in lines.iter().enumerate() {
@@ -27,6 +29,15 @@ pub(super) fn write(out: &mut impl Write, arrow: &Arrow) -> io::Result<()> {
         writeln!(out, "</td></tr>")?;
     }
     write!(out, "</table>")
+}
+
+/// A finding starts with its verdict and its row: `UNCHECKED Via/sent-by`.
+fn is_about(mark: &Mark, line: &[u8]) -> bool {
+    let name = line.split(|&byte| byte == b':').next().unwrap_or_default().trim_ascii_end();
+    mark.text
+        .split([' ', '/', '\n'])
+        .nth(1)
+        .is_some_and(|header| !name.is_empty() && name.eq_ignore_ascii_case(header.as_bytes()))
 }
 
 /// The lines without their ends. There is at least one, and the first starts at 0.

@@ -122,12 +122,17 @@ impl Record {
         self.context.request.as_deref()
     }
 
+    /// The status of the final response that an ACK acknowledges.
+    pub fn acknowledged_status(&self) -> Option<u16> {
+        self.context.acknowledged
+    }
+
     /// The dialog as the sender saw it before this message, for a template's `.dialog(…)`.
     ///
     /// There is none for the request that starts it, for a 100, for the answer to a CANCEL, for a retransmission, and
     /// for what a proxy sends. Nor is there one if the trace lacks its start, or may have lost a message of it.
     ///
-    /// A request that a proxy delivers without an [`original`](Self::original) has its receiver's dialog instead, seen
+    /// A message that a proxy delivers without an [`original`](Self::original) has its receiver's dialog instead, seen
     /// from the other end.
     pub fn dialog(&self) -> Option<Side<'_>> {
         self.context.dialog.as_ref().map(|(dialog, party)| dialog.side(*party))

@@ -93,7 +93,7 @@ pub(super) fn begins_message(bytes: &[u8]) -> bool {
     let is_text = |text: &[u8]| !text.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace());
     has_known_beginning(line) && line.contains(&b' ')
         || find(line).is_some_and(|start| start.start == 0)
-        || is_text(line) && head::has_sip_headers(bytes)
+        || (is_text(line) || METHODS.iter().any(|it| line.starts_with(it.as_bytes()))) && head::has_sip_headers(bytes)
 }
 
 fn count(bytes: &[u8], is_wanted: impl Fn(&u8) -> bool) -> usize {

@@ -138,7 +138,7 @@ fn port(uri: Uri<'_>) -> u16 {
 }
 
 /// The digits in `<urn:gsma:imei:35209900-176148-0>` (RFC 7254).
-fn imei(instance: &str) -> Option<&str> {
+pub(crate) fn imei(instance: &str) -> Option<&str> {
     const PREFIX: &str = "<urn:gsma:imei:";
     let digits = instance.split_at_checked(PREFIX.len()).filter(|(prefix, _)| prefix.eq_ignore_ascii_case(PREFIX))?.1;
     let digits = digits.split([';', '>']).next()?;

@@ -1,12 +1,28 @@
 //! What the targets for captures and logs share.
 
+use sip_templates_3gpp::judge::Judge;
+use sip_templates_3gpp::sip_template::ladder::{Arrow, Ladder};
 use sip_templates_3gpp::sip_template::trace::{Event, Trace};
 
 /// It stands between the packets that [`pcap`] frames.
 pub const SEPARATOR: u8 = 0xF7;
 
-/// Reads a file to its end, which must come soon, and after any error.
+/// Reads a file, judges it and draws it.
 pub fn read(file: &[u8]) {
+    read_to_end(file);
+    let (judge, mut ladder) = (Judge::new(), Ladder::new(""));
+    for judgement in Trace::from_reader(file).into_iter().flat_map(|trace| judge.judge(trace)).flatten().take(8) {
+        let Some(record) = judgement.record() else { continue };
+        let arrow = Arrow::new("a", if judgement.is_from_ue() { "a" } else { "b" }, record.as_bytes());
+        let issues = judgement.issues().into_iter();
+        ladder.push(issues.fold(arrow, |arrow, issue| arrow.finding(issue.verdict(), issue.to_string(), issue.bytes())));
+    }
+    assert!(!format!("{ladder:#}").contains(|c: char| c.is_control() && !"\n\t".contains(c)));
+    ladder.write_html(std::io::sink()).unwrap();
+}
+
+/// The end must come soon, and after any error.
+fn read_to_end(file: &[u8]) {
     let Ok(mut trace) = Trace::from_reader(file) else { return };
     // Deflate makes at most 1032 bytes of one.
     let most = if file.starts_with(b"\x1F\x8B") { 1032 * file.len() } else { file.len() };

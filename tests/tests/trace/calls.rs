@@ -184,6 +184,17 @@ fn a_re_invite_that_has_lost_its_tag_stays_in_its_dialog() {
 }
 
 #[test]
+fn a_dialog_outlives_a_repeated_feature_tag_but_not_a_message_that_it_cannot_read() {
+    let target = |index: usize, old, new| {
+        let mut call = proxied_call();
+        call[index].2 = call[index].2.replace(old, new);
+        records(capture(&call))[7].dialog().and_then(|dialog| Some(dialog.remote_target()?.to_string()))
+    };
+    assert_eq!(target(4, "<sip:bob>", "<sip:bob>;video;video").as_deref(), Some("sip:bob"));
+    assert_eq!([target(4, "<sip:bob>", "<sip:bob"), target(5, "Route:", "Route")], [None, None]);
+}
+
+#[test]
 fn only_an_open_call_is_reported_when_it_is_evicted() {
     let evictions = |answer: &str| {
         let call = |number: u32| [INVITE, answer].map(|message| datagram(message.replace("c1", &number.to_string())));

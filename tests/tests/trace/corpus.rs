@@ -110,6 +110,7 @@ fn each_response_of_the_phones_has_its_request_and_their_requests_follow_their_d
             }
         }
     }
-    // The UPDATE goes to the Contact of the answer to a PRACK, which refreshes no target.
-    assert_eq!(in_dialog, [(54, true), (83, false), (361, true), (148, true)]);
+    // The UPDATE goes to the Contact of the answer to a PRACK, which refreshes no target. The answer to the UPDATE has
+    // a Contact that cannot be read, so the ACK has no dialog.
+    assert_eq!(in_dialog, [(54, true), (83, false), (148, true)]);
 }

@@ -105,6 +105,14 @@ fn every_form_gives_every_message_back() {
 }
 
 #[test]
+fn the_doubled_quotes_of_a_csv_file_are_not_the_senders() {
+    let csv = |message: &str| format!("1,\"{}\"\n", message.replace('"', "\"\""));
+    assert_eq!(outline(csv(INVITE)), [whole(INVITE)]);
+    let xml = with_body("NOTIFY", "application/pidf+xml", "<a b=\"c\"/>");
+    assert_eq!(outline(csv(&xml))[0].1, Some(sip_template::trace::LossKind::AlteredText));
+}
+
+#[test]
 fn a_saved_message_is_read_as_the_loader_reads_it() {
     let indented = format!("\n  {}", INVITE.replace("\r\n", "\n  "));
     for text in [lf(INVITE), INVITE.trim_end().to_owned(), indented, lf(&INVITE.replace(": 90", ": 500"))] {
@@ -129,6 +137,7 @@ fn a_banner_gives_addresses_transport_and_time() {
         ("2026-01-01T11:00:00.25+01:00 192.0.2.1:5066 <- 192.0.2.10:5064", alice, bob, None, new_year),
         ("1767261600.25 to TLS [2001:db8::1]:5061", None, Some("[2001:db8::1]:5061"), None, new_year),
         ("src_ip=192.0.2.10 src_port=5064 dstIp=192.0.2.1 dstPort=5066 proto=udp", alice, bob, udp, None),
+        ("Incoming UDP message from 192.0.2.10 on port 5064 index 7", alice, None, udp, None),
         ("listening on TCP, call from sip:a@192.0.2.7:5060", None, None, None, None),
     ];
     for (banner, source, destination, transport, time) in banners {

@@ -35,6 +35,8 @@ struct Transaction {
     request: Kept,
     responses: Vec<Kept>,
     is_completed: bool,
+    /// The best final status so far.
+    status: Option<u16>,
     /// The views of the user agents that sent and that answered the request on this hop.
     client: Option<ViewId>,
     server: Option<ViewId>,
@@ -94,6 +96,7 @@ impl Call {
         let challenge = self.challenge.as_ref().filter(|it| new.hops == 1 && it.summary.from_tag == new.from_tag);
         let challenge = challenge.map(|kept| Arc::clone(&kept.record));
         let mut context = Context { request, original, challenge, is_forwarded: new.hops > 1, ..Context::default() };
+        context.acknowledged = invite.filter(|_| new.method == Method::Ack).and_then(|it| self.transactions[it].status);
         if record.is_retransmission() {
             return context;
         }
@@ -116,7 +119,14 @@ impl Call {
             self.has_evicted |= !self.transactions.remove(oldest).is_completed;
         }
         let (request, is_completed) = (Kept::new(record, new), new.method == Method::Ack);
-        self.transactions.push(Transaction { request, responses: Vec::new(), is_completed, client, server: None });
+        self.transactions.push(Transaction {
+            request,
+            responses: Vec::new(),
+            is_completed,
+            status: None,
+            client,
+            server: None,
+        });
         context
     }
 
@@ -175,9 +185,12 @@ impl Call {
             return Some(context);
         }
         let server = (!is_from_proxy && is_end_to_end).then(|| self.server_of(index, &new)).flatten();
-        context.dialog = self.views.get(server);
+        let is_from_beyond = is_forwarded && context.original.is_none();
+        context.dialog =
+            if is_from_beyond { self.views.mirror(self.transactions[index].client) } else { self.views.get(server) };
         let transaction = &mut self.transactions[index];
         transaction.is_completed |= new.status >= Some(200);
+        transaction.status = transaction.status.into_iter().chain(new.status.filter(|&it| it >= 200)).min();
         let has_ended = ends_dialog(&transaction.request, &new);
         for view in [server, transaction.client] {
             self.views.update(view, message);

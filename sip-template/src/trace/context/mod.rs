@@ -29,6 +29,7 @@ pub(super) struct Context {
     pub request: Option<Arc<Record>>,
     pub original: Option<Arc<Record>>,
     pub challenge: Option<Arc<Record>>,
+    pub acknowledged: Option<u16>,
     pub is_forwarded: bool,
     pub registered: Option<Registered>,
     pub dialog: Option<(Arc<Dialog>, Party)>,
@@ -60,8 +61,8 @@ impl Calls {
         let message = record.message().ok().filter(|_| !is_head_doubtful);
         let Some((message, summary)) = message.and_then(|it| Summary::of(&it, record).map(|summary| (it, summary)))
         else {
-            if let Some(loss) = record.loss() {
-                self.forget(record, &loss);
+            if !record.is_retransmission() {
+                self.forget(record);
             }
             return Vec::new();
         };
@@ -96,8 +97,10 @@ impl Calls {
     }
 
     /// A dialog that has missed a message would blame the next one for its CSeq or its target.
-    fn forget(&mut self, damaged: &Record, loss: &Loss) {
-        let Some(call_id) = head::value(damaged.as_bytes(), head::CALL_ID) else { return self.miss(loss) };
+    fn forget(&mut self, unreadable: &Record) {
+        let Some(call_id) = head::value(unreadable.as_bytes(), head::CALL_ID) else {
+            return unreadable.loss().iter().for_each(|loss| self.miss(loss));
+        };
         self.clients.forget(call_id);
         if let Some((call_id, mut call)) = self.take(call_id) {
             call.forget_dialogs(|_| true);

@@ -103,7 +103,11 @@ impl Views {
         let receiver = self.of(request.destination, Some(request.to_tag?), request.from_tag);
         let view = self.views.iter().find(|view| Some(view.id) == receiver)?;
         // On one host, the best match may be the sender's own view.
-        (!view.is_tag_of(view.party, request.from_tag)).then(|| (Arc::clone(&view.dialog), peer(view.party)))
+        (!view.is_tag_of(view.party, request.from_tag)).then(|| self.mirror(receiver))?
+    }
+
+    pub fn mirror(&self, id: Option<ViewId>) -> Option<(Arc<Dialog>, Party)> {
+        self.get(id).map(|(dialog, party)| (dialog, peer(party)))
     }
 
     fn of(&self, host: Option<IpAddr>, own: Option<Token>, other: Option<Token>) -> Option<ViewId> {
@@ -122,16 +126,17 @@ impl Views {
         self.views.iter().find(|view| Some(view.id) == id).map(|view| (Arc::clone(&view.dialog), view.party))
     }
 
-    /// A message that the dialog refuses leaves it as it was, as it would leave a user agent.
+    /// A dialog that refuses a request, or cannot read a response, no longer knows what its user agent knows. It is
+    /// dropped, since it would blame the next message.
     pub fn update(&mut self, id: Option<ViewId>, message: &Message<'_>) {
         let Some(index) = self.views.iter().position(|view| Some(view.id) == id) else { return };
         let is_to_invite = || message.cseq().is_ok_and(|cseq| cseq.method == "INVITE");
         self.views[index].is_confirmed |= matches!(message.status(), Some(200..300)) && is_to_invite();
-        let updated = Arc::make_mut(&mut self.views[index].dialog).update(message);
-        if updated.is_err_and(|error| matches!(error.kind(), DialogErrorKind::TooLarge | DialogErrorKind::TooManyForks))
-        {
+        let Err(error) = Arc::make_mut(&mut self.views[index].dialog).update(message) else { return };
+        let is_stray = matches!(error.kind(), DialogErrorKind::OtherDialog | DialogErrorKind::MissingTag);
+        if message.method().is_some() || !is_stray {
             self.views.remove(index);
-            self.has_evicted = true;
+            self.has_evicted |= matches!(error.kind(), DialogErrorKind::TooLarge | DialogErrorKind::TooManyForks);
         }
     }
 

@@ -88,7 +88,9 @@ impl Banner {
             } else if is_any(next, &["bytes"]) || is_any(previous, &["length", "len", "size", "bytes"]) {
                 self.length = decimal(word).or(self.length);
             }
-            let near = direction.filter(|&(_, at)| index - at <= 3).map(|(is_source, _)| is_source);
+            let near = direction
+                .filter(|&(_, at)| index - at <= 3 + usize::from(previous == b"port"))
+                .map(|(is_source, _)| is_source);
             let beside_arrow = match (previous, next) {
                 (b">", _) | (_, b"<") => Some(false),
                 (b"<", _) | (_, b">") => Some(true),

@@ -102,10 +102,28 @@ pub(super) fn read(lines: &mut Lines<'_>, setting: &Setting<'_>) -> Option<Resto
     let keeps_cr = start_line.end == End::CrLf;
     let evidence = length::Evidence { banner: setting.banner, decoration, is_exact, keeps_cr, is_unfolded, has_opener };
     let mut restored = length::join(head, &body, &evidence);
+    if opener == Some(b'"') && !is_unfolded {
+        undouble_quotes(&mut restored);
+    }
     if head::contains(&restored.bytes, "\u{FFFD}") {
         restored.loss.get_or_insert(LossKind::AlteredText);
     }
     Some(restored)
+}
+
+/// A quoted field of a CSV file has each quote twice.
+fn undouble_quotes(restored: &mut Restored) {
+    let bytes = &restored.bytes;
+    let (head, body) = bytes.split_at(head::end(bytes).unwrap_or(bytes.len()));
+    // The body's end and its line ends were chosen by a length that doubled quotes do not fit.
+    if head::contains(body, "\"\"") && head::content_length(head) != Some(body.len()) {
+        restored.loss.get_or_insert(LossKind::AlteredText);
+    }
+    let runs = || head.chunk_by(|a, b| (*a == b'"') == (*b == b'"'));
+    if runs().all(|run| run[0] != b'"' || run.len() % 2 == 0) {
+        let head = runs().flat_map(|run| if run[0] == b'"' { &run[run.len() / 2..] } else { run });
+        restored.bytes = head.chain(body).copied().collect();
+    }
 }
 
 /// A file that holds one message and nothing else is read as `saved::load` reads it.
