@@ -20,15 +20,18 @@ impl<const TEXTS: usize, const BYTES: usize> Store<TEXTS, BYTES> {
         Self { bytes: [0; BYTES], ends: [0; TEXTS] }
     };
 
+    #[inline]
     fn range(&self, key: usize) -> Range<usize> {
         key.checked_sub(1).map_or(0, |previous| self.ends[previous].into())..self.ends[key].into()
     }
 
+    #[inline]
     pub fn get(&self, key: impl Into<usize>) -> &[u8] {
         &self.bytes[self.range(key.into())]
     }
 
     /// The text, unless it is empty.
+    #[inline]
     pub fn text(&self, key: impl Into<usize>) -> Option<&[u8]> {
         Some(self.get(key)).filter(|text| !text.is_empty())
     }

@@ -2,7 +2,7 @@
 
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-use sip_template_syntax::table::{Demand, Rest, Source};
+use sip_template_syntax::table::{Demand, DialogText, Escape, Rest, Source};
 
 use super::constant::Constant;
 use crate::lower::{PartSteps, Plan};
@@ -61,10 +61,10 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
             let row = number(row);
             quote!(__w.new_branch(#row);)
         }
-        Step::Put(value, escape, row) | Step::Items(value, escape, row) => {
-            let method = if matches!(step, Step::Put(..)) { quote!(value) } else { quote!(items) };
+        Step::Put(value, escape, row) => put(value, *escape, &number(row)),
+        Step::Items(value, escape, row) => {
             let (value, escape, row) = (source(value), escape.tokens(), number(row));
-            quote!(__w.#method(#value, #escape, #row);)
+            quote!(__w.items(#value, &#escape, #row);)
         }
         Step::Rest(rest, row) => {
             let (rest, row) = (Rest::tokens(rest), number(row));
@@ -99,6 +99,24 @@ fn statement(step: &Step, run: &[Step]) -> TokenStream {
         Step::Custom(custom, escape, row) => {
             let (custom, escape, row) = (custom.tokens(), escape.tokens(), number(row));
             quote!(__w.value_type(const { &#custom }, #escape, #row);)
+        }
+    }
+}
+
+/// The kind of source is known here, so the call names it and the builder need not look.
+fn put(value: &Source, escape: Escape, row: &Literal) -> TokenStream {
+    let escape_tokens = escape.tokens();
+    match (value, escape) {
+        (Source::Part(part), _) => quote!(__w.part_id(#part, #row);),
+        (Source::Input(input), _) => quote!(__w.input(#input, &#escape_tokens, #row);),
+        // Which text a Request-URI takes depends on the rows about Route.
+        (Source::DialogText(field), Escape::Trusted) if *field != DialogText::RequestUri => {
+            let field = field.tokens();
+            quote!(__w.dialog_text(#field, #row);)
+        }
+        _ => {
+            let value = source(value);
+            quote!(__w.value(#value, &#escape_tokens, #row);)
         }
     }
 }

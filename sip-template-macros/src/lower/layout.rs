@@ -2,12 +2,12 @@
 
 use sip_template_syntax::header::Header;
 use sip_template_syntax::logic::{self, Bits};
-use sip_template_syntax::table::{BuildLayout, Container, OptionalRow, PartLayout, Sibling};
+use sip_template_syntax::table::{BuildLayout, Container, OptionalRow, PartLayout, Place, Sibling, Source};
 
 use super::plan::Planner;
 use super::row_set;
 use crate::keep::{keep_all, keep_str};
-use crate::model::values::inputs_of;
+use crate::model::values::{Step, inputs_of};
 use crate::model::{NodeId, NodeKind, RowId};
 
 impl Planner<'_, '_> {
@@ -18,12 +18,18 @@ impl Planner<'_, '_> {
         BuildLayout {
             needs_transport: (0..model.rows.len()).any(|row| self.depends_on_transport(row)),
             body: self.container(None),
-            copied_body: row_set(
-                &model.rows_where(&|row| model.nodes[row.node].kind == NodeKind::Body && row.field().is_some()),
-            ),
+            copied_body: keep_all((0..model.rows.len()).filter_map(|row| self.copied_body(row))),
             parts: keep_all(model.parts().into_iter().map(part)),
             optional: keep_all(optional.into_iter().filter_map(|row| self.optional(row))),
             siblings: keep_all(siblings),
+        }
+    }
+
+    fn copied_body(&self, row: RowId) -> Option<(u16, &'static Place)> {
+        let is_about_body = self.model.nodes[self.model.rows[row].node].kind == NodeKind::Body;
+        match self.values.steps(row)? {
+            [Step::Put(Source::Verbatim(place), ..)] if is_about_body => Some((row as u16, place)),
+            _ => None,
         }
     }
 

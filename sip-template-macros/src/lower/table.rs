@@ -1,5 +1,6 @@
 //! The description of the table that the matcher reads.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use sip_template_syntax::header::{Grammar, Header};
@@ -135,7 +136,8 @@ impl TableBuilder<'_, '_> {
     fn by_presence(&self, rows: Vec<RowId>) -> PresenceRows {
         let mut rows: Vec<_> =
             rows.into_iter().filter_map(|row| Some((row as u16, self.model.rows[row].presence()?))).collect();
-        rows.sort_by_key(|(_, presence)| *presence);
+        // Of two rows that say the same, a report cites the derived template's.
+        rows.sort_by_key(|(row, presence)| (*presence, Reverse(self.model.rows[usize::from(*row)].level)));
         keep_all(rows)
     }
 

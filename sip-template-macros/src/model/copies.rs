@@ -14,6 +14,7 @@ pub(super) fn whole_copy(value: &Value) -> Option<Value> {
     let kind = match &value.kind {
         ValueKind::And(terms) => return terms.iter().find_map(whole_copy),
         ValueKind::Offset(inner, _) => return whole_copy(inner),
+        ValueKind::Form(ValueForm::BuildOnly, _) => return whole_copy(value.inside(ValueForm::BuildOnly)?),
         ValueKind::Form(ValueForm::SameAsRequest | ValueForm::SameAsRequestOr, _) => {
             ValueKind::Form(ValueForm::SameAsRequest, None)
         }
@@ -57,13 +58,14 @@ impl<'d> TreeBuilder<'_, 'd> {
 
     /// Adds a row for each field. The first has the cell as it was written, and the others the bare `copy`.
     pub(super) fn add_copied_fields(&mut self, row: Row<'d>, copy: &Value, fields: Vec<FieldSpec>) -> Checked<()> {
+        let is_build_only = row.value().is_some_and(|value| value.inside(ValueForm::BuildOnly).is_some());
         for (number, field) in fields.into_iter().enumerate() {
             let mut row = Row { is_whole_copy: true, ..row.clone() };
             if number > 0 {
                 (row.origin, row.value) = (Origin::Implied, Some(ValueCell { value: copy.clone(), capture: None }));
             }
             // A display name is copied, but makes no difference when two headers are compared (RFC 3261 20.20).
-            row.is_build_only |= field.field == Field::DisplayName;
+            row.is_build_only |= is_build_only || field.field == Field::DisplayName;
             self.add_field_row(row, field)?;
         }
         Ok(())

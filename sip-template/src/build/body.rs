@@ -2,7 +2,7 @@
 
 use arrayvec::ArrayVec;
 use sip_template_syntax::chars::TOKEN;
-use sip_template_syntax::table::{Container, Expect, Fact, Place, part_numbers};
+use sip_template_syntax::table::{Container, Fact, Place, part_numbers};
 
 use super::escape::write_number;
 use super::plan::PartWriters;
@@ -97,8 +97,7 @@ impl Builder<'_> {
 
     /// The place that the whole body is copied from, if a row says so.
     pub(super) fn copied_body(&self) -> Option<&'static Place> {
-        let row = self.written.among(self.plan.layout.copied_body).next()?;
-        if let Expect::SameAs { original, .. } = self.exchange.table.row(row).expect { Some(original) } else { None }
+        self.plan.layout.copied_body.iter().find(|(row, _)| self.written.has(*row)).map(|(_, place)| *place)
     }
 
     pub fn content(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
@@ -152,7 +151,7 @@ impl Builder<'_> {
 
     pub(super) fn boundary_parameter(&self, part: Option<u8>, out: &mut Output<'_>) {
         let boundary = &self.delimiter(part)[2..];
-        if TOKEN.spans(boundary) {
+        if self.multipart_row(part).flatten().is_none() || TOKEN.spans(boundary) {
             out.put(boundary);
         } else {
             [b"\"", boundary, b"\""].iter().for_each(|piece| out.put(piece));

@@ -35,6 +35,7 @@ pub(crate) fn write_value<S: Sink + ?Sized>(
     Ok(())
 }
 
+#[cold]
 fn write_hex<S: Sink + ?Sized>(out: &mut S, mut digits: &[u8]) {
     while let [high, low, rest @ ..] = digits {
         out.put(chars::hex_pair(*high, *low).as_slice());
@@ -54,12 +55,17 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, escape: &Escape) -
         Host::Name(_) if *escape == Escape::IpAddress => return Err("an IP address is needed here, not a name"),
         Host::Name(name) => out.put(name.as_bytes()),
         Host::Ip(IpAddr::V4(address)) => {
-            let [first, rest @ ..] = address.octets();
-            write_number(out, first);
-            for octet in rest {
-                out.put(b".");
-                write_number(out, octet);
+            let (mut text, mut length) = ([b'.'; 16], 0);
+            for octet in address.octets() {
+                for (digit, is_needed) in
+                    [(octet / 100, octet >= 100), (octet / 10 % 10, octet >= 10), (octet % 10, true)]
+                {
+                    text[length] = b'0' + digit;
+                    length += usize::from(is_needed);
+                }
+                length += 1;
             }
+            out.put(&text[..length - 1]);
         }
         Host::Ip(address) if matches!(escape, Escape::BareHost | Escape::SdpAddress) => {
             put_formatted(out, format_args!("{address}"));
@@ -69,6 +75,7 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, escape: &Escape) -
     Ok(())
 }
 
+#[inline(never)]
 fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Result<(), &'static str> {
     let check = |form: Form| form.check(text).map_err(|flaw| flaw.kind.words());
     match escape {

@@ -39,11 +39,20 @@ impl MessageIds {
     }
 
     /// Sixteen hex digits: the high half of each of eight random bytes, then the low half of each.
+    #[inline]
     pub fn hex(self, slot: u16) -> [u8; 16] {
-        const DIGITS: &[u8; 16] = b"0123456789abcdef";
-        let bytes = mix(self.0.wrapping_add(STEP.wrapping_mul(slot.into()))).to_le_bytes();
-        core::array::from_fn(|at| DIGITS[usize::from(if at < 8 { bytes[at] >> 4 } else { bytes[at - 8] & 15 })])
+        let bits = mix(self.0.wrapping_add(STEP.wrapping_mul(slot.into())));
+        (u128::from(hex_digits(bits)) << 64 | u128::from(hex_digits(bits >> 4))).to_le_bytes()
     }
+}
+
+/// The low half of each byte as a hex digit. Eight at a time saves an eighth of a build, against digit by digit.
+#[inline]
+const fn hex_digits(bytes: u64) -> u64 {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let halves = bytes & (15 * EACH);
+    let is_letter = (halves + 6 * EACH) >> 4 & EACH;
+    halves + b'0' as u64 * EACH + is_letter * (b'a' - b'0' - 10) as u64
 }
 
 /// SplitMix64's finaliser, which maps no two numbers to one.

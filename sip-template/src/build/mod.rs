@@ -47,13 +47,16 @@ fn with_builder(
     then: impl FnOnce(&Builder<'_>) -> Result<usize, BuildError>,
 ) -> Result<usize, BuildError> {
     let plan = choices.template.plan.as_ref().ok_or(BuildProblem::CheckOnly(choices.table.name))?;
+    let (mut advanced, mut length) = (ids.clone(), 0);
     Exchange::open(choices, own, |exchange| {
-        let mut advanced = ids.clone();
-        let mut builder =
-            Builder { exchange, plan, state: Bits::NONE, written: RowSet::EMPTY, parts: 0, ids: advanced.draw() };
+        let (state, written) = (Bits::NONE, RowSet::EMPTY);
+        let mut builder = Builder { exchange, plan, state, written, parts: 0, ids: advanced.draw() };
         builder.choose_rows()?;
-        then(&builder).inspect(|_| *ids = advanced)
-    })?
+        length = then(&builder)?;
+        Ok::<(), BuildError>(())
+    })??;
+    *ids = advanced;
+    Ok(length)
 }
 
 impl Builder<'_> {

@@ -40,6 +40,13 @@ impl<'b> Output<'b> {
         self.length += count;
     }
 
+    #[inline(never)]
+    fn overflow(&mut self, bytes: &[u8]) {
+        if let Some(sink) = &mut self.overflow {
+            sink.put(bytes);
+        }
+    }
+
     /// Writes `content` after a `prefix` that tells its length.
     ///
     /// A buffer has the content moved to make room for the prefix. A sink cannot, so it gets the content in a second run.
@@ -70,10 +77,9 @@ impl Sink for Output<'_> {
     fn put(&mut self, bytes: &[u8]) {
         let start = self.length;
         self.length += bytes.len();
-        match (self.buffer.get_mut(start..self.length), &mut self.overflow) {
-            (Some(room), _) => room.copy_from_slice(bytes),
-            (None, Some(sink)) => sink.put(bytes),
-            (None, None) => {}
+        match self.buffer.get_mut(start..self.length) {
+            Some(room) => room.copy_from_slice(bytes),
+            None => self.overflow(bytes),
         }
     }
 }

@@ -13,7 +13,6 @@ use crate::case::facts::count_in_line;
 use crate::input::Value;
 
 impl Builder<'_> {
-    /// Assumes that no fact about the message holds, and corrects that until the rows bear the assumption out.
     pub(super) fn choose_rows(&mut self) -> Result<(), BuildError> {
         let facts = self.exchange.table.facts;
         if self.plan.layout.needs_transport
@@ -25,13 +24,20 @@ impl Builder<'_> {
             return Err(BuildError::needs(Need::Request));
         }
         self.state = self.exchange.state(|_| false);
-        for _ in 0..=2 * facts.len() {
-            self.find_rows();
+        self.find_rows();
+        if facts.iter().any(Fact::is_about_message) { self.settle_facts() } else { Ok(()) }
+    }
+
+    /// Corrects the facts about the message, which start as false, until the rows bear them out.
+    #[inline(never)]
+    fn settle_facts(&mut self) -> Result<(), BuildError> {
+        for _ in 0..=2 * self.exchange.table.facts.len() {
             let wrong = self.wrong_facts()?;
             if wrong.is_empty() {
                 return Ok(());
             }
             self.state = self.state.without(wrong).or(wrong.without(self.state));
+            self.find_rows();
         }
         Err(BuildProblem::Contradiction.into())
     }
@@ -84,7 +90,6 @@ impl Builder<'_> {
     }
 
     /// Writes the message to nowhere, and counts for each fact the values that it is about.
-    #[inline(never)]
     fn count_headers(&self) -> Result<Counts, BuildError> {
         let mut counter = HeaderCounter::new(self.exchange.table.facts);
         // An error of a row that stays comes again when the message is written for real.

@@ -85,7 +85,9 @@ impl Sink for Scanner<'_> {
     fn put(&mut self, mut bytes: &[u8]) {
         while self.matched < self.delimiter.len() {
             if self.matched == 0 {
-                let Some(at) = memchr::memchr(self.delimiter[0], bytes) else { return };
+                // A delimiter starts with two dashes, of which the second may come in the next piece.
+                let starts_pair = |at: &usize| bytes.get(at + 1).is_none_or(|next| *next == b'-');
+                let Some(at) = memchr::memchr_iter(b'-', bytes).find(starts_pair) else { return };
                 bytes = &bytes[at..];
             }
             let [byte, rest @ ..] = bytes else { return };

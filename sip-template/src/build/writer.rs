@@ -28,10 +28,11 @@ pub struct Writer<'w, 'b> {
 }
 
 impl Builder<'_> {
+    #[inline]
     pub fn run(&self, write: WriteFn, out: &mut Output<'_>) -> Result<(), BuildError> {
         let mut writer = Writer { builder: self, out, list_start: None, items: 0, result: Ok(()) };
         write(&mut writer);
-        writer.result
+        if writer.result.is_ok() { Ok(()) } else { writer.result }
     }
 }
 
@@ -76,22 +77,58 @@ impl Writer<'_, '_> {
         self.out.put(&branch);
     }
 
-    pub fn value(&mut self, source: &Source, escape: Escape, row: RowId) {
-        let exchange = self.builder.exchange;
-        let source = exchange.source_under(source, &self.builder.written);
-        let result = match source {
-            Source::Part(part) => self.builder.part_id(*part, self.out),
-            _ => match exchange.resolve(source) {
-                // A message may have such a host, since phones send it, but RFC 3261 lets nobody write one.
-                Ok(Value::Host(Host::Name(name))) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
-                    Err(BuildError::unfit(exchange.input_name(source), "a number is no domain name or IP address"))
-                }
-                Ok(value) => write_value(self.out, &value, &escape)
-                    .map_err(|why| BuildError::unfit(exchange.input_name(source), why)),
-                Err(need) => Err(BuildError::needs(need)),
-            },
-        };
+    /// Writes a text of the dialog whose place needs no escaping.
+    pub fn dialog_text(&mut self, field: DialogText, row: RowId) {
+        match self.builder.exchange.choices.dialog.as_ref().and_then(|side| side.text_field(field)) {
+            Some(text) => self.out.put(text),
+            None => self.fail_to_resolve(Source::DialogText(field), row),
+        }
+    }
+
+    /// Writes the Content-ID of one of the message's parts.
+    pub fn part_id(&mut self, part: u8, row: RowId) {
+        let result = self.builder.part_id(part, self.out);
         self.note(result, row);
+    }
+
+    pub fn input(&mut self, input: u8, escape: &Escape, row: RowId) {
+        match self.builder.exchange.set_input(input) {
+            Some(value) => self.write(value, &Source::Input(input), escape, row),
+            None => self.value(&Source::Input(input), escape, row),
+        }
+    }
+
+    pub fn value(&mut self, source: &Source, escape: &Escape, row: RowId) {
+        let source = self.builder.exchange.source_under(source, &self.builder.written);
+        match &self.builder.exchange.resolve(source) {
+            Ok(value) => self.write(value, source, escape, row),
+            Err(_) => self.fail_to_resolve(*source, row),
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, value: &Value<'_>, source: &Source, escape: &Escape, row: RowId) {
+        let written = match value {
+            // A message may have such a host, since phones send it, but RFC 3261 lets nobody write one.
+            Value::Host(Host::Name(name)) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Err("a number is no domain name or IP address")
+            }
+            _ => write_value(self.out, value, escape),
+        };
+        if let Err(why) = written {
+            self.refuse(source, why, row);
+        }
+    }
+
+    #[cold]
+    fn fail_to_resolve(&mut self, source: Source, row: RowId) {
+        let need = self.builder.exchange.resolve(&source).err().unwrap_or(Need::Argument);
+        self.fail(BuildError::needs(need), row);
+    }
+
+    #[cold]
+    fn refuse(&mut self, source: &Source, why: &'static str, row: RowId) {
+        self.fail(BuildError::unfit(self.builder.exchange.input_name(source), why), row);
     }
 
     /// Starts a line that is left out unless it gets an item.
@@ -136,22 +173,27 @@ impl Writer<'_, '_> {
     }
 
     /// Writes a value that holds any number of a list's items.
-    pub fn items(&mut self, source: &Source, escape: Escape, row: RowId) {
-        if let Source::Verbatim(place) = source {
-            let copied = self.copy_list(place);
-            self.note(copied.map_err(BuildError::needs), row);
-        } else {
-            let list =
-                if let Ok(Value::Bytes(list)) = self.builder.exchange.resolve(source) { Some(list) } else { None };
-            if list != Some(&[]) || escape != Escape::Trusted {
-                self.item();
-                self.value(source, escape, row);
-                self.items += list.map_or(0, |list| split_list(list).skip(1).count());
+    pub fn items(&mut self, source: &Source, escape: &Escape, row: RowId) {
+        match (source, &self.builder.exchange.resolve(source)) {
+            (Source::Verbatim(place), _) => {
+                let copied = self.copy_list(place);
+                self.note(copied.map_err(BuildError::needs), row);
             }
+            (_, Ok(Value::Bytes([]))) if *escape == Escape::Trusted => {}
+            (_, Ok(value)) => {
+                self.item();
+                self.write(value, source, escape, row);
+                // A short list cannot come near the limit, so it counts as one item.
+                if let Value::Bytes(list) = value
+                    && list.len() > limits::HEADER_VALUES / 2
+                {
+                    self.items += split_list(list).skip(1).count();
+                }
+            }
+            (_, Err(_)) => self.fail_to_resolve(*source, row),
         }
         if self.items > limits::HEADER_VALUES {
-            let why = "the header would have more than 256 values, which is the limit";
-            self.note(Err(BuildError::unfit(self.builder.exchange.input_name(source), why)), row);
+            self.refuse(source, "the header would have more than 256 values, which is the limit", row);
         }
     }
 
@@ -205,10 +247,15 @@ impl Writer<'_, '_> {
     }
 
     #[inline]
-    fn note(&mut self, result: Result<(), BuildError>, id: RowId) {
-        if let Err(error) = result
-            && self.result.is_ok()
-        {
+    fn note(&mut self, result: Result<(), BuildError>, row: RowId) {
+        if let Err(error) = result {
+            self.fail(error, row);
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: BuildError, id: RowId) {
+        if self.result.is_ok() {
             self.result = Err(error.in_row(Row { table: self.builder.exchange.table, id }));
         }
     }

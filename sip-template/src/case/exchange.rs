@@ -153,14 +153,15 @@ impl<'a> Exchange<'a> {
 
     #[inline]
     pub fn input(&self, index: u8) -> Value<'a> {
-        let at = usize::from(index);
-        if self.own.given >> index & 1 == 1 {
-            return self.own.values[at];
-        }
-        match self.choices.shared.values.get(at.wrapping_sub(self.table.own_inputs)) {
-            None | Some(Value::Missing) => self.default(index),
-            Some(value) => *value,
-        }
+        self.set_input(index).map_or_else(|| self.default(index), |value| *value)
+    }
+
+    /// The input's value if it was set, on the template or else in the shared set.
+    #[inline]
+    pub fn set_input(&self, index: u8) -> Option<&'a Value<'a>> {
+        let (at, is_set) = (usize::from(index), |value: &&Value<'_>| !matches!(value, Value::Missing));
+        let shared = || self.choices.shared.values.get(at.wrapping_sub(self.table.own_inputs)).filter(is_set);
+        self.own.values.get(at).filter(is_set).or_else(shared)
     }
 
     fn default(&self, index: u8) -> Value<'a> {

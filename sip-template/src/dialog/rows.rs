@@ -47,6 +47,7 @@ impl<'a> Side<'a> {
         self.dialog.fork(self.fork).is_strict[self.party as usize]
     }
 
+    #[inline]
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         let (texts, remote) = (&self.dialog.texts, self.flipped());
         match field {

@@ -108,6 +108,7 @@ impl Key {
 }
 
 impl From<Key> for usize {
+    #[inline]
     fn from(key: Key) -> Self {
         let first_of = |fork: ForkId| CALL_TEXTS + usize::from(fork.0) * FORK_TEXTS;
         match key {

@@ -116,6 +116,12 @@ impl Resolver<'_, '_> {
     }
 
     fn copy(&self, value: &Value, place: Place, otherwise: Option<&Value>) -> Checked<Meaning> {
+        if otherwise.is_some() && self.model.nodes[self.node()].kind == NodeKind::Body {
+            return self.errors.fail(
+                value.span,
+                "a body is the same as the other even where that is empty; leave the second argument out",
+            );
+        }
         if place.field == Field::Sequence {
             return match otherwise {
                 None => Ok(self.copied_list(place)),

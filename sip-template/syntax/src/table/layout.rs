@@ -1,13 +1,13 @@
 //! What the builder must know of a table to choose its rows and to frame its body.
 
-use super::{Expect, RowId, Rows};
+use super::{Expect, Place, RowId, Rows};
 
 pub struct BuildLayout {
     /// Whether the transport decides a row that writes something.
     pub needs_transport: bool,
     pub body: Container,
     /// The rows that make the whole body a copy.
-    pub copied_body: Rows,
+    pub copied_body: &'static [(RowId, &'static Place)],
     pub parts: &'static [PartLayout],
     pub optional: &'static [OptionalRow],
     pub siblings: &'static [Sibling],
