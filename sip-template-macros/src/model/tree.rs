@@ -421,7 +421,10 @@ impl<'d> TreeBuilder<'_, 'd> {
         self.add_field_row(row, field)
     }
 
-    pub(super) fn add_field_row(&mut self, mut row: Row<'d>, field: FieldSpec) -> Checked<()> {
+    pub(super) fn add_field_row(&mut self, mut row: Row<'d>, mut field: FieldSpec) -> Checked<()> {
+        if field.field == Field::AllParameters && row.value().and_then(whole_copy).is_some() {
+            field.field = Field::OtherParameters;
+        }
         if row.value.is_none() && !row.is_faulty {
             self.errors.add(
                 row.span,

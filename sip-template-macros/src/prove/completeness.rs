@@ -223,7 +223,9 @@ impl CompletenessProver<'_, '_> {
                 }
             },
         };
-        let copies = |field: Field| self.model.rows_of(node, &|row| row.is_whole_copy && row.has(&field));
+        let copies = |field: Field| {
+            self.model.rows_of(node, &|row| row.has(&field) && (row.is_whole_copy || field == Field::OtherParameters))
+        };
         needed.iter().any(|field| {
             let copied = match field {
                 Field::Parameter(_) => copies(Field::OtherParameters),

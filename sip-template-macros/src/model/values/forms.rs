@@ -41,9 +41,9 @@ impl Resolver<'_, '_> {
                 value.span,
                 "write `without(\"name\")` to forbid a member, or `not_present` on the header's own row",
             ),
-            (_, Field::AllParameters) if !value.is(ValueForm::NotPresent) => {
-                self.errors.fail(value.span, "`.params` takes only `not_present`; give each parameter a row of its own")
-            }
+            (_, Field::AllParameters) if !value.is(ValueForm::NotPresent) => self
+                .errors
+                .fail(value.span, "`.params` takes `not_present` or a copy; give each parameter a row of its own"),
             // The plan writes this line, which has no `<>` and no parameters.
             _ if self.model.star_rows(self.node()).contains(&self.row) => {
                 Ok(Meaning::new(Expect::Is(Source::Literal("*")), Vec::new()))

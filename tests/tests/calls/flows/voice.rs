@@ -122,7 +122,7 @@ fn a_cancelled_call_ends_with_487_and_its_ack() {
 
         let other_branch = String::from_utf8(cancel.0).unwrap().replace("z9hG4bK", "z9hG4bK0");
         let report = when!(Cancel).setup(&setup).request(&invite.0).report(&other_branch);
-        assert!(report.to_string().starts_with("FAIL Via/via-parm1.params"), "{report}");
+        assert!(report.to_string().starts_with("FAIL Via/via-branch"), "{report}");
     }
 }
 

@@ -27,7 +27,7 @@ fn empty_quotes_are_no_value() {
 
 #[test]
 fn an_echoed_branch_keeps_the_case_of_its_prefix() {
-    expect("Via/via-parm1.params", &samples::cancel().edit("z9hG4bK", "z9hg4bk"));
+    expect("Via/via-branch", &samples::cancel().edit("z9hG4bK", "z9hg4bk"));
     expect("Via/via-parm", &samples::ss_ok().edit("z9hG4bK", "z9hg4bk"));
 }
 

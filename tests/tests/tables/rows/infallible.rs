@@ -33,7 +33,6 @@ const ANY_VALUE: &[(&str, &str)] = &[
     (OK, "Message-body/control.Content-ID.value when A12"),
     (OK, "P-Access-Network-Info/access-net-spec when A8"),
     ("RFC 3261 9.1", "Max-Forwards/value"),
-    ("RFC 3261 9.1", "Via/via-parm1"),
     (PLAIN, "Request-Line/Method"),
     (PLAIN, "Max-Forwards/value"),
     (PLAIN, "From/addr-spec"),
