@@ -27,7 +27,7 @@ sip_template! {
         route: Routes,
         /// The user name in the sender's credentials.
         username: Text,
-        /// The password behind the sender's credentials.
+        /// The password behind the sender's credentials. It plays a part only together with a challenge.
         password: Password,
         /// The 401 that a request answers. With it the request has an Authorization, whose check needs `password`.
         challenge: SipMessage,

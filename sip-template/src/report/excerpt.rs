@@ -32,11 +32,35 @@ impl fmt::Display for Excerpt<'_> {
             f.write_char('…')?;
             indent += 1;
         }
-        indent += write_printable(f, &before[before.len().saturating_sub(BEFORE)..])?;
-        let width = write_printable(f, within)?.max(1);
-        write_printable(f, &after[..after.len().min(AFTER)])?;
+        indent += self.write_without_keys(f, &before[before.len().saturating_sub(BEFORE)..])?;
+        let width = self.write_without_keys(f, within)?.max(1);
+        self.write_without_keys(f, &after[..after.len().min(AFTER)])?;
         write!(f, "{}\n{:indent$}{:^<width$}", if after.len() > AFTER { "…" } else { "" }, "", "")
     }
+}
+
+impl Excerpt<'_> {
+    /// Writes a slice of the message, with a star for each digit of an AKA key that a network has leaked.
+    fn write_without_keys(&self, f: &mut fmt::Formatter<'_>, piece: &[u8]) -> Result<usize, fmt::Error> {
+        let start = crate::store::range_in(self.message, piece).start;
+        let (mut columns, mut written) = (0, 0);
+        for at in (0..piece.len()).filter(|at| is_digit_of_key(self.message, start + at)) {
+            columns += write_printable(f, &piece[written..at])? + 1;
+            f.write_char('*')?;
+            written = at + 1;
+        }
+        Ok(columns + write_printable(f, &piece[written..])?)
+    }
+}
+
+/// Whether the byte at this place is a hex digit in the value of a parameter `ck` or `ik`.
+fn is_digit_of_key(message: &[u8], at: usize) -> bool {
+    const KEY_DIGITS: usize = 32;
+    let digits = message[..=at].iter().rev().take(KEY_DIGITS).take_while(|byte| byte.is_ascii_hexdigit()).count();
+    let before = &message[..=at][..at + 1 - digits];
+    let name = before.strip_suffix(b"\"").unwrap_or(before).trim_ascii_end().strip_suffix(b"=");
+    let is_key = |name: &[u8]| matches!(name, [.., b',' | b' ' | b'\t', b'c' | b'C' | b'i' | b'I', b'k' | b'K']);
+    digits > 0 && name.is_some_and(|name| is_key(name.trim_ascii_end()))
 }
 
 /// Writes bytes so that they stay on one line, and returns how many columns they take.

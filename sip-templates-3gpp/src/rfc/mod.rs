@@ -1,9 +1,9 @@
 //! Plain RFC templates for the steps of a call that have no 3GPP table here. **These are not 3GPP tables.**
 //!
-//! They derive from those of [`sip_template::plain`], and check what the RFCs demand of a message as it leaves its sender, and no more. They take the same
-//! [`Setup`](crate::Setup): the condition `Ue` or `Network` says whose address to write, and `Unprotected` which of
-//! its ports. A network side that plays the proxies too says so with `PastProxies` in a request, and with the input
-//! `proxies` in a response.
+//! They derive from those of [`sip_template::plain`], and check what the RFCs demand of a message as it leaves its
+//! sender, and no more. They take the same [`Setup`](crate::Setup) as the tables: the condition `Ue` or `Network` says
+//! whose address to write, and `Unprotected` which of its ports. A network side that plays the proxies too says so with
+//! `PastProxies` in a request, and with the input `proxies` in a response.
 //!
 //! ```
 //! # use sip_templates_3gpp::{Dialog, Ids, Setup, Transport, when};

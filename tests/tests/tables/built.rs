@@ -109,3 +109,13 @@ fn the_answer_to_removing_all_bindings_lists_none() {
     let ok = plain::Response::new().setup(&udp).status(200).request(register).build_vec(&mut Ids::seeded(1)).unwrap();
     assert_eq!(Message::parse(&ok).unwrap().header("Contact"), None);
 }
+
+#[test]
+fn a_report_shows_no_key_that_a_challenge_leaks() {
+    let [register, challenge, ..] = crate::cases::ims_register::flow();
+    let (ck, ik) = ("0123456789abcdef".repeat(2), "fedcba9876543210".repeat(2));
+    let leaking = challenge.edit(",qop", &format!(r#",ck="{ck}", IK = "{ik}",qop"#)).answering(&register);
+    let shown = leaking.with_case(|case| case.report(&wire(&leaking.text)).to_string());
+    assert!(shown.contains(&format!(r#"ck="{}""#, "*".repeat(32))), "{shown}");
+    assert!(!shown.contains("01234567") && !shown.contains("fedcba98"), "{shown}");
+}

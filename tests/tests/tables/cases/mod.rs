@@ -6,7 +6,7 @@ mod disguises;
 mod ecall_info;
 mod emergency_invite;
 mod forwarded;
-mod ims_register;
+pub mod ims_register;
 mod ims_session;
 mod invite;
 mod near_misses;
