@@ -58,21 +58,16 @@ sip_template! {
             at_most_one(Gruu, Deregister),
         }
 
-        | Status-Line          |                                  |                                                      | |                 |
-        |  .Status-Code        |                                  | 200 => status                                        | |                 |
+        | Status-Line      |                                  |                                                      | |                 |
+        |  .Status-Code    |                                  | 200 => status                                        | |                 |
         /// Other bindings may stand beside it.
-        | Contact              | NOT Deregister                   | build_only(same_as_request)                          | | "RFC 3261 10.3" |
-        |  .addr-spec          | has(Contact.expires)             | any(same_as_request) and Binding(request) => contact | |                 |
-        |  .expires            |                                  | any(request.Contact.expires, request.Expires) and non_zero and every(any) => expires | | |
-        |                      | given(expires)                   | expires and every(any) => expires                    | |                 |
-        |  .c-p-instance       |                                  | build_only(same_as_request)                          | |                 |
-        |  ."+g.3gpp.icsi-ref" |                                  | build_only(same_as_request)                          | |                 |
-        |  ."+g.3gpp.smsip"    |                                  | build_only(same_as_request)                          | |                 |
-        |  ."audio"            |                                  | build_only(same_as_request)                          | |                 |
-        |  ."video"            |                                  | build_only(same_as_request)                          | |                 |
-        |  ."pub-gruu"         | Gruu                             | public_gruu                                          | | "RFC 5627"      |
-        | P-Associated-URI     | NOT Deregister                   | any(public_identities) => identities                 | | "RFC 7315 4.1"  |
-        | Service-Route        | NOT Deregister AND NOT Emergency | any(service_route)                                   | | "RFC 3608"      |
-        | Path                 | NOT Deregister                   | any("<sip:term@{pcscf_host};lr>")                    | | "RFC 3327"      |
+        | Contact          | NOT Deregister                   | build_only(same_as_request)                          | | "RFC 3261 10.3" |
+        |  .addr-spec      | has(Contact.expires)             | any(same_as_request) and Binding(request) => contact | |                 |
+        |  .expires        |                                  | any(request.Contact.expires, request.Expires) and non_zero and every(any) => expires | | |
+        |                  | given(expires)                   | expires and every(any) => expires                    | |                 |
+        |  ."pub-gruu"     | Gruu                             | public_gruu                                          | | "RFC 5627"      |
+        | P-Associated-URI | NOT Deregister                   | any(public_identities) => identities                 | | "RFC 7315 4.1"  |
+        | Service-Route    | NOT Deregister AND NOT Emergency | any(service_route)                                   | | "RFC 3608"      |
+        | Path             | NOT Deregister                   | any("<sip:term@{pcscf_host};lr>")                    | | "RFC 3327"      |
     }
 }

@@ -119,3 +119,15 @@ fn a_report_shows_no_key_that_a_challenge_leaks() {
     assert!(shown.contains(&format!(r#"ck="{}""#, "*".repeat(32))), "{shown}");
     assert!(!shown.contains("01234567") && !shown.contains("fedcba98"), "{shown}");
 }
+
+#[test]
+fn the_200_to_a_register_returns_feature_tags_that_no_row_names() {
+    let [.., second, _] = crate::cases::ims_register::flow();
+    let register = wire(&second.edit(";expires", r#";+g.3gpp.accesstype="cellular2";expires"#).text);
+    let network = played::network(Transport::Udp);
+    let registered = sip_templates_3gpp::ims::ImsRegistered::new().setup(&network).request(&register).expires(60);
+    let ok = registered.build_vec(&mut Ids::seeded(1)).unwrap();
+    registered.strict().check(&ok).unwrap();
+    let binding = Message::parse(&ok).unwrap().values("Contact").next().unwrap().unwrap();
+    assert_eq!(["+g.3gpp.accesstype", "expires"].map(|name| binding.param(name).unwrap()), ["cellular2", "60"]);
+}
