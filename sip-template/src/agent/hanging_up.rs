@@ -11,7 +11,7 @@ use super::error::{ErrorKind, Problem};
 use super::expecting::list;
 use super::limits::GRACE;
 use super::links::{AgentId, Links};
-use super::node::Node;
+use super::node::{Node, Waiting};
 use super::pattern;
 use super::view::{Fork, View};
 use super::world::{Shared, World};
@@ -26,13 +26,9 @@ impl Shared {
     pub fn hang_up(&self, agent: AgentId, calls: &[Arc<CallId>]) {
         let deadline = self.with(|world| {
             let deadline = world.links.now() + GRACE;
-            let calls = world
-                .nodes
-                .get_mut(&agent)
-                .into_iter()
-                .flat_map(|node| &mut node.calls)
-                .filter(|(id, _)| calls.iter().any(|it| **it == **id));
-            calls.for_each(|(_, call)| call.excused_until = Duration::MAX);
+            if let Some(node) = world.nodes.get_mut(&agent) {
+                calls.iter().for_each(|id| node.call_mut(**id).excused_until = Duration::MAX);
+            }
             deadline
         });
         self.wait(deadline, |world| {
@@ -90,13 +86,12 @@ impl World {
 impl Node {
     /// The calls that have to be hung up, with one for each request that no step has taken.
     fn open_calls(&mut self, links: &mut Links) -> Vec<Arc<CallId>> {
+        // The handles keep these calls until all are listed.
         let mut calls = Vec::new();
-        loop {
-            let keys = self.inbox.iter().map(|waiting| (&waiting.packet.keys, waiting.is_optional));
-            let stranger = keys
-                .into_iter()
-                .position(|(keys, is_optional)| keys.status.is_none() && !is_optional && self.owner(keys).is_none());
-            let Some(at) = stranger else { break };
+        let is_stranger = |node: &Self, waiting: &Waiting| {
+            waiting.packet.keys.status.is_none() && !waiting.is_optional && node.owner(&waiting.packet.keys).is_none()
+        };
+        while let Some(at) = self.inbox.iter().position(|waiting| is_stranger(self, waiting)) {
             let call = self.new_call();
             self.absorb_one(at, *call, links);
             calls.push(call);
@@ -135,7 +130,7 @@ impl Node {
         let Some(waiting) = self.inbox.remove(at) else { return };
         // What a limit keeps out of the dialog is hung up as far as it can be.
         let _ = self.record(id, &waiting.packet, waiting.answers.as_ref().map(|(_, request)| request), links);
-        if !waiting.is_optional {
+        if waiting.needs_step() {
             self.unexpected.push(waiting.packet);
         }
     }
@@ -193,7 +188,7 @@ impl Node {
     }
 
     fn leftovers(mut self, links: &mut Links) -> Option<Problem> {
-        let waiting = self.inbox.iter().filter(|waiting| !waiting.is_optional).map(|waiting| &waiting.packet);
+        let waiting = self.inbox.iter().filter(|waiting| waiting.needs_step()).map(|waiting| &waiting.packet);
         let unexpected: Vec<_> = self.unexpected.iter().chain(waiting).collect();
         unexpected.iter().for_each(|packet| links.recording.remark(packet.entry, "nobody expected it"));
         if !unexpected.is_empty() {

@@ -49,8 +49,17 @@ pub(super) struct Waiting {
     pub packet: Arc<Packet>,
     /// The call and the request, if this is a response to one of the agent's.
     pub answers: Option<(CallId, Arc<Packet>)>,
-    /// Whether the test may end without taking it.
+    /// Whether steps pass it over unless they want it, as they do 100 Trying.
     pub is_optional: bool,
+    /// Whether it ends a call that an agent has hung up by itself. Steps see it as any other.
+    pub is_excused: bool,
+}
+
+impl Waiting {
+    /// Whether the test fails if it ends without having taken the message.
+    pub fn needs_step(&self) -> bool {
+        !self.is_optional && !self.is_excused
+    }
 }
 
 pub(super) struct Binding {
@@ -104,7 +113,7 @@ impl Node {
             Some((owner, _)) => owner == id,
             None if call.opener.is_some() => call.claim(keys).is_some() && self.owner(keys) == Some(id),
             // A call that has no message yet takes any request that can start one.
-            None => keys.is_opener() || keys.status.is_none() && !waiting.is_optional && self.owner(keys).is_none(),
+            None => keys.is_opener() || keys.status.is_none() && waiting.needs_step() && self.owner(keys).is_none(),
         }
     }
 
@@ -123,7 +132,7 @@ impl Node {
             }
             return;
         }
-        let mut waiting = Waiting { packet: packet.clone(), answers: None, is_optional: false };
+        let mut waiting = Waiting { packet: packet.clone(), answers: None, is_optional: false, is_excused: false };
         match self.transactions.arrive(&packet, self.options.conduct, links) {
             Arrival::Absorbed => return,
             Arrival::AckOfFailure => waiting.is_optional = true,
@@ -137,7 +146,11 @@ impl Node {
             }
             Arrival::Stray => waiting.answers = self.probe_of(&packet.keys),
         }
-        waiting.is_optional |= self.needs_no_step(&waiting);
+        if let Some((_, request)) = &waiting.answers {
+            let is_probe = self.probes.iter().any(|(_, probe)| Arc::ptr_eq(probe, request));
+            waiting.is_optional = is_probe || packet.keys.status == Some(100);
+        }
+        waiting.is_excused = self.is_excused(&waiting);
         if self.inbox.iter().filter(|it| it.is_optional).count() >= limits::OPTIONAL_MESSAGES {
             self.inbox.iter().position(|it| it.is_optional).and_then(|oldest| self.inbox.remove(oldest));
         }
@@ -154,13 +167,8 @@ impl Node {
         find(|keys| &keys.branch).or_else(|| find(|keys| &keys.call_id)).or_else(unreadable).cloned()
     }
 
-    fn needs_no_step(&self, Waiting { packet, answers, .. }: &Waiting) -> bool {
+    fn is_excused(&self, Waiting { packet, answers, .. }: &Waiting) -> bool {
         let keys = &packet.keys;
-        if let Some((_, request)) = answers
-            && (keys.status == Some(100) || self.probes.iter().any(|(_, probe)| Arc::ptr_eq(probe, request)))
-        {
-            return true;
-        }
         let may_end_call = keys.status.is_some() || matches!(&*keys.method, "BYE" | "CANCEL" | "ACK");
         let is_excused = |(id, call): (&CallId, &CallState)| {
             let owner = || answers.as_ref().map(|(call, _)| *call).or_else(|| self.owner(keys));

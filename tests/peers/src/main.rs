@@ -1,11 +1,13 @@
 //! Times sip-template and its peers side by side. `docs/performance.md` has the method and the figures.
 //!
 //! With a contender's name and a count as arguments, it only runs that one so often, for a profiler or for the script
-//! `instructions`. Built without `--release`, it times only the first pair.
+//! `instructions`. Built without `--release`, it times only the first pair. With the argument `calls` it times only
+//! whole calls.
 
 #[path = "../../src/allocations.rs"]
 mod allocations;
 mod building;
+mod calls;
 mod ours;
 mod peers;
 mod scaling;
@@ -20,6 +22,9 @@ const VOLTE: &[u8] = include_bytes!("../../messages/volte.sip");
 const ECALL: &[u8] = include_bytes!("../../messages/ecall.sip");
 
 fn main() {
+    if std::env::args().skip(1).eq(["calls"]) {
+        return calls::print();
+    }
     let (voice, ecall) = (ours::passing_invite(VOLTE), ours::passing_invite(ECALL));
     let setup = ours::setup();
     let call = building::Call::new();
@@ -73,6 +78,7 @@ fn main() {
     }
     scaling::print(setup, ecall);
     worst_cases::print(setup, voice, ecall);
+    calls::print();
 }
 
 /// The same message with compact names, other case and extra white space.

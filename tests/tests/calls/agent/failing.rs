@@ -171,6 +171,10 @@ fn a_test_may_end_with_its_call_up() -> Outcome {
     let network = alice.network().clone();
     connect(&alice, &bob)?;
     bob.finish()?;
+    assert_has(alice.expect_nothing(SECOND).unwrap_err(), &["got BYE"]);
+    let carol = Agent::udp("sip:carol@example.test")?;
+    connect(&alice, &carol)?;
+    carol.finish()?;
     alice.finish()?;
     assert_has(network.ladder(), &["BYE", "200 OK (BYE)", "hanging up"]);
     Ok(())
