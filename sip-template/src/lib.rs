@@ -36,6 +36,7 @@
 //! | choose conditions, build and check | [`when!`], [`Case`] and [`Report`] |
 //! | follow a call or a registration | [`Dialog`] and [`Registration`] |
 //! | answer or verify a challenge | [`digest`] |
+//! | play a call flow over sockets | [the test agent](manual::agent) |
 //! | read a message yourself | [`Message`], and [`saved`] for one from a file |
 //! | add a rule of your own | [`ValueType`] |
 //!
@@ -121,13 +122,16 @@ pub use self::value_type::ValueType;
 // Its examples need the 3GPP crate, so the workspace's `tests` package compiles them.
 #[cfg(all(doc, not(doctest)))]
 pub mod manual {
-    #[doc = "[language]: crate::manual::language\n"]
+    #[doc = "[agent]: crate::manual::agent\n[language]: crate::manual::language\n"]
     #[doc = include_str!("../docs/guide.md")]
     pub mod guide {}
 
     #[doc = "[guide]: crate::manual::guide\n"]
     #[doc = include_str!("../docs/language.md")]
     pub mod language {}
+
+    #[doc = include_str!("../docs/agent.md")]
+    pub mod agent {}
 
     #[doc = include_str!("../docs/limits.md")]
     pub mod limits {}

@@ -31,9 +31,11 @@
 //! [guide](https://docs.rs/sip-template/latest/sip_template/manual/guide/) goes through the tasks.
 #![no_std]
 
-#[cfg(feature = "trace")]
+#[cfg(any(feature = "agent", feature = "trace"))]
 extern crate std;
 
+#[cfg(feature = "agent")]
+pub mod agent;
 pub mod aka;
 pub mod ecall;
 pub mod ims;

@@ -42,6 +42,9 @@
       [last_To:];tag=sipp
       [last_Call-ID:]
       [last_CSeq:]
+      Record-Route: <sip:orig@ecscf.other.com;lr>
+      Record-Route: <sip:[local_ip]:[local_port];lr>
+      Contact: <sip:psap@[local_ip]:[local_port]>
       Content-Length: 0
 
     ]]>

@@ -66,12 +66,14 @@ pub(super) struct Links {
     connections: Vec<Link>,
     /// What one agent has sent to another and has not arrived yet. It is recorded only once.
     in_flight: VecDeque<(Flow, Arc<[u8]>, EntryId)>,
+    /// The latest addresses that agents have given up, so that a late message still points to their lifelines.
+    closed: VecDeque<(Transport, SocketAddr, Arc<str>)>,
 }
 
 impl Links {
     pub fn new(wire: Box<dyn Wire>) -> Self {
-        let (ports, connections, in_flight) = Default::default();
-        Self { wire, recording: Recording::new(), ports, connections, in_flight }
+        let (ports, connections, in_flight, closed) = Default::default();
+        Self { wire, recording: Recording::new(), ports, connections, in_flight, closed }
     }
 
     pub fn now(&self) -> Duration {
@@ -209,7 +211,9 @@ impl Links {
     }
 
     fn record(&mut self, flow: Flow, bytes: Arc<[u8]>) -> EntryId {
-        let names = [flow, flow.reversed()].map(|end| self.owner(end).map(|owner| owner.lifeline.clone()));
+        let closed = |end: Flow| self.closed.iter().rfind(|it| (it.0, it.1) == (end.transport, end.local));
+        let lifeline = |end| self.owner(end).map(|owner| &owner.lifeline).or_else(|| Some(&closed(end)?.2)).cloned();
+        let names = [flow, flow.reversed()].map(lifeline);
         self.recording.push(self.now(), flow, bytes, names)
     }
 
@@ -315,9 +319,13 @@ impl Links {
 
     /// Drops what is known of an agent, once the threads of its ports have handed over all that had arrived.
     pub fn forget(&mut self, agent: AgentId) {
-        self.ports.retain(|port| port.owner.id != agent);
+        for port in self.ports.extract_if(.., |port| port.owner.id == agent) {
+            self.closed.push_back((port.transport, port.address, port.owner.lifeline.clone()));
+        }
         for link in self.connections.extract_if(.., |link| link.owner.id == agent) {
             self.wire.disconnect(link.flow);
+            self.closed.push_back((link.flow.transport, link.flow.local, link.owner.lifeline.clone()));
         }
+        self.closed.drain(..self.closed.len().saturating_sub(limits::CONNECTIONS));
     }
 }

@@ -2,8 +2,9 @@
 
 use sip_templates_3gpp::Message;
 
+use crate::Role;
+use crate::shared::Unusable;
 use crate::summary::MSD_TYPE;
-use crate::{Role, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
@@ -34,7 +35,7 @@ impl Fault {
     }
 
     /// The message with this fault and no other, so its Content-Length is right.
-    pub fn inject(self, message: &[u8]) -> Result<Vec<u8>, Stop> {
+    pub fn inject(self, message: &[u8]) -> Result<Vec<u8>, Unusable> {
         let parsed = Message::parse(message)?;
         let faulty = match self {
             Self::WrongUrn => replace(message, b"urn:service:sos.ecall.", b"urn:service:sos.")?,
@@ -63,7 +64,7 @@ fn find(message: &[u8], text: &[u8]) -> Option<usize> {
     message.windows(text.len()).position(|window| window == text)
 }
 
-fn replace(message: &[u8], old: &[u8], new: &[u8]) -> Result<Vec<u8>, Stop> {
+fn replace(message: &[u8], old: &[u8], new: &[u8]) -> Result<Vec<u8>, Unusable> {
     let at = find(message, old).ok_or_else(|| format!("the message has no `{}` to spoil", old.escape_ascii()))?;
     Ok([&message[..at], new, &message[at + old.len()..]].concat())
 }

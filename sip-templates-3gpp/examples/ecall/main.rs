@@ -2,25 +2,29 @@
 //!
 //! The call itself is in `call.rs`. Run it with `--help` for its options.
 
-mod agent;
 mod call;
+mod ends;
 mod fault;
-mod ladder;
-mod link;
 mod options;
+mod result;
+#[allow(dead_code)]
+#[path = "../shared/mod.rs"]
+mod shared;
+mod stage;
 mod summary;
-mod transactions;
 
-use std::net::SocketAddr;
+use std::fmt;
+use std::fs::File;
+use std::io::BufWriter;
 use std::process::ExitCode;
-use std::sync::{Arc, mpsc};
-use std::{fmt, thread};
 
 use sip_templates_3gpp::Verdict;
+use sip_templates_3gpp::agent::{Agent, Network};
 
-use crate::ladder::{Ladder, say};
-use crate::link::{Link, Listener};
-use crate::options::{Mode, Options};
+use crate::ends::Ends;
+use crate::options::{Options, Trigger};
+use crate::result::Tally;
+use crate::shared::Unusable;
 
 /// One end of the call.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,77 +48,40 @@ impl fmt::Display for Role {
     }
 }
 
-/// Where each end takes its messages.
-#[derive(Clone, Copy)]
-struct Addresses {
-    vehicle: SocketAddr,
-    psap: SocketAddr,
-}
-
-/// Why the call ends early.
-enum Stop {
-    /// A message failed, and the ladder has the report.
-    Failed,
-    /// The call cannot be played, for this reason.
-    Unplayable(String),
-}
-
-impl<E: fmt::Display> From<E> for Stop {
-    fn from(cause: E) -> Self {
-        Self::Unplayable(cause.to_string())
-    }
-}
-
 fn main() -> ExitCode {
-    let ladder = Arc::new(Ladder::default());
-    let ending = match Options::from_command_line() {
-        Ok(Some(options)) => run(options, &ladder),
-        Ok(None) => {
-            say(options::USAGE);
-            return ExitCode::SUCCESS;
-        }
-        Err(cause) => Err(cause.into()),
-    };
-    let verdict = ladder.close(ending.is_ok());
-    if let Err(Stop::Unplayable(cause)) = &ending {
-        eprintln!("ecall: {cause}");
-    }
-    ExitCode::from(match (verdict, ending) {
-        (Verdict::Fail, _) => 1,
-        (_, Err(_)) => 2,
-        (Verdict::Inconclusive, _) => 3,
-        (Verdict::Pass, _) => 0,
-    })
+    shared::main(run)
 }
 
-fn run(options: Options, ladder: &Arc<Ladder>) -> Result<(), Stop> {
-    let (role, mut link) = match options.mode {
-        Mode::Both { psap } => return run_both(options, psap, ladder),
-        Mode::Vehicle { local, psap } => (Role::Vehicle, Link::connect(&options, local, psap)?),
-        Mode::Psap { local, vehicle } => {
-            let listener = Listener::bind(options.transport, local)?;
-            say(format_args!("The PSAP listens over {} on {}", options.transport, listener.address()?));
-            (Role::Psap, listener.accept(vehicle, options.timeout)?)
-        }
-    };
-    ladder.open(&options, link.addresses(role));
-    call::play(role, &mut link, &options, ladder)
+fn run(options: &Options) -> Result<Verdict, Unusable> {
+    let (mode, network, mut tally) = (options.mode()?, Network::sockets(), Tally::default());
+    let mut ends = Ends { options, network: &network, agents: Vec::new(), tally: &mut tally };
+    let played = ends.play(mode);
+    let has_started = !ends.agents.is_empty();
+    // The PSAP goes first, so that it refuses a faulty INVITE before the vehicle cancels it.
+    let finished: Vec<_> = ends.agents.into_iter().rev().map(Agent::finish).collect();
+    let ending = finished.into_iter().fold(played, |ending, finished| ending.and_then(|()| Ok(finished?)));
+    let ending = ending.or_else(|error| tally.count_error(error));
+
+    if has_started || ending.is_ok() {
+        let trigger = if options.trigger == Trigger::Manual { "A manual" } else { "An automatic" };
+        let ladder = if options.verbose { format!("{:#}", network.ladder()) } else { network.ladder().to_string() };
+        let (transport, result) = (options.transport, tally.to_text(ending.is_ok()));
+        shared::print(format_args!("{trigger} eCall over {transport} (TS 34.229-1 C.47)\n\n{ladder}\n{result}\n"))?;
+    }
+    match ending.and(save(options, &network)) {
+        Err(cause) if tally.worst() == Verdict::Fail => shared::complain(format_args!("ecall: {cause}")),
+        ending => ending?,
+    }
+    Ok(tally.worst())
 }
 
-/// Each end has its own thread, socket and dialog, as if it were alone.
-fn run_both(options: Options, psap: SocketAddr, ladder: &Arc<Ladder>) -> Result<(), Stop> {
-    let listener = Listener::bind(options.transport, psap)?;
-    let to_psap = Link::connect(&options, SocketAddr::new(psap.ip(), 0), listener.address()?)?;
-    let addresses = to_psap.addresses(Role::Vehicle);
-    let to_vehicle = listener.accept(Some(addresses.vehicle), options.timeout)?;
-    ladder.open(&options, addresses);
-
-    let (ended, endings) = mpsc::channel();
-    for (role, mut link) in [(Role::Vehicle, to_psap), (Role::Psap, to_vehicle)] {
-        let (ended, options, ladder) = (ended.clone(), options.clone(), Arc::clone(ladder));
-        thread::spawn(move || ended.send(call::play(role, &mut link, &options, &ladder)));
+fn save(options: &Options, network: &Network) -> Result<(), Unusable> {
+    if let Some(path) = &options.pcap {
+        network.save_pcapng(path).map_err(|error| error.summary().to_string())?;
     }
-    drop(ended);
-    // When one end stops, the other would only wait for its time-out.
-    (0..2).try_for_each(|_| endings.recv()?)
+    if let Some(path) = &options.html {
+        let written = File::create(path).and_then(|file| network.ladder().write_html(BufWriter::new(file)));
+        written.map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+    }
+    Ok(())
 }

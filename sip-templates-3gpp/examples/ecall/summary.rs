@@ -1,4 +1,4 @@
-//! A message in a few words.
+//! What the bodies of a message say, in a few words.
 
 use sip_templates_3gpp::Message;
 use sip_templates_3gpp::msd::Msd;
@@ -7,18 +7,8 @@ use sip_templates_3gpp::sip_template::xml::{Event, Reader, XmlError};
 
 pub const MSD_TYPE: &str = "application/EmergencyCallData.eCall.MSD";
 const CONTROL_TYPE: &str = "application/EmergencyCallData.Control+xml";
-
-/// `INVITE urn:service:sos`, `BYE` or `200 OK (BYE)`.
-pub fn title(message: &[u8]) -> String {
-    let Ok(message) = Message::parse(message) else { return "an unreadable message".into() };
-    match (message.method(), message.request_uri(), message.status().zip(message.reason())) {
-        (Some("INVITE"), Ok(uri), _) => format!("INVITE {uri}"),
-        (_, _, Some((status, reason))) => {
-            format!("{status} {reason} ({})", message.cseq().map_or("no CSeq", |cseq| cseq.method))
-        }
-        (method, ..) => method.unwrap_or_default().into(),
-    }
-}
+/// What fits between the two lifelines.
+const COLUMNS: usize = 45;
 
 /// The decoded MSD, and what a control block says.
 pub fn contents(message: &[u8]) -> Vec<String> {
@@ -28,7 +18,19 @@ pub fn contents(message: &[u8]) -> Vec<String> {
         Err(_) => "an MSD that cannot be decoded".into(),
     });
     let control = parts.of_type(CONTROL_TYPE).map(|part| commands(part).unwrap_or(vec!["ill-formed XML".into()]));
-    msd.into_iter().chain(control.into_iter().flatten()).collect()
+    msd.into_iter().chain(control.into_iter().flatten()).flat_map(|text| lines(&text)).collect()
+}
+
+/// Breaks a text after its commas, so that no item is torn apart.
+fn lines(text: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for item in text.split_inclusive(", ") {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + item.chars().count() <= COLUMNS => line.push_str(item),
+            _ => lines.push(item.into()),
+        }
+    }
+    lines
 }
 
 /// Each element under the root, with its attributes.
@@ -41,13 +43,4 @@ fn commands(control: Part<'_>) -> Result<Vec<String>, XmlError> {
         }
     }
     Ok(commands.into_iter().skip(1).collect())
-}
-
-/// The whole text, with the bytes of an MSD escaped.
-pub fn in_full(message: &[u8]) -> Vec<String> {
-    let line = |line: &[u8]| match str::from_utf8(line.strip_suffix(b"\r").unwrap_or(line)) {
-        Ok(text) if !text.contains(char::is_control) => text.to_string(),
-        _ => line.strip_suffix(b"\r").unwrap_or(line).escape_ascii().to_string(),
-    };
-    message.trim_ascii_end().split(|&byte| byte == b'\n').map(line).collect()
 }

@@ -1,6 +1,7 @@
 //! The test agent.
 
 mod failing;
+mod ims;
 mod steps;
 mod transactions;
 mod transports;

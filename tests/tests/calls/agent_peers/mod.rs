@@ -2,6 +2,7 @@
 
 mod baresip;
 mod kamailio;
+mod sipp_aka;
 
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, UdpSocket};
 use std::path::PathBuf;

@@ -183,7 +183,7 @@ fn a_stream_may_be_cut_anywhere_and_its_end_is_named() {
     }
     assert!(next_in(&mut stream).starts_with(b"ACK sip:psap@127.0.0.1 SIP/2.0\r\n"));
     drop(stream);
-    vehicle.end().is(2, &["100 Trying", "INCOMPLETE", "closed the connection and sent no further request"]);
+    vehicle.end().is(2, &["100 Trying", "INCOMPLETE", "expected MtEcallInfo, but", "closed the connection"]);
 }
 
 #[test]

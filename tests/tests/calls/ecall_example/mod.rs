@@ -14,11 +14,13 @@ fn run(arguments: &str) -> Ending {
 fn arrows(ending: &Ending) -> Vec<String> {
     let arrow = |line: &str| {
         let (direction, rest) =
-            line.strip_prefix("  ├── ").map(|it| ('>', it)).or(line.strip_prefix("  │<─ ").map(|it| ('<', it)))?;
+            line.split_once("├─ ").map(|it| ('>', it.1)).or(line.split_once("│<─ ").map(|it| ('<', it.1)))?;
         let (title, beside) = (rest.split(" ─").next()?, rest.split_once(['│', '┤'])?.1);
         Some(format!("{direction} {title}: {}", beside.split_whitespace().collect::<Vec<_>>().join(" ")))
     };
-    ending.output.lines().filter_map(arrow).collect()
+    // A slow machine adds retransmissions and 100 Trying.
+    let is_news = |arrow: &String| !arrow.contains("sent again") && !arrow.contains("100 Trying");
+    ending.output.lines().filter_map(arrow).filter(is_news).collect()
 }
 
 #[track_caller]
@@ -29,19 +31,23 @@ fn assert_fits_the_page(ending: &Ending) {
 #[test]
 fn with_no_options_it_draws_the_whole_call_and_the_msd() {
     let ending = run("");
-    ending.is(0, &["127.0.0.1:", "MSD v3 #1: automatic", "MSD v3 #2", "48.137200N 11.575600E", "PASS: all 9"]);
+    ending.is(0, &["127.0.0.1:", "MSD v3 #1: automatic", "MSD v3 #2", "48.137200N 11.575600E", "PASS: all 13"]);
     assert_eq!(
         arrows(&ending),
         [
-            "> INVITE urn:service:sos.ecall.automatic: PASS A.2.1",
-            "< 200 OK (INVITE): PASS A.3.1",
-            "> ACK: PASS RFC 3261",
-            "< INFO: PASS A.2.20",
-            "> 200 OK (INFO): PASS A.3.1",
-            "> INFO: PASS A.2.19",
-            "< 200 OK (INFO): PASS A.3.1",
-            "< BYE: PASS RFC 3261",
-            "> 200 OK (BYE): PASS A.3.1",
+            "> REGISTER sip:ims.example: PASS ImsRegister",
+            "< 401 Unauthorized (REGISTER): PASS ImsChallenge",
+            "> REGISTER sip:ims.example: PASS ImsRegister",
+            "< 200 OK (REGISTER): PASS ImsRegistered",
+            "> INVITE urn:service:sos.ecall.automatic: PASS EcallInvite",
+            "< 200 OK (INVITE): PASS EcallOk",
+            "> ACK: PASS Ack",
+            "< INFO: PASS MtEcallInfo",
+            "> 200 OK (INFO): PASS Ok200",
+            "> INFO: PASS MoEcallInfo",
+            "< 200 OK (INFO): PASS Ok200",
+            "< BYE: PASS ImsBye",
+            "> 200 OK (BYE): PASS Ok200",
         ]
     );
     assert_fits_the_page(&ending);
@@ -57,7 +63,7 @@ fn options_choose_the_trigger_the_refusal_the_transport_and_ipv6() {
             "MSD v3 #1: manual",
             "success=false",
             "Via: SIP/2.0/TCP [::1]:",
-            "PASS: all 9",
+            "PASS: all 13",
         ],
     );
 }
@@ -84,6 +90,18 @@ fn each_fault_fails_its_own_row() {
 }
 
 #[test]
+fn a_call_that_fails_is_saved_too() {
+    let [pcap, html] = ["pcapng", "html"].map(|kind| format!("{}/ecall-example.{kind}", env!("CARGO_TARGET_TMPDIR")));
+    let mut command = std::process::Command::new(sip_template_tests::examples::path("ecall"));
+    command.args(["--fault", "cut-msd", "--pcap", &pcap, "--html", &html]);
+    Process::start(command).end().is(1, &["FAIL: 1 of 5"]);
+    let messages = sip_template::trace::Trace::open(&pcap).unwrap().messages().map(Result::unwrap);
+    assert!(messages.into_iter().any(|record| record.as_bytes().starts_with(b"SIP/2.0 400 ")));
+    assert!(std::fs::read_to_string(&html).unwrap().contains("MSD declares 36 bytes"));
+    run(&format!("--pcap {pcap}/below")).is(2, &["PASS: all 13", "cannot write"]);
+}
+
+#[test]
 fn each_end_plays_alone() {
     for listen in ["127.0.0.1:0", "[::1]:0"] {
         for transport in ["udp", "tcp"] {
@@ -99,7 +117,7 @@ fn a_lone_psap_rejects_a_faulty_invite() {
     let (psap, address) = Process::psap("");
     let vehicle = run(&format!("--role vehicle --peer {address} --fault cut-msd"));
     vehicle.is(1, &["MSD declares 36 bytes", "400 Bad Request (INVITE)", "FAIL Status-Line/Status-Code"]);
-    assert_eq!(arrows(&vehicle).last().unwrap(), "> ACK: sent");
+    assert_eq!(arrows(&vehicle).last().unwrap(), "> ACK: ");
     psap.end().is(1, &["FAIL Message-body/msd.content"]);
 }
 
@@ -109,7 +127,7 @@ fn an_unchecked_row_is_no_pass() {
     run(&format!("--role vehicle --peer {address}")).is(0, &[]);
     let psap = psap.end();
     psap.is(3, &["UNCHECKED Security-Verify/sec-mechanism  needs security_server", "INCONCLUSIVE: 1 of 5"]);
-    assert_eq!(arrows(&psap)[0], "> INVITE urn:service:sos.ecall.automatic: INCONCLUSIVE A.2.1");
+    assert_eq!(arrows(&psap)[0], "> INVITE urn:service:sos.ecall.automatic: INCONCLUSIVE EcallInvite");
     assert!(!psap.output.contains("PASS:"), "{}", psap.output);
     assert_fits_the_page(&psap);
 }
@@ -122,7 +140,7 @@ fn silence_is_a_time_out() {
     let (udp, tcp) = (UdpSocket::bind("127.0.0.1:0").unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
     for (transport, peer) in [("udp", udp.local_addr().unwrap()), ("tcp", tcp.local_addr().unwrap())] {
         let ending = run(&format!("--role vehicle --transport {transport} --peer {peer} --timeout 0.2"));
-        ending.is(2, &["INCOMPLETE", &format!("PSAP at {peer} timed out: within 200ms it sent no final response")]);
+        ending.is(2, &["INCOMPLETE", &peer.to_string(), "vehicle: expected EcallOk", "timed out after 200ms"]);
         run(&format!("--role psap --transport {transport} --listen {peer}")).is(2, &["cannot listen on"]);
     }
 }
@@ -148,6 +166,7 @@ fn a_bad_option_is_named() {
         ("--set ue_protected_port=70000", "ue_protected_port"),
     ] {
         let ending = run(&arguments.replace("OURS", &socket.local_addr().unwrap().to_string()));
-        assert_eq!(ending.is(2, &["ecall: ", cause]).output.lines().count(), 1, "{}", ending.output);
+        let first_line = ending.is(2, &[]).output.lines().next().unwrap();
+        assert!(first_line.starts_with("ecall: ") && first_line.contains(cause), "{}", ending.output);
     }
 }
