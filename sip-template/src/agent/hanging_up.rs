@@ -65,6 +65,9 @@ impl World {
     fn wind_down(&mut self, agent: AgentId, id: CallId) -> bool {
         let Some(node) = self.nodes.get_mut(&agent) else { return true };
         node.absorb(id, &mut self.links);
+        if node.calls[&id].route.is_some_and(|route| self.links.has_closed(route)) {
+            return true;
+        }
         node.answer_pending(id, &mut self.links);
         node.cancel_and_release(id, &mut self.links);
 

@@ -141,6 +141,12 @@ impl Links {
         route.transport == Transport::Udp || self.connections.iter().any(|it| it.owner.id == agent && it.route == route)
     }
 
+    /// Whether the route leads to an agent that has closed, whose port may be another test's by now.
+    pub fn has_closed(&self, Route { transport, port, remote }: Route) -> bool {
+        self.closed.iter().any(|it| (it.0, it.1) == (transport, remote))
+            && self.owner(Flow { transport, local: remote, remote: port }).is_none()
+    }
+
     /// Whether a message is on its way from one agent to another.
     pub fn is_delivering(&self) -> bool {
         self.in_flight.iter().any(|(flow, ..)| self.owner(flow.reversed()).is_some() && self.is_open(*flow))
@@ -310,22 +316,24 @@ impl Links {
 
     /// Closes an agent's ports and connections. They are free when these threads have ended.
     pub fn close(&mut self, agent: AgentId) -> Vec<JoinHandle<()>> {
-        let ports = self.ports.iter().filter(|port| port.owner.id == agent && port.peer.is_none());
-        let mut threads: Vec<_> = ports.filter_map(|port| self.wire.unlisten(port.transport, port.address)).collect();
-        let connections = self.connections.iter().filter(|link| link.owner.id == agent);
-        threads.extend(connections.filter_map(|link| self.wire.disconnect(link.flow)));
+        let mut threads = Vec::new();
+        for port in self.ports.iter().filter(|port| port.owner.id == agent && port.peer.is_none()) {
+            threads.extend(self.wire.unlisten(port.transport, port.address));
+            self.closed.push_back((port.transport, port.address, port.owner.lifeline.clone()));
+        }
+        for link in self.connections.iter().filter(|link| link.owner.id == agent) {
+            threads.extend(self.wire.disconnect(link.flow));
+            self.closed.push_back((link.flow.transport, link.flow.local, link.owner.lifeline.clone()));
+        }
+        self.closed.drain(..self.closed.len().saturating_sub(limits::CONNECTIONS));
         threads
     }
 
     /// Drops what is known of an agent, once the threads of its ports have handed over all that had arrived.
     pub fn forget(&mut self, agent: AgentId) {
-        for port in self.ports.extract_if(.., |port| port.owner.id == agent) {
-            self.closed.push_back((port.transport, port.address, port.owner.lifeline.clone()));
-        }
+        self.ports.retain(|port| port.owner.id != agent);
         for link in self.connections.extract_if(.., |link| link.owner.id == agent) {
             self.wire.disconnect(link.flow);
-            self.closed.push_back((link.flow.transport, link.flow.local, link.owner.lifeline.clone()));
         }
-        self.closed.drain(..self.closed.len().saturating_sub(limits::CONNECTIONS));
     }
 }

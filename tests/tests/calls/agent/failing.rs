@@ -176,7 +176,9 @@ fn a_test_may_end_with_its_call_up() -> Outcome {
     connect(&alice, &carol)?;
     carol.finish()?;
     alice.finish()?;
-    assert_has(network.ladder(), &["BYE", "200 OK (BYE)", "hanging up"]);
+    // Nothing goes to a port that has been freed.
+    let ladder = network.ladder().to_string();
+    assert_eq!((ladder.matches("hanging up").count(), ladder.contains("OK (BYE)")), (2, false), "{ladder}");
     Ok(())
 }
 
