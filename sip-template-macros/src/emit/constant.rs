@@ -74,7 +74,7 @@ structs! {
     LinePattern { text head items payload }
     BuildLayout { needs_transport body copied_body parts optional siblings }
     Container { content_types multiparts children }
-    PartLayout { presence container }
+    PartLayout { presence container has_plain_headers }
     OptionalRow { row members links }
     Demand { expect input why }
     Sibling { row name has_value_type }

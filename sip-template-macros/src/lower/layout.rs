@@ -13,7 +13,11 @@ use crate::model::{NodeId, NodeKind, RowId};
 impl Planner<'_, '_> {
     pub(super) fn layout(&self, siblings: Vec<Sibling>) -> BuildLayout {
         let model = self.model;
-        let part = |part| PartLayout { presence: row_set(&self.present(part)), container: self.container(Some(part)) };
+        let part = |part| PartLayout {
+            presence: row_set(&self.present(part)),
+            container: self.container(Some(part)),
+            has_plain_headers: self.has_plain_headers(part),
+        };
         let optional = model.rows_where(&|row| row.allows_absence() && !row.is_negative());
         BuildLayout {
             needs_transport: (0..model.rows.len()).any(|row| self.depends_on_transport(row)),
@@ -23,6 +27,14 @@ impl Planner<'_, '_> {
             optional: keep_all(optional.into_iter().filter_map(|row| self.optional(row))),
             siblings: keep_all(siblings),
         }
+    }
+
+    fn has_plain_headers(&self, part: NodeId) -> bool {
+        let model = self.model;
+        let rows =
+            model.rows_where(&|row| model.header(row.node).is_some() && model.enclosing_part(row.node) == Some(part));
+        let mut steps = rows.into_iter().flat_map(|row| self.values.steps(row).unwrap_or_default());
+        steps.all(|step| matches!(step, Step::Text(_) | Step::Id(_)))
     }
 
     fn copied_body(&self, row: RowId) -> Option<(u16, &'static Place)> {

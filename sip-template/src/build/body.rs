@@ -108,17 +108,20 @@ impl Builder<'_> {
     }
 
     fn multipart(&self, part: Option<u8>, out: &mut Output<'_>) -> Result<(), BuildError> {
-        let delimiter = self.delimiter(part);
+        let (delimiter, is_drawn) = (self.delimiter(part), self.multipart_row(part).flatten().is_none());
         self.children(part).next().ok_or(BuildProblem::NoPart)?;
         for child in self.children(part) {
             out.put(&delimiter);
             out.put(b"\r\n");
-            let (start, mut scanner) = (out.length(), Scanner::new(&delimiter));
-            self.whole_part(child, out)?;
-            match out.since(start) {
-                Some(written) => scanner.put(written),
-                None => self.whole_part(child, &mut Output::to(&mut scanner))?,
+            let mut scanner = Scanner::new(&delimiter);
+            let headers = |out: &mut Output<'_>| self.part_headers(child, out);
+            if is_drawn && self.plan.layout.parts[usize::from(child)].has_plain_headers {
+                headers(out)?;
+            } else {
+                scanned(out, &mut scanner, headers)?;
             }
+            out.put(b"\r\n");
+            scanned(out, &mut scanner, |out| self.content(child, out))?;
             if scanner.has_found() {
                 return Err(BuildProblem::BoundaryInPart(self.part_name(child)).into());
             }
@@ -127,12 +130,6 @@ impl Builder<'_> {
         out.put(&delimiter);
         out.put(b"--\r\n");
         Ok(())
-    }
-
-    fn whole_part(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
-        self.part_headers(part, out)?;
-        out.put(b"\r\n");
-        self.content(part, out)
     }
 
     fn part_headers(&self, part: u8, out: &mut Output<'_>) -> Result<(), BuildError> {
@@ -150,23 +147,27 @@ impl Builder<'_> {
     }
 
     pub(super) fn boundary_parameter(&self, part: Option<u8>, out: &mut Output<'_>) {
-        let boundary = &self.delimiter(part)[2..];
-        if self.multipart_row(part).flatten().is_none() || TOKEN.spans(boundary) {
-            out.put(boundary);
-        } else {
-            [b"\"", boundary, b"\""].iter().for_each(|piece| out.put(piece));
+        match self.multipart_row(part).flatten().map(str::as_bytes) {
+            None => out.put(&self.drawn_boundary(part)),
+            Some(fixed) if TOKEN.spans(fixed) => out.put(fixed),
+            Some(fixed) => [b"\"", fixed, b"\""].iter().for_each(|piece| out.put(piece)),
         }
     }
 
+    #[inline]
     fn delimiter(&self, part: Option<u8>) -> Delimiter {
         let mut delimiter = Delimiter::from_iter(*b"--");
         let added = match self.multipart_row(part).flatten() {
             Some(fixed) => delimiter.try_extend_from_slice(fixed.as_bytes()),
-            None => delimiter
-                .try_extend_from_slice(&self.ids.hex(FIRST_BOUNDARY_ID + part.map_or(0, |part| u16::from(part) + 1))),
+            None => delimiter.try_extend_from_slice(&self.drawn_boundary(part)),
         };
         debug_assert!(added.is_ok());
         delimiter
+    }
+
+    #[inline]
+    fn drawn_boundary(&self, part: Option<u8>) -> [u8; 16] {
+        self.ids.hex(FIRST_BOUNDARY_ID + part.map_or(0, |part| u16::from(part) + 1))
     }
 
     /// If a written row calls this a multipart: the boundary that the row fixes, if any.
@@ -190,4 +191,19 @@ impl Builder<'_> {
     fn part_name(&self, part: u8) -> &'static str {
         self.exchange.table.parts[usize::from(part)].name
     }
+}
+
+/// Writes to `out` and shows the same bytes to the scanner. Where no buffer holds them, they are written twice.
+fn scanned(
+    out: &mut Output<'_>,
+    scanner: &mut Scanner<'_>,
+    write: impl Fn(&mut Output<'_>) -> Result<(), BuildError>,
+) -> Result<(), BuildError> {
+    let start = out.length();
+    write(out)?;
+    match out.since(start) {
+        Some(written) => scanner.put(written),
+        None => write(&mut Output::to(scanner))?,
+    }
+    Ok(())
 }

@@ -57,9 +57,8 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, escape: &Escape) -
         Host::Ip(IpAddr::V4(address)) => {
             let (mut text, mut length) = ([b'.'; 16], 0);
             for octet in address.octets() {
-                for (digit, is_needed) in
-                    [(octet / 100, octet >= 100), (octet / 10 % 10, octet >= 10), (octet % 10, true)]
-                {
+                let digits = [(octet / 100, octet >= 100), (octet / 10 % 10, octet >= 10), (octet % 10, true)];
+                for (digit, is_needed) in digits {
                     text[length] = b'0' + digit;
                     length += usize::from(is_needed);
                 }

@@ -50,6 +50,7 @@ impl<'b> Output<'b> {
     /// Writes `content` after a `prefix` that tells its length.
     ///
     /// A buffer has the content moved to make room for the prefix. A sink cannot, so it gets the content in a second run.
+    #[inline]
     pub fn with_length<E>(
         &mut self,
         prefix: impl Fn(&mut Output<'_>, usize),

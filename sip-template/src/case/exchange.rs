@@ -164,6 +164,7 @@ impl<'a> Exchange<'a> {
         self.own.values.get(at).filter(is_set).or_else(shared)
     }
 
+    #[cold]
     fn default(&self, index: u8) -> Value<'a> {
         match self.assumed_transport.filter(|_| self.table.transport == Some(index)) {
             Some(transport) => Value::Transport(transport),
@@ -269,6 +270,7 @@ impl<'a> Exchange<'a> {
         self.choices.dialog.ok_or(Need::Dialog)?.number_field(field).ok_or(Need::DialogField(field.name()))
     }
 
+    #[inline(never)]
     fn resolve_from_messages(&self, source: &Source) -> Result<&'a [u8], Need> {
         match *source {
             Source::RemoteInfoPart(media_type) => {

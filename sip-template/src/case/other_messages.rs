@@ -51,6 +51,7 @@ impl<'a> Exchange<'a> {
     }
 
     /// The field as its message spells it. A number is read, since the place may add to it.
+    #[inline(never)]
     pub(super) fn verbatim_field(&self, place: &Place) -> Result<Value<'a>, Need> {
         let field = self.with_message(place, |message| self.find_field(message, place))?;
         if !matches!(place.form, Form::Number(_) | Form::StatusCode) {

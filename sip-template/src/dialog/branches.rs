@@ -14,11 +14,24 @@ const BITS_PER_BRANCH: u8 = 8;
 pub(super) struct Fingerprint(u32);
 
 impl Fingerprint {
-    /// FNV-1a of the number and the tokens, folded to 32 bits.
+    /// Mixes the number and the tokens, eight bytes at a time.
+    #[inline]
     pub fn of(number: u64, tokens: &[&[u8]]) -> Self {
-        let tokens = tokens.iter().flat_map(|token| token.iter().map(u8::to_ascii_lowercase).chain([0]));
-        let step = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-        let hash = number.to_le_bytes().into_iter().chain(tokens).fold(0xcbf2_9ce4_8422_2325, step);
+        // Among the characters of a token, this bit tells only the case of a letter.
+        const LOWER_CASE: u64 = 0x2020_2020_2020_2020;
+        let step = |hash: u64, word: u64| {
+            let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
+            (product >> 64) as u64 ^ product as u64
+        };
+        let hash = tokens.iter().fold(step(0xCBF2_9CE4_8422_2325, number), |hash, token| {
+            let (words, rest) = token.as_chunks::<8>();
+            let last = rest.iter().fold(0, |word, byte| word << 8 | u64::from(*byte));
+            let words = words.iter().map(|word| u64::from_le_bytes(*word));
+            step(
+                step(words.fold(hash, |hash, word| step(hash, word | LOWER_CASE)), last | LOWER_CASE),
+                token.len() as u64,
+            )
+        });
         Self((hash ^ hash >> 32) as u32)
     }
 
@@ -63,7 +76,7 @@ impl Branches {
     }
 
     fn may_be_older(&self, branch: Fingerprint) -> bool {
-        branch.filter_bits().all(|(byte, mask)| self.older[byte] & mask != 0)
+        self.latest.is_full() && branch.filter_bits().all(|(byte, mask)| self.older[byte] & mask != 0)
     }
 
     /// Whether another transaction has used the branch. It is `None` if the branch may be among the older ones.

@@ -47,7 +47,6 @@ impl<'a> Side<'a> {
         self.dialog.fork(self.fork).is_strict[self.party as usize]
     }
 
-    #[inline]
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         let (texts, remote) = (&self.dialog.texts, self.flipped());
         match field {
@@ -70,6 +69,7 @@ impl<'a> Side<'a> {
 
     /// In a fork that is yet to be made, the callee's tag is the one that it has answered with so far. So a row that
     /// compares with it catches a callee that changes its tag (RFC 3261 8.2.6.2).
+    #[inline]
     fn tag(&self) -> Option<&'a [u8]> {
         let fork = if self.fork == ForkId::UNANSWERED { self.dialog.current } else { self.fork };
         self.dialog.texts.text(Key::tag(fork, self.party))

@@ -106,6 +106,7 @@ impl<'a> Side<'a> {
         self.flipped().local_cseq()
     }
 
+    #[inline]
     pub(super) fn flipped(&self) -> Self {
         Self { party: self.party.other(), ..*self }
     }
@@ -114,6 +115,7 @@ impl<'a> Side<'a> {
         &self.dialog.fork(self.fork).counters[self.party as usize]
     }
 
+    #[inline]
     pub(super) fn text(&self, text: PartyText) -> Option<&'a [u8]> {
         self.dialog.texts.text(Key::Party(self.fork, self.party, text))
     }

@@ -26,6 +26,8 @@ pub struct PartLayout {
     /// The part is written if one of these rows is.
     pub presence: Rows,
     pub container: Container,
+    /// Whether its headers hold only the table's own text and fresh identifiers, which no drawn boundary is among.
+    pub has_plain_headers: bool,
 }
 
 /// A row that is written only if its inputs were given or a link leads to it.
