@@ -38,6 +38,7 @@
 //! | answer or verify a challenge | [`digest`] |
 //! | play a call flow over sockets | [the test agent](manual::agent) |
 //! | read a message yourself | [`Message`], and [`saved`] for one from a file |
+//! | test a peer with every wrong message and every spelling | [violations and respellings](manual::violations) |
 //! | add a rule of your own | [`ValueType`] |
 //!
 //! # Features
@@ -46,7 +47,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `alloc` | `build_vec`, `saved::load_vec`, and `Failure`, which lets `?` return a report |
+//! | `alloc` | `build_vec`, `saved::load_vec`, `suite`, and `Failure`, which lets `?` return a report |
 //! | `std` | `alloc`, and `Ids::random` |
 //! | `bytes` | `build_buf` and `Message::split_from` |
 //! | `rsip` | `build_rsip`, `check_rsip` and `RsipMessage` |
@@ -90,6 +91,8 @@ mod interop;
 pub mod ladder;
 pub mod plain;
 pub mod saved;
+#[cfg(feature = "alloc")]
+pub mod suite;
 
 pub use sip_template_syntax::error::{SyntaxError, SyntaxErrorKind};
 pub use sip_template_syntax::host::Host;
@@ -123,6 +126,7 @@ pub use self::value_type::ValueType;
 #[cfg(all(doc, not(doctest)))]
 pub mod manual {
     #[doc = "[agent]: crate::manual::agent\n[language]: crate::manual::language\n"]
+    #[doc = "[violations]: crate::manual::violations\n"]
     #[doc = include_str!("../docs/guide.md")]
     pub mod guide {}
 
@@ -132,6 +136,9 @@ pub mod manual {
 
     #[doc = include_str!("../docs/agent.md")]
     pub mod agent {}
+    #[doc = "[guide]: crate::manual::guide\n"]
+    #[doc = include_str!("../docs/violations.md")]
+    pub mod violations {}
 
     #[doc = include_str!("../docs/limits.md")]
     pub mod limits {}

@@ -26,6 +26,8 @@ mod documents {
     struct Language;
     #[doc = include_str!("../../docs/registration.md")]
     struct Registration;
+    #[doc = include_str!("../../docs/violations.md")]
+    struct Violations;
 }
 
 /// How many random cases a test draws: a fifth of `thorough`, or all where `SIP_TEMPLATE_THOROUGH` is set, as in CI.

@@ -159,6 +159,19 @@ impl Links {
         connection.or_else(|| self.ports.iter().find(is_there).map(|port| &port.owner))
     }
 
+    /// Whether the route takes a stream that the test has brought, and that the agent cannot open itself.
+    pub fn is_users_stream(&self, agent: AgentId, route: Route) -> bool {
+        route.transport == Transport::Tls
+            || self.ports(agent).any(|it| (it.address, it.peer) == (route.port, Some(route.remote)))
+    }
+
+    /// Closes the route's connection, so that the next message opens a new one.
+    pub fn disconnect(&mut self, agent: AgentId, route: Route) {
+        for link in self.connections.extract_if(.., |link| link.owner.id == agent && link.route == route) {
+            self.wire.disconnect(link.flow);
+        }
+    }
+
     /// Finds or opens the connection that a route needs.
     fn flow(&mut self, owner: &Arc<Identity>, route: Route) -> Result<Flow, Problem> {
         let Route { transport, port, remote } = route;
@@ -168,7 +181,7 @@ impl Links {
         if let Some(link) = self.connections.iter().find(|link| link.owner.id == owner.id && link.route == route) {
             return Ok(link.flow);
         }
-        if transport == Transport::Tls || self.ports(owner.id).any(|it| (it.address, it.peer) == (port, Some(remote))) {
+        if self.is_users_stream(owner.id, route) {
             return Err(Problem::new(ErrorKind::Disconnected, format!("no {transport} stream to {remote} is open")));
         }
         self.make_room(owner.id)?;

@@ -50,6 +50,7 @@ mod call;
 mod network;
 mod pattern;
 mod step;
+mod suite;
 mod user_agent;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -60,6 +61,7 @@ pub use self::network::Network;
 pub use self::pattern::{Pattern, Patterns};
 pub use self::profile::{Profile, Situation};
 pub use self::step::Step;
+pub use self::suite::{Probe, SuiteOptions, SuiteResult, SuiteResults};
 pub use self::user_agent::Agent;
 pub use self::wire::Connection;
 pub use crate::case::Defaults;

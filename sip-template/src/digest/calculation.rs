@@ -3,7 +3,7 @@
 use arrayvec::ArrayVec;
 
 use super::formula::{self, Algorithm, Ingredient, Qop};
-use crate::value_type::{Draft, Fault, Found, sink};
+use crate::value_type::{Draft, Fault, Found, Offers, ViolationKind, sink};
 use crate::{BuildError, HeaderValue, Sink, Text};
 
 /// Writes and checks the `response` of credentials, for a value type that has its own source of the password.
@@ -12,7 +12,7 @@ use crate::{BuildError, HeaderValue, Sink, Text};
 ///
 /// ```
 /// use sip_template::digest::Calculation;
-/// use sip_template::value_type::{Arguments, Draft, Fault, Found};
+/// use sip_template::value_type::{Arguments, Draft, Fault, Found, Offers, ViolationKind};
 /// use sip_template::{BuildError, ValueType, input::Kind};
 ///
 /// /// The response of a guest, whose password is empty (RFC 3261 22.1).
@@ -85,6 +85,14 @@ impl<'a> Calculation<'a> {
     /// If the response is wrong, or `password` fails. An algorithm or `qop` that is unknown is inconclusive.
     pub fn check(&self, found: &Found<'_>, password: impl Fn(&mut dyn Sink) -> Result<(), Fault>) -> Result<(), Fault> {
         self.check_for(found.header_value(), found, &password)
+    }
+
+    /// Offers the wrong responses, for [`ValueType::violations`](crate::ValueType::violations).
+    pub fn violations(found: &Found<'_>, offers: &mut Offers<'_>) {
+        let digits = found.text().as_bytes();
+        offers.alter(ViolationKind::BadSignature, "the digest is wrong", digits);
+        offers.replace(ViolationKind::BadSignature, "the digest lacks a digit", &digits[..digits.len().min(1)], b"");
+        offers.replace(ViolationKind::BadSignature, "the digest is empty", digits, b"");
     }
 
     /// The parameters are those of `credentials`, or without them the ones that the header's other rows write.

@@ -40,7 +40,7 @@ pub use self::calculation::Calculation;
 use self::calculation::hex_digits;
 pub use self::formula::{Algorithm, Qop};
 use crate::input::Kind;
-use crate::value_type::{Arguments, Draft, Fault, Found, Missing};
+use crate::value_type::{Arguments, Draft, Fault, Found, Missing, Offers, ViolationKind};
 use crate::{BuildError, Sink, ValueType};
 
 const RESPONSE: &str = "the hex digits that the password and the other parameters give";
@@ -58,6 +58,10 @@ impl ValueType for Digest {
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         Calculation::new().check(found, |out| Ok(put_password(arguments, out)?))
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        Calculation::violations(found, offers);
     }
 }
 
@@ -78,6 +82,10 @@ impl ValueType for BinaryDigest {
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         Calculation::new().check(found, |out| Ok(arguments.key(0, out)?))
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        Calculation::violations(found, offers);
     }
 }
 
@@ -100,6 +108,10 @@ impl ValueType for ResponseAuth {
         let credentials = arguments.request_value("Authorization")?;
         Calculation::new().method("").check_for(Some(credentials), found, &|out| Ok(put_password(arguments, out)?))
     }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        Calculation::violations(found, offers);
+    }
 }
 
 /// `NonceCount(count)`: the count as eight lower-case hex digits.
@@ -118,6 +130,14 @@ impl ValueType for NonceCount {
         let values = hex_digits(found, 8)?.filter_map(|digit| char::from(digit).to_digit(16));
         let count = values.fold(0, |count, value| count << 4 | value);
         if count == arguments.number(0)? { Ok(()) } else { Err(found.mismatch()) }
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        let digits = found.text().as_bytes();
+        let zeros = digits.iter().take_while(|digit| **digit == b'0').count().min(7);
+        offers.replace(ViolationKind::OutOfRange, "a count of zero", digits, b"00000000");
+        offers.replace(ViolationKind::NearMiss, "the count lacks its leading zeros", &digits[..zeros], b"");
+        offers.alter(ViolationKind::NearMiss, "another count", &digits[digits.len().saturating_sub(1)..]);
     }
 }
 

@@ -3,8 +3,10 @@
 mod earlier;
 mod file;
 mod options;
+mod samples;
 #[path = "../shared/mod.rs"]
 mod shared;
+mod suite;
 
 use std::process::ExitCode;
 
@@ -22,7 +24,7 @@ fn main() -> ExitCode {
 fn run(options: &Options) -> Result<Verdict, Unusable> {
     let (table, file) = match (&options.operands[..], options.wants_rows) {
         ([table, file], false) => (find_table(table)?, Some(file)),
-        ([table], true) => (find_table(table)?, None),
+        ([table], wants_rows) if wants_rows || options.wants_suite() => (find_table(table)?, None),
         _ => return Err("expected a table and a file; --help tells more".into()),
     };
     let mut case = select(table, options)?;
@@ -60,6 +62,9 @@ fn run(options: &Options) -> Result<Verdict, Unusable> {
     }
     if let Some(error) = case.report("").setup_error() {
         return Err(error.into());
+    }
+    if options.wants_suite() {
+        return suite::write(case, found.as_ref().map(|found| &found.bytes[..]), options).map(|()| Verdict::Pass);
     }
     let Some((file, found)) = file.zip(found.as_ref()) else {
         return print(format_args!("{}", case.rows())).map(|()| Verdict::Pass);

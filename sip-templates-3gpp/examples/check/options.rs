@@ -1,5 +1,7 @@
 //! The command line.
 
+use std::path::PathBuf;
+
 use sip_templates_3gpp::Release;
 use sip_templates_3gpp::sip_template::Party;
 
@@ -9,7 +11,8 @@ use crate::shared;
 /// several messages, the first that fits the table's start line is checked.
 #[derive(clap::Parser)]
 #[command(name = "check", help_template = shared::HELP, after_help = shared::EXIT_STATUSES, verbatim_doc_comment)]
-#[command(override_usage = "check TABLE FILE [OPTIONS]\n       check TABLE --rows [OPTIONS]")]
+#[command(override_usage = "check TABLE FILE [OPTIONS]\n       check TABLE --rows [OPTIONS]\n       \
+    check TABLE [FILE] --violations DIR [OPTIONS]\n       check TABLE [FILE] --respellings DIR [OPTIONS]")]
 pub struct Options {
     /// A.2.1, A.2.19, A.2.20, A.3.1 or 5.5.2.4-1, or a template's name such as Bye; then the file
     #[arg(value_name = "TABLE FILE")]
@@ -52,6 +55,21 @@ pub struct Options {
     /// Print the rows that count, and check nothing
     #[arg(long = "rows", overrides_with = "wants_rows")]
     pub wants_rows: bool,
+
+    /// Write valid.sip into DIR, and a file for each way to break a row. The valid message is
+    /// FILE, or else it is built. No file that is there is overwritten
+    #[arg(long, value_name = "DIR", conflicts_with = "wants_rows", verbatim_doc_comment)]
+    pub violations: Option<PathBuf>,
+
+    /// Likewise, a file for each other spelling that a receiver must accept, and some mixtures
+    #[arg(long, value_name = "DIR", conflicts_with = "wants_rows")]
+    pub respellings: Option<PathBuf>,
+}
+
+impl Options {
+    pub fn wants_suite(&self) -> bool {
+        self.violations.is_some() || self.respellings.is_some()
+    }
 }
 
 fn party(text: &str) -> Result<Party, String> {

@@ -2,7 +2,7 @@
 
 use sip_template::digest::{Algorithm, Calculation};
 use sip_template::input::Kind;
-use sip_template::value_type::{self, Arguments, Draft, Fault, Found, Missing};
+use sip_template::value_type::{self, Arguments, Draft, Fault, Found, Missing, Offers, ViolationKind};
 use sip_template::{BuildError, ValueType};
 
 use super::tokens::{ALGORITHM, Decoder};
@@ -43,6 +43,16 @@ impl ValueType for AkaNonce {
             _ => Ok(()),
         }
     }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        // Four digits of base64 hold three bytes. RAND has 16 bytes, and then come 6 of SQN, 2 of AMF and 8 of the MAC.
+        let digits = found.text().as_bytes();
+        let from = |byte: usize| digits.get(byte / 3 * 4..).unwrap_or_default();
+        offers.alter(ViolationKind::BadSignature, "the MAC of AUTN is wrong", from(27));
+        offers.alter(ViolationKind::BadSignature, "the sequence number does not fit the MAC", from(18));
+        offers.alter(ViolationKind::BadSignature, "RAND does not fit AUTN", digits);
+        offers.replace(ViolationKind::Malformed, "AUTN has no MAC", from(24), b"");
+    }
 }
 
 /// `AkaResponse(k, opc, res)`: the `response` to an AKA challenge, whose password is RES.
@@ -77,6 +87,10 @@ impl ValueType for AkaResponse {
             Ok(())
         })
     }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        Calculation::violations(found, offers);
+    }
 }
 
 /// `AkaResyncResponse()`: the `response` beside an `auts`, whose password is empty (RFC 3310 3.4).
@@ -95,6 +109,10 @@ impl ValueType for AkaResyncResponse {
     fn check(found: &Found<'_>, _: &Arguments<'_>) -> Result<(), Fault> {
         refuse_other_algorithms(found)?;
         MD5.check(found, |_| Ok(()))
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        Calculation::violations(found, offers);
     }
 }
 
@@ -120,6 +138,15 @@ impl ValueType for AkaAuts {
         let (auts, challenge) = (Auts::from_base64(found.text().bytes()).map_err(wrong)?, found_challenge(found)?);
         let milenage = milenage(arguments).map_err(|error| error.in_check(found))?;
         milenage.verify_auts(&challenge.rand(), &auts).map(drop).map_err(wrong)
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        // The first eight digits of base64 hold the sequence number, and the rest the MAC.
+        let digits = found.text().as_bytes();
+        let mac = digits.get(8..).unwrap_or_default();
+        offers.alter(ViolationKind::BadSignature, "the MAC of AUTS is wrong", mac);
+        offers.alter(ViolationKind::BadSignature, "the sequence number does not fit the MAC", digits);
+        offers.replace(ViolationKind::Malformed, "AUTS has no MAC", mac, b"");
     }
 }
 

@@ -42,7 +42,7 @@ pub use timestamp::Timestamp;
 pub use vehicle::{Propulsion, VehicleType, Vin};
 
 /// The size limit of a whole message, with its version, length and padding.
-const MAX_LEN: usize = 140;
+pub(crate) const MAX_LEN: usize = 140;
 const UNKNOWN_OCCUPANTS: u8 = 255;
 
 /// What a vehicle tells the emergency centre about itself. See the [module](self) for an example.

@@ -1,7 +1,7 @@
 //! P-Access-Network-Info (RFC 7315, RFC 7913).
 
 use sip_template::input::Kind;
-use sip_template::value_type::{Arguments, Draft, Fault, Found};
+use sip_template::value_type::{Arguments, Draft, Fault, Found, Offers, ViolationKind};
 use sip_template::{BuildError, HeaderValue, Text, ValueType};
 
 /// `AccessInfo(access_info)`: writes the input, and accepts a known access type, with its cell ID if it is a 3GPP one.
@@ -138,6 +138,18 @@ fn check(found: &Found<'_>, arguments: &Arguments<'_>, wanted: Option<Radio>) ->
         .undecided(format_args!("the access type {access_type} is unknown; if it is right, give it in access_info")))
 }
 
+fn violations(found: &Found<'_>, offers: &mut Offers<'_>) {
+    let Some(access) = found.header_value() else { return };
+    let whole = access.text().as_bytes();
+    offers.replace(ViolationKind::Absent, "a 3GPP access without its cell ID", whole, b"3GPP-E-UTRAN-FDD");
+    offers.replace(ViolationKind::OtherValue, "another radio", whole, b"3GPP-GERAN;cgi-3gpp=0010100010001");
+    for name in [CELL_ID, CELL_GLOBAL_ID, SERVICE_AREA_ID] {
+        let Some(id) = access.param(name).map(|id| id.as_bytes()) else { continue };
+        offers.replace(ViolationKind::OtherValue, "a cell ID that is no number", id, b"null");
+        offers.replace(ViolationKind::NearMiss, "a hexadecimal digit in the MCC", &id[..id.len().min(1)], b"A");
+    }
+}
+
 impl ValueType for AccessInfo {
     const ARGUMENTS: &'static [Kind] = &[Kind::HeaderValue];
     const EXPECTED: &'static str = "an access type, with the cell ID if it is a 3GPP one";
@@ -148,6 +160,10 @@ impl ValueType for AccessInfo {
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         check(found, arguments, None)
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        violations(found, offers);
     }
 }
 
@@ -162,6 +178,10 @@ impl ValueType for EutranAccessInfo {
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         check(found, arguments, Some(Radio::Eutran))
     }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        violations(found, offers);
+    }
 }
 
 impl ValueType for NrAccessInfo {
@@ -174,5 +194,9 @@ impl ValueType for NrAccessInfo {
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         check(found, arguments, Some(Radio::Nr))
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        violations(found, offers);
     }
 }

@@ -3,7 +3,7 @@
 pub use sip_template::digest::NonceCount;
 use sip_template::digest::{Algorithm, Calculation, Qop};
 use sip_template::input::Kind;
-use sip_template::value_type::{Arguments, Draft, Fault, Found, Missing};
+use sip_template::value_type::{Arguments, Draft, Fault, Found, Missing, Offers};
 use sip_template::{BuildError, Sink, ValueType};
 
 /// `DigestResponse("METHOD", password)`: the `response` of a header of credentials.
@@ -29,5 +29,9 @@ impl ValueType for DigestResponse {
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         MD5_WITH_AUTH.method(arguments.text(0)?).check(found, |out| Ok(put_password(arguments, out)?))
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        Calculation::violations(found, offers);
     }
 }

@@ -1,7 +1,7 @@
 //! The IMEI as an instance identifier.
 
 use sip_template::input::Kind;
-use sip_template::value_type::{Arguments, Draft, Fault, Found};
+use sip_template::value_type::{Arguments, Draft, Fault, Found, Offers, ViolationKind};
 use sip_template::{BuildError, Sink, ValueType};
 
 /// `ImeiUrn(imei)`: `<urn:gsma:imei:35209900-176148-0>`, with no parameters (RFC 7254).
@@ -40,5 +40,14 @@ impl ValueType for ImeiUrn {
         let wanted = identifying_digits(arguments.text(0)?).ok_or_else(|| found.refuse(0, NOT_AN_IMEI))?;
         let digits = shaped().filter(|(_, shape)| **shape == b'#').map(|(digit, _)| digit);
         if digits.eq(wanted) { Ok(()) } else { Err(found.mismatch()) }
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        let Some(imei) = found.text().as_bytes().get("<urn:gsma:imei:".len()..) else { return };
+        let Some((digits, end)) = imei.split_at_checked("35209900-176148-".len()) else { return };
+        offers.alter(ViolationKind::NearMiss, "the IMEI of another device", digits);
+        offers.replace(ViolationKind::NearMiss, "the IMEI has a check digit in place of 0", end, b"7>");
+        offers.replace(ViolationKind::NearMiss, "the IMEI lacks a hyphen", &digits[8..9], b"");
+        offers.replace(ViolationKind::Forbidden, "the IMEI has a software version", end, b"0;svn=42>");
     }
 }

@@ -1,7 +1,7 @@
 //! A Content-ID in the form of a Message-ID.
 
 use sip_template::input::Kind;
-use sip_template::value_type::{Arguments, Draft, Fault, Found};
+use sip_template::value_type::{Arguments, Draft, Fault, Found, Offers, ViolationKind};
 use sip_template::{BuildError, ValueType};
 
 use super::part_headers::check_content_ids;
@@ -27,6 +27,14 @@ impl ValueType for MessageId {
         match found.parts().filter(|part| part.content_id().map(str::as_bytes) == Some(id)).nth(1) {
             Some(_) => Err(found.wrong(id, format_args!("two parts have this Content-ID"))),
             None => check_content_ids(found),
+        }
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        let id = found.bytes();
+        offers.replace(ViolationKind::NearMiss, "the identifier has no @", id, b"other");
+        for other in found.parts().filter_map(|part| part.content_id()) {
+            offers.replace(ViolationKind::Twice, "another part has the same identifier", id, other.as_bytes());
         }
     }
 }

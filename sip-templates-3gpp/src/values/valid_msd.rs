@@ -1,10 +1,10 @@
 //! The MSD as a body part.
 
 use sip_template::input::{Content, Kind};
-use sip_template::value_type::{Arguments, Draft, Fault, Found};
+use sip_template::value_type::{Arguments, Draft, Fault, Found, Offers, ViolationKind};
 use sip_template::{BuildError, Sink, ValueType};
 
-use crate::msd::{Msd, MsdError};
+use crate::msd::{MAX_LEN, Msd, MsdError};
 
 /// `ValidMsd(msd)`: writes the input, and accepts any bytes that decode as an [`Msd`].
 pub struct ValidMsd;
@@ -19,6 +19,24 @@ impl ValueType for ValidMsd {
 
     fn check(found: &Found<'_>, _: &Arguments<'_>) -> Result<(), Fault> {
         Msd::decode(found.bytes()).map(drop).map_err(|error| found.wrong(found.bytes(), format_args!("{error}")))
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        let msd = found.bytes();
+        // The VIN fills the bytes 5 to 16 in either version.
+        let (Some(vin), Some(length)) = (msd.get(8..10), msd.get(1..2)) else { return };
+        let end = &msd[msd.len()..];
+        offers.replace(ViolationKind::OtherValue, "an MSD of the withdrawn version 1", &msd[..1], &[1]);
+        offers.replace(ViolationKind::OutOfRange, "a character of the VIN is outside its alphabet", vin, &[0xFF; 2]);
+        offers.replace(ViolationKind::Malformed, "the MSD lacks its last byte", &msd[msd.len() - 1..], b"");
+        offers.replace(ViolationKind::Malformed, "the MSD's length is too small", length, &[length[0].wrapping_sub(1)]);
+        offers.replace(ViolationKind::Forbidden, "a byte that is not zero follows the MSD", end, &[1]);
+        let padding = &[0; MAX_LEN + 1][msd.len().min(MAX_LEN)..];
+        offers.replace(ViolationKind::OutOfRange, "the MSD is padded to 141 bytes", end, padding);
+
+        let nibble = |at: usize| msd.get(at / 2).map_or(0, |byte| if at % 2 == 0 { byte >> 4 } else { byte & 0xF });
+        let hex: [u8; 2 * MAX_LEN] = core::array::from_fn(|at| b"0123456789ABCDEF"[usize::from(nibble(at))]);
+        offers.replace(ViolationKind::Malformed, "the MSD is hex text", msd, &hex[..hex.len().min(2 * msd.len())]);
     }
 }
 

@@ -203,7 +203,7 @@ impl Sample {
         self.with_case(|case| self.compare(&case.report(&wire(&self.text)), expected))
     }
 
-    fn compare(&self, report: &Report<'_>, expected: &str) -> Result<Vec<Row>, String> {
+    pub fn compare(&self, report: &Report<'_>, expected: &str) -> Result<Vec<Row>, String> {
         let mark = |verdict| if verdict == Verdict::Fail { "" } else { "?" };
         let mut found: Vec<_> = report.findings().map(|it| format!("{}{}", mark(it.verdict()), it.row())).collect();
         found.extend(report.parse_error().map(|_| "Message".into()));

@@ -4,6 +4,7 @@ mod also_keeps;
 mod calls;
 mod captures;
 mod check_example;
+mod check_suite;
 mod check_traces;
 mod corpus;
 mod files;

@@ -2,6 +2,7 @@
 
 mod receive;
 mod send;
+mod suite;
 
 use std::fmt;
 use std::net::SocketAddr;

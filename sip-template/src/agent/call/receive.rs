@@ -13,6 +13,7 @@ use crate::agent::expecting::{Expectation, Order, origin};
 use crate::agent::limits::GRACE;
 use crate::agent::links::Links;
 use crate::agent::node::{Node, Waiting};
+use crate::agent::packet::Packet;
 use crate::agent::pattern::{Pattern, Patterns, Wanted};
 use crate::check::capture::Spans;
 
@@ -127,25 +128,30 @@ impl Call {
     /// If the bytes cannot be sent.
     #[track_caller]
     pub fn probe(&self, request: impl AsRef<[u8]>) -> Result<Option<Step>, Error> {
-        let request = self.conclude(self.emit_raw(request.as_ref(), true))?.packet;
+        let response = self.conclude(self.last_answer(request.as_ref()))?.filter(|packet| packet.keys.is_final());
+        Ok(response.map(|packet| Step::unchecked(self.after(&packet), packet, Spans::EMPTY)))
+    }
+
+    /// Sends a probe, and gives its final response, or else the latest provisional one.
+    pub(super) fn last_answer(&self, request: &[u8]) -> Result<Option<Arc<Packet>>, Problem> {
+        let (request, mut latest) = (self.emit_raw(request, true)?.packet, None);
         let is_answer = |waiting: &Waiting| waiting.answers.as_ref().is_some_and(|(_, it)| Arc::ptr_eq(it, &request));
-        let response = self.wait_for_peer(|node, links| {
+        let waited = self.wait_for_peer(|node, links| {
             while let Some(waiting) = node.inbox.iter().position(is_answer).and_then(|at| node.inbox.remove(at)) {
                 let recorded = node.record(*self.id, &waiting.packet, Some(&request), links);
-                if recorded.is_err() || waiting.packet.keys.is_final() {
-                    return Some(recorded.map(|()| waiting.packet));
+                if latest.insert(waiting.packet).keys.is_final() || recorded.is_err() {
+                    return Some(recorded);
                 }
             }
             None
         });
-        let ended = self.locked(|node, _| {
+        self.locked(|node, _| {
             node.transactions.give_up(&request);
             if !node.transactions.has_response(&request) {
                 node.call_mut(*self.id).pending.retain(|pending| !Arc::ptr_eq(&pending.request, &request));
             }
-            response
-        });
-        Ok(self.conclude(ended)?.map(|packet| Step::unchecked(self.after(&packet), packet, Spans::EMPTY)))
+            waited.map(|_| latest)
+        })
     }
 
     #[track_caller]

@@ -9,7 +9,6 @@ use crate::agent::error::{Error, Problem};
 use crate::agent::pattern::{Pattern, Wanted};
 use crate::agent::{Step, limits};
 use crate::check::capture::Spans;
-use crate::{Case, Ids};
 
 /// Steps that send.
 impl Call {
@@ -90,22 +89,5 @@ impl Call {
         self.conclude(self.locked(|_, _| Ok(())))?;
         self.network.0.hang_up(self.agent.id, std::slice::from_ref(&self.id));
         Ok(())
-    }
-
-    /// Calls `then` with a request's template as the agent would build it. The agent is locked meanwhile.
-    #[track_caller]
-    #[allow(dead_code)]
-    pub(crate) fn with_case<R>(
-        &self,
-        template: &Case<'_>,
-        then: impl FnOnce(Case<'_>, &mut Ids) -> R,
-    ) -> Result<R, Error> {
-        self.conclude(self.locked(|node, links| {
-            let (call, mut ids) = (&node.calls[&self.id], node.ids.clone());
-            let way = node.usual_way(call, &self.view, links)?;
-            let result = node.complete(call, &self.view, template, way, None, |case| then(case, &mut ids));
-            node.ids = ids;
-            Ok(result)
-        }))
     }
 }

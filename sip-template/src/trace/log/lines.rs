@@ -143,8 +143,11 @@ impl<'r> Lines<'r> {
         let mut buffer = std::mem::take(&mut self.buffer);
         buffer.clear();
         let result = self.input.by_ref().take(LINE_BYTES).read_until(b'\n', &mut buffer);
-        // Files that were joined with `cat` have a byte-order mark in the middle.
-        let bytes = buffer.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&buffer);
+        // Files that were joined with `cat` have a byte-order mark in the middle. One before XML is part of a body.
+        let unmarked = buffer.strip_prefix("\u{FEFF}".as_bytes());
+        let bytes = unmarked
+            .filter(|rest| self.count == 0 || !matches!(rest.trim_ascii_start(), [] | [b'<', ..]))
+            .unwrap_or(&buffer);
         if has_cr_line_ends(bytes) {
             for text in End::split(bytes).0.split(|&byte| byte == b'\r') {
                 self.push(Line { end: End::Lf, ..Line::new(self.count + 1, text) });

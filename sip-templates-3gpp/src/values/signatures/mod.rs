@@ -5,10 +5,11 @@ mod document;
 mod key;
 mod sign;
 mod verify;
+mod violations;
 
 use base64ct::{Base64, Encoding};
 use sip_template::input::Kind;
-use sip_template::value_type::{Arguments, Draft, Fault, Found};
+use sip_template::value_type::{Arguments, Draft, Fault, Found, Offers};
 use sip_template::{BuildError, ValueType};
 
 /// `Signatures(part(info), key, key_name)`: the content of an `application/vnd.3gpp.mcptt-signed+xml` part.
@@ -46,6 +47,10 @@ impl ValueType for Signatures {
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         verify::check(found, arguments)
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        violations::offer(found, offers);
     }
 }
 

@@ -3,6 +3,7 @@
 mod failing;
 mod ims;
 mod steps;
+mod suite;
 mod transactions;
 mod transports;
 

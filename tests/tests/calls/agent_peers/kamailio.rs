@@ -4,11 +4,11 @@ use std::net::SocketAddr;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
-use sip_template::agent::{Agent, Error, ErrorKind};
+use sip_template::agent::{Agent, Error, ErrorKind, SuiteOptions};
 use sip_template::plain::{
     Ack, AckOfFailure, Bye, Cancel, ForwardedRequest, ForwardedResponse, Invite, Options, Response,
 };
-use sip_template::{Transport, when};
+use sip_template::{Message, Transport, when};
 use sip_template_tests::lab::{ANSWER, OFFER};
 
 use super::{directory, free_address, oracle};
@@ -176,4 +176,33 @@ fn kamailio_challenges_a_call_and_a_test_that_ends_hangs_it_up() -> Outcome {
     drop(alice);
     b.expect(Bye::new())?.reply(200)?;
     Ok(())
+}
+
+#[test]
+#[ignore = "needs kamailio"]
+fn kamailio_with_sanity_takes_the_respellings_and_refuses_some_violations() -> Outcome {
+    let kamailio = Kamailio::start(&["SANITY"])?;
+    let alice = kamailio.agent(ALICE, Transport::Udp)?;
+    let results = alice.send_suite(Invite::new().to(BOB).sdp(OFFER), SuiteOptions::new())?;
+    println!("{results}");
+    assert_eq!(results.valid(), Some(486));
+
+    // Kamailio 5.6 cannot read a CSeq that is folded before its method, though RFC 4475 3.1.1.1 has one.
+    let has_folded_cseq = |bytes| Message::parse(bytes).unwrap().header("CSeq").unwrap().as_bytes().contains(&b'\n');
+    let readable: Vec<_> = results.respellings().filter(|(sent, _)| !has_folded_cseq(sent.message())).collect();
+    assert!(readable.len() > 10 && readable.iter().all(|(_, status)| *status == Some(486)), "{results}");
+
+    for (words, expected) in [
+        ("CSeq/method: another value", Some(400)),
+        ("Content-Length/value: one less", Some(400)),
+        ("From: the header is malformed", Some(400)),
+        ("Call-ID: the header stands twice", None),
+        ("Via: the header is missing", None),
+        ("Contact: the header is missing", Some(486)),
+        ("Max-Forwards: just above its range", Some(486)),
+    ] {
+        let result = results.violations().find(|(sent, _)| sent.to_string().starts_with(words));
+        assert_eq!(result.map(|(_, status)| status), Some(expected), "{words}");
+    }
+    Ok(alice.finish()?)
 }

@@ -13,7 +13,7 @@ use crate::process::Process;
 const PART_TYPES: &str = "mime_multipart.header.content-type";
 
 /// A pcap file of raw IPv4 packets to port 5060. Each has its own source port, so no TCP segment continues another.
-fn capture(messages: &[Vec<u8>], transport: Transport) -> Vec<u8> {
+pub fn capture(messages: &[Vec<u8>], transport: Transport) -> Vec<u8> {
     const RAW_IP: u32 = 101;
     let mut file = [0xA1B2_C3D4, 0x0002_0004, 0, 0, 0xFFFF, RAW_IP].map(u32::to_be_bytes).concat();
     for (message, port) in messages.iter().zip(10_000u16..) {

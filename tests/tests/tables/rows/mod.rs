@@ -1,7 +1,7 @@
 //! Every checked row of every table is broken in a message, and just that row is reported.
 
 mod corners;
-mod infallible;
+pub mod infallible;
 
 use std::collections::BTreeSet;
 
@@ -14,7 +14,7 @@ use sip_templates_3gpp::TABLES;
 const TESTED_ELSEWHERE: &str = "McInfo";
 
 /// Names a row alike in the table that declares it and in those that inherit it.
-fn key(table: &'static Table, row: Row) -> (&'static str, String) {
+pub fn key(table: &'static Table, row: Row) -> (&'static str, String) {
     let name = format!("{row:?}");
     let is_namesake = |other: &Row| other.source() == row.source() && format!("{other:?}") == name;
     match table.rows().filter(is_namesake).position(|other| other == row).unwrap() {
