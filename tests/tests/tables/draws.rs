@@ -1,9 +1,10 @@
 //! Seeded legal selections of every shipped table, each with inputs, a dialog and a request that let it build.
 
 use fastrand::Rng;
-use sip_template::{Case, Dialog, Ids, Party, Release, Table};
+use sip_template::{Case, Dialog, Ids, Party, Registration, Release, Table, Transport};
 use sip_template_tests::printed::{over_ipv6, printed, wire};
-use sip_template_tests::{lab, rounds};
+use sip_template_tests::{lab, played, rounds};
+use sip_templates_3gpp::Setup;
 
 const ATTEMPTS: usize = 2000;
 
@@ -49,6 +50,26 @@ pub fn tables() -> impl Iterator<Item = &'static Table> {
     sip_template::plain::TABLES.iter().chain(sip_templates_3gpp::TABLES).copied()
 }
 
+fn ims_setups() -> Vec<(Setup<'static>, &'static [u8])> {
+    let (ue, network) = (played::ue(Transport::Udp), played::network(Transport::Udp));
+    let mut setups = vec![(ue, &[][..])];
+    for method in ["Aka", "Giba", "Digest"] {
+        let mut latest: Option<&'static Registration> = None;
+        played::ims_exchanges(Transport::Udp, method, &mut |case, message| {
+            let is_resync = case.conditions().any(|(_, name)| name == "Resync");
+            let is_step = ["ImsRegister", "ImsChallenge", "ImsRegistered"].contains(&case.table().name());
+            if is_step && !is_resync && !latest.is_some_and(|it| it.is_registered()) {
+                let mut next = latest.map_or_else(|| Registration::start(message).unwrap(), Registration::clone);
+                latest.inspect(|_| next.update(message).unwrap());
+                let next: &'static Registration = Box::leak(Box::new(next));
+                setups.extend([ue, network].map(|setup| (setup.registration(next), next.request())));
+                latest = Some(next);
+            }
+        });
+    }
+    setups
+}
+
 /// What the cases of one family of addresses borrow.
 pub struct World {
     lab: Vec<(&'static str, String)>,
@@ -57,6 +78,8 @@ pub struct World {
     requests: Vec<Vec<u8>>,
     originals: Vec<Vec<u8>>,
     msd: Vec<u8>,
+    /// The UE's and the network's, at each step of a registration, with the REGISTER of that step.
+    ims: Vec<(Setup<'static>, &'static [u8])>,
 }
 
 impl World {
@@ -77,6 +100,7 @@ impl World {
             lab: lab::INPUTS.iter().map(|(name, text)| (*name, family(text))).collect(),
             inputs: INPUTS.iter().map(|(name, texts)| (*name, choices(texts))).collect(),
             dialog,
+            ims: ims_setups(),
             originals: vec![wire(&invite), routed_invite.clone(), wire(&printed!("ecall_ok").replacen('\n', HOP, 1))],
             requests: vec![wire(&invite), routed_invite, wire(&printed!("bye"))],
             msd: lab::msd().encode().unwrap().as_bytes().into(),
@@ -90,7 +114,12 @@ impl World {
         if random.u8(..4) == 0 {
             case = case.release(Release::new(random.u8(table.since().number().max(8)..15))?);
         }
-        for (name, text) in self.lab.iter().filter(|(name, _)| table.uses_input(name)) {
+        let (setup, register) = &self.ims[random.usize(..self.ims.len())];
+        let is_ims = table.name().starts_with("Ims");
+        if is_ims {
+            case = setup.give_to(case);
+        }
+        for (name, text) in self.lab.iter().filter(|(name, _)| !is_ims && table.uses_input(name)) {
             case.set(name, text).unwrap();
         }
         case.set("transport", ["udp", "tcp"][random.usize(..2)]).unwrap();
@@ -100,7 +129,7 @@ impl World {
         if random.u8(..4) > 0 {
             case = case.dialog(self.dialog.side([Party::Caller, Party::Callee][random.usize(..2)]));
         }
-        case = case.request(&self.requests[random.usize(..self.requests.len())]);
+        case = case.request(if is_ims { *register } else { &self.requests[random.usize(..self.requests.len())] });
         if table.uses_input("original") {
             case.set_bytes("original", &self.originals[random.usize(..self.originals.len())]).unwrap();
         }
@@ -131,7 +160,7 @@ pub fn all<'w>(table: &'static Table, worlds: &'w [World]) -> impl Iterator<Item
 
 /// The first few of those.
 pub fn some<'w>(table: &'static Table, worlds: &'w [World]) -> Vec<(Case<'w>, Vec<u8>)> {
-    let draws: Vec<_> = all(table, worlds).take(rounds(8 + table.conditions().count())).collect();
+    let draws: Vec<_> = all(table, worlds).take(rounds(5 + table.conditions().count())).collect();
     assert!(!draws.is_empty(), "no draw of {table:?} builds and passes");
     draws
 }

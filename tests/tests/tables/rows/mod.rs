@@ -25,7 +25,7 @@ pub fn key(table: &'static Table, row: Row) -> (&'static str, String) {
 
 /// A header's own row that is not the first about that header. It is there to carry the rows under it, or a row of
 /// another condition, and a missing or malformed header is reported only once.
-fn repeats_a_header(table: &'static Table, row: Row) -> bool {
+pub fn repeats_a_header(table: &'static Table, row: Row) -> bool {
     let is_namesake = |other: &Row| other.parameter().is_none() && other.header() == row.header() && other.is_checked();
     let first = table.rows().find(is_namesake).filter(|_| row.parameter().is_none());
     first.is_some_and(|first| first != row && (row.condition().is_none() || row.source() != first.source()))

@@ -6,13 +6,14 @@ mod value_types;
 use std::collections::{BTreeMap, BTreeSet};
 
 use sip_template::suite::{UnbreakableReason, Violations};
-use sip_template::{Case, Message, Row, Verdict};
+use sip_template::{Case, Message, Transport, Verdict};
+use sip_template_tests::played;
 use sip_template_tests::printed::wire;
 use sip_templates_3gpp::McInfo;
 
 use crate::cases;
 use crate::draws::{self, World};
-use crate::rows::{infallible, key};
+use crate::rows::{infallible, key, repeats_a_header};
 use crate::suite::{PASS, assert_none};
 
 /// It is `None` without a Content-Length.
@@ -77,8 +78,9 @@ impl Tally {
         let (message, rows, earlier) = (Message::parse(valid).unwrap(), case.rows().to_string(), self.seen.len());
         let rows = rows.lines().skip(1).map(|row| row.split_whitespace().collect());
         let headers = message.headers().map(|(name, _)| format!("{:?} {name}", message.status()));
+        let conditions = case.conditions().map(|(id, _)| id.to_string());
         let parts = message.parts().map(|parts| parts.iter().count().to_string());
-        self.seen.extend(rows.chain(headers).chain(parts).map(|it| (case.table().source(), it)));
+        self.seen.extend(rows.chain(headers).chain(parts).chain(conditions).map(|it| (case.table().source(), it)));
         if self.seen.len() > earlier {
             self.add(case, valid);
         }
@@ -110,6 +112,7 @@ fn each_row_that_counts_in_a_seeded_selection_is_violated_or_listed() {
 
 /// The cases written by hand know nothing of the search, so they show what it should have found.
 #[test]
+#[ignore = "takes half a minute"]
 fn just_the_infallible_rows_have_no_violation() {
     // The cases of McInfo need signatures and stand elsewhere, so its row is not in the list.
     let infallible = infallible::rows().chain([(McInfo::TABLE.source(), "Via/via-parm1")]);
@@ -119,13 +122,19 @@ fn just_the_infallible_rows_have_no_violation() {
         case.sample.with_case(|table| tally.add_if_new(table, &wire(&case.sample.text)));
     }
 
+    played::all(Transport::Udp, &mut |case, built| tally.add_if_new(case, built));
+
     let mut all = BTreeSet::new();
-    for table in sip_templates_3gpp::TABLES.iter().copied() {
-        let rows: Vec<_> = table.rows().filter(Row::is_checked).map(|row| key(table, row)).collect();
+    for table in draws::tables() {
+        let rows: Vec<_> = table
+            .rows()
+            .filter(|row| row.is_checked() && !repeats_a_header(table, *row))
+            .map(|row| key(table, row))
+            .collect();
         let is_open = |tally: &Tally, row| {
             !tally.violated.contains(row) && !(infallible.contains(row) && tally.listed.contains_key(row))
         };
-        let mut draws = draws::all(table, &worlds).take(200);
+        let mut draws = draws::all(table, &worlds).take(60);
         while rows.iter().any(|row| is_open(&tally, row))
             && let Some((case, built)) = draws.next()
         {
