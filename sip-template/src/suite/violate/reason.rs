@@ -29,6 +29,7 @@ impl Survey<'_, '_> {
             }
             _ if demands_nothing(data) || self.is_open_list(data) || self.has_nothing_to_copy(data) => Reason::Optional,
             _ if self.is_known_by_type(site) => Reason::KnownByType,
+            Field::Content if self.is_absent(row, site) => Reason::NotInMessage,
             _ if accepts_any_value(data, &data.expect) && !matches!(data.field, Field::Presence(_)) => Reason::AnyValue,
             _ if self.is_absent(row, site) => Reason::NotInMessage,
             _ => Reason::NoWayFound,

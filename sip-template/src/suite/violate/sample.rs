@@ -47,9 +47,10 @@ pub(super) fn fits(header: Header, value: &[u8]) -> bool {
 
 /// What else a field with this value could well hold, the likeliest first.
 pub(super) fn other_values(value: &[u8]) -> &'static [&'static str] {
-    const FAMILIES: [&[&str]; 8] = [
+    const FAMILIES: [&[&str]; 9] = [
         &["SIP/3.0", "SIP/2.0"],
-        &["SIP/2.0/UDP", "SIP/2.0/TCP", "SIP/2.0/SCTP", "SIP/2.0/TLS"],
+        &["SIP/2.0/UDP", "SIP/2.0/TCP", "SIP/2.0/SCTP", "SIP/2.0/TLS", "SIP/3.0/UDP"],
+        &["Digest", "Basic"],
         &["MD5", "SHA-256", "AKAv1-MD5", "SHA-512-256"],
         &["auth", "auth-int"],
         &["yes", "no"],

@@ -97,7 +97,7 @@ impl<'m> Ways<'_, 'm> {
         let others: &[&str] = match (form, sample::other_values(field)) {
             (Form::Method, _) => &["OPTIONS", "MESSAGE"],
             (Form::ContentId, _) => &["other@other.invalid"],
-            (_, []) => &["other", "another"],
+            (_, []) => &["other", "another", "1"],
             (_, known) => known,
         };
         others.iter().for_each(|other| self.replace(OtherValue, ANOTHER_VALUE, field, *other));
