@@ -136,6 +136,7 @@ pub mod manual {
 
     #[doc = include_str!("../docs/agent.md")]
     pub mod agent {}
+
     #[doc = "[guide]: crate::manual::guide\n"]
     #[doc = include_str!("../docs/violations.md")]
     pub mod violations {}

@@ -18,7 +18,11 @@ const OTHER_K: &[u8; 16] = b"AnotherKeyAtHand";
 
 fn network_with(key: &[u8; 16], agent: Agent) -> Result<Pcscf, Box<dyn std::error::Error>> {
     let subscriber = Milenage::from_op(key, OP);
-    let setup = Setup::new().private_identity("alice@ims.example").imei("35209900-176148-0").aka_k(key).aka_opc(subscriber.opc());
+    let setup = Setup::new()
+        .private_identity("alice@ims.example")
+        .imei("35209900-176148-0")
+        .aka_k(key)
+        .aka_opc(subscriber.opc());
     // SIPp cuts a RES at its first zero byte, and this RAND gives none.
     Ok(Pcscf::new(agent, &setup.aka_rand(b"NotRandomThisDay"))?)
 }
