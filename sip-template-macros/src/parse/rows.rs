@@ -43,7 +43,7 @@ const SHAPE: &str = "`| Header | Cond | Value | Rel | Reference |`";
 
 pub fn rows(tokens: &[TokenTree], unread: &mut Unread, errors: &Errors) -> Vec<RowDeclaration> {
     let mut rows = Vec::new();
-    for run in runs(tokens).filter(|run| !is_markdown_rule(run) && !(count_bars(run) == BARS && is_heading(run))) {
+    for run in runs(tokens).filter(|run| !(is_markdown_rule(run) || is_heading(run))) {
         let bars = count_bars(run);
         let mut cursor = Cursor::new(run, Span::call_site());
         while !cursor.is_done() {
@@ -206,7 +206,9 @@ fn is_markdown_rule(tokens: &[TokenTree]) -> bool {
 fn is_heading(tokens: &[TokenTree]) -> bool {
     let second = tokens.split(is_bar).nth(2).map(|cell| print(cell, ",").to_lowercase());
     let first = tokens.split(is_bar).nth(1).and_then(<[TokenTree]>::first);
-    first.is_some_and(|it| is_word(it, "Header")) && matches!(second.as_deref(), Some("cond" | "condition"))
+    count_bars(tokens) == BARS
+        && first.is_some_and(|it| is_word(it, "Header"))
+        && matches!(second.as_deref(), Some("cond" | "condition"))
 }
 
 /// The place of a `||` between two names in a Cond cell.

@@ -47,7 +47,7 @@ impl Resolver<'_, '_> {
     pub(super) fn capture(&self, name: &Ident, kind: CaptureType) -> Checked<u8> {
         let (rows, mut captures) = (&self.model.rows, self.shared.captures.borrow_mut());
         let place = |row: RowId| (rows[row].node, &rows[row].key);
-        let is_namesake = |known: &Capture| known.name == name.to_string();
+        let is_namesake = |known: &Capture| known.name == *name;
         let is_same = |known: &Capture| is_namesake(known) && known.kind == kind && place(known.row) == place(self.row);
         if let Some(number) = captures.iter().position(is_same) {
             return Ok(number as u8);
