@@ -130,7 +130,7 @@ pub mod manual {
     #[doc = include_str!("../docs/guide.md")]
     pub mod guide {}
 
-    #[doc = "[guide]: crate::manual::guide\n"]
+    #[doc = "[glossary]: crate::manual::glossary\n[guide]: crate::manual::guide\n"]
     #[doc = include_str!("../docs/language.md")]
     pub mod language {}
 
@@ -140,6 +140,9 @@ pub mod manual {
     #[doc = "[guide]: crate::manual::guide\n"]
     #[doc = include_str!("../docs/violations.md")]
     pub mod violations {}
+
+    #[doc = include_str!("../docs/glossary.md")]
+    pub mod glossary {}
 
     #[doc = include_str!("../docs/limits.md")]
     pub mod limits {}
