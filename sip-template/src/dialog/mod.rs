@@ -121,6 +121,20 @@ impl Dialog {
         Ok(())
     }
 
+    /// As [`start`](Self::start), but on the heap, which spares two copies of its kilobytes.
+    #[cfg(feature = "trace")]
+    pub(crate) fn start_shared(request: &crate::Message<'_>) -> Option<std::sync::Arc<Self>> {
+        let mut dialog = std::sync::Arc::new(Self::EMPTY);
+        std::sync::Arc::get_mut(&mut dialog)?.open(request).ok().map(|()| dialog)
+    }
+
+    /// As [`update`](Self::update), but without a copy to fall back on. Only a response that is refused for its tags
+    /// or its Call-ID leaves the dialog as it was.
+    #[cfg(feature = "trace")]
+    pub(crate) fn update_in_place(&mut self, message: &crate::Message<'_>) -> Result<(), DialogError> {
+        self.record(message).map_err(DialogError)
+    }
+
     /// The dialog as the caller sees it: for messages that the caller sends.
     pub fn caller(&self) -> Side<'_> {
         self.side(Party::Caller)

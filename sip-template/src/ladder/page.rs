@@ -97,7 +97,7 @@ impl<W: Write> Page<W> {
         arrow.verdict.map_or(Ok(()), |verdict| write!(out, r#"<b class="verdict">{}</b>"#, word(verdict)))?;
         write!(out, r#"<span class="caption">{}</span></span>"#, html(&arrow.caption()))?;
         for note in &arrow.notes {
-            write!(out, r#"<span class="note" style="max-width:{}px">{}</span>"#, picture.width(), html(note))?;
+            write!(out, r#"<span class="note" style="max-width:{}px">{}</span>"#, picture.span(), html(note))?;
         }
         writeln!(out, "</summary>")?;
         listing::write(out, arrow)?;

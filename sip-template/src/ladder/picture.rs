@@ -24,8 +24,13 @@ impl Picture {
         Self { lifelines, gap: (WIDTH / lifelines.saturating_sub(1).max(1)).clamp(LEAST_GAP, MOST_GAP) }
     }
 
-    pub fn width(&self) -> usize {
-        2 * MARGIN + self.gap * self.lifelines.saturating_sub(1).max(1)
+    /// From the first lifeline to the last.
+    pub fn span(&self) -> usize {
+        self.gap * self.lifelines.saturating_sub(1).max(1)
+    }
+
+    fn width(&self) -> usize {
+        2 * MARGIN + self.span()
     }
 
     pub fn write_heads(&self, out: &mut impl Write, names: &[impl AsRef<str>]) -> io::Result<()> {

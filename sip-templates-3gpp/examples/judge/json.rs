@@ -1,6 +1,6 @@
 //! One JSON object a line for each message.
 
-use std::fmt::{self, Display, Formatter};
+use std::fmt::{self, Display, Formatter, Write as _};
 use std::io::{self, Write};
 
 use sip_templates_3gpp::Verdict;
@@ -62,16 +62,24 @@ struct Quoted<T>(T);
 
 impl<T: Display> Display for Quoted<T> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let text = self.0.to_string();
-        let needs_escape = |c: char| !matches!(c, ' '..='~') || c == '"' || c == '\\';
         f.write_str("\"")?;
-        let mut rest = &text[..];
-        while let Some((at, c)) = rest.char_indices().find(|&(_, c)| needs_escape(c)) {
-            f.write_str(&rest[..at])?;
-            c.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(f, "\\u{unit:04x}"))?;
-            rest = &rest[at + c.len_utf8()..];
-        }
-        f.write_str(rest)?;
+        write!(Escaping(f), "{}", self.0)?;
         f.write_str("\"")
+    }
+}
+
+struct Escaping<'f, 'w>(&'f mut Formatter<'w>);
+
+impl fmt::Write for Escaping<'_, '_> {
+    fn write_str(&mut self, mut text: &str) -> fmt::Result {
+        while let Some(at) = text.bytes().position(|byte| !matches!(byte, b' '..=b'~') || byte == b'"' || byte == b'\\')
+        {
+            let (plain, mut rest) = (&text[..at], text[at..].chars());
+            self.0.write_str(plain)?;
+            let c = rest.next().unwrap_or_default();
+            c.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(self.0, "\\u{unit:04x}"))?;
+            text = rest.as_str();
+        }
+        self.0.write_str(text)
     }
 }

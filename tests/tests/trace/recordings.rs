@@ -2,9 +2,11 @@
 
 use std::error::Error;
 use std::path::Path;
+use std::process::Command;
 
 use sip_template::agent::{self, Agent, Network};
 use sip_template::plain::{Ack, Bye, Cancel, Challenge, Invite, Prack, ProxyChallenge, Register, Response, Setup};
+use sip_template_tests::examples;
 use sip_template_tests::lab::{ANSWER, OFFER};
 use sip_templates_3gpp::judge::Judge;
 
@@ -70,4 +72,52 @@ fn plain_calls_pass_on_each_transport_and_with_lost_datagrams() -> Result<(), Bo
         assert!(lines.contains(&"fail Invite Proxy-Authorization/response".into()), "{name}: {lines:#?}");
     }
     Ok(())
+}
+
+/// The sample subscription of the `ecall` example.
+const KEYS: [(&str, &str); 2] =
+    [("aka_k", "000102030405060708090a0b0c0d0e0f"), ("aka_opc", "101112131415161718191a1b1c1d1e1f")];
+
+fn judged_ecall(name: &str, options: &[&str]) -> Vec<String> {
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("recorded_ecall_{name}.pcapng"));
+    Command::new(examples::path("ecall")).args(options).arg("--pcap").arg(&file).output().unwrap();
+    let judge = KEYS.into_iter().fold(Judge::new(), |judge, (name, text)| judge.set(name, text).unwrap());
+    let mut lines = judged(&judge, std::fs::read(file).unwrap());
+    lines.retain(|line| line != "- -");
+    lines
+}
+
+#[test]
+fn the_ecall_passes_under_the_conditions_that_it_was_built_with() {
+    let other = ["--transport", "tcp", "--trigger", "manual", "--update", "refusal"];
+    for (name, options, tables) in [
+        ("usual", &[][..], ["pass MoInvite A1,A4,A7,A21", "pass MoEcallInfo A2,A3"]),
+        ("other", &other, ["pass MoInvite A1,A4,A7,A20", "pass MoEcallInfo A1,A4"]),
+    ] {
+        let lines = judged_ecall(name, options);
+        assert!(lines.len() >= 13 && lines.iter().all(|line| line.starts_with("pass")), "{lines:#?}");
+        assert!(tables.iter().all(|table| lines.iter().any(|line| line == table)), "{lines:#?}");
+    }
+}
+
+#[test]
+fn each_fault_in_the_vehicles_invite_is_found() {
+    for fault in ["wrong-urn", "cut-msd", "dangling-cid", "unclosed-multipart"] {
+        let lines = judged_ecall(fault, &["--fault", fault]);
+        assert!(lines[4].starts_with("fail MoInvite A1,A4,A7,A21 "), "{fault}: {lines:#?}");
+    }
+}
+
+#[test]
+fn the_shipped_capture_passes_and_shows_its_crash_data() {
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/../sip-templates-3gpp/examples/ecall.pcapng");
+    let run = |keys: &[(&str, &str)]| {
+        let keys = keys.iter().map(|(name, text)| format!("--set={name}={text}"));
+        let done = Command::new(examples::path("judge")).arg(file).args(keys).output().unwrap();
+        (done.status.code(), String::from_utf8(done.stdout).unwrap())
+    };
+    let (status, output) = run(&KEYS);
+    assert_eq!((status, output.matches("WVWZZZ1KZ6W000042").count()), (Some(0), 2), "{output}");
+    let (status, output) = run(&[]);
+    assert!(status == Some(3) && output.contains("\nUNCHECKED Authorization/response  needs aka_k"), "{output}");
 }

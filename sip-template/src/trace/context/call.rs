@@ -108,7 +108,8 @@ impl Call {
             }
             if client.is_none() {
                 client = self.views.of_sender(&new).or_else(|| self.notifier_of(message, &new));
-                context.dialog = self.views.get(client);
+                // A sender that plays the proxies too has no view, since its answers seemed to come from beyond it.
+                context.dialog = self.views.get(client).or_else(|| self.views.mirror_of_receiver(&new));
                 self.views.update(client, message);
             }
         } else if context.original.is_none() {

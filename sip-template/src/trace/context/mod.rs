@@ -69,6 +69,7 @@ impl Calls {
         let Some(call_id) = message.header("Call-ID") else { return Vec::new() };
         let (call_id, mut call) =
             self.take(call_id.as_bytes()).unwrap_or_else(|| (call_id.as_bytes().into(), Call::default()));
+        // The message borrows the record, so the context goes into a copy.
         let mut seen = record.clone();
         seen.context = call.follow(record, &message, summary);
         seen.context.registered = match summary.method {

@@ -64,7 +64,10 @@ impl Views {
         request: &Message<'_>,
         summary: &Summary,
     ) -> Option<ViewId> {
-        let dialog = Arc::new(Dialog::start(request).ok()?);
+        if summary.to_tag.is_some() {
+            return None;
+        }
+        let dialog = Dialog::start_shared(request)?;
         if self.views.len() == VIEWS {
             let oldest = self.views.iter().position(|view| view.has_ended).unwrap_or(0);
             self.has_evicted |= !self.views.remove(oldest).has_ended;
@@ -132,7 +135,7 @@ impl Views {
         let Some(index) = self.views.iter().position(|view| Some(view.id) == id) else { return };
         let is_to_invite = || message.cseq().is_ok_and(|cseq| cseq.method == "INVITE");
         self.views[index].is_confirmed |= matches!(message.status(), Some(200..300)) && is_to_invite();
-        let Err(error) = Arc::make_mut(&mut self.views[index].dialog).update(message) else { return };
+        let Err(error) = Arc::make_mut(&mut self.views[index].dialog).update_in_place(message) else { return };
         let is_stray = matches!(error.kind(), DialogErrorKind::OtherDialog | DialogErrorKind::MissingTag);
         if message.method().is_some() || !is_stray {
             self.views.remove(index);
