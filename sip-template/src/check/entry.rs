@@ -23,14 +23,21 @@ impl<'m> Checker<'_, 'm> {
             ([entry @ EntryRows { main_value: None, .. }], Some(value)) if header.later.is_done() => {
                 self.entry(entry, value, context);
             }
+            _ => self.entries_among_several(header, header_row, context),
+        }
+    }
+
+    #[inline(never)]
+    fn entries_among_several(&self, header: &HeaderContext<'_, 'm>, header_row: RowId, context: &FieldContext<'_, 'm>) {
+        match header.rows.entries {
             _ if header.rows.header == Header::Via => self.hops(header, header_row, context),
             // Nothing is known about such a header, so no value of it is let off.
-            ([entry], _) if header.rows.header.grammar() == Grammar::Opaque => {
+            [entry] if header.rows.header.grammar() == Grammar::Opaque => {
                 self.each_entry(entry, header, context, |_| true);
             }
             // Rows that ask for nothing single out no value, so a value that lacks their fields excuses no other.
-            ([entry], _) if self.only_restricts(entry) => self.each_entry(entry, header, context, |_| true),
-            (entries, _) => {
+            [entry] if self.only_restricts(entry) => self.each_entry(entry, header, context, |_| true),
+            entries => {
                 entries.iter().for_each(|entry| self.entries_by_main_value(entry, header, header_row, context));
                 self.entries_in_any_order(header, header_row, context);
             }

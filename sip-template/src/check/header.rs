@@ -17,6 +17,7 @@ use crate::message::{HeaderRules, Headers, Lines, Name, ParseErrorAt, ParseError
 impl<'m> Checker<'_, 'm> {
     /// Checks the headers of the message or of a body part.
     pub(super) fn headers(&self, table_headers: &'static [HeaderRows], headers: Headers<'_, 'm>) {
+        let parsed = &mut [ParsedValue::default(), ParsedValue::default()];
         for rows in table_headers {
             let Some((header_row, presence)) = self.presence(rows.presence) else { continue };
             if presence == Presence::IfDemanded && !self.active.has_any(rows.all) {
@@ -28,7 +29,7 @@ impl<'m> Checker<'_, 'm> {
                 (None, _) => self.absent_header(rows, header_row, presence, &lines),
                 (Some(first_line), Presence::Forbidden) => self.fail(header_row, first_line, Detail::Row),
                 (Some(first_line), _) => {
-                    if let Err(error) = self.present_header(rows, header_row, &lines, first_line) {
+                    if let Err(error) = self.present_header(rows, header_row, &lines, first_line, parsed) {
                         let row = self.row_of_parameter(rows, &error).unwrap_or(header_row);
                         self.fail(row, error.at, Detail::Wrong(format_args!("{error}")));
                     }
@@ -69,40 +70,37 @@ impl<'m> Checker<'_, 'm> {
         header_row: RowId,
         lines: &Lines<'_, 'm>,
         first_line: &'m [u8],
+        [first, other]: &mut [ParsedValue<'m>; 2],
     ) -> Result<(), ParseErrorAt<'m>> {
         let malformed = |error| ParseErrorAt::in_header("", error);
-        let (mut later, mut first) = (self.values(rows, lines), ParsedValue::default());
-        let first = later.read(&mut first).map_err(malformed)?.then_some(&first);
+        let mut later = self.values(rows, lines);
+        let first = later.read(first).map_err(malformed)?.then_some(&*first);
         let header = &HeaderContext { rows, lines, first, later: &later, verdicts: RefCell::default() };
         let context = &FieldContext { header: Some(header), ..FieldContext::bare(Form::Content, first_line) };
 
         // Rows about members are settled as the values go by, so that a list is read only once.
-        let mut unsettled = self.active.has_any(rows.members).then_some(*self.active);
+        let mut unsettled = None;
+        if self.active.has_any(rows.members) {
+            unsettled = Some(*self.active);
+        }
         let mut rules = HeaderRules::new(self.message, rows.header);
-        let mut visit = |value: &ParsedValue<'m>| {
-            // A report names the row's header already.
-            let unnamed = |error: ParseErrorAt<'m>| match error.kind {
-                ParseErrorKind::Syntax(_) => ParseErrorAt { header: None, ..error },
-                _ => error,
-            };
-            rules.admit(value).map_err(unnamed)?;
+        let (mut next, mut unread, mut lists_contacts) = (first, None, None);
+        while let Some(value) = next {
+            rules.admit(value).map_err(without_header_name)?;
             if let Some(unsettled) = &mut unsettled {
                 self.settle_members(rows, value, context, unsettled);
             }
-            Ok(())
-        };
-        if let Some(first) = first {
-            visit(first)?;
-        }
-        if !later.is_done() {
-            let (mut later, mut value) = (later.clone(), ParsedValue::default());
-            let takes_one = rows.header == Header::Contact && !self.lists_contacts();
-            while later.read(&mut value).map_err(malformed)? {
-                if takes_one {
-                    return Err(ParseErrorKind::RepeatedHeader.in_header(rows.name, value.element.raw));
-                }
-                visit(&value)?;
+            if later.is_done() {
+                break;
             }
+            let has_more = unread.get_or_insert_with(|| later.clone()).read(other).map_err(malformed)?;
+            if has_more
+                && rows.header == Header::Contact
+                && !*lists_contacts.get_or_insert_with(|| self.lists_contacts())
+            {
+                return Err(ParseErrorKind::RepeatedHeader.in_header(rows.name, other.element.raw));
+            }
+            next = has_more.then_some(&*other);
         }
         if let (Header::ContentType, Some(first)) = (rows.header, first) {
             boundary_of(&first.element)?;
@@ -147,5 +145,14 @@ impl<'m> Checker<'_, 'm> {
     fn lists_contacts(&self) -> bool {
         let method = self.message.method().or_else(|| Some(self.message.cseq().ok()?.method));
         matches!(self.message.status(), Some(300..400 | 485)) || matches!(method, Some("REGISTER" | "OPTIONS"))
+    }
+}
+
+/// A report names the row's header already.
+#[cold]
+fn without_header_name(error: ParseErrorAt<'_>) -> ParseErrorAt<'_> {
+    match error.kind {
+        ParseErrorKind::Syntax(_) => ParseErrorAt { header: None, ..error },
+        _ => error,
     }
 }

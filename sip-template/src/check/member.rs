@@ -13,6 +13,7 @@ use crate::Verdict;
 
 impl<'m> Checker<'_, 'm> {
     /// Records the rows that this value of a list decides, and takes them out of `unsettled`.
+    #[inline(never)]
     pub(super) fn settle_members(
         &self,
         rows: &HeaderRows,
@@ -56,9 +57,9 @@ impl<'m> Checker<'_, 'm> {
                 self.fail(row, parsed.element.raw, Detail::Row)
             }
             Expect::Not(_) => return false,
-            expect if holds(expect) && data.field == Field::Feature => self.capture_parameter(row, &parsed.element),
-            expect if holds(expect) => self.capture(data.capture, Some(parsed.element.raw)),
-            _ => return false,
+            expect if !holds(expect) => return false,
+            _ if matches!(data.field, Field::Feature) => self.capture_parameter(row, &parsed.element),
+            _ => self.capture(data.capture, Some(parsed.element.raw)),
         }
         true
     }
@@ -84,6 +85,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn member(
         &self,
         expect: &'static Expect,
@@ -91,19 +93,31 @@ impl<'m> Checker<'_, 'm> {
         context: &FieldContext<'_, 'm>,
         reporter: Reporter<'_>,
     ) -> Verdict {
+        match context.field {
+            Field::Feature | Field::UriParameter => self.named_parameter(expect, parsed, context, reporter),
+            _ => self.value(expect, Some(parsed.element.raw), context, reporter),
+        }
+    }
+
+    /// A row that names a feature tag or a URI parameter in its value.
+    fn named_parameter(
+        &self,
+        expect: &'static Expect,
+        parsed: &ParsedValue<'m>,
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
+    ) -> Verdict {
         let element = &parsed.element;
-        let (Field::Feature | Field::UriParameter, Expect::Is(Source::Literal(wanted))) = (context.field, expect)
-        else {
-            return match (context.field, expect) {
-                (Field::Feature | Field::UriParameter, Expect::Not(Expect::Is(Source::Literal(banned)))) => {
-                    reporter.require(!has_banned(element, context.field, banned), element.raw)
-                }
-                (Field::Feature | Field::UriParameter, Expect::Optional(_)) => Verdict::Pass,
-                _ => self.value(expect, Some(element.raw), context, reporter),
-            };
+        let wanted = match expect {
+            Expect::Is(Source::Literal(wanted)) => wanted,
+            Expect::Not(Expect::Is(Source::Literal(banned))) => {
+                return reporter.require(!has_banned(element, context.field, banned), element.raw);
+            }
+            Expect::Optional(_) => return Verdict::Pass,
+            _ => return self.value(expect, Some(element.raw), context, reporter),
         };
         let (name, value) = form::feature(wanted.as_bytes());
-        if *context.field == Field::UriParameter {
+        if matches!(context.field, Field::UriParameter) {
             let at = element.uri.as_ref().map_or(element.raw, uri::bytes);
             return reporter.require(element.uri.is_some_and(|uri| uri_compare::has_parameter(&uri, name, value)), at);
         }

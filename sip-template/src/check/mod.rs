@@ -116,6 +116,7 @@ impl<'m> Checker<'_, 'm> {
         self.record(row, self.reporter(row).fail(at, detail));
     }
 
+    #[inline(always)]
     fn capture(&self, slot: Option<u8>, found: Option<&'m [u8]>) {
         if let Some(slot) = slot
             && !matches!(self.purpose, Purpose::Score(_))

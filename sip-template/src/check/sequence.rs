@@ -1,6 +1,6 @@
 //! Ordered lists: entry by entry, with none to spare.
 
-use sip_template_syntax::element::{self, split_list};
+use sip_template_syntax::element::{self, ListItems, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{compare, copy, text, uri};
@@ -13,25 +13,44 @@ use crate::Verdict;
 use crate::case::describe::{Described, Origin};
 use crate::case::exchange::Need;
 use crate::input::{Kind, Value};
-use crate::message::Name;
+use crate::message::{Lines, Name};
 use sip_template_syntax::table::{DialogText, Expect, Place, Source};
 
 /// The entries of a header that has proved well-formed.
-struct Cursor<'m, I> {
-    entries: I,
+struct Entries<'s, 'm> {
+    lines: Option<Lines<'s, 'm>>,
+    items: ListItems<'m>,
+}
+
+impl<'m> Iterator for Entries<'_, 'm> {
+    type Item = &'m [u8];
+
+    fn next(&mut self) -> Option<&'m [u8]> {
+        loop {
+            match self.items.next() {
+                None => self.items = split_list(self.lines.as_mut()?.next()?),
+                item => return item,
+            }
+        }
+    }
+}
+
+/// A place among the entries.
+struct Cursor<'s, 'm> {
+    entries: Entries<'s, 'm>,
     grammar: Grammar,
     /// How many entries have been taken.
     count: usize,
     last: &'m [u8],
 }
 
-fn cursor<'s, 'm>(context: &FieldContext<'s, 'm>) -> Cursor<'m, impl Iterator<Item = &'m [u8]> + use<'s, 'm>> {
-    let lines = context.header.into_iter().flat_map(|header| header.lines.clone());
+fn cursor<'s, 'm>(context: &FieldContext<'s, 'm>) -> Cursor<'s, 'm> {
+    let entries = Entries { lines: context.header.map(|header| header.lines.clone()), items: ListItems::default() };
     let grammar = context.header.map_or(Grammar::Opaque, |header| header.rows.header.grammar());
-    Cursor { entries: lines.flat_map(split_list), grammar, count: 0, last: context.anchor }
+    Cursor { entries, grammar, count: 0, last: context.anchor }
 }
 
-impl<'m, I: Iterator<Item = &'m [u8]>> Cursor<'m, I> {
+impl<'m> Cursor<'_, 'm> {
     #[inline]
     fn take(&mut self) -> Option<&'m [u8]> {
         self.count += 1;
@@ -125,13 +144,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     #[inline]
-    fn listed(
-        &self,
-        source: &Source,
-        list: &[u8],
-        found: &mut Cursor<'m, impl Iterator<Item = &'m [u8]>>,
-        reporter: Reporter<'_>,
-    ) -> Verdict {
+    fn listed(&self, source: &Source, list: &[u8], found: &mut Cursor<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
         let form = Form::Sequence(found.grammar);
         if list.is_empty() && found.grammar != Grammar::Route {
             return self.unfit_input(source, form, list).unwrap_or(Verdict::Pass);
@@ -161,7 +174,7 @@ impl<'m> Checker<'_, 'm> {
         &self,
         place: &Place,
         left: Option<usize>,
-        found: &mut Cursor<'m, impl Iterator<Item = &'m [u8]>>,
+        found: &mut Cursor<'_, 'm>,
         reporter: Reporter<'_>,
     ) -> Result<Verdict, Need> {
         let (header, text) = place.header.ok_or(Need::Argument)?;

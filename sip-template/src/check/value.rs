@@ -15,7 +15,7 @@ use crate::{Scheme, Verdict, value_type};
 
 impl<'m> Checker<'_, 'm> {
     /// Checks a row's field, records the verdict and captures.
-    #[inline]
+    #[inline(always)]
     pub(super) fn judge(&self, row: RowId, found: Option<&'m [u8]>, context: &FieldContext<'_, 'm>) {
         let data = self.row(row);
         let verdict = self.value(&data.expect, found, context, self.reporter(row));
@@ -26,6 +26,7 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// The verdict of a value form on a field, which is `None` if the message lacks it.
+    #[inline(always)]
     pub(super) fn value(
         &self,
         expect: &'static Expect,
@@ -33,7 +34,23 @@ impl<'m> Checker<'_, 'm> {
         context: &FieldContext<'_, 'm>,
         reporter: Reporter<'_>,
     ) -> Verdict {
-        let Some(bytes) = found else { return self.absent_field(expect, context, reporter) };
+        match (expect, found) {
+            (_, None) => self.absent_field(expect, context, reporter),
+            (Expect::Is(Source::Literal(wanted)), Some(found)) => {
+                reporter.require(same_literal(found, wanted.as_bytes(), context), found)
+            }
+            (_, Some(found)) => self.present_field(expect, found, context, reporter),
+        }
+    }
+
+    fn present_field(
+        &self,
+        expect: &'static Expect,
+        bytes: &'m [u8],
+        context: &FieldContext<'_, 'm>,
+        reporter: Reporter<'_>,
+    ) -> Verdict {
+        let found = Some(bytes);
         match expect {
             Expect::Nothing => Verdict::Pass,
             Expect::Any if context.form == Form::Token => {
@@ -154,6 +171,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    #[inline(never)]
     fn every(&self, inner: &'static Expect, context: &FieldContext<'_, 'm>, reporter: Reporter<'_>) -> Verdict {
         let Some(header) = context.header else { return Verdict::Pass };
         header.once(inner, context.field, reporter, || {
@@ -227,6 +245,12 @@ impl<'m> Checker<'_, 'm> {
         let name = self.exchange.input_name(source)?;
         form.check(text).err().map(|error| self.refuse_input(name, error.kind.words()))
     }
+}
+
+/// [`same_text`] for a literal, which the compiler has proved valid. Only quotes make a text mean other than itself.
+#[inline(always)]
+fn same_literal<'m>(found: &'m [u8], wanted: &[u8], context: &FieldContext<'_, 'm>) -> bool {
+    found == wanted && !found.starts_with(b"\"") || same_text(found, wanted, context)
 }
 
 /// Whether the field means `wanted`. A header value that has been read is not read again.

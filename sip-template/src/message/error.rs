@@ -75,6 +75,7 @@ pub enum ParseErrorKind {
 
 impl ParseErrorKind {
     #[cold]
+    #[inline]
     pub(crate) fn at(self, at: &[u8]) -> ParseErrorAt<'_> {
         ParseErrorAt { at, kind: self, header: None }
     }

@@ -18,6 +18,7 @@ pub(crate) struct Name<'n> {
 }
 
 impl<'n> Name<'n> {
+    #[inline(never)]
     pub fn of(text: &'n str) -> Self {
         Self { header: Header::named(text.as_bytes()), text }
     }
@@ -31,7 +32,10 @@ impl From<Header> for Name<'_> {
 }
 
 /// A line's number among the header lines.
-type LineNumber = u8;
+type LineNumber = u16;
+
+/// What ends a chain of lines. It is past the limit on lines.
+const NO_LINE: LineNumber = LineNumber::MAX;
 
 /// One header line. The offsets are those of its value.
 #[derive(Clone, Copy)]
@@ -40,15 +44,15 @@ struct Entry {
     end: u32,
     header: Header,
     /// The next line of the same header.
-    next: Option<LineNumber>,
+    next: LineNumber,
 }
 
 /// The header lines, chained by header so that a look-up scans nothing. All extension headers share one chain.
 #[derive(Clone)]
 pub(crate) struct Index {
     entries: ArrayVec<Entry, { limits::HEADER_LINES }>,
-    /// The first and the last line of each header that is there.
-    chains: [Option<(LineNumber, LineNumber)>; Header::KNOWN.len() + 1],
+    /// The first line of each header.
+    chains: [LineNumber; Header::KNOWN.len() + 1],
     /// The offset of the first header line.
     start: u32,
     /// Whether the lines are a body part's, and so have MIME's grammar.
@@ -58,21 +62,25 @@ pub(crate) struct Index {
 impl Index {
     #[inline]
     pub fn new() -> Self {
-        Self { entries: ArrayVec::new(), chains: [None; Header::KNOWN.len() + 1], start: 0, is_of_part: false }
+        Self { entries: ArrayVec::new(), chains: [NO_LINE; Header::KNOWN.len() + 1], start: 0, is_of_part: false }
     }
 
     /// Indexes the header lines at `rest`, which is a tail of `text`, and returns what follows the empty line.
-    pub fn read<'a>(&mut self, text: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], ParseErrorAt<'a>> {
+    pub fn read<'a>(&mut self, text: &'a [u8], rest: &'a [u8]) -> Result<&'a [u8], ParseErrorAt<'a>> {
+        let result = self.add_lines(text, rest);
+        for (number, entry) in self.entries.iter_mut().enumerate().rev() {
+            entry.next = core::mem::replace(&mut self.chains[entry.header as usize], number as LineNumber);
+        }
+        result
+    }
+
+    fn add_lines<'a>(&mut self, text: &'a [u8], mut rest: &'a [u8]) -> Result<&'a [u8], ParseErrorAt<'a>> {
         let offset = |rest: &[u8]| (text.len() - rest.len()) as u32;
         self.start = offset(rest);
         while let Some(line) = take_line(&mut rest)? {
-            let (number, end) = (self.entries.len() as LineNumber, offset(rest) - 2);
-            let entry = Entry { start: end - line.value.len() as u32, end, header: line.header, next: None };
+            let end = offset(rest) - 2;
+            let entry = Entry { start: end - line.value.len() as u32, end, header: line.header, next: NO_LINE };
             self.entries.try_push(entry).map_err(|_| ParseErrorKind::TooManyLines.at(line.name))?;
-            match &mut self.chains[line.header as usize] {
-                Some((_, last)) => self.entries[usize::from(core::mem::replace(last, number))].next = Some(number),
-                chain @ None => *chain = Some((number, number)),
-            }
         }
         Ok(rest)
     }
@@ -95,6 +103,11 @@ impl<'i, 'a> Headers<'i, 'a> {
         TOKEN.split(&self.text[start as usize..]).0
     }
 
+    #[inline(never)]
+    fn has_name(self, line: usize, name: &str) -> bool {
+        self.name(line).eq_ignore_ascii_case(name.as_bytes())
+    }
+
     #[inline]
     fn value(self, entry: &Entry) -> &'a [u8] {
         &self.text[entry.start as usize..entry.end as usize]
@@ -110,11 +123,11 @@ impl<'i, 'a> Headers<'i, 'a> {
     }
 
     /// The value of each line of a header.
-    #[inline]
+    #[inline(always)]
     pub fn lines(self, name: Name<'i>) -> Lines<'i, 'a> {
         // A table may read a known header as an extension, by quoting its name.
-        let chain = if name.header == Header::Extension { Header::named(name.text.as_bytes()) } else { name.header };
-        Lines { headers: self, name, next: self.index.chains[chain as usize].map(|(first, _)| first) }
+        let chain = if name.header == Header::Extension { Name::of(name.text).header } else { name.header };
+        Lines { headers: self, name, next: self.index.chains[chain as usize] }
     }
 
     /// Each value of a header, over all its lines.
@@ -140,19 +153,19 @@ impl<'i, 'a> Headers<'i, 'a> {
 pub(crate) struct Lines<'i, 'a> {
     headers: Headers<'i, 'a>,
     name: Name<'i>,
-    next: Option<LineNumber>,
+    next: LineNumber,
 }
 
 impl<'a> Iterator for Lines<'_, 'a> {
     type Item = &'a [u8];
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a [u8]> {
         loop {
-            let line = usize::from(self.next?);
-            let entry = &self.headers.index.entries[line];
+            let line = usize::from(self.next);
+            let entry = self.headers.index.entries.get(line)?;
             self.next = entry.next;
-            if entry.header != Header::Extension || self.has_name(line) {
+            if entry.header != Header::Extension || self.headers.has_name(line, self.name.text) {
                 return Some(self.headers.value(entry));
             }
         }
@@ -160,10 +173,6 @@ impl<'a> Iterator for Lines<'_, 'a> {
 }
 
 impl<'i, 'a> Lines<'i, 'a> {
-    fn has_name(&self, line: usize) -> bool {
-        self.headers.name(line).eq_ignore_ascii_case(self.name.text.as_bytes())
-    }
-
     #[inline]
     pub fn values(self) -> Values<'i, 'a> {
         Values { lines: self, elements: Elements::empty(), splits_text: false }
@@ -186,7 +195,7 @@ impl<'a> Values<'_, 'a> {
     }
 
     /// Reads the next value into `parsed`. `Ok(false)` is the end.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
         while self.elements.is_done() {
             let Some(line) = self.lines.next() else { return Ok(false) };
@@ -196,13 +205,19 @@ impl<'a> Values<'_, 'a> {
                 false => Elements::new(self.lines.name.header, line),
             };
         }
-        self.elements.read(parsed).inspect_err(|_| self.lines.next = None)
+        match self.elements.read(parsed) {
+            Ok(_) => Ok(true),
+            Err(error) => {
+                self.lines.next = NO_LINE;
+                Err(error)
+            }
+        }
     }
 
     /// Whether it is certain that no value is left.
     #[inline]
     pub fn is_done(&self) -> bool {
-        self.elements.is_done() && self.lines.next.is_none()
+        self.elements.is_done() && self.lines.next == NO_LINE
     }
 }
 
@@ -211,6 +226,10 @@ impl<'a> Iterator for Values<'_, 'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut parsed = ParsedValue::default();
-        self.read(&mut parsed).map(|more| more.then_some(parsed.element)).transpose()
+        match self.read(&mut parsed) {
+            Ok(true) => Some(Ok(parsed.element)),
+            Ok(false) => None,
+            Err(error) => Some(Err(error)),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Cutting the head of a message or of a body part into lines.
 
-use sip_template_syntax::chars::{TOKEN, trim};
+use sip_template_syntax::chars::{self, TOKEN, trim};
 use sip_template_syntax::header::Header;
 
 use super::{ParseErrorAt, ParseErrorKind};
@@ -14,9 +14,9 @@ pub(super) fn take_start_line(bytes: &[u8]) -> Result<(&[u8], &[u8]), ParseError
     }
 }
 
-#[inline]
+#[inline(always)]
 fn take_to_line_end(input: &[u8]) -> Result<(&[u8], &[u8]), ParseErrorAt<'_>> {
-    let end = memchr::memchr(b'\n', input).ok_or_else(|| ParseErrorKind::NoEmptyLine.at(&input[input.len()..]))?;
+    let end = chars::find(b'\n', input).ok_or_else(|| ParseErrorKind::NoEmptyLine.at(&input[input.len()..]))?;
     let line = input[..end].strip_suffix(b"\r").ok_or_else(|| ParseErrorKind::BareLineFeed.at(&input[end..]))?;
     Ok((line, &input[end + 1..]))
 }
@@ -29,16 +29,16 @@ pub(crate) struct Line<'a> {
 }
 
 /// Takes one header line off `rest`, or the empty line that ends them all.
-#[inline]
+#[inline(always)]
 pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> Result<Option<Line<'a>>, ParseErrorAt<'a>> {
     if let [b'\r', b'\n', body @ ..] = *rest {
         *rest = body;
         return Ok(None);
     }
-    let (name, value) = take_name(rest)?;
+    let (header, name, value) = take_name(rest).ok_or_else(|| fault_in_name(rest))?;
     *rest = skip_value(value)?;
     let value = &value[..value.len() - rest.len() - b"\r\n".len()];
-    Ok(Some(Line { header: Header::named(name), name, value }))
+    Ok(Some(Line { header, name, value }))
 }
 
 /// The unread value of each line of `header` among some well-formed header lines.
@@ -48,7 +48,7 @@ pub(crate) fn values_in(mut lines: &[u8], header: Header) -> impl Iterator<Item 
 }
 
 /// What follows the line that `value` is in, and its folds.
-#[inline]
+#[inline(always)]
 pub(super) fn skip_value(mut value: &[u8]) -> Result<&[u8], ParseErrorAt<'_>> {
     loop {
         value = take_to_line_end(value)?.1;
@@ -58,17 +58,28 @@ pub(super) fn skip_value(mut value: &[u8]) -> Result<&[u8], ParseErrorAt<'_>> {
     }
 }
 
-/// A header's name, and all that follows its colon.
-#[inline]
-fn take_name(line: &[u8]) -> Result<(&[u8], &[u8]), ParseErrorAt<'_>> {
+/// A header, its name, and all that follows its colon.
+#[inline(always)]
+fn take_name(line: &[u8]) -> Option<(Header, &[u8], &[u8])> {
+    let (mut name, value) = line.split_at_checked(chars::find(b':', line)?)?;
+    while let [before @ .., b' ' | b'\t'] = name {
+        name = before;
+    }
+    // A known name is a token.
+    let header = Header::named(name);
+    (header != Header::Extension || TOKEN.spans(name)).then_some((header, name, value.get(1..)?))
+}
+
+/// Why a line does not start with a name and a colon.
+#[cold]
+fn fault_in_name(line: &[u8]) -> ParseErrorAt<'_> {
     let (name, mut after) = TOKEN.split(line);
     while let ([_, ..], [b' ' | b'\t', more @ ..]) = (name, after) {
         after = more;
     }
     match (name, after) {
-        ([_, ..], [b':', value @ ..]) => Ok((name, value)),
-        (_, []) | ([], [b'\r']) => Err(ParseErrorKind::NoEmptyLine.at(after)),
-        ([], [b'\n', ..]) => Err(ParseErrorKind::BareLineFeed.at(after)),
-        _ => Err(ParseErrorKind::HeaderName.at(&after[..1])),
+        (_, []) | ([], [b'\r']) => ParseErrorKind::NoEmptyLine.at(after),
+        ([], [b'\n', ..]) => ParseErrorKind::BareLineFeed.at(after),
+        _ => ParseErrorKind::HeaderName.at(&after[..1]),
     }
 }

@@ -22,10 +22,9 @@ impl<'r> HeaderRules<'r> {
         Self { message, header, count: 0, has_kind: [false; 2], has_star: false }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn admit<'a>(&mut self, value: &ParsedValue<'a>) -> Result<(), ParseErrorAt<'a>> {
-        let name = self.header.name();
-        element::check_rules(self.header, value).map_err(|error| ParseErrorAt::in_header(name, error))?;
+        element::check_rules(self.header, value).map_err(|error| ParseErrorAt::in_header(self.header.name(), error))?;
         self.count += 1;
         self.has_star |= self.header == Header::Contact && value.element.uri.is_none();
         let kind = if self.count > 1 && self.header.count() == Count::One {
@@ -39,7 +38,7 @@ impl<'r> HeaderRules<'r> {
         } else {
             return Ok(());
         };
-        Err(kind.in_header(name, value.element.raw))
+        Err(kind.in_header(self.header.name(), value.element.raw))
     }
 
     /// Admits all values, and says how many there are.
@@ -53,7 +52,7 @@ impl<'r> HeaderRules<'r> {
 
     /// An identity has at most one SIP URI and one tel URI (RFC 3325 9), and a Reason one value for each of its two
     /// protocols (RFC 3326 2).
-    #[inline]
+    #[inline(always)]
     fn kind_of(&self, value: &ParsedValue<'_>) -> Option<usize> {
         match self.header {
             Header::PAssertedIdentity | Header::PPreferredIdentity => Some(value.element.uri?.is_sip().into()),

@@ -34,6 +34,7 @@ impl<'a> StartLine<'a> {
     }
 
     /// The text of a field, if this kind of line has it.
+    #[inline]
     pub fn field(&self, field: Field) -> Option<&'a [u8]> {
         match (*self, field) {
             (Self::Request { method: text, .. }, Field::Method)

@@ -68,7 +68,7 @@ impl Class {
     }
 
     /// Splits `bytes` after its leading members.
-    #[inline]
+    #[inline(always)]
     pub fn split(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         bytes.split_at(self.count(bytes).min(bytes.len()))
     }
@@ -86,7 +86,7 @@ impl Class {
     }
 
     /// Like [`split`](Self::split), with `%` escapes counting as members.
-    #[inline]
+    #[inline(always)]
     pub fn split_escaped(self, bytes: &[u8]) -> (&[u8], &[u8]) {
         let mut rest = self.split(bytes).1;
         while let [b'%', high, low, after @ ..] = rest
@@ -112,8 +112,17 @@ pub fn before<'a>(whole: &'a [u8], rest: &[u8]) -> &'a [u8] {
 }
 
 /// Skips blanks and folds. A lone CR is neither.
-#[inline]
-pub fn skip_space(mut bytes: &[u8]) -> &[u8] {
+#[inline(always)]
+pub fn skip_space(bytes: &[u8]) -> &[u8] {
+    match bytes {
+        [] | [b'!'..=255, ..] => bytes,
+        [b' ', b'!'..=255, ..] => &bytes[1..],
+        _ => skip_long_space(bytes),
+    }
+}
+
+#[cold]
+fn skip_long_space(mut bytes: &[u8]) -> &[u8] {
     while let [b' ' | b'\t', rest @ ..] | [b'\r', b'\n', b' ' | b'\t', rest @ ..] = bytes {
         bytes = rest;
     }
@@ -124,16 +133,27 @@ pub fn skip_space(mut bytes: &[u8]) -> &[u8] {
 #[inline]
 pub fn trim(bytes: &[u8]) -> &[u8] {
     let mut bytes = skip_space(bytes);
-    while let [rest @ .., b'\r', b'\n', b' ' | b'\t'] | [rest @ .., b' ' | b'\t'] = bytes {
-        bytes = rest;
+    while let [rest @ .., b' ' | b'\t'] = bytes {
+        bytes = rest.strip_suffix(b"\r\n").unwrap_or(rest);
     }
     bytes
+}
+
+/// The position of the first `needle`. SIP's texts are short, so choosing the widest instructions at each call would
+/// cost more than it saves.
+#[inline]
+pub fn find(needle: u8, bytes: &[u8]) -> Option<usize> {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(finder) = memchr::arch::x86_64::sse2::memchr::One::new(needle) {
+        return finder.find(bytes);
+    }
+    memchr::memchr(needle, bytes)
 }
 
 /// Splits `bytes` around its first `separator`.
 #[inline]
 pub fn split_once(bytes: &[u8], separator: u8) -> Option<(&[u8], &[u8])> {
-    let at = memchr::memchr(separator, bytes)?;
+    let at = find(separator, bytes)?;
     Some((&bytes[..at], &bytes[at + 1..]))
 }
 
@@ -145,11 +165,16 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
 }
 
 /// ASCII case-insensitive equality, quickest where the case is the same too.
-#[inline]
+#[inline(always)]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
     // Names of one length tend to differ at their end, as `port-c` and `port-s` do.
     let ending = |text: &[u8]| text.last().map(|byte| byte | 0x20);
-    a.len() == b.len() && ending(a) == ending(b) && (a == b || a.eq_ignore_ascii_case(b))
+    a.len() == b.len() && ending(a) == ending(b) && (a == b || same_in_other_case(a, b))
+}
+
+#[inline(never)]
+fn same_in_other_case(a: &[u8], b: &[u8]) -> bool {
+    a.eq_ignore_ascii_case(b)
 }
 
 /// A decimal number, with any count of leading zeros.

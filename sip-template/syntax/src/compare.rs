@@ -62,7 +62,7 @@ pub fn includes_text(grammar: Grammar, found: &Element<'_>, wanted: &[u8]) -> bo
             | Grammar::MediaType
             | Grammar::Service
     );
-    if is_bare && memchr::memchr(b';', wanted).is_none() {
+    if is_bare && chars::find(b';', wanted).is_none() {
         return same_bare_value(grammar, found.value, chars::trim(wanted));
     }
     // Only rows about parameters make an opaque value give up its own.
@@ -93,7 +93,7 @@ pub fn same_main_value(grammar: Grammar, found: &Element<'_>, wanted: &Element<'
 }
 
 /// Compares values of a grammar that has one field and no URI.
-#[inline]
+#[inline(always)]
 pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
     match grammar {
         Grammar::Method | Grammar::Package | Grammar::CallId | Grammar::CallIdWithParameters | Grammar::ContentId => {
@@ -101,7 +101,7 @@ pub fn same_bare_value(grammar: Grammar, a: &[u8], b: &[u8]) -> bool {
         }
         Grammar::TokenOrQuoted => same_parameter_value(a, b),
         Grammar::Number | Grammar::Hops | Grammar::NumberWithParameters => same_number(a, b),
-        Grammar::MediaType => a == b || same_media_type(a, b),
+        Grammar::MediaType => same_media_type(a, b),
         Grammar::Opaque | Grammar::TextWithParameters => same_text(a, b),
         _ => same_ignoring_case(a, b),
     }
@@ -172,8 +172,15 @@ fn same_sent_by(a: &[u8], b: &[u8]) -> bool {
 }
 
 /// Compares from the end, since media types tend to start alike. In a body part a comment may stand beside the slash.
-#[inline]
+#[inline(always)]
 fn same_media_type(a: &[u8], b: &[u8]) -> bool {
+    match (a, b) {
+        ([.., a @ b'0'..=255], [.., b @ b'0'..=255]) if a | 0x20 != b | 0x20 => false,
+        _ => a == b || same_respelled_media_type(a, b),
+    }
+}
+
+fn same_respelled_media_type(a: &[u8], b: &[u8]) -> bool {
     let is_solid = |byte: &&u8| **byte > b' ';
     let (mut ours, mut theirs) = (a.iter().rev().filter(is_solid), b.iter().rev().filter(is_solid));
     loop {
@@ -208,6 +215,7 @@ fn words(text: &[u8]) -> impl Iterator<Item = u8> {
 
 /// Compares text of unknown grammar by RFC 3261 7.3.1: as a token with parameters if it is one, or else as words,
 /// where case and runs of white space count only within quotes.
+#[inline(never)]
 fn same_text(a: &[u8], b: &[u8]) -> bool {
     fn quotations(text: &[u8]) -> impl Iterator<Item = u8> {
         let (mut inside, mut escaped) = (false, false);

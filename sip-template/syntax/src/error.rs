@@ -94,20 +94,27 @@ impl SyntaxErrorKind {
     /// An error that covers all of `at`.
     #[doc(hidden)]
     #[cold]
+    #[inline]
     pub fn within(self, at: &[u8]) -> SyntaxErrorAt<'_> {
         SyntaxErrorAt { at, kind: self }
     }
 
     /// An error at the first byte of `rest`.
     #[doc(hidden)]
-    #[cold]
+    #[inline(always)]
     pub fn at(self, rest: &[u8]) -> SyntaxErrorAt<'_> {
-        let is_control = rest.first().is_some_and(|byte| byte.is_ascii_control() && *byte != b'\t');
-        SyntaxErrorAt { at: &rest[..rest.len().min(1)], kind: if is_control { Self::Control } else { self } }
+        SyntaxErrorAt { at: &rest[..rest.len().min(1)], kind: self.unless_control(rest) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn unless_control(self, rest: &[u8]) -> Self {
+        if rest.first().is_some_and(|byte| byte.is_ascii_control() && *byte != b'\t') { Self::Control } else { self }
     }
 }
 
 /// Where `part` starts in `whole`, if it is a slice of it.
+#[inline]
 pub fn offset_in(whole: &[u8], part: &[u8]) -> Option<usize> {
     let offset = part.as_ptr().addr().checked_sub(whole.as_ptr().addr())?;
     (offset + part.len() <= whole.len()).then_some(offset)

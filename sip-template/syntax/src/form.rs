@@ -56,6 +56,10 @@ pub enum Form {
 impl Form {
     /// Accepts what may stand in such a field, before any quoting.
     pub fn check(self, text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
+        // A Call-ID that has been read to its end holds no line end.
+        if self == Self::CallId && matches!(element::take_call_id(text), Ok((_, []))) {
+            return Ok(());
+        }
         if self != Self::Content
             && let Some(at) = text.iter().position(|byte| b"\r\n".contains(byte))
         {
@@ -135,7 +139,7 @@ pub fn request_uri(text: &[u8]) -> Result<uri::Uri<'_>, SyntaxErrorAt<'_>> {
 /// The name and the value of `name=value`. The value is empty for a flag.
 #[inline]
 pub fn feature(text: &[u8]) -> (&[u8], &[u8]) {
-    memchr::memchr(b'=', text).map_or((text, &[]), |at| (chars::trim(&text[..at]), chars::trim(&text[at + 1..])))
+    chars::find(b'=', text).map_or((text, &[]), |at| (chars::trim(&text[..at]), chars::trim(&text[at + 1..])))
 }
 
 /// Accepts a multipart boundary, without quotes.

@@ -1,5 +1,7 @@
 //! The headers of IANA's SIP registry, each with its grammar.
 
+use crate::chars::same_ignoring_case;
+
 /// The shape of one value of a header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
@@ -117,20 +119,10 @@ macro_rules! headers {
                 COUNTS[self as usize]
             }
 
-            /// The header that a long or compact name stands for, in any case.
-            #[allow(non_upper_case_globals)]
-            pub fn named(name: &[u8]) -> Self {
-                $(const $kind: Key = key($name.as_bytes());)*
-                match name {
-                    [letter] => match letter.to_ascii_lowercase() {
-                        $($($compact => Self::$kind,)?)*
-                        _ => Self::Extension,
-                    },
-                    _ if name.len() > LONGEST_NAME => Self::Extension,
-                    _ => match key(name) {
-                        $($kind => Self::$kind,)*
-                        _ => Self::Extension,
-                    },
+            fn compact(letter: u8) -> Self {
+                match letter.to_ascii_lowercase() {
+                    $($($compact => Self::$kind,)?)*
+                    _ => Self::Extension,
                 }
             }
         }
@@ -277,6 +269,22 @@ headers! {
 }
 
 impl Header {
+    /// The header that a long or compact name stands for, in any case.
+    #[inline(always)]
+    pub fn named(name: &[u8]) -> Self {
+        match name {
+            [] => Self::Extension,
+            [letter] => Self::compact(*letter),
+            _ => {
+                let mut slot = first_slot(name);
+                while BY_NAME[slot] != Self::Extension && !same_ignoring_case(BY_NAME[slot].name().as_bytes(), name) {
+                    slot = (slot + 1) % SLOTS;
+                }
+                BY_NAME[slot]
+            }
+        }
+    }
+
     /// Whether a table that writes the name in quotes means an extension header, whose value is any text. Version 0.1
     /// knew no grammar for these headers, and a table that was written for it keeps its meaning.
     pub fn is_extension_in_quotes(self) -> bool {
@@ -284,19 +292,26 @@ impl Header {
     }
 }
 
-/// A name in lower case and with its length, as numbers that a `match` can compare.
-type Key = (usize, [u64; 4]);
+const SLOTS: usize = 1024;
 
-/// No known name is longer.
-const LONGEST_NAME: usize = 32;
+/// A hash table of the long names, in which [`Header::Extension`] marks a free slot.
+static BY_NAME: [Header; SLOTS] = {
+    let (mut table, mut known) = ([Header::Extension; SLOTS], Header::KNOWN);
+    while let [header, rest @ ..] = known {
+        let mut slot = first_slot(header.name().as_bytes());
+        while !matches!(table[slot], Header::Extension) {
+            slot = (slot + 1) % SLOTS;
+        }
+        (table[slot], known) = (*header, rest);
+    }
+    table
+};
 
+/// Where the search for a name starts, whatever its case.
 #[inline]
-const fn key(name: &[u8]) -> Key {
-    let mut padded = [0; LONGEST_NAME];
-    padded.split_at_mut(name.len()).0.copy_from_slice(name);
-    padded.make_ascii_lowercase();
-    let [a, b, c, d] = padded.as_chunks().0 else { unreachable!() };
-    (name.len(), [u64::from_le_bytes(*a), u64::from_le_bytes(*b), u64::from_le_bytes(*c), u64::from_le_bytes(*d)])
+const fn first_slot(name: &[u8]) -> usize {
+    let (first, last) = ((name[0] & 0x1f) as usize, (name[name.len() - 1] & 0x1f) as usize);
+    (first * 32 + last * 5 + name.len() * 73) % SLOTS
 }
 
 #[cfg(test)]

@@ -70,14 +70,17 @@ pub fn view(host: &[u8]) -> Host<'_> {
 }
 
 /// Splits a valid host off the front of `input`.
-#[inline]
+#[inline(always)]
 pub fn take(input: &[u8]) -> Result<(&[u8], &[u8]), SyntaxErrorAt<'_>> {
     if let [b'[', inside @ ..] = input {
         let (address, rest) = chars::split_once(inside, b']').ok_or_else(|| SyntaxErrorKind::Ipv6.at(input))?;
         ipv6(address).ok_or_else(|| SyntaxErrorKind::Ipv6.within(address))?;
         return Ok((before(input, rest), rest));
     }
-    if let Some((_, rest)) = take_ipv4(input).filter(|(_, rest)| !rest.first().is_some_and(|&byte| HOST.has(byte))) {
+    if let [b'0'..=b'9', ..] = input
+        && let Some((_, rest)) = take_ipv4(input)
+        && !rest.first().is_some_and(|&byte| HOST.has(byte))
+    {
         return Ok((before(input, rest), rest));
     }
     let (host, rest) = HOST.split(input);
@@ -162,7 +165,7 @@ pub fn ipv6(text: &[u8]) -> Option<Ipv6Addr> {
 }
 
 /// Splits a port off the front of `input`.
-#[inline]
+#[inline(always)]
 pub fn take_port(input: &[u8]) -> Result<(u16, &[u8]), SyntaxErrorAt<'_>> {
     let (number, digits, rest) = chars::take_decimal(input);
     match u16::try_from(number) {

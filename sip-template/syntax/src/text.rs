@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use crate::chars::skip_space;
+use crate::chars::{same_ignoring_case, skip_space};
 
 /// Text borrowed from a message.
 ///
@@ -15,6 +15,7 @@ pub struct Text<'a> {
 }
 
 /// `raw` as it stands, even if it is within quotes.
+#[inline]
 pub fn verbatim(raw: &[u8]) -> Text<'_> {
     Text { raw, quoted: false }
 }
@@ -40,6 +41,7 @@ pub fn is_quoted(text: &Text<'_>) -> bool {
 
 impl<'a> Text<'a> {
     /// The bytes as the message has them, less the enclosing quotes.
+    #[inline]
     pub fn as_bytes(&self) -> &'a [u8] {
         self.raw
     }
@@ -50,6 +52,7 @@ impl<'a> Text<'a> {
     }
 
     /// The bytes that the text stands for, with backslash escapes and folds undone.
+    #[inline]
     pub fn bytes(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
         let (mut rest, quoted) = (self.raw, self.quoted);
         core::iter::from_fn(move || {
@@ -66,7 +69,15 @@ impl<'a> Text<'a> {
 
     /// Whether this is `other`, but for ASCII case.
     pub fn eq_ignore_case(&self, other: &str) -> bool {
+        if self.is_plain() {
+            return same_ignoring_case(self.raw, other.as_bytes());
+        }
         self.bytes().map(|byte| byte.to_ascii_lowercase()).eq(other.bytes().map(|byte| byte.to_ascii_lowercase()))
+    }
+
+    /// Whether the text has no escape and no fold. Without an early exit the loop is vectorised.
+    fn is_plain(&self) -> bool {
+        !self.raw.iter().fold(false, |found, &byte| found | (byte == b'\\') | (byte == b'\r'))
     }
 }
 

@@ -10,14 +10,11 @@ pub fn equivalent(a: &Uri<'_>, b: &Uri<'_>) -> bool {
     let names_udp_alone = |ours: &Uri<'_>, theirs: &Uri<'_>| {
         ours.param("transport").is_some_and(|it| it.eq_ignore_ascii_case("udp")) && theirs.param("transport").is_none()
     };
-    same_but_for_transport(a, b) && !names_udp_alone(a, b) && !names_udp_alone(b, a)
+    a.raw == b.raw || same_but_for_transport(a, b) && !names_udp_alone(a, b) && !names_udp_alone(b, a)
 }
 
 /// Equality where a `transport` that just one URI has makes no difference, whatever its value.
 fn same_but_for_transport(a: &Uri<'_>, b: &Uri<'_>) -> bool {
-    if a.raw == b.raw {
-        return true;
-    }
     let (a_rest, b_rest) = (uri::after_scheme(a), uri::after_scheme(b));
     a.scheme() == b.scheme()
         && match a.scheme() {

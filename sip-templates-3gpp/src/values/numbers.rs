@@ -31,12 +31,14 @@ impl<'a> LocalNumber<'a> {
     fn of(uri: &Uri<'a>) -> Option<Self> {
         let is_tel = uri.scheme() == Scheme::Tel;
         let subscriber = if is_tel { uri.as_str().split_once(':')?.1 } else { uri.user()? };
+        if ["+", "%2B", "%2b"].iter().any(|plus| subscriber.starts_with(plus)) {
+            return None;
+        }
         let (digits, parameters) = subscriber.split_once(';').unwrap_or((subscriber, ""));
         let is_marked_as_number =
             is_tel || uri.param("user").is_some_and(|user| same_text(user, "phone") || same_text(user, "dialstring"));
         let number = Self { digits, parameters, is_marked_as_number };
-        let is_global = normalised(digits).next() == Some(b'+');
-        (!is_global && (is_marked_as_number || number.contexts().next().is_some())).then_some(number)
+        (is_marked_as_number || number.contexts().next().is_some()).then_some(number)
     }
 
     fn contexts(&self) -> impl Iterator<Item = &'a str> {
@@ -139,6 +141,9 @@ impl ValueType for CalleeUri {
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         let uri = found.uri().ok_or_else(|| found.mismatch())?;
         let local = LocalNumber::of(&uri).map(|number| with_context(found, number)).transpose()?;
+        if arguments.bytes(CALLEE).is_ok_and(|callee| callee == found.bytes()) {
+            return Ok(());
+        }
         // Whoever the callee is, the table wants a SIP or tel URI.
         let is_callable = uri.is_sip() || uri.scheme() == Scheme::Tel;
         let callee =

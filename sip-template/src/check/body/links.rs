@@ -5,7 +5,7 @@ use core::fmt;
 use sip_template_syntax::element::Element;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::table::{Field, PartRows, Presence, RowId, part_numbers};
-use sip_template_syntax::{text, uri};
+use sip_template_syntax::{chars, text, uri};
 
 use crate::check::context::FieldContext;
 use crate::check::{Checker, Detail, Reporter};
@@ -64,7 +64,10 @@ impl<'m> Checker<'_, 'm> {
         let mut checked = self.assigned_parts();
         for (row, header) in self.link_rows(part) {
             let values = || self.message.fields().values(header.into()).flatten();
-            if values().nth(1).is_none() || self.has_failed(self.exchange.table.headers, header) {
+            let mut lines = self.message.fields().lines(header.into());
+            let may_have_several =
+                lines.next().is_some_and(|it| chars::find(b',', it).is_some()) || lines.next().is_some();
+            if !may_have_several || values().nth(1).is_none() || self.has_failed(self.exchange.table.headers, header) {
                 continue;
             }
             for value in values().filter(|value| self.is_meant_for(row, header, value)) {

@@ -1,7 +1,7 @@
 //! The headers that say what a body or a part is: its type, its identifier and its encoding.
 
 use sip_template_syntax::chars::{self, same_ignoring_case};
-use sip_template_syntax::element::{self, Element, Elements};
+use sip_template_syntax::element::{self, Element, Elements, ParsedValue};
 use sip_template_syntax::header::{Count, Header};
 use sip_template_syntax::{form, text};
 
@@ -20,6 +20,7 @@ pub(super) struct ContentHeaders<'a> {
     /// For each of [`HEADERS`], whether it has had a line.
     is_seen: [bool; HEADERS.len()],
     media_type: Option<Element<'a>>,
+    charset: &'a [u8],
     id: &'a [u8],
     encoding: &'a [u8],
     /// Whether Content-Type is malformed, is missing from a message, or has two lines that differ.
@@ -60,9 +61,15 @@ impl<'a> ContentHeaders<'a> {
             self.is_type_unknown |= header == Header::ContentType && !is_same;
             return self.refuse(header, ParseErrorKind::RepeatedHeader.in_header(header.name(), chars::trim(value)));
         }
-        for element in if self.is_of_part { Elements::in_part(header, value) } else { Elements::new(header, value) } {
-            match (header, element) {
-                (Header::ContentType, Ok(element)) => self.media_type = Some(element),
+        let mut values = if self.is_of_part { Elements::in_part(header, value) } else { Elements::new(header, value) };
+        let mut parsed = ParsedValue::default();
+        while !values.is_done() {
+            match (header, values.read(&mut parsed).map(|_| &parsed.element)) {
+                (Header::ContentType, Ok(element)) => {
+                    self.media_type = Some(*element);
+                    let charset = parsed.parameter(b"charset").map(|it| text::unquoted(it.value).as_bytes());
+                    self.charset = charset.filter(|name| !same_ignoring_case(name, b"utf-8")).unwrap_or_default();
+                }
                 (Header::ContentId, Ok(element)) => self.id = element.value,
                 // No link can lead to such a part, so only a row about this header is concerned.
                 (Header::ContentId, Err(_)) => {}
@@ -81,20 +88,16 @@ impl<'a> ContentHeaders<'a> {
         }
     }
 
+    #[inline]
     pub fn describe(&self, head: &'a [u8], content: &'a [u8], ancestors: u32) -> BodyPart<'a> {
         let media_type = self.media_type.as_ref();
-        let mut parameters = media_type.into_iter().flat_map(Element::each_parameter);
-        let charset = parameters.find_map(|it| {
-            let value = text::unquoted(it.value).as_bytes();
-            (same_ignoring_case(it.name, b"charset") && !same_ignoring_case(value, b"utf-8")).then_some(value)
-        });
         BodyPart {
             head,
             content,
             media_type: media_type.map_or(&[], |element| element.value),
             id: self.id,
             encoding: self.encoding,
-            charset: charset.unwrap_or_default(),
+            charset: self.charset,
             is_type_unknown: self.is_type_unknown,
             has_default_type: self.is_of_part && !self.has_type_line(),
             ancestors,

@@ -117,7 +117,10 @@ impl<'a> BodyPart<'a> {
 
     /// Whether a `cid:` URL, less its scheme, names this part (RFC 2392).
     pub fn answers_to(&self, cid: &[u8]) -> bool {
-        !cid.is_empty() && chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied())
+        match chars::find(b'%', cid) {
+            None => !cid.is_empty() && cid == self.id,
+            Some(_) => chars::unescaped(cid).map(|(byte, _)| byte).eq(self.id.iter().copied()),
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::header::Grammar;
 use crate::{host, uri};
 
 /// Fills in the fields of `element` that its grammar has, and returns the rest of `input`.
-#[inline]
+#[inline(always)]
 pub(super) fn take_main_value<'a>(
     grammar: Grammar,
     input: &'a [u8],
@@ -59,6 +59,7 @@ pub(super) fn take_main_value<'a>(
     Ok(rest)
 }
 
+#[inline(always)]
 fn take_address<'a>(
     grammar: Grammar,
     input: &'a [u8],
@@ -79,7 +80,7 @@ fn take_address<'a>(
         if rest.len() < input.len() {
             element.display_name = trim(before(input, rest));
         }
-        let end = memchr::memchr(b'>', inside).ok_or_else(|| SyntaxErrorKind::UnclosedBracket.at(rest))?;
+        let end = chars::find(b'>', inside).ok_or_else(|| SyntaxErrorKind::UnclosedBracket.at(rest))?;
         (text, rest) = (&inside[..end], &inside[end + 1..]);
     } else if matches!(grammar, Grammar::Route | Grammar::Link) {
         return Err(SyntaxErrorKind::BracketsNeeded.at(input));
@@ -98,13 +99,13 @@ fn take_address<'a>(
     Ok(rest)
 }
 
-#[inline]
+#[inline(always)]
 fn take_space(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let rest = skip_space(input);
     if rest.len() < input.len() { Ok(rest) } else { Err(SyntaxErrorKind::Space.at(input)) }
 }
 
-#[inline]
+#[inline(always)]
 fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], _) => Err(SyntaxErrorKind::Token.at(input)),
@@ -113,7 +114,7 @@ fn take_token(input: &[u8]) -> Taken<'_, &[u8]> {
 }
 
 /// `count` tokens with slashes between them.
-#[inline]
+#[inline(always)]
 fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
     let mut rest = take_token(input).ok()?.1;
     for _ in 1..count {
@@ -123,12 +124,12 @@ fn take_slashed(input: &[u8], count: usize) -> Option<(&[u8], &[u8])> {
 }
 
 /// Splits a Via's `sent-protocol` off the front of `input`.
-#[inline]
+#[inline(always)]
 pub fn take_protocol(input: &[u8]) -> Taken<'_, &[u8]> {
     take_slashed(input, 3).ok_or_else(|| SyntaxErrorKind::Protocol.at(input))
 }
 
-#[inline]
+#[inline(always)]
 fn take_number(input: &[u8], most: u32, too_large: SyntaxErrorKind) -> Taken<'_, &[u8]> {
     match chars::take_decimal(input) {
         (_, [], _) => Err(SyntaxErrorKind::Number.at(input)),
@@ -137,7 +138,7 @@ fn take_number(input: &[u8], most: u32, too_large: SyntaxErrorKind) -> Taken<'_,
     }
 }
 
-fn take_call_id(input: &[u8]) -> Taken<'_, &[u8]> {
+pub(crate) fn take_call_id(input: &[u8]) -> Taken<'_, &[u8]> {
     let (word, mut rest) = WORD.split(input);
     if let [b'@', host @ ..] = rest
         && let ([_, ..], after) = WORD.split(host)

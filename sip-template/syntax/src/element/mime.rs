@@ -8,6 +8,7 @@ use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::{Grammar, Header};
 
 /// Whether MIME defines this header of a part. Any other is read as in a message.
+#[inline]
 pub(super) fn defines(header: Header) -> bool {
     use Header::*;
     matches!(
@@ -23,6 +24,7 @@ pub(super) fn defines(header: Header) -> bool {
 }
 
 /// Reads one value off the front of `input`, and returns what follows it and its comments.
+#[inline(never)]
 pub(super) fn take<'a>(
     grammar: Grammar,
     input: &'a [u8],
@@ -59,6 +61,7 @@ pub(super) fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
     Ok((Parameter { name, value }, rest))
 }
 
+#[inline(always)]
 fn take_token(input: &[u8]) -> Option<(&[u8], &[u8])> {
     let mut rest = TOKEN.split(input).1;
     while let [b'#' | b'$' | b'&' | b'^' | b'{' | b'|' | b'}', after @ ..] = rest {
@@ -80,7 +83,12 @@ pub fn type_and_subtype(media_type: &[u8]) -> Option<(&[u8], &[u8])> {
 }
 
 /// Skips white space and comments. It stops before a comment that is never closed, which no grammar then takes.
+#[inline(always)]
 pub(super) fn skip_comments(input: &[u8]) -> &[u8] {
+    if let [] | [b')'..=255, ..] = input { input } else { skip_any_comments(input) }
+}
+
+fn skip_any_comments(input: &[u8]) -> &[u8] {
     let mut rest = chars::skip_space(input);
     while let Some(after) = rest.strip_prefix(b"(").and_then(end_of_comment) {
         rest = chars::skip_space(after);

@@ -7,6 +7,7 @@ mod rules;
 
 use arrayvec::ArrayVec;
 
+pub(crate) use self::main_value::take_call_id;
 use self::main_value::take_main_value;
 pub use self::main_value::take_protocol;
 pub use self::mime::type_and_subtype;
@@ -54,13 +55,13 @@ pub struct ParsedValue<'a> {
 
 impl<'a> ParsedValue<'a> {
     /// The parameter of this name.
-    #[inline]
+    #[inline(always)]
     pub fn parameter(&self, name: &[u8]) -> Option<&Parameter<'a>> {
         self.parameters.iter().find(|parameter| chars::same_ignoring_case(parameter.name, name))
     }
 
     /// The text of the field that a row speaks of, if this value has it.
-    #[inline]
+    #[inline(always)]
     pub fn field(&self, field: &Field) -> Option<&'a [u8]> {
         match field {
             Field::Parameter(name) => self.parameter(name.as_bytes()).map(|parameter| parameter.value),
@@ -83,7 +84,7 @@ pub struct Elements<'a> {
 
 impl<'a> Elements<'a> {
     /// Reads `value`, which is what follows the colon.
-    #[inline]
+    #[inline(always)]
     pub fn new(header: Header, value: &'a [u8]) -> Self {
         let value = skip_space(value);
         let is_empty_list = value.is_empty() && header.count() == Count::ListOrEmpty;
@@ -96,6 +97,7 @@ impl<'a> Elements<'a> {
     }
 
     /// Reads `value`, which is what follows the colon of a body part's header.
+    #[inline]
     pub fn in_part(header: Header, value: &'a [u8]) -> Self {
         Self { is_mime: mime::defines(header), ..Self::new(header, value) }
     }
@@ -106,6 +108,7 @@ impl<'a> Elements<'a> {
     }
 
     /// Reads `value` as one value of `grammar`.
+    #[inline]
     pub fn single(grammar: Grammar, value: &'a [u8]) -> Self {
         Self { rest: Some(skip_space(value)), grammar, is_list: false, is_mime: false }
     }
@@ -116,6 +119,7 @@ impl<'a> Elements<'a> {
     }
 
     /// A reader with nothing to read.
+    #[inline]
     pub const fn empty() -> Self {
         Self { rest: None, grammar: Grammar::Opaque, is_list: false, is_mime: false }
     }
@@ -130,8 +134,8 @@ impl<'a> Elements<'a> {
     pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
         let Some(input) = self.rest.take() else { return Ok(false) };
         let rest =
-            if self.is_mime { mime::take(self.grammar, input, parsed) } else { take(self.grammar, input, parsed) };
-        match skip_space(rest?) {
+            if self.is_mime { mime::take(self.grammar, input, parsed)? } else { take(self.grammar, input, parsed)? };
+        match skip_space(rest) {
             [] => {}
             rest @ [b',', ..] if !self.is_list => return Err(SyntaxErrorKind::SecondValue.at(rest)),
             rest @ [b',', next @ ..] => match skip_space(next) {
@@ -149,7 +153,11 @@ impl<'a> Iterator for Elements<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut parsed = ParsedValue::default();
-        self.read(&mut parsed).map(|more| more.then_some(parsed.element)).transpose()
+        match self.read(&mut parsed) {
+            Ok(true) => Some(Ok(parsed.element)),
+            Ok(false) => None,
+            Err(error) => Some(Err(error)),
+        }
     }
 }
 
@@ -162,6 +170,7 @@ pub fn parse(grammar: Grammar, text: &[u8]) -> Result<Element<'_>, SyntaxErrorAt
 
 impl<'a> Element<'a> {
     /// The parameters in order.
+    #[inline]
     pub fn each_parameter(&self) -> impl Iterator<Item = Parameter<'a>> + Clone + use<'a> {
         let (mut rest, is_mime) = (self.parameters, self.is_mime);
         core::iter::from_fn(move || {
@@ -198,32 +207,45 @@ impl<'a> Element<'a> {
 }
 
 /// Reads one value off the front of `input`, and returns the rest.
+#[inline(always)]
 fn take<'a>(grammar: Grammar, input: &'a [u8], parsed: &mut ParsedValue<'a>) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     let ParsedValue { element, parameters } = parsed;
     *element = Element::default();
     parameters.clear();
     let after_main_value = take_main_value(grammar, input, element)?;
-    let mut rest = after_main_value;
-    while has_parameters(grammar) {
-        let next = match (grammar, skip_space(rest)) {
-            (Grammar::Credentials | Grammar::AuthParameters | Grammar::Parameters, next) if parameters.is_empty() => {
-                next
-            }
-            (Grammar::Credentials | Grammar::AuthParameters, [b',', next @ ..]) => next,
-            (Grammar::Credentials | Grammar::AuthParameters, _) => break,
-            (_, [b';', next @ ..]) => next,
-            _ => break,
-        };
-        let parameter;
-        (parameter, rest) = take_parameter(next)?;
-        add_parameter(parameters, parameter)?;
-    }
+    let may_have_parameters = has_parameters(grammar) && (!after_main_value.is_empty() || needs_parameters(grammar));
+    let rest =
+        if may_have_parameters { take_parameters(grammar, after_main_value, parameters)? } else { after_main_value };
     element.parameters = before(after_main_value, rest);
     element.raw = before(input, rest);
     Ok(rest)
 }
 
+/// Reads the parameters off the front of `rest`, and returns what follows them.
+#[inline(never)]
+fn take_parameters<'a>(
+    grammar: Grammar,
+    mut rest: &'a [u8],
+    parameters: &mut ArrayVec<Parameter<'a>, { limits::PARAMETERS }>,
+) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
+    let separator = if matches!(grammar, Grammar::Credentials | Grammar::AuthParameters) { b',' } else { b';' };
+    let mut next = if needs_parameters(grammar) { Some(rest) } else { skip_space(rest).strip_prefix(&[separator]) };
+    while let Some(input) = next {
+        let parameter;
+        (parameter, rest) = take_parameter(input)?;
+        add_parameter(parameters, parameter)?;
+        next = skip_space(rest).strip_prefix(&[separator]);
+    }
+    Ok(rest)
+}
+
+/// Whether a value has one parameter at least, with no separator before it.
 #[inline]
+fn needs_parameters(grammar: Grammar) -> bool {
+    matches!(grammar, Grammar::Credentials | Grammar::AuthParameters | Grammar::Parameters)
+}
+
+#[inline(always)]
 fn add_parameter<'a>(
     parameters: &mut ArrayVec<Parameter<'a>, { limits::PARAMETERS }>,
     parameter: Parameter<'a>,
@@ -255,21 +277,38 @@ pub fn check_text(text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
 }
 
 /// The trimmed items of a comma list, of any grammar. Commas within quotes or `<>` do not separate.
-pub fn split_list(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
-    let mut rest = Some(trim(text)).filter(|text| !text.is_empty());
-    core::iter::from_fn(move || {
-        let text = rest.take()?;
-        let mut tail = text;
-        while let Some(at) = memchr::memchr3(b',', b'"', b'<', tail) {
-            tail = match tail[at..].split_at(1) {
-                (b",", after) => {
-                    rest = Some(after);
-                    return Some(trim(before(text, &tail[at..])));
-                }
-                (b"<", inside) => chars::split_once(inside, b'>').map_or(&[], |(_, after)| after),
-                _ => take_quoted(&tail[at..]).map_or(&[], |(_, after)| after),
-            };
-        }
-        Some(trim(text))
-    })
+#[inline]
+pub fn split_list(text: &[u8]) -> ListItems<'_> {
+    ListItems(Some(trim(text)).filter(|text| !text.is_empty()))
+}
+
+/// The iterator of [`split_list`].
+#[derive(Clone, Default)]
+pub struct ListItems<'a>(Option<&'a [u8]>);
+
+impl<'a> Iterator for ListItems<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        let text = self.0?;
+        let comma = first_separator(text);
+        self.0 = comma.map(|comma| &text[comma + 1..]);
+        Some(trim(&text[..comma.unwrap_or(text.len())]))
+    }
+}
+
+/// The position of the first comma outside quotes and `<>`.
+fn first_separator(text: &[u8]) -> Option<usize> {
+    // Most lists have one item, so their quotes and brackets need no reading.
+    chars::find(b',', text)?;
+    let mut tail = text;
+    loop {
+        tail = &tail[memchr::memchr3(b',', b'"', b'<', tail)?..];
+        tail = match tail {
+            [b',', ..] => return Some(text.len() - tail.len()),
+            [b'<', inside @ ..] => chars::split_once(inside, b'>')?.1,
+            _ => take_quoted(tail).ok()?.1,
+        };
+    }
 }

@@ -14,7 +14,7 @@ pub struct Parameter<'a> {
     pub value: &'a [u8],
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
     let input = skip_space(input);
     let (name, rest) = TOKEN.split(input);
@@ -27,7 +27,7 @@ pub(super) fn take_parameter(input: &[u8]) -> Taken<'_, Parameter<'_>> {
 }
 
 /// Splits a token, a host or a quoted string off the front of `input`.
-#[inline]
+#[inline(always)]
 pub fn take_parameter_value(input: &[u8]) -> Taken<'_, &[u8]> {
     match TOKEN.split(input) {
         ([], [b'"', ..]) => take_quoted(input),

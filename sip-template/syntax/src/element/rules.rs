@@ -11,11 +11,19 @@ use crate::host::{self, Host};
 use crate::uri::{self, Scheme};
 
 /// Accepts a value of `header` whose parameters and text have the types that its RFC gives them.
-#[inline]
+#[inline(always)]
 pub fn check_rules<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), SyntaxErrorAt<'a>> {
+    use Header::{Date, PAssertedIdentity, PPreferredIdentity, RetryAfter, Timestamp, Warning};
     if !value.parameters.is_empty() {
         check_parameters(header, value)?;
     }
+    match header {
+        PAssertedIdentity | PPreferredIdentity | RetryAfter | Warning | Date | Timestamp => check_value(header, value),
+        _ => Ok(()),
+    }
+}
+
+fn check_value<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), SyntaxErrorAt<'a>> {
     let text = value.element.raw;
     let digits = || chars::take_decimal(text).1;
     match (header, &value.element.uri) {
@@ -134,9 +142,11 @@ impl ParameterType {
     fn check<'a>(self, &Parameter { name, value }: &Parameter<'a>) -> Result<(), SyntaxErrorAt<'a>> {
         let at = if value.is_empty() { name } else { value };
         let (holds, kind) = match self {
-            // The parser has read a token, a quoted string or an IPv6 address.
+            // The parser has read a token, a quoted string or an IPv6 address, whose first group has at most four digits.
             Self::Token => {
-                (value.first().is_some_and(|&it| TOKEN.has(it)) && !value.contains(&b':'), SyntaxErrorKind::TokenValue)
+                let is_token =
+                    value.first().is_some_and(|&it| TOKEN.has(it)) && !value.iter().take(5).any(|&it| it == b':');
+                (is_token, SyntaxErrorKind::TokenValue)
             }
             Self::Quoted => (value.starts_with(b"\""), SyntaxErrorKind::QuotesNeeded),
             Self::Number => return check_number(value, at),

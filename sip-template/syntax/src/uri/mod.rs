@@ -57,11 +57,13 @@ impl<'a> Uri<'a> {
     }
 
     /// The scheme.
+    #[inline]
     pub fn scheme(&self) -> Scheme {
         self.scheme
     }
 
     /// Whether the scheme is sip or sips.
+    #[inline]
     pub fn is_sip(&self) -> bool {
         matches!(self.scheme, Scheme::Sip | Scheme::Sips)
     }
@@ -82,6 +84,7 @@ impl<'a> Uri<'a> {
     }
 
     /// The port of a SIP URI, if it names one.
+    #[inline]
     pub fn port(&self) -> Option<u16> {
         self.port
     }
@@ -97,6 +100,7 @@ impl<'a> Uri<'a> {
         uri_compare::satisfies(self, wanted)
     }
 
+    #[inline]
     pub(crate) fn slice(&self, from: u32, to: u32) -> &'a [u8] {
         self.raw.get(from as usize..to as usize).unwrap_or(&[])
     }
@@ -146,6 +150,7 @@ pub fn bytes<'a>(uri: &Uri<'a>) -> &'a [u8] {
 }
 
 /// All that follows the scheme's colon.
+#[inline]
 pub fn after_scheme<'a>(uri: &Uri<'a>) -> &'a [u8] {
     &uri.raw[uri.after_scheme as usize..]
 }
@@ -158,11 +163,13 @@ pub fn host_port<'a>(uri: &Uri<'a>) -> HostPort<'a> {
 }
 
 /// The parameters, each with its `;` in front.
+#[inline]
 pub fn parameters<'a>(uri: &Uri<'a>) -> &'a [u8] {
     uri.slice(uri.parameters_start, uri.headers_start)
 }
 
 /// The headers, with their `?` in front.
+#[inline]
 pub fn headers<'a>(uri: &Uri<'a>) -> &'a [u8] {
     &uri.raw[uri.headers_start as usize..]
 }
