@@ -32,7 +32,8 @@ impl Shared {
             deadline
         });
         self.wait(deadline, |world| {
-            calls.iter().fold(true, |done, id| world.wind_down(agent, **id) && done).then_some(())
+            let open = calls.iter().filter(|id| !world.wind_down(agent, ***id)).count();
+            (open == 0).then_some(())
         });
     }
 

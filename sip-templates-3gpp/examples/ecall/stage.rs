@@ -51,7 +51,10 @@ impl Stage<'_> {
     pub fn response(&mut self, sender: Role, response: impl Template) -> Result<(), Unusable> {
         let (response, receiver) = (response.case(), self.calls[sender.other() as usize].clone());
         let sent = self.send(sender, response, |call| call.reply(response))?;
-        let Some(call) = receiver else { return Ok(sent.iter().for_each(|step| self.show(step))) };
+        let Some(call) = receiver else {
+            sent.iter().for_each(|step| self.show(step));
+            return Ok(());
+        };
         loop {
             let step = call.one_of([response, Provisional::new().case()])?;
             self.show(&step);
