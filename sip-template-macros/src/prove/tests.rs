@@ -11,7 +11,7 @@ use fastrand::Rng;
 use sip_template_syntax::logic::{self, Bits, FIRST_TABLE_FACT};
 use sip_template_syntax::table::{Fact, Field, HeaderFact};
 
-use self::generate::{About, Table};
+use self::generate::{About, Shape, Table};
 use self::oracle::{Claim, Defect, Oracle, State, legal_selections};
 use super::Proofs;
 use crate::errors::Errors;
@@ -32,6 +32,7 @@ fn defect(message: &str) -> (Defect, u32) {
         ("ties with", Defect::Tie),
         ("inherited rows", Defect::Tie),
         ("no row gives Contact/addr-spec", Defect::Gap),
+        ("has no other field", Defect::CrowdedStar),
     ];
     let (_, kind) = kinds.into_iter().find(|(words, _)| message.contains(words)).expect(message);
     let named = message.split_once(" under A").filter(|_| matches!(kind, Defect::Tie | Defect::Gap));
@@ -64,8 +65,12 @@ fn proved_outcome(model: &Model<'_>, proofs: &Proofs, state: Bits) -> Outcome {
     let applies = |row: usize| proofs.applies[row].holds(state);
     let counts = |&row: &usize| applies(row) && !proofs.beaten_by[row].iter().any(|&beater| applies(beater));
     let (mut presences, mut fields) = (Vec::new(), BTreeSet::new());
-    for row in model.rows_where(&|row| model.nodes[row.node].name == "Contact").into_iter().filter(counts) {
+    let rows = model.rows_where(&|row| ["Contact", "ipsec-3gpp"].contains(&model.nodes[row.node].name.as_str()));
+    for row in rows.into_iter().filter(counts) {
         let row = &model.rows[row];
+        if row.is_whole_copy && !row.has(&Field::Value) {
+            continue;
+        }
         let claim = match (row.is_negative(), row.allows_absence()) {
             (true, _) => Claim::Forbidden,
             (false, true) => Claim::Optional,
@@ -84,7 +89,9 @@ fn expected_outcome(oracle: &Oracle<'_>, state: &State) -> Outcome {
     let (headers, fields): (Vec<_>, Vec<_>) =
         oracle.winners(state).into_iter().partition(|it| it.0.about == About::Header);
     let header = headers.iter().map(|&(row, claim)| if oracle.is_blank_header(row) { Claim::Nothing } else { claim });
-    settled(header.min(), fields.iter().map(|(row, claim)| (row.id, *claim)).collect())
+    // A copied address is known by the header row before it.
+    let fields = fields.iter().map(|(row, claim)| (row.id - usize::from(row.is_copied_address()), *claim));
+    settled(header.min(), fields.collect())
 }
 
 /// A header with a blank condition is required just where a row under it that counts needs a value.
@@ -119,6 +126,7 @@ fn compare(table: &Table) -> BTreeSet<Defect> {
 fn defects_and_winners_are_those_of_brute_force() {
     const LEVELS: usize = 3;
     let mut seen: BTreeMap<(usize, Option<Defect>), usize> = BTreeMap::new();
+    let mut sound_shapes = BTreeMap::new();
     for seed in 0..std::env::var("PROVER_SEEDS").map_or(150, |count| count.parse().unwrap()) {
         let rng = &mut Rng::with_seed(seed);
         let conditions = rng.usize(3..=5);
@@ -129,6 +137,7 @@ fn defects_and_winners_are_those_of_brute_force() {
             defects.iter().for_each(|&defect| *seen.entry((level, Some(defect))).or_default() += 1);
             if defects.is_empty() {
                 *seen.entry((level, None)).or_default() += 1;
+                table.rows.iter().for_each(|row| *sound_shapes.entry(row.shape).or_insert(0) += 1);
                 sound = table;
             }
         }
@@ -138,6 +147,10 @@ fn defects_and_winners_are_those_of_brute_force() {
         for defect in [Defect::NeverApplies, Defect::NeverWins, Defect::Tie, Defect::Gap] {
             assert!(seen.get(&(level, Some(defect))) >= Some(&10), "too few of {defect:?} at level {level}: {seen:?}");
         }
+    }
+    assert!(seen.contains_key(&(0, Some(Defect::CrowdedStar))), "no crowded star: {seen:?}");
+    for shape in [Shape::Star, Shape::Copy, Shape::Entries] {
+        assert!(sound_shapes.get(&shape) >= Some(&10), "too few rows of {shape:?}: {sound_shapes:?}");
     }
     assert!(seen.get(&(0, Some(Defect::Contradiction))) >= Some(&10), "too few contradictions: {seen:?}");
 }

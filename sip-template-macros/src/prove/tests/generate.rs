@@ -54,6 +54,18 @@ pub enum Says {
     Absent,
 }
 
+/// Which other forms a table has.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Shape {
+    Plain,
+    /// Some addresses are `*`.
+    Star,
+    /// A level's only header row may be a copy of the whole header.
+    Copy,
+    /// `entries("…")` of Security-Client takes the place of Contact, and two parameters that of its fields.
+    Entries,
+}
+
 #[derive(Clone)]
 pub struct Row {
     /// Unique in the table. It stands in the Reference cell.
@@ -65,11 +77,20 @@ pub struct Row {
     pub terms: Vec<(Formula, bool)>,
     pub is_override: bool,
     pub release: Option<u8>,
+    /// `Star` for the address `*`. `Copy` for a header row with a copy, and for the unwritten address row after it.
+    pub shape: Shape,
+}
+
+impl Row {
+    pub fn is_copied_address(&self) -> bool {
+        self.shape == Shape::Copy && self.about == About::Address
+    }
 }
 
 #[derive(Clone)]
 pub struct Table {
     pub conditions: usize,
+    pub shape: Shape,
     facts: &'static [Atom],
     /// By level: the base first.
     pub relations: Vec<Vec<Relation>>,
@@ -91,7 +112,8 @@ const FACTS: [&[Atom]; 8] = [
 
 impl Table {
     pub fn new(rng: &mut Rng, conditions: usize) -> Self {
-        Self { conditions, facts: FACTS[rng.usize(..FACTS.len())], relations: Vec::new(), rows: Vec::new() }
+        let shape = [Shape::Plain, Shape::Plain, Shape::Star, Shape::Copy, Shape::Entries][rng.usize(..5)];
+        Self { conditions, shape, facts: FACTS[rng.usize(..FACTS.len())], relations: Vec::new(), rows: Vec::new() }
     }
 
     pub fn has_fact(&self, fact: Atom) -> bool {
@@ -130,18 +152,32 @@ impl Table {
         subjects.extend(vec![About::Address; rng.usize(usize::from(level == 0)..=2)]);
         let others = [About::Expires, About::Feature("audio"), About::Feature("audio"), About::Feature("video")];
         subjects.extend((0..rng.usize(..3)).map(|_| others[rng.usize(..others.len())]));
+        if self.shape == Shape::Entries {
+            subjects.retain(|about| !matches!(about, About::Feature(_)));
+        }
+        let has_copy = self.shape == Shape::Copy && subjects.get(1) != Some(&About::Header) && rng.bool();
         for about in subjects {
             let is_first = !table.rows.iter().any(|row| row.about == about && row.level == level);
             let says = match rng.u8(..if is_first { 12 } else { 4 }) {
-                0 => Says::Absent,
+                _ if has_copy && about == About::Header => Says::Present,
+                0 if self.shape != Shape::Entries || about != About::Header => Says::Absent,
                 1 => Says::Optional,
                 _ => Says::Present,
             };
+            let shape = match (self.shape, about, says) {
+                (Shape::Star, About::Address, Says::Present) if rng.bool() => Shape::Star,
+                (_, About::Header, _) if has_copy => Shape::Copy,
+                (Shape::Entries, ..) => Shape::Entries,
+                _ => Shape::Plain,
+            };
+            let may_be_optional = says == Says::Present && shape != Shape::Copy;
             let count = if rng.u8(..8) < if is_first { 5 } else { 1 } { 0 } else { rng.usize(1..=2) };
-            let mut term = || (self.formula(rng, 2, self.facts), says == Says::Present && rng.u8(..6) == 0);
+            let mut term = || (self.formula(rng, 2, self.facts), may_be_optional && rng.u8(..6) == 0);
             let terms: Vec<_> = (0..count).map(|_| term()).collect();
             let (is_override, release) = (rng.u8(..7) == 0, [10, 14].get(rng.usize(..14)).copied());
-            table.rows.push(Row { id: table.rows.len(), level, about, says, terms, is_override, release });
+            let row = Row { id: table.rows.len(), level, about, says, terms, is_override, release, shape };
+            let address = Row { id: row.id + 1, about: About::Address, terms: Vec::new(), release: None, ..row };
+            table.rows.extend([row].into_iter().chain((shape == Shape::Copy).then_some(address)));
         }
         table
     }
@@ -150,7 +186,9 @@ impl Table {
     pub fn text(&self, level: usize) -> String {
         let declared = (0..self.conditions).filter(|_| level == 0).map(|number| format!("A{number}"));
         let items: Vec<String> = declared.chain(self.relations[level].iter().map(Relation::to_string)).collect();
-        let rows: String = self.rows.iter().filter(|row| row.level == level).map(Row::to_string).collect();
+        let written = self.rows.iter().filter(|row| row.level == level && !row.is_copied_address());
+        let above = (self.shape == Shape::Entries).then(|| "| Security-Client | | | | |\n".to_string());
+        let rows: String = above.into_iter().chain(written.map(Row::to_string)).collect();
         let (base, rest) = match level.checked_sub(1) {
             Some(below) => (format!("modifies T{below}"), ""),
             None => (String::new(), ALL_BUT_CONTACT),
@@ -206,6 +244,11 @@ impl Display for Relation {
 impl Display for Row {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (name, value) = match self.about {
+            About::Header if self.shape == Shape::Entries => (".entries(\"ipsec-3gpp\")", String::new()),
+            About::Address if self.shape == Shape::Entries => ("..spi-c", self.id.to_string()),
+            About::Expires if self.shape == Shape::Entries => ("..spi-s", self.id.to_string()),
+            About::Header if self.shape == Shape::Copy => ("Contact", "same_as_request".to_string()),
+            About::Address if self.shape == Shape::Star => (".addr-spec", "\"*\"".to_string()),
             About::Header => ("Contact", String::new()),
             About::Address => (".addr-spec", format!("\"sip:host{}\"", self.id)),
             About::Expires => (".expires", self.id.to_string()),

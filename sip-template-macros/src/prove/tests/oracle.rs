@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::generate::{About, Atom, Formula, Relation, Row, Says, TRYING, Table};
+use super::generate::{About, Atom, Formula, Relation, Row, Says, Shape, TRYING, Table};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct State {
@@ -108,6 +108,8 @@ pub enum Defect {
     NeverWins,
     Tie,
     Gap,
+    /// `Contact: *` with another field.
+    CrowdedStar,
 }
 
 /// What a row that applies asks for.
@@ -149,13 +151,14 @@ impl<'t> Oracle<'t> {
         self.table.rows.iter().filter(move |row| row.about != About::Header && row.level == level)
     }
 
+    /// A copy is a value, and `entries("…")` demands one entry whatever stands under it.
     pub fn is_blank_header(&self, row: &Row) -> bool {
         let is_blank = row.about == About::Header && row.terms.is_empty() && row.says == Says::Present;
-        is_blank && self.fields_of(row.level).next().is_some()
+        is_blank && row.shape == Shape::Plain && self.fields_of(row.level).next().is_some()
     }
 
     fn outranks(&self, a: &Row, b: &Row) -> bool {
-        let (ours, theirs) = ((a.level, a.is_override), (b.level, b.is_override));
+        let [ours, theirs] = [a, b].map(|row| (row.level, !row.is_copied_address(), row.is_override));
         ours > theirs || ours == theirs && self.is_narrower[a.id][b.id]
     }
 
@@ -232,11 +235,19 @@ impl<'t> Oracle<'t> {
             }
             let demands =
                 || winners.iter().filter(|(row, claim)| *claim == Claim::Required && !self.is_blank_header(row));
-            if demands().next().is_some() && !demands().any(|(row, _)| row.about == About::Address) {
+            // An entry's main value is in its name.
+            let has_main = self.table.shape == Shape::Entries || demands().any(|(row, _)| row.about == About::Address);
+            if demands().next().is_some() && !has_main {
                 defects.insert((Defect::Gap, state.selection));
             }
+            let has_other_field = demands().any(|(row, _)| matches!(row.about, About::Expires | About::Feature(_)));
+            if has_other_field && winners.iter().any(|(row, _)| row.shape == Shape::Star) {
+                defects.insert((Defect::CrowdedStar, 0));
+            }
         }
-        for row in self.table.rows.iter().filter(|row| row.level == level && !won.contains(&row.id)) {
+        // A copy leaves out the fields that have rows, so it need not win.
+        let written = self.table.rows.iter().filter(|row| !row.is_copied_address());
+        for row in written.filter(|row| row.level == level && !won.contains(&row.id)) {
             if applied.contains(&row.id) {
                 defects.insert((Defect::NeverWins, 0));
             } else if !self.is_blank_header(row) {
