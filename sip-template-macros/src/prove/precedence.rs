@@ -3,12 +3,13 @@
 use std::cell::OnceCell;
 
 use sip_template_syntax::header::Header;
-use sip_template_syntax::logic::{Bits, Cube};
+use sip_template_syntax::logic::{Bits, Cube, FIRST_TABLE_FACT};
+use sip_template_syntax::table::Fact;
 
 use super::Proofs;
 use crate::errors::Errors;
 use crate::logic::{Dnf, Solver, TooComplex};
-use crate::model::{Model, NodeKind, Origin, Presence, Row, RowId, Subject};
+use crate::model::{Field, Model, NodeKind, Origin, Presence, Row, RowId, Subject};
 use crate::parse::{RowDeclaration, ValueForm};
 
 /// Also drops the inherited and default rows that can no longer win.
@@ -31,6 +32,7 @@ pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     for group in groups(prover.model) {
         prover.group(&group);
     }
+    prover.replace_stand_ins();
     let Prover { applies, beaten_by, is_dead, is_unsound, .. } = prover;
     model.rows.iter_mut().zip(is_unsound).for_each(|(row, is_unsound)| row.is_faulty |= is_unsound);
 
@@ -200,6 +202,25 @@ impl Prover<'_, '_> {
         }
         for (a, b) in rivals {
             self.refuse_tie(a, b);
+        }
+    }
+
+    /// A member `any(…)` that a status calls for only stands in for some member, so a derived template's replace it.
+    fn replace_stand_ins(&mut self) {
+        let (model, rows) = (self.model, &self.model.rows);
+        let facts = model.conditions.facts.iter().zip(FIRST_TABLE_FACT..);
+        let statuses = facts.filter(|(fact, _)| matches!(fact, Fact::StatusFrom(_)));
+        let statuses = statuses.fold(Bits::NONE, |all, (_, bit)| all.or(Bits::one(bit)));
+        let members = model.rows_where(&|row| {
+            row.field().is_some_and(|spec| spec.field == Field::Member) && !row.allows_absence() && !row.is_removal
+        });
+        for &old in &members {
+            let is_any = rows[old].value().is_some_and(|value| value.inside(ValueForm::Any).is_some());
+            if is_any && self.applies[old].variables().meets(statuses) {
+                let is_derived =
+                    |new: &&RowId| rows[**new].node == rows[old].node && rows[**new].level > rows[old].level;
+                self.beaten_by[old].extend(members.iter().filter(is_derived));
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 mod built;
 mod cases;
 mod corpus;
+mod derived_from_rfc;
 mod dialog_accepts;
 mod draws;
 mod mission_critical;

@@ -2,7 +2,7 @@
 
 use sip_template_syntax::form::Form;
 use sip_template_syntax::limits;
-use sip_template_syntax::table::{Expect, Hole, Kind};
+use sip_template_syntax::table::{Expect, Hole, Kind, Source};
 use sip_template_syntax::xml::XmlText;
 
 use crate::build::Output;
@@ -46,6 +46,7 @@ impl Checker<'_, '_> {
 
     fn compares_with_uri(&self, expect: &Expect) -> bool {
         match expect {
+            Expect::Is(Source::Field(place)) => place.form == Form::Uri,
             Expect::Is(source) => matches!(self.exchange.kind(source), Kind::Uri | Kind::Uris | Kind::Routes),
             Expect::Not(inner) => self.compares_with_uri(inner),
             Expect::All(terms) | Expect::OneOf(terms) => terms.iter().any(|term| self.compares_with_uri(term)),
