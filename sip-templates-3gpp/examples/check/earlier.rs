@@ -1,6 +1,9 @@
 //! The registration and the dialogs that the earlier messages make.
 
+use std::net::IpAddr;
+
 use sip_templates_3gpp::sip_template::trace::Record;
+use sip_templates_3gpp::sip_template::{Host, Uri};
 use sip_templates_3gpp::{Dialog, Message, Registration, Setup, Transport};
 
 use crate::shared::Unusable;
@@ -12,6 +15,8 @@ pub struct Earlier {
     dialogs: Vec<Dialog>,
     /// The nonce of the latest 407 to a request that is no REGISTER.
     proxy_nonce: Option<String>,
+    /// Where a capture shows the REGISTER going.
+    registrar: Option<IpAddr>,
 }
 
 impl Earlier {
@@ -27,7 +32,8 @@ impl Earlier {
 
     /// What a log or a capture says about the registration of one of its messages.
     pub fn of(record: &Record) -> Self {
-        let mut earlier = Self { registration: record.registration().cloned(), ..Self::default() };
+        let registrar = record.registrar().map(|address| address.ip());
+        let mut earlier = Self { registration: record.registration().cloned(), registrar, ..Self::default() };
         record.challenge().and_then(|it| it.message().ok()).inspect(|challenge| earlier.take_nonce(challenge));
         earlier
     }
@@ -78,11 +84,29 @@ impl Earlier {
         if let Some(transport) = registered_over.filter(|_| message.and_then(transport) == registered_over) {
             setup = setup.transport(transport);
         }
+        if let Some(host) = self.pcscf(registration, message) {
+            setup = setup.pcscf_host(host);
+        }
         for (name, text) in inputs {
             // The table judges each input that it uses when it is given them, and ignores the others.
             let _ = setup.set(name, text);
         }
         Some(setup.registration(registration))
+    }
+
+    /// The P-CSCF of a REGISTER that had no Route. Path names it as the core network reaches it, which may differ from
+    /// what the UE knows. So Path can confirm a message's Route, but never refute it.
+    fn pcscf<'a>(&self, registration: &'a Registration, message: Option<&Message<'_>>) -> Option<Host<'a>> {
+        if Message::parse(registration.request()).ok()?.header("Route").is_some() {
+            return None;
+        }
+        let routed_to = || message?.values("Route").next()?.ok()?.uri()?.host();
+        // Each proxy puts its entry in front, so the P-CSCF's is the last.
+        let in_path = || {
+            let (_, last) = registration.path()?.as_str()?.rsplit_once('<')?;
+            Uri::parse(last.split_once('>')?.0).ok()?.host()
+        };
+        in_path().filter(|host| Some(*host) == routed_to()).or(self.registrar.map(Host::Ip))
     }
 }
 

@@ -102,3 +102,29 @@ fn the_shared_logs_get_their_verdicts() {
         }
     }
 }
+
+#[test]
+fn the_pcscf_comes_from_the_capture_or_from_a_path_that_confirms_the_route() {
+    let ids = "Via: SIP/2.0/UDP 192.0.2.10:5064;branch=z9hG4bKr\r\nFrom: <sip:alice@example.org>;tag=r\r\n\
+               To: <sip:alice@example.org>\r\nCall-ID: r\r\nCSeq: 1 REGISTER\r\nContact: <sip:192.0.2.10:5064>;expires=60\r\n";
+    let register = format!("REGISTER sip:example.org SIP/2.0\r\n{ids}l: 0\r\n\r\n");
+    let ok = format!("SIP/2.0 200 OK\r\n{ids}Path: <sip:far;lr>, <sip:term@192.0.2.7;lr>\r\nl: 0\r\n\r\n");
+    let invite = |host: &str| INVITE.replacen("\r\n", &format!("\r\nRoute: <sip:{host};lr>\r\n"), 1);
+    let back = ipv4_with([1, 10], 1, 0, UDP, &udp(5066, 5064, &ok));
+    fs::write(FOLDER.join("registration"), [&*register, &ok].concat()).unwrap();
+    for (host, in_files, in_capture) in [
+        ("192.0.2.7", None, None),
+        ("192.0.2.1", Some("UNCHECKED"), None),
+        ("192.0.2.9", Some("UNCHECKED"), Some("FAIL")),
+    ] {
+        fs::write(FOLDER.join("routed"), invite(host)).unwrap();
+        fs::write(FOLDER.join("registered"), pcap([datagram(&register), back.clone(), datagram(invite(host))]))
+            .unwrap();
+        for (operands, wanted) in [("routed --earlier registration", in_files), ("registered", in_capture)] {
+            let run = check(&format!("A.2.1 {operands} --cond A2,A4"));
+            assert_eq!(run.status, 1, "{}", run.errors);
+            let found = ["FAIL", "UNCHECKED"].into_iter().find(|it| run.rows(it).contains(&"Route/route-param"));
+            assert_eq!(found, wanted, "{host} in {operands}: {}", run.output);
+        }
+    }
+}
