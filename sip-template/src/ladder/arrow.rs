@@ -7,6 +7,7 @@ use std::time::Duration;
 use std::vec::Vec;
 
 use super::printable;
+use crate::report::keys::without_keys;
 use crate::{Message, Report, Verdict};
 
 /// A message from one lifeline of a [`Ladder`](super::Ladder) to another. Its start line gives the label.
@@ -35,11 +36,13 @@ pub(super) struct Mark {
 
 impl Arrow {
     /// A message between the lifelines of these names. It need not be well-formed.
+    ///
+    /// The `ck` and `ik` that a network has leaked in it show as stars.
     pub fn new(from: impl Into<String>, to: impl Into<String>, message: impl Into<Vec<u8>>) -> Self {
         Self {
             from: from.into(),
             to: to.into(),
-            message: message.into(),
+            message: without_keys(&message.into()),
             time: None,
             position: String::new(),
             verdict: None,

@@ -1,6 +1,6 @@
 //! The requests that need no dialog.
 
-use super::values::Registrar;
+use super::values::{Registrar, RequestedExpiry, TimeLeft};
 use super::{Request, RequestWithContact};
 use crate::digest::Digest;
 use crate::sip_template;
@@ -27,6 +27,11 @@ sip_template! {
     pub template Register modifies Request {
         source: "RFC 3261 10.2",
 
+        conditions {
+            /// It removes every binding of its address, with `Contact: *`.
+            AllBindings,
+        }
+
         inputs {
             /// The seconds that the binding is to last, or 0 to remove it. Without it 3600 is built.
             expires: u32,
@@ -43,12 +48,15 @@ sip_template! {
         /// A REGISTER without Contact asks for the bindings.
         | Contact             |                            |                                                    | |                    |
         |  .addr-spec         |                            | build_only(sip_uri(host, any(port)))               | |                    |
-        |                     | tcp AND NOT given(contact) | build_only("sip:{host}:{port?};transport=tcp")     | |                    |
-        |                     | given(contact)             | contact                                            | |                    |
-        |  .expires           | given(expires) AND has(Contact.expires) | optional(expires)                     | |                    |
+        |                     | has(Contact) AND NOT given(contact) | any(sip_uri(host, any(port))) and RequestedExpiry(expires) | |   |
+        |                     | has(Contact) AND NOT given(contact) AND tcp | any("sip:{host}:{port?};transport=tcp") and RequestedExpiry(expires) | | |
+        |                     | given(contact)             | contact and RequestedExpiry(expires)               | |                    |
+        |                     | override AllBindings       | "*"                                                | | "RFC 3261 10.2.2"  |
+        |  .expires           | given(expires) AND has(Contact.expires) AND NOT has(Contact.entry(2)) | optional(expires) | |          |
         | Expires             |                            |                                                    | |                    |
         |  .value             |                            | build_only(3600)                                   | |                    |
         |                     | given(expires) AND NOT has(Contact.expires) | expires                           | |                    |
+        |                     | override AllBindings       | 0                                                  | | "RFC 3261 10.2.2"  |
         | Authorization       | given(challenge)           |                                                    | |                    |
         |  .uri               |                            | any("{request_uri}", Registrar(to, from))          | |                    |
         |  .response          |                            | Digest(password)                                   | |                    |
@@ -71,6 +79,7 @@ sip_template! {
 
         | Request-Line     |                         |                   | | |
         |  .Method         |                         | "MESSAGE"         | | |
+        | Contact          |                         | not_present       | | |
         | Message-body     |                         |                   | | |
         |  .part(other)    | given(body)             |                   | | |
         |   ..Content-Type | NOT given(content_type) | any("text/plain") | | |
@@ -99,6 +108,11 @@ sip_template! {
     pub template Notify modifies RequestWithContact {
         source: "RFC 6665 4.2.2",
 
+        conditions {
+            /// The SUBSCRIBE may have reached several notifiers, so a new tag in From starts a dialog of its own.
+            Forked,
+        }
+
         inputs {
             /// The event package, such as `presence`.
             event: HeaderValue,
@@ -108,11 +122,13 @@ sip_template! {
 
         | Request-Line       |              |                                     | | |
         |  .Method           |              | "NOTIFY"                            | | |
+        | From               |              |                                     | | |
+        |  .tag              | Forked AND NOT given(from_tag) | any(dialog.local_tag, id) => from_tag | | |
         | Event              |              |                                     | | |
         |  .event-type       |              | any(event) => event                 | | |
         |                    | given(event) | event => event                      | | |
         | Subscription-State |              |                                     | | |
-        |  .value            |              | any("active;expires=3600") => state | | |
+        |  .value            |              | any("active;expires=3600") and TimeLeft() => state | | |
         |                    | given(state) | state => state                      | | |
     }
 

@@ -97,6 +97,15 @@ sip_template! {
         |  .nc                | given(challenge.WWW-Authenticate.qop) | any("00000001")                                          | |                     |
         |                     | given(challenge.WWW-Authenticate.qop) AND given(nonce_count) | NonceCount(nonce_count)           | |                     |
         |  .response          |                                       | Digest(password)                                         | |                     |
+        /// With no challenge the builder has nothing to answer, but a check verifies any credentials that are there.
+        | Authorization       | given(password) AND NOT given(challenge) AND NOT given(proxy_challenge) | optional               | | "RFC 3261 22"       |
+        |  .auth-scheme       |                                       | "Digest"                                                 | |                     |
+        |  .username          |                                       | any(username)                                            | |                     |
+        |                     | given(username)                       | username                                                 | |                     |
+        |  .realm             |                                       | any(challenge.WWW-Authenticate.realm)                    | |                     |
+        |  .nonce             |                                       | any(ChallengedNonce(challenge))                          | |                     |
+        |  .uri               |                                       | any("{to}")                                              | |                     |
+        |  .response          |                                       | Digest(password)                                         | |                     |
         | Proxy-Authorization | given(proxy_challenge)                |                                                          | | "RFC 3261 22"       |
         |  .auth-scheme       |                                       | "Digest"                                                 | |                     |
         |  .username          |                                       | any(username)                                            | |                     |
@@ -110,6 +119,14 @@ sip_template! {
         |  .cnonce            | given(proxy_challenge.Proxy-Authenticate.qop) | any                                              | |                     |
         |  .nc                | given(proxy_challenge.Proxy-Authenticate.qop) | any("00000001")                                  | |                     |
         |                     | given(proxy_challenge.Proxy-Authenticate.qop) AND given(nonce_count) | NonceCount(nonce_count)   | |                     |
+        |  .response          |                                       | Digest(password)                                         | |                     |
+        | Proxy-Authorization | given(password) AND NOT given(challenge) AND NOT given(proxy_challenge) | optional               | | "RFC 3261 22"       |
+        |  .auth-scheme       |                                       | "Digest"                                                 | |                     |
+        |  .username          |                                       | any(username)                                            | |                     |
+        |                     | given(username)                       | username                                                 | |                     |
+        |  .realm             |                                       | any(proxy_challenge.Proxy-Authenticate.realm)            | |                     |
+        |  .nonce             |                                       | any(ChallengedNonce(proxy_challenge))                    | |                     |
+        |  .uri               |                                       | any("{to}")                                              | |                     |
         |  .response          |                                       | Digest(password)                                         | |                     |
         | Content-Type        | body                                  |                                                          | | "RFC 3261 20.15"    |
         | Content-Length      | tcp, udp(o)                           | body_length                                              | | "RFC 3261 20.14"    |

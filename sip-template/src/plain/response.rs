@@ -1,7 +1,10 @@
 //! Responses.
 
 use super::Setup;
-use super::values::{ChallengeScheme, OfferedReliability, ReturnedTimestamp, SendersDomain, SipsIfAsked, UsualReason};
+use super::values::{
+    ChallengeScheme, NotLengthened, NotRemoved, OfferedReliability, ReturnedTimestamp, SendersDomain, SipsIfAsked,
+    UsualReason,
+};
 use crate::sip_template;
 
 sip_template! {
@@ -77,15 +80,16 @@ sip_template! {
         |                    | given(contact)                        | contact and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |
         /// There may be no binding left to list. The builder grants the request's first Contact.
         | Contact            | request(REGISTER) AND status(200..=299) AND (has(Contact), given(expires)) |                    | | "RFC 3261 10.3"    |
-        |  .addr-spec        |                                       | any(same_as_request) => contact                         | |                    |
+        |  .addr-spec        |                                       | any(same_as_request) and every(NotRemoved(request)) => contact | |                    |
         |  .expires          |                                       | every(any(request.Contact.expires, request.Expires, 3600)) => expires | |      |
         |                    | given(expires)                        | expires and every(any) => expires                       | |                    |
         | Contact            | request(REGISTER) AND status(200..=299) AND NOT has(Contact) AND NOT given(expires) AND given(request.Contact) | build_only | | |
         |  .addr-spec        |                                       | same_as_request                                         | |                    |
         |  .expires          |                                       | any(request.Contact.expires, request.Expires, 3600)     | |                    |
         | Contact            | status(300..=399) AND given(moved_to) | moved_to => contact                                     | | "RFC 3261 21.3"    |
+        | Contact            | request(MESSAGE) AND status(200..=299) | not_present                                            | | "RFC 3428 7"       |
         | Expires            | request(SUBSCRIBE) AND status(200..=299) |                                                      | | "RFC 6665 4.2.1.1" |
-        |  .value            |                                       | any(request.Expires, 3600) => subscription_expires      | |                    |
+        |  .value            |                                       | any(request.Expires, 3600) and NotLengthened(request) => subscription_expires | |                    |
         |                    | given(expires)                        | expires => subscription_expires                         | |                    |
         | Require            |                                       |                                                         | | "RFC 3262 3"       |
         |  .option-tag       | Reliable, status(101..=199) AND (has(RSeq), has(Require."100rel")), status(101..=198) AND given(request.Require."100rel") | "100rel" | | |

@@ -27,7 +27,8 @@ sip_template! {
         route: Routes,
         /// The user name in the sender's credentials.
         username: Text,
-        /// The password behind the sender's credentials. It plays a part only together with a challenge.
+        /// The password behind the sender's credentials. A challenge makes the builder write them and a check demand
+        /// them. Without one, a check verifies those that the request has, whatever their nonce is.
         password: Password,
         /// The 401 that a request answers. With it the request has an Authorization, whose check needs `password`.
         challenge: SipMessage,

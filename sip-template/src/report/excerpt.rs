@@ -2,6 +2,7 @@
 
 use core::fmt::{self, Display, Formatter, Write};
 
+use super::keys::is_digit_of_key;
 use crate::Position;
 
 /// Prints nothing unless `at` is a slice of `message`.
@@ -51,16 +52,6 @@ impl Excerpt<'_> {
         }
         Ok(columns + write_printable(f, &piece[written..])?)
     }
-}
-
-/// Whether the byte at this place is a hex digit in the value of a parameter `ck` or `ik`.
-fn is_digit_of_key(message: &[u8], at: usize) -> bool {
-    const KEY_DIGITS: usize = 32;
-    let digits = message[..=at].iter().rev().take(KEY_DIGITS).take_while(|byte| byte.is_ascii_hexdigit()).count();
-    let before = &message[..=at][..at + 1 - digits];
-    let name = before.strip_suffix(b"\"").unwrap_or(before).trim_ascii_end().strip_suffix(b"=");
-    let is_key = |name: &[u8]| matches!(name, [.., b',' | b' ' | b'\t', b'c' | b'C' | b'i' | b'I', b'k' | b'K']);
-    digits > 0 && name.is_some_and(|name| is_key(name.trim_ascii_end()))
 }
 
 /// Writes bytes so that they stay on one line, and returns how many columns they take.

@@ -208,10 +208,14 @@ impl Display for Words<'_> {
 /// Where a row comes from: `TS 34.229-1 A.2.1, when A1,A7, from Rel-14; RFC 3261`
 struct Citation(Row);
 
+/// A longer one would bury the finding. The list of rows has it.
+const LONGEST_CITED_CONDITION: usize = 90;
+
 impl fmt::Display for Citation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.0.source())?;
-        self.0.condition().map_or(Ok(()), |condition| write!(f, ", when {condition}"))?;
+        let condition = self.0.condition().filter(|condition| condition.len() <= LONGEST_CITED_CONDITION);
+        condition.map_or(Ok(()), |condition| write!(f, ", when {condition}"))?;
         self.0.release().map_or(Ok(()), |release| write!(f, ", from {release}"))?;
         self.0.reference().map_or(Ok(()), |reference| write!(f, "; {reference}"))
     }

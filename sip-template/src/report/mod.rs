@@ -4,6 +4,7 @@ mod case;
 mod excerpt;
 mod finding;
 mod kept;
+pub(crate) mod keys;
 mod listing;
 #[cfg(feature = "alloc")]
 mod owned;

@@ -1,5 +1,6 @@
 //! The subscription to the state of a registration.
 
+use sip_template::plain::values::TimeLeft;
 use sip_template::plain::{Notify, Subscribe};
 use sip_template::sip_template;
 
@@ -80,8 +81,8 @@ sip_template! {
         |  .addr-spec        | NOT given(contact)                    | any(dialog.local_target, "sip:{home_domain}") and sip_uri => contact | |     |
         | Event              |                                       | "reg" => event                                          | | "RFC 3680 4.1"   |
         | Subscription-State |                                       |                                                         | | "RFC 6665 4.2.2" |
-        |  .value            | NOT given(state) AND NOT Deregistered | any("active;expires=600000") => state                   | |                  |
-        |                    | NOT given(state) AND Deregistered     | any("terminated") => state                              | |                  |
+        |  .value            | NOT given(state) AND NOT Deregistered | any("active;expires=600000") and TimeLeft() => state    | |                  |
+        |                    | NOT given(state) AND Deregistered     | any("terminated") and TimeLeft() => state               | |                  |
         | Message-body       |                                       |                                                         | | "RFC 3680 5"     |
         |  .part(reginfo)    |                                       |                                                         | |                  |
         |   ..Content-Type   |                                       | "application/reginfo+xml"                               | |                  |
@@ -90,7 +91,7 @@ sip_template! {
               <reginfo xmlns="urn:ietf:params:xml:ns:reginfo" version="{any(version) and in_range(0..=4294967295) => version}" state="full">
                 <registration _each="public_identities" _unique="id" aor="{public_identities}" id="{any(public_identities)}" state="active">
                   <contact id="{any(public_identities)}" state="active" event="{any("registered")}">
-                    <uri>{any(register_request.Contact.addr-spec)}</uri>
+                    <uri>{register_request.Contact.addr-spec}</uri>
                   </contact>
                 </registration>
               </reginfo>"#) => reginfo | | |

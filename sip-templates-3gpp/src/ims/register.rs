@@ -1,7 +1,7 @@
 //! The UE's REGISTER.
 
 use sip_template::digest::{Digest, NonceCount, OfferedQop};
-use sip_template::plain::values::ChallengedNonce;
+use sip_template::plain::values::{ChallengedNonce, RequestedExpiry};
 use sip_template::sip_template;
 
 use crate::Setup;
@@ -63,6 +63,7 @@ sip_template! {
         |                         | Aka AND Protected                     | build_only(host_port(ue_host, ue_protected_port))        | |                       |
         |                         | Aka AND Protected AND udp             | host_port(any(ue_host), ue_protected_port)               | | "TS 24.229 5.1.1 (m)" |
         |  .via-branch            |                                       | starts_with("z9hG4bK") => branch                         | |                       |
+        |                         | given(register_request)               | starts_with("z9hG4bK") and different_from(same_as(register_request)) => branch | | |
         |  .response-port         | Unprotected AND udp                   | flag                                                     | | "TS 24.229 5.1.1 (m)" |
         | Route                   | given(pcscf_host)                     | build_only                                               | | "RFC 3261 8.1.1.1"    |
         |  .route-param           |                                       | "<sip:{pcscf_host}:{pcscf_unprotected_port?};lr>"        | |                       |
@@ -70,12 +71,12 @@ sip_template! {
         | Max-Forwards            |                                       | any(70) and non_zero                                     | | "RFC 3261 8.1.1.6"    |
         | From                    |                                       |                                                          | | "RFC 3261 10.2"       |
         |  .addr-spec             |                                       | any(RegisteredIdentity(public_identities)) and SameAsTo() | |                      |
-        |                         | Emergency                             | any(emergency_identity, RegisteredIdentity(public_identities)) and SameAsTo() | |  |
+        |                         | Emergency AND given(emergency_identity) | emergency_identity                                     | |                       |
         |                         | override given(register_identity)     | register_identity                                        | |                       |
         |  .tag                   |                                       | any(register_request.From.tag, id) => from_tag           | |                       |
         | To                      |                                       |                                                          | | "RFC 3261 10.2"       |
         |  .addr-spec             |                                       | any(RegisteredIdentity(public_identities)) and sip_uri => identity | |             |
-        |                         | Emergency                             | any(emergency_identity, RegisteredIdentity(public_identities)) and sip_uri => identity | | |
+        |                         | Emergency AND given(emergency_identity) | emergency_identity and sip_uri => identity             | |                       |
         |                         | override given(register_identity)     | register_identity and sip_uri => identity                | |                       |
         |  .tag                   |                                       | not_present                                              | |                       |
         | Call-ID                 |                                       |                                                          | | "RFC 3261 10.2"       |
@@ -88,6 +89,9 @@ sip_template! {
         | Contact                 | NOT AllBindings                       |                                                          | | "RFC 3261 10.2.1"     |
         |  .addr-spec             |                                       | sip_uri(ip_or_fqdn(ue_host), any(ue_unprotected_port)) => contact | |              |
         |                         | Aka AND Protected                     | sip_uri(ip_or_fqdn(ue_host), ue_protected_port) => contact | | "TS 24.229 5.1.1 (m)" |
+        /// Another Contact may remove an old binding.
+        |                         | override has(Contact.entry(2)) AND NOT Deregister | sip_uri(ip_or_fqdn(ue_host), any(ue_unprotected_port)) and RequestedExpiry(register_expiry) => contact | | |
+        |                         | override has(Contact.entry(2)) AND NOT Deregister AND Aka AND Protected | sip_uri(ip_or_fqdn(ue_host), ue_protected_port) and RequestedExpiry(register_expiry) => contact | | "TS 24.229 5.1.1 (m)" |
         |  .uri-parameter         | Emergency                             | "sos"                                                    | | "TS 24.229 5.1.6 (m)" |
         /// A UE on fixed broadband, which uses SIP Digest, may have no IMEI.
         |  .c-p-instance          | NOT Digest, given(imei)               | ImeiUrn(imei)                                            | | "RFC 7254"            |
@@ -95,7 +99,7 @@ sip_template! {
         |                         | AudioTag                              | "audio"                                                  | | "RFC 3840"            |
         |                         | VideoTag                              | "video"                                                  | | "RFC 3840"            |
         |                         | SmsTag                                | "+g.3gpp.smsip"                                          | | "TS 24.341 (m)"       |
-        |  .expires               | NOT Deregister AND has(Contact.expires) | register_expiry                                        | | "TS 24.229 5.1.1 (m)" |
+        |  .expires               | NOT Deregister AND has(Contact.expires) AND NOT has(Contact.entry(2)) | register_expiry          | | "TS 24.229 5.1.1 (m)" |
         |                         | Deregister AND has(Contact.expires)   | 0                                                        | | "RFC 3261 10.2.2"     |
         | Contact                 | AllBindings                           | "*"                                                      | | "RFC 3261 10.2.2"     |
         | Expires                 | AllBindings, NOT has(Contact.expires) |                                                          | | "RFC 3261 10.2.1.1"   |
@@ -138,6 +142,7 @@ sip_template! {
         |  .algorithm             | Aka AND NOT given(register_challenge) | "AKAv1-MD5"                                              | | "RFC 3310 3.1"        |
         |                         | given(register_challenge.WWW-Authenticate.algorithm) | build_only(register_challenge.WWW-Authenticate.algorithm) | |       |
         |  .opaque                | given(register_challenge.WWW-Authenticate.opaque) | register_challenge.WWW-Authenticate.opaque   | |                       |
+        |                         | given(register_challenge) AND NOT given(register_challenge.WWW-Authenticate.opaque) | optional("") | |                     |
         |  .qop                   | given(register_challenge.WWW-Authenticate.qop) | OfferedQop(register_challenge.WWW-Authenticate.qop) | |                   |
         |                         | given(register_challenge) AND NOT given(register_challenge.WWW-Authenticate.qop) | not_present   | | "RFC 2617 3.2.2"      |
         |  .cnonce                | given(register_challenge.WWW-Authenticate.qop) | any                                             | |                       |
@@ -151,6 +156,7 @@ sip_template! {
         |                         | Aka AND NOT Resync                    | not_present                                              | | "RFC 3310 3.4"        |
         | Authorization           | Giba                                  | not_present                                              | | "TS 24.229 5.1.1 (m)" |
         | P-Access-Network-Info   | Protected, Unprotected(o)             | every(AccessInfo(access_info))                           | | "TS 24.229 5.1.1 (m)" |
+        | Content-Type            | body                                  |                                                          | | "RFC 3261 20.15"      |
         | Content-Length          | tcp, udp(o)                           | body_length                                              | | "RFC 3261 20.14"      |
     }
 }

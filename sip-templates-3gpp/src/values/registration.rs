@@ -97,8 +97,12 @@ impl ValueType for Binding {
         let is_kept = |(name, value): &(&str, Text<'_>)| {
             let is = |other: &str| name.eq_ignore_ascii_case(other);
             match binding.and_then(|binding| binding.param(name)) {
-                Some(kept) => !is("+sip.instance") || kept == *value,
-                None => is("expires") || is("q") || is("reg-id"),
+                Some(kept) if is("+sip.instance") => kept == *value,
+                _ if is("expires") || is("q") || is("reg-id") => true,
+                Some(kept) => {
+                    feature_values(*value).all(|it| feature_values(kept).any(|kept| kept.eq_ignore_ascii_case(it)))
+                }
+                None => false,
             }
         };
         match contact.params().find(|parameter| !is_kept(parameter)) {
@@ -106,6 +110,12 @@ impl ValueType for Binding {
             None => Ok(()),
         }
     }
+}
+
+/// A feature tag with no value is true (RFC 3840 9).
+fn feature_values(list: Text<'_>) -> impl Iterator<Item = &[u8]> {
+    let values = list.as_bytes().split(|&byte| byte == b',').map(<[u8]>::trim_ascii);
+    values.map(|value| if value.is_empty() { b"TRUE" } else { value })
 }
 
 /// `Offered(request, "alg")`: a parameter of Security-Server that names an algorithm, `alg` or `ealg`.

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use sip_template::ladder::{Arrow, Ladder};
 use sip_template::{Ids, Message, Transport, plain, sip_template, when};
 use sip_template_tests::printed::{printed, wire};
 use sip_template_tests::{lab, played};
-use sip_templates_3gpp::{Dialog, TABLES, rfc};
+use sip_templates_3gpp::ims::ImsRegister;
+use sip_templates_3gpp::{Dialog, Registration, TABLES, rfc};
 
 #[test]
 fn each_template_plays_its_part_and_rsipstack_reads_it() {
@@ -111,13 +113,20 @@ fn the_answer_to_removing_all_bindings_lists_none() {
 }
 
 #[test]
-fn a_report_shows_no_key_that_a_challenge_leaks() {
+fn no_report_or_ladder_shows_a_key_that_a_challenge_leaks() {
     let [register, challenge, ..] = crate::cases::ims_register::flow();
     let (ck, ik) = ("0123456789abcdef".repeat(2), "fedcba9876543210".repeat(2));
     let leaking = challenge.edit(",qop", &format!(r#",ck="{ck}", IK = "{ik}",qop"#)).answering(&register);
     let shown = leaking.with_case(|case| case.report(&wire(&leaking.text)).to_string());
     assert!(shown.contains(&format!(r#"ck="{}""#, "*".repeat(32))), "{shown}");
     assert!(!shown.contains("01234567") && !shown.contains("fedcba98"), "{shown}");
+
+    let (mut ladder, mut page) = (Ladder::new(""), Vec::new());
+    ladder.push(Arrow::new("P-CSCF", "UE", wire(&leaking.text)));
+    ladder.write_html(&mut page).unwrap();
+    for shown in [format!("{ladder:#}"), String::from_utf8(page).unwrap()] {
+        assert!(shown.contains("AKAv1-MD5") && !shown.contains("01234567") && !shown.contains("fedcba98"), "{shown}");
+    }
 }
 
 #[test]
@@ -130,4 +139,46 @@ fn the_200_to_a_register_returns_feature_tags_that_no_row_names() {
     registered.strict().check(&ok).unwrap();
     let binding = Message::parse(&ok).unwrap().values("Contact").next().unwrap().unwrap();
     assert_eq!(["+g.3gpp.accesstype", "expires"].map(|name| binding.param(name).unwrap()), ["cellular2", "60"]);
+}
+
+#[test]
+fn a_plain_register_removes_all_bindings_and_has_no_credentials_before_a_challenge() {
+    let alice = plain::Setup::new().transport(Transport::Udp).host("h").from("sip:a@a.example").password("sesame");
+    let built = when!(plain::Register: AllBindings).setup(&alice).build_vec(&mut Ids::seeded(1)).unwrap();
+    let register = Message::parse(&built).unwrap();
+    assert_eq!(["Contact", "Expires"].map(|name| register.header(name).unwrap()), ["*", "0"]);
+    assert_eq!(["Authorization", "Proxy-Authorization"].map(|name| register.header(name)), [None; 2]);
+}
+
+#[test]
+fn a_finding_leaves_out_a_condition_that_would_bury_it() {
+    let ok = crate::sample::Sample::bare("plain::Response", &printed!("ss_ok")).without("Contact");
+    let (invite, ok) = (wire(&printed!("voice_call")), wire(&ok.text));
+    let shown = plain::Response::new().request(&invite).report(&ok).to_string();
+    assert!(shown.contains("FAIL Contact  (RFC 3261 8.2.6; RFC 3261 12.1.1)\n"), "{shown}");
+}
+
+#[test]
+fn a_register_of_each_legal_selection_is_built_and_passes() {
+    let ids: Vec<_> = ImsRegister::TABLE.conditions().map(|(id, _)| id).collect();
+    // The conditions from Gruu on each add a member, so they are tried all at once and not at all.
+    let (kinds, members) = ids.split_at(ids.iter().position(|id| *id == "Gruu").unwrap());
+    let [first, challenge, ..] = crate::cases::ims_register::flow();
+    let mut built = 0;
+    for bits in 0..2 << kinds.len() {
+        let chosen = kinds.iter().enumerate().filter(|(at, _)| bits >> at & 1 == 1).map(|(_, id)| id);
+        let chosen: Vec<_> = chosen.chain(members.iter().filter(|_| bits >> kinds.len() == 1)).copied().collect();
+        let Ok(case) = ImsRegister::TABLE.select(chosen.iter().copied()) else { continue };
+        let algorithm = if chosen.contains(&"Digest") { "MD5" } else { "AKAv1-MD5" };
+        let mut registration = Registration::start(&wire(&first.text)).unwrap();
+        registration.update(&wire(&challenge.edit("AKAv1-MD5", algorithm).text)).unwrap();
+        for transport in [Transport::Udp, Transport::Tcp] {
+            let ue = played::ue(transport).aka_sqn("000000000400").registration(&registration);
+            let case = ue.give_to(case);
+            let register = case.build_vec(&mut Ids::seeded(1)).unwrap_or_else(|error| panic!("{chosen:?}: {error}"));
+            case.strict().check(&register).unwrap();
+            built += 1;
+        }
+    }
+    assert!(built >= 144, "{built}");
 }

@@ -1,6 +1,7 @@
 //! The value types of the plain templates: the rules that are logic rather than text. Your own tables can use them too.
 
 mod challenge;
+mod expiry;
 mod method;
 mod protocol;
 mod reason;
@@ -9,6 +10,7 @@ mod timestamp;
 mod uris;
 
 pub use self::challenge::{ChallengeScheme, ChallengedNonce};
+pub use self::expiry::{NotLengthened, NotRemoved, RequestedExpiry, TimeLeft};
 pub use self::method::RequestMethod;
 pub use self::protocol::AnyTransport;
 pub use self::reason::UsualReason;

@@ -68,7 +68,7 @@ fn separators(value: &str, freedom: Freedom) -> String {
 /// Headers whose whole value is free text.
 const PROSE: [&str; 3] = ["Subject", "X-Whole", "Call-ID"];
 
-fn structure(bytes: &[u8], freedom: Freedom) -> Result<Vec<String>, String> {
+fn structure(bytes: &[u8], input: &str, freedom: Freedom) -> Result<Vec<String>, String> {
     // rsipstack refuses some valid Request-URIs, so the start line is looked at here.
     let line_end = bytes.windows(2).position(|end| end == b"\r\n").ok_or("no line end")?;
     if bytes[..line_end].iter().any(|byte| b"\r\n\0".contains(byte)) {
@@ -94,7 +94,7 @@ fn structure(bytes: &[u8], freedom: Freedom) -> Result<Vec<String>, String> {
     }
     for part in message.parts().unwrap().iter() {
         let (media_type, content) = (part.media_type().unwrap_or("none"), String::from_utf8_lossy(part.content()));
-        outline.push(if freedom == Freedom::Syntax { "a part" } else { media_type }.into());
+        outline.push(if input == "content_type" { "a part" } else { media_type }.into());
         if media_type.ends_with("xml") {
             let document = roxmltree::Document::parse(&content).map_err(|error| format!("roxmltree: {error}"))?;
             let nodes = document.descendants().filter(|node| !node.is_text() && freedom != Freedom::Syntax);
@@ -111,12 +111,12 @@ fn structure(bytes: &[u8], freedom: Freedom) -> Result<Vec<String>, String> {
 pub fn faults<'a>(case: &Case<'a>, input: &str, texts: &'a [String], freedom: Freedom) -> Vec<String> {
     let build = |case: &Case<'_>| case.build_vec(&mut Ids::seeded(1));
     let benign = build(case).unwrap();
-    let intended = structure(&benign, freedom).unwrap();
+    let intended = structure(&benign, input, freedom).unwrap();
     let fault = |text: &'a String| {
         let mut case = *case;
         case.set(input, text).ok()?;
         let bytes = build(&case).ok()?;
-        let why = match structure(&bytes, freedom) {
+        let why = match structure(&bytes, input, freedom) {
             Err(why) => why,
             Ok(read) if read != intended => {
                 format!("it is read with {:?}", read.iter().find(|it| !intended.contains(it)))

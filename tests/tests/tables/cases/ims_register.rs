@@ -159,6 +159,17 @@ fn unprotected(suite: &mut Suite) {
     suite.required(&by_header, "Expires");
     suite.edits(&by_header, &[("Expires/value", "600000", "3600")]);
     suite.expect(PASS, &first.with_header("Expires: 3600"));
+    for sample in [&first, &second()] {
+        let moving = sample.edit(";expires=600000", "").with_header("Contact: <sip:192.0.2.9>;expires=0");
+        suite.edits(&moving.with_header("Expires: 600000"), &[(CONTACT, "600000", "3600")]);
+    }
+    suite.expect("Content-Type", &first.body("hello"));
+    let named =
+        first.also("Emergency").edit(":5062>", ":5062;sos>").input("emergency_identity", "sip:temp@ims.example");
+    suite.edits(
+        &named,
+        &[("From/addr-spec", "f: <sip:temp", "f: <sip:x"), ("To/addr-spec", "t: <sip:temp", "t: <sip:x")],
+    );
     for sample in [&first, &first.also("Emergency").edit(":5062>", ":5062;sos>")] {
         suite.expect("To/addr-spec", &sample.edit_all("sip:temp@ims.example", "tel:+491701234567"));
         suite.expect("From/addr-spec", &sample.edit("f: <sip:temp", "f: <sip:other"));
@@ -224,6 +235,7 @@ fn protected(suite: &mut Suite) {
             ("Via/sent-by", ":5064;branch", ":5061;branch"),
             ("From/addr-spec", "f: <sip:temp", "f: <sip:other"),
             (PASS, "ue-7", "ue-8"),
+            ("Via/via-branch", "K.two", "K.one"),
             ("Call-ID/callid", "i: register", "i: other"),
             ("CSeq/value", "CSeq: 42", "CSeq: 43"),
             (CONTACT, ":5064>", ":5062>"),
@@ -234,6 +246,8 @@ fn protected(suite: &mut Suite) {
             ("Authorization/auts", ",qop", r#",auts="DXs2Afg84u9OTIkTjUs=",qop"#),
         ],
     );
+    let uninvited = second.after(&[&first(), &challenge().edit(r#",opaque="o1""#, "")], Caller);
+    suite.edits(&uninvited.edit(r#""o1""#, r#""""#), &[("Authorization/opaque", r#"opaque="""#, r#"opaque="o1""#)]);
     let without_qop = challenge().edit(r#",qop="auth""#, "");
     suite.expect("Authorization/qop", &second.after(&[&first(), &without_qop], Caller));
 
@@ -277,6 +291,7 @@ fn later(suite: &mut Suite) {
 
     let too_brief = challenge().edit("401 Who", "423 Longer").with_header("Min-Expires: 800000");
     let again = first().after(&[&first(), &too_brief], Caller).edit("CSeq: 41", "CSeq: 42");
+    let again = again.edit("K.one", "K.two");
     suite.edits(&again.edit("=600000", "=800000"), &[("Contact/expires", "=800000", "=600000")]);
 }
 
@@ -339,6 +354,11 @@ fn accepted(suite: &mut Suite) {
             ("Contact/expires", "=3600", "=0"),
         ],
     );
+    let tags = r#";audio;+g.3gpp.icsi-ref="a,b";exp"#;
+    let tagged = registered.answering(&second().edit(";exp", tags)).edit(";exp", tags);
+    suite.edits(&tagged, &[(PASS, "a,b", "B,a"), (CONTACT, "a,b", "a"), (CONTACT, "audio", r#"audio="FALSE""#)]);
+    let still_bound = registered.under("Deregister").answering(&second().edit("=600000", "=0"));
+    suite.edits(&still_bound.edit("=3600", "=0"), &[(CONTACT, "=0", "=3600")]);
     suite.expect("Contact/expires", &registered.input("expires", "60"));
     let with_gruu = registered.under("Gruu").input("public_gruu", "sip:alice@ims.example;gr=1");
     suite.expect("Contact/pub-gruu", &with_gruu);

@@ -134,7 +134,10 @@ fn notify(suite: &mut Suite) {
             (CONTACT, "sip:scscf.example", "tel:+491701234567"),
             ("Event/event-type", "Event: reg", "Event: presence"),
             ("Message-body/reginfo.Content-Type.value", "n/reginfo", "n/pidf"),
+            ("Subscription-State/value", ";expires=600000", ""),
             (CONTENT, "full", "partial"),
+            (CONTENT, "registered\"><uri>sip:192.0.2.10", "registered\"><uri>sip:192.0.2.11"),
+            (PASS, "registered\"><uri>sip:192.0.2.10:5064", "registered\"><uri>sip:192.0.2.10:5064;alias=1"),
             (CONTENT, "tel:+491701234567", "tel:+491701234568"),
             (CONTENT, r#"id="c" state="active""#, r#"id="c" state="terminated""#),
             (CONTENT, r#"id="c""#, r#"id="a""#),
@@ -142,6 +145,7 @@ fn notify(suite: &mut Suite) {
         ],
     );
     let ended = sample.under("Deregistered").edit_all(r#""active""#, r#""terminated""#);
+    suite.expect("Subscription-State/value", &ended.edit(";expires=600000", ""));
     suite.edits(&ended, &[(CONTENT, r#"id="d" state="terminated""#, r#"id="d" state="active""#)]);
 }
 

@@ -136,9 +136,11 @@ fn given_inputs(suite: &mut Suite) {
 fn methods(suite: &mut Suite) {
     let subscribe = request("plain::Subscribe", "SUBSCRIBE").with_header("Event: presence").with_header("Expires: 60");
     let notify = request("plain::Notify", "NOTIFY").with_header("Event: presence");
-    let notify = notify.with_header("Subscription-State: pending");
+    let notify = notify.with_header("Subscription-State: pending;expires=60");
     let refer = request("plain::Refer", "REFER").with_header("Refer-To: <sip:carol@pbx.example>");
     let (options, message) = (request("plain::Options", "OPTIONS"), request("plain::InstantMessage", "MESSAGE"));
+    suite.expect("Contact", &message);
+    let message = message.without("Contact");
     for sample in [&invite(), &register(), &options, &message, &subscribe, &notify, &refer] {
         let method = sample.text.split(' ').next().unwrap();
         suite.expect(PASS, sample);
@@ -163,6 +165,8 @@ fn methods(suite: &mut Suite) {
     suite.expect("Expires/value", &subscribe.input("expires", "61"));
     suite.required(&notify, "Subscription-State");
     suite.expect("Subscription-State/value", &notify.input("state", "terminated"));
+    let lasting = "pending;expires=60";
+    suite.edits(&notify, &[("Subscription-State/value", lasting, "Active"), (PASS, lasting, "terminated")]);
     suite.required(&refer, "Refer-To");
     suite.expect("Refer-To/addr-spec", &refer.input("refer_to", "sip:dave@pbx.example"));
     let text = message.with_header("c: text/html").body("hello").input("body", "hello");
@@ -188,6 +192,15 @@ fn registration(suite: &mut Suite) {
     suite.required(&timed, "Expires");
     suite.edits(&timed, &[("Expires/value", "s: 60", "s: 61"), ("Contact/expires", ":5064>", ":5064>;expires=61")]);
     suite.expect(PASS, &timed.edit("s: 60", "s: 61").edit(":5064>", ":5064>;expires=60"));
+    for sample in [&timed, &common::over_tcp(&timed), &timed.input("contact", "sip:alice@192.0.2.10:5064")] {
+        let moving = sample.edit("m: <", "m: <sip:old@192.0.2.11>;expires=0,<");
+        suite.edits(&moving, &[(CONTACT, "s: 60", "s: 61"), (CONTACT, ":5064>", ":5064>;expires=61")]);
+    }
+
+    let all = register.header("Contact", "*").header("Expires", "0");
+    suite.edits(&all, &[(CONTACT, "s: 0", "s: 60")]);
+    suite.expect(CONTACT, &all.without("Expires"));
+    suite.edits(&all.under("AllBindings"), &[("Expires/value", "s: 0", "s: 60"), (CONTACT, "*", "<sip:192.0.2.10>")]);
 }
 
 fn dialogs(suite: &mut Suite) {
@@ -242,8 +255,16 @@ fn dialogs(suite: &mut Suite) {
     let notify =
         notify.header("From", "<sip:bob@pbx.example>;tag=ss-9").header("To", "<sip:alice@pbx.example>;tag=ue-7");
     let notify = notify.edit(" sip:bob@pbx.example", " sip:alice@192.0.2.10:5064");
-    suite
-        .edits(&notify.with_header("Subscription-State: active"), &[(PASS, "ss-9", "any"), ("To/tag", "ue-7", "ue-8")]);
+    let notify = notify.with_header("Subscription-State: active;expires=60");
+    suite.edits(&notify, &[(PASS, "ss-9", "any"), ("To/tag", "ue-7", "ue-8")]);
+
+    // A second notifier makes a dialog of its own, whose numbers start anew (RFC 6665 4.1.2.4).
+    let accepted = ok().edit("INVITE", "SUBSCRIBE");
+    let forked = notify.after(&[&subscribe, &accepted, &notify], Callee).edit("K.one", "K.two").edit("ss-9", "fork");
+    suite.expect("From/tag", &forked);
+    let edits = [("To/tag", "ue-7", "ue-8"), ("CSeq/value", "fork", "ss-9")];
+    suite.edits(&forked.under("Forked"), &edits);
+    suite.expect("From/tag", &notify.under("Forked").edit(";tag=ss-9", ""));
 }
 
 /// An ACK has the credentials of the INVITE that its dialog starts with.
@@ -306,6 +327,17 @@ fn credentials(suite: &mut Suite) {
         suite.expect(&format!("{header}/username"), &sample.input("username", "carol"));
         suite.expect(&format!("{header}/nc"), &sample.input("nonce_count", "2"));
         suite.expect(&format!("?{header}/response"), &sample.lacking("password"));
+        let unasked = sample.lacking(input);
+        suite.optional(&unasked, header);
+        suite.expect(&format!("{header}/response"), &unasked.input("password", "barley"));
+        suite.expect(&format!("{header}/auth-scheme"), &unasked.edit("Digest", "Bearer"));
+        suite.expect(&format!("{header}/username"), &unasked.input("username", "carol"));
+        for name in ["username", "realm", "nonce", "uri"] {
+            suite.expect(
+                &format!("{header}/{name} {header}/response"),
+                &unasked.edit_all(&format!("{name}=\""), &format!("x{name}=\"")),
+            );
+        }
 
         let old = answer("d0173d054c0b33055b26faf98e2d90e2").replace(r#",qop=auth,nc=00000001,cnonce="c0ffee""#, "");
         suite.expect(PASS, &answering(&invite(), &challenge.edit(r#",qop="auth""#, ""), &old));

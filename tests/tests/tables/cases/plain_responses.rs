@@ -94,6 +94,10 @@ fn dialogs(suite: &mut Suite) {
     }
     suite.required(&subscribed, "Expires");
     suite.expect("Expires/value", &subscribed.input("expires", "61"));
+    let asked = subscribed.answering(&request("plain::Request", "SUBSCRIBE").with_header("Expires: 60"));
+    suite.edits(&asked, &[(PASS, "s: 60", "s: 0"), ("Expires/value", "s: 60", "s: 61")]);
+    suite.expect("Contact", &ok_to("MESSAGE"));
+    suite.expect(PASS, &ok_to("MESSAGE").without("Contact"));
     let moved = response("302 Moved").input("moved_to", "sip:psap@192.0.2.1:5070");
     suite.expect("Contact", &moved.without("Contact"));
     suite.edits(&moved, &[(CONTACT, ":5070", ":5071")]);
@@ -150,9 +154,18 @@ fn bindings(suite: &mut Suite) {
     suite.expect("Contact", &registered.header("Contact", "<sip:h;expires=1"));
     suite.edits(&registered, &[("Contact/expires", ";expires=9", "")]);
     suite.edits(&registered.input("expires", "60"), &[("Contact/expires", "=60", "=61")]);
+
+    let removal = register().header("Expires", "0");
+    suite.edits(&registered.answering(&removal).edit("=60", "=0"), &[(CONTACT, "=0", "=60")]);
+    let emptied = registered.answering(&removal.header("Contact", "*"));
+    suite.expect(CONTACT, &emptied);
+    suite.expect(PASS, &emptied.without("Contact"));
 }
 
 fn refusals(suite: &mut Suite) {
+    for header in ["Contact", "RSeq"] {
+        suite.expect(header, &response("486 Busy").with_header("RSeq: 5").header(header, "<\" ?"));
+    }
     for (status, header, value) in [
         ("405 No", "Allow", "BYE,ACK"),
         ("415 No", "Accept", "text/plain"),

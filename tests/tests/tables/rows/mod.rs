@@ -23,12 +23,13 @@ pub fn key(table: &'static Table, row: Row) -> (&'static str, String) {
     }
 }
 
-/// A header's own row that is not the first about that header. It is there to carry the rows under it, or a row of
-/// another condition, and a missing or malformed header is reported only once.
+/// A header's own row that has no condition, after another such row. It is there to carry the rows under it, and a
+/// missing or malformed header is reported only once.
 pub fn repeats_a_header(table: &'static Table, row: Row) -> bool {
     let is_namesake = |other: &Row| other.parameter().is_none() && other.header() == row.header() && other.is_checked();
     let first = table.rows().find(is_namesake).filter(|_| row.parameter().is_none());
-    first.is_some_and(|first| first != row && (row.condition().is_none() || row.source() != first.source()))
+    let is_checked_everywhere = |first: Row| first.condition().is_none();
+    first.is_some_and(|first| first != row && row.condition().is_none() && is_checked_everywhere(first))
 }
 
 #[test]
