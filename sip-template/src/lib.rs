@@ -134,6 +134,7 @@ pub mod manual {
     #[doc = include_str!("../docs/language.md")]
     pub mod language {}
 
+    #[doc = "[guide]: crate::manual::guide\n"]
     #[doc = include_str!("../docs/agent.md")]
     pub mod agent {}
 

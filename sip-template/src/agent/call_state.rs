@@ -42,6 +42,12 @@ pub(super) struct Session {
     pub hang_ups: u8,
 }
 
+/// A request that got its standing answer while an earlier message of its dialog was waiting for a step.
+struct Overtaker {
+    after: Arc<Packet>,
+    exchange: Vec<Arc<Packet>>,
+}
+
 #[derive(Default)]
 pub(super) struct CallState {
     /// The state is dropped when the test has no handle left and nothing has to be hung up.
@@ -52,6 +58,8 @@ pub(super) struct CallState {
     /// Whether this agent has asked for NOTIFYs, so that they are not unsolicited.
     pub has_subscribed: bool,
     dialog: Option<Box<Dialog>>,
+    /// The standing answers that the dialog is yet to learn of.
+    overtakers: Vec<Overtaker>,
     own_tags: Vec<String>,
     pub pending: Vec<Pending>,
     /// The peer, then this agent.
@@ -130,7 +138,12 @@ impl CallState {
             _ => {}
         }
         match &mut self.dialog {
-            Some(dialog) => dialog.update(&*packet.bytes),
+            Some(dialog) => {
+                let updated = dialog.update(&*packet.bytes);
+                let due = self.overtakers.extract_if(.., |it| Arc::ptr_eq(&it.after, packet));
+                due.for_each(|overtaker| _ = follow(dialog, &overtaker.exchange));
+                updated
+            }
             None if keys.is_opener() && matches!(&*keys.method, "INVITE" | "SUBSCRIBE" | "REFER") => {
                 Dialog::start(&*packet.bytes).map(|dialog| self.dialog = Some(Box::new(dialog)))
             }
@@ -138,8 +151,35 @@ impl CallState {
         }
     }
 
+    /// Moves the dialog past the messages that wait for a step, and returns it as it was.
+    pub fn look_ahead(&mut self, waiting: &[Arc<Packet>]) -> Option<Box<Dialog>> {
+        let dialog = self.dialog.as_mut().filter(|_| !waiting.is_empty())?;
+        let before = dialog.clone();
+        for packet in waiting {
+            follow(dialog, std::slice::from_ref(packet));
+            let overtakers = self.overtakers.iter().filter(|it| Arc::ptr_eq(&it.after, packet));
+            overtakers.for_each(|overtaker| _ = follow(dialog, &overtaker.exchange));
+        }
+        Some(before)
+    }
+
+    /// Undoes [`look_ahead`](Self::look_ahead), and keeps what was exchanged meanwhile for its turn.
+    pub fn look_back(&mut self, before: Box<Dialog>, waiting: &[Arc<Packet>], exchange: Vec<Arc<Packet>>) {
+        let dialog = self.dialog.insert(before);
+        let is_numbered = |it: &&Arc<Packet>| it.keys.status.is_none() && it.keys.method != "ACK";
+        // A response holds it back only if the dialog knows the request's tags by nothing else.
+        let after = waiting.iter().rfind(is_numbered).or_else(|| waiting.last().filter(|_| !follow(dialog, &exchange)));
+        if let Some(after) = after {
+            self.overtakers.retain(|it| !Arc::ptr_eq(&it.after, after));
+            self.overtakers.push(Overtaker { after: after.clone(), exchange });
+        }
+    }
+
     fn record_request(&mut self, request: &Arc<Packet>) {
         let keys = &request.keys;
+        // A request that the test sends once more takes the place of the first, as its transaction does.
+        let is_replaced = |it: &Packet| it.is_ours && request.is_ours && it.bytes == request.bytes;
+        self.pending.retain(|pending| !is_replaced(&pending.request));
         if self.opener.is_none() || keys.is_opener() && !self.is_up() && self.may_start_over(keys) {
             if self.call_id() != Some(&keys.call_id) {
                 self.dialog = None;
@@ -199,4 +239,9 @@ impl CallState {
     fn session(&mut self, keys: &Keys) -> Option<&mut Session> {
         self.sessions.iter_mut().find(|session| keys.has_tag(&session.callee_tag))
     }
+}
+
+/// Whether the dialog takes in these messages. What it refuses is told when a step or a standing answer checks it.
+fn follow(dialog: &mut Dialog, messages: &[Arc<Packet>]) -> bool {
+    messages.iter().all(|message| dialog.update(&*message.bytes).is_ok())
 }

@@ -10,6 +10,7 @@ use std::vec::Vec;
 
 use super::call_state::{CallId, CallState};
 use super::error::{ErrorKind, Problem};
+use super::expecting::origin;
 use super::limits;
 use super::links::{Identity, Links};
 use super::packet::{Keys, Packet};
@@ -18,7 +19,7 @@ use super::standing::Standing;
 use super::transactions::{Arrival, Transactions};
 use super::view::Options;
 use crate::case::Defaults;
-use crate::{DialogErrorKind, Ids, Registration, RegistrationError, RegistrationErrorKind};
+use crate::{DialogErrorKind, Ids, Registration, RegistrationError, RegistrationErrorKind, Verdict};
 
 pub(super) struct Node {
     pub identity: Arc<Identity>,
@@ -134,7 +135,8 @@ impl Node {
         }
         let mut waiting = Waiting { packet: packet.clone(), answers: None, is_optional: false, is_excused: false };
         match self.transactions.arrive(&packet, self.options.conduct, links) {
-            Arrival::Absorbed => return,
+            Arrival::Repeat(first) => return self.check_repeat(&packet, &first, links),
+            Arrival::Late => return,
             Arrival::AckOfFailure => waiting.is_optional = true,
             Arrival::Request if self.answer_as_always(&waiting, links) => return,
             Arrival::Request => {}
@@ -155,6 +157,19 @@ impl Node {
             self.inbox.iter().position(|it| it.is_optional).and_then(|oldest| self.inbox.remove(oldest));
         }
         self.inbox.push_back(waiting);
+    }
+
+    /// No step sees a repeat, so it must say nothing new. Its headers may differ, as Timestamp does, and so may a
+    /// response that a stateless server writes anew (RFC 3261 8.2.7).
+    fn check_repeat(&mut self, repeat: &Packet, first: &Packet, links: &mut Links) {
+        let keys = &repeat.keys;
+        let is_kept_by_sender = keys.status.is_none() || keys.method == "INVITE" && !keys.is_failure();
+        if self.options.is_strict && is_kept_by_sender && repeat.body() != first.body() {
+            let finding = "FAIL Message-body\n  is not that of the message which it repeats";
+            links.recording.judge(repeat.entry, Verdict::Fail, "", [(Verdict::Fail, finding.into(), None)].into());
+            let text = format!("the {} has come again with another body\n{finding}", origin(repeat));
+            self.fault(Problem::new(ErrorKind::Failed, text));
+        }
     }
 
     /// The answer to a broken request may have lost the fields that a transaction is known by.

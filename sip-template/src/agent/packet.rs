@@ -119,6 +119,10 @@ fn first_branch(bytes: &[u8]) -> String {
 }
 
 impl Packet {
+    pub fn body(&self) -> &[u8] {
+        Message::parse(&self.bytes).map_or(&[], |message| message.body())
+    }
+
     /// A request that has arrived, with `received` and the value of `rport` in its top Via, as its responses must
     /// have them (RFC 3261 18.2.1, RFC 3581 4).
     pub fn with_source_in_via(&self) -> Cow<'_, [u8]> {

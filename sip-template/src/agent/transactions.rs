@@ -86,8 +86,10 @@ struct Retransmission {
 
 /// What the transactions make of a message.
 pub(super) enum Arrival {
-    /// It is a repeat, or comes too late to matter.
-    Absorbed,
+    /// It repeats this message.
+    Repeat(Arc<Packet>),
+    /// A provisional response after the final one.
+    Late,
     Request,
     /// The ACK of a failure response.
     AckOfFailure,
@@ -122,7 +124,9 @@ impl Transactions {
         evict(&mut self.clients, |client| is_over(client).then_some(client.request.at));
         let (responses, acks) = Default::default();
         let client = Client { call, request: request.clone(), conduct, responses, acks, has_final: false };
-        self.clients.insert(client_key(&request.keys), client);
+        if let Some(earlier) = self.clients.insert(client_key(&request.keys), client) {
+            self.give_up(&earlier.request);
+        }
     }
 
     /// Keeps an ACK for the repeats of the response that it acknowledges.
@@ -180,7 +184,7 @@ impl Transactions {
             Some(_) => self.response_arrives(packet, links),
             None => self.request_arrives(packet, conduct, links),
         };
-        if matches!(arrival, Arrival::Absorbed) {
+        if matches!(arrival, Arrival::Repeat(_) | Arrival::Late) {
             links.recording.remark(packet.entry, "repeated or late");
         }
         arrival
@@ -191,7 +195,7 @@ impl Transactions {
         if let Some(server) = self.servers.get(&key).filter(|server| request.at < server.ends) {
             links.count_repeat(&server.request);
             server.response.iter().for_each(|response| links.send_again(response));
-            return Arrival::Absorbed;
+            return Arrival::Repeat(server.request.clone());
         }
         let ends = if keys.method == "ACK" { request.at + conduct.lifetime() } else { Duration::MAX };
         let is_over = |server: &Server| server.ends != Duration::MAX;
@@ -222,10 +226,10 @@ impl Transactions {
             links.count_repeat(earlier);
             let ack = client.acks.iter().find(|ack| keys.is_final() && ack.keys.to_tag == keys.to_tag);
             ack.filter(|_| client.conduct.retransmits).iter().for_each(|ack| links.send_again(ack));
-            return Arrival::Absorbed;
+            return Arrival::Repeat(earlier.clone());
         }
         if client.has_final && !keys.is_final() {
-            return Arrival::Absorbed;
+            return Arrival::Late;
         }
         if client.responses.len() == limits::REPEATS {
             client.responses.pop_front();

@@ -6,7 +6,7 @@
 use std::boxed::Box;
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
-use std::panic::Location;
+use std::panic::{self, AssertUnwindSafe, Location};
 use std::string::String;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::{self, ThreadId};
@@ -15,6 +15,7 @@ use std::vec::Vec;
 use std::{format, io};
 
 use super::error::{Error, Problem};
+use super::expecting::origin;
 use super::links::{AgentId, Identity, Links};
 use super::node::Node;
 use super::wire::{Event, Memory, Sockets, Wire};
@@ -209,7 +210,13 @@ impl World {
     fn handle(&mut self, event: Event) {
         for (agent, delivery) in self.links.receive(event) {
             match (self.nodes.get_mut(&agent), delivery) {
-                (Some(node), Ok(packet)) => node.arrive(packet, &mut self.links),
+                (Some(node), Ok(packet)) => {
+                    // A standing answer runs the test's own code, whose panic would leave the port deaf and the test green.
+                    let arrive = AssertUnwindSafe(|| node.arrive(packet.clone(), &mut self.links));
+                    if panic::catch_unwind(arrive).is_err() {
+                        node.fault(Problem::usage(format!("has panicked over the {}", origin(&packet))));
+                    }
+                }
                 (Some(node), Err(problem)) => node.fault(problem),
                 (None, _) => {}
             }

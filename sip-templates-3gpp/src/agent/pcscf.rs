@@ -23,7 +23,8 @@ impl Pcscf {
     /// Gives `agent` the set-up and two protected ports, which are free ones unless the set-up names them.
     ///
     /// The agent's port is the unprotected one, and the host of its URI is the home domain. Unless the set-up says
-    /// otherwise, the UE gets the identity that it registers, and each challenge has a new RAND and a higher SQN.
+    /// otherwise, the UE gets the identity that it registers, and each challenge has a new RAND and an SQN that grows
+    /// with the REGISTER's CSeq.
     ///
     /// # Errors
     /// If a port cannot be opened.
@@ -66,15 +67,17 @@ impl Pcscf {
         Ok(steps)
     }
 
-    /// Waits for the UE's SUBSCRIBE to the `reg` event, accepts it and sends the first NOTIFY.
+    /// Waits for the UE's SUBSCRIBE to the `reg` event, accepts it and sends the first NOTIFY. After a security
+    /// agreement it must arrive at the protected server port.
     ///
     /// # Errors
     /// If no UE is registered, or a step fails.
     #[track_caller]
     pub fn accept_subscription(&self) -> Result<Steps, Error> {
         let Subscription { subscribe, accepted, notify, notified } = Subscription::new(self.registration())?;
-        let call = self.call();
-        Ok(vec![call.expect(subscribe)?, call.reply(accepted)?, call.send(notify)?, call.expect(notified)?])
+        let (call, is_secured) = (self.call(), self.registration().is_some_and(|it| it.security_mechanism().is_some()));
+        let arrival = if is_secured { call.on(self.ports.server) } else { call.clone() };
+        Ok(vec![arrival.expect(subscribe)?, call.reply(accepted)?, call.send(notify)?, call.expect(notified)?])
     }
 
     /// The agent, to change its settings or to [`finish`](Agent::finish) it. It goes on as a P-CSCF.

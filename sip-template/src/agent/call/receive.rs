@@ -78,7 +78,7 @@ impl Call {
     }
 
     /// Waits this long, and fails if a message of this call arrives or is waiting already. Repeats do not count, nor
-    /// does 100 Trying.
+    /// do 100 Trying, the ACK of a failure and a request that has a standing answer.
     ///
     /// # Errors
     /// Of kind [`ErrorKind::Unexpected`], as soon as there is one.

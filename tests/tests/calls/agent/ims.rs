@@ -4,7 +4,7 @@ use sip_template_tests::lab::{self, ANSWER, OFFER};
 use sip_templates_3gpp::agent::{Error, ErrorKind, Network, Pcscf, Steps, Ue};
 use sip_templates_3gpp::aka::SecurityAssociations;
 use sip_templates_3gpp::ecall::{EcallInvite, EcallOk};
-use sip_templates_3gpp::ims::{ImsBye, ImsInvite, ImsRegister};
+use sip_templates_3gpp::ims::{ImsBye, ImsInvite, ImsRegister, ImsSubscribe};
 use sip_templates_3gpp::msd::Msd;
 use sip_templates_3gpp::rfc::{Ack, Response};
 use sip_templates_3gpp::sip_template::Condition;
@@ -70,6 +70,19 @@ fn a_ue_registers_subscribes_registers_again_and_leaves_under_each_method() -> O
             lab.finish()?;
         }
     }
+    Ok(())
+}
+
+#[test]
+fn a_subscription_outside_the_security_association_fails() -> Outcome {
+    let lab = Lab::usual(&Network::in_memory(1), Transport::Udp)?;
+    lab.register(&[ImsRegister::Aka])?;
+    let call = lab.ue.call();
+    let subscribe = call.build(when!(ImsSubscribe: Aka))?;
+    call.towards(lab.pcscf.address()).send_raw(subscribe)?;
+    let error = lab.pcscf.accept_subscription().unwrap_err();
+    assert_has(&error, &["FAIL Port"]);
+    assert_eq!(error.summary().matches("FAIL").count(), 1, "{error}");
     Ok(())
 }
 

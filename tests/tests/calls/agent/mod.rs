@@ -2,6 +2,7 @@
 
 mod failing;
 mod ims;
+mod standing;
 mod steps;
 mod suite;
 mod transactions;

@@ -5,7 +5,7 @@ use sip_template::plain::{Ack, AckOfFailure, Bye, Invite, Options, Prack, Respon
 use sip_template::when;
 use sip_template_tests::lab::{ANSWER, OFFER};
 
-use super::{ALICE, BOB, Outcome, Peer, SECOND, assert_has, connect, offsets, pair, release, request, response};
+use super::{ALICE, BOB, Outcome, Peer, SECOND, assert_has, connect, offsets, pair, release, request, response, text};
 
 const DOUBLING: [u128; 6] = [500, 1500, 3500, 7500, 15_500, 31_500];
 const UP_TO_T2: [u128; 10] = [500, 1500, 3500, 7500, 11_500, 15_500, 19_500, 23_500, 27_500, 31_500];
@@ -144,6 +144,41 @@ fn a_failure_is_acknowledged_each_time_with_the_invites_branch() -> Outcome {
     assert_eq!(peer.next("ACK"), ack);
     a.expect(486)?;
     Ok(alice.finish()?)
+}
+
+#[test]
+fn a_repeat_with_another_body_fails_the_test() -> Outcome {
+    for (old, new, is_lawful) in [("v=0", "v=1", false), ("Content-Length", "Subject: again\r\nContent-Length", true)] {
+        let (_, alice, bob) = pair();
+        let a = alice.send(Invite::new().to(&bob).sdp(OFFER))?;
+        let b = bob.expect(Invite::new())?;
+        let ok = b.reply(Response::new().status(200).sdp(ANSWER))?;
+        a.expect(200)?;
+        a.send(Ack::new())?;
+        b.expect(Ack::new())?;
+        for (sender, repeated, agent) in [(&*b, ok.bytes(), &alice), (&*a, a.bytes(), &bob)] {
+            sender.without_retransmission().send_raw(text(repeated).replace(old, new))?;
+            match agent.expect_nothing(SECOND) {
+                Ok(()) => assert!(is_lawful),
+                Err(error) if is_lawful => return Err(error.into()),
+                Err(error) => assert_has(error, &["INVITE from", "has come again with another body"]),
+            }
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_request_that_the_test_sends_twice_is_settled_by_one_response() -> Outcome {
+    let (network, alice, bob) = pair();
+    let first = alice.send(Invite::new().to(&bob))?;
+    first.send_raw(first.bytes())?;
+    bob.expect(Invite::new())?.reply(486)?;
+    first.expect(486)?;
+    network.pause(60 * SECOND);
+    assert_eq!(first.repeats(), []);
+    alice.finish()?;
+    Ok(bob.expect_nothing(SECOND)?)
 }
 
 #[test]
