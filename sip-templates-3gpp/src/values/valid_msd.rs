@@ -34,7 +34,8 @@ impl ValueType for ValidMsd {
         let padding = &[0; MAX_LEN + 1][msd.len().min(MAX_LEN)..];
         offers.replace(ViolationKind::OutOfRange, "the MSD is padded to 141 bytes", end, padding);
 
-        let nibble = |at: usize| msd.get(at / 2).map_or(0, |byte| if at % 2 == 0 { byte >> 4 } else { byte & 0xF });
+        let nibble =
+            |at: usize| msd.get(at / 2).map_or(0, |byte| if at.is_multiple_of(2) { byte >> 4 } else { byte & 0xF });
         let hex: [u8; 2 * MAX_LEN] = core::array::from_fn(|at| b"0123456789ABCDEF"[usize::from(nibble(at))]);
         offers.replace(ViolationKind::Malformed, "the MSD is hex text", msd, &hex[..hex.len().min(2 * msd.len())]);
     }
