@@ -111,13 +111,36 @@ fn read(file: &str) -> Result<Content, Unusable> {
 
 /// The loader's result if the text is one saved message, since only the loader says what it mended or refused.
 fn as_saved(text: &[u8]) -> Option<Result<(Vec<u8>, saved::Mends), saved::LoadError>> {
+    let loaded = saved::load_vec(text);
+    if loaded.as_ref().is_ok_and(|(bytes, _)| ends_with_its_body(bytes)) {
+        return Some(loaded);
+    }
     let mut trace = Trace::from_reader(text).ok().filter(|trace| trace.format() == Format::Log)?;
-    let (first, is_alone, loaded) = (trace.next()?, trace.next().is_none(), saved::load_vec(text));
+    let (first, is_alone) = (trace.next()?, trace.next().is_none());
     let is_saved = match (&first, &loaded) {
-        (Ok(Event::Message(record)), Ok((bytes, _))) => record.as_bytes() == bytes,
+        (Ok(Event::Message(record)), Ok((bytes, mends))) => {
+            record.as_bytes() == bytes || mends.is_empty() && record.loss().is_none() && !shows_a_log(record, bytes)
+        }
         (Ok(Event::Message(record)), Err(_)) => record.loss().is_some() && record.position().number() == 1,
         (Err(error), Ok((bytes, _))) => error.kind() == TraceErrorKind::UnknownFormat && Message::parse(bytes).is_ok(),
         _ => false,
     };
     (is_alone && is_saved).then_some(loaded)
+}
+
+/// Whether the bytes are a message whose Content-Length counts all that follows its head, whatever that looks like.
+fn ends_with_its_body(bytes: &[u8]) -> bool {
+    Message::parse(bytes).is_ok_and(|message| {
+        let (body, length) = (message.body(), message.header("Content-Length"));
+        let is_counted = length.is_some_and(|length| length.to_string().trim().parse() == Ok(body.len()));
+        is_counted && body.as_ptr_range().end == bytes.as_ptr_range().end
+    })
+}
+
+/// Whether the text has marks of a log around the record: something in its first line, or a rule or a time after it.
+/// Any other text that the log's reader has dropped is the sender's.
+fn shows_a_log(record: &Record, text: &[u8]) -> bool {
+    let start_line = record.as_bytes().split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    let tail = text.strip_prefix(record.as_bytes()).unwrap_or_default();
+    !text.starts_with(start_line) || tail.iter().any(|byte| b"-=*#:".contains(byte))
 }

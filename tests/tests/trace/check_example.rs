@@ -20,6 +20,10 @@ static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
         ("utf16", utf16),
         ("long", text.replace("\nl: ", "\nl: 9").into()),
         ("broken", text.replace("k: 100rel", "k: path").replace("f: sip", "f: <sip").into()),
+        ("trailing", format!("{text}left over\r\n").into()),
+        ("marked", text.replace("k: 100rel", "\u{FEFF}k: 100rel").into()),
+        ("log_tail", format!("{text}\r\n--end msg--\r\n").into()),
+        ("like_a_log", with_more_body(&text, "\u{FEFF}a\r\n\x1B[0m\r\n<------------->\r\n").into()),
         ("prose", "Dear Bob\r\n\r\n".into()),
         ("empty", Vec::new()),
         ("digest", wire(&printed!("digest_call"))),
@@ -32,6 +36,11 @@ static FOLDER: LazyLock<PathBuf> = LazyLock::new(|| {
     }
     folder
 });
+
+fn with_more_body(message: &str, more: &str) -> String {
+    let length = message.split_once("\r\n\r\n").unwrap().1.len();
+    message.replace(&format!("\nl: {length}"), &format!("\nl: {}", length + more.len())) + more
+}
 
 fn bare(line: &str) -> Run {
     command::check(&FOLDER, words(line))
@@ -54,6 +63,14 @@ fn passes(run: Run) {
 fn a_pass_prints_nothing_and_unused_inputs_are_ignored() {
     passes(in_lab(&format!("A.2.1 call {CALL}")));
     passes(in_lab(&format!("A.2.1 call {CALL} --set signing_key=nonsense")));
+}
+
+#[test]
+fn a_saved_message_is_not_tidied_as_a_log_would_be() {
+    passes(in_lab(&format!("A.2.1 like_a_log {CALL}")));
+    for (file, status) in [("trailing", 1), ("marked", 2), ("log_tail", 0)] {
+        assert_eq!(in_lab(&format!("A.2.1 {file} {CALL}")).status, status, "{file}");
+    }
 }
 
 #[test]
