@@ -115,7 +115,7 @@ enums! {
     DialogNumber { NextCSeq NextRSeq InviteCSeq RemoteRSeq }
     Escape {
         Trusted Checked(form) Range(least most) InQuotes TokenOrQuoted Percent Xml SdpWord SdpText IpAddress BareHost
-        SdpAddress NonBlank OpenUri Addresses Assignment ReasonPhrase Markup(nesting)
+        SdpAddress NonBlank OpenUri Addresses Assignment ReasonPhrase Markup(nesting) Identity PartType Required
     }
     Piece { Text(text) Hole(source escape) Host(source) Port { port is_optional } }
     HostRule { Any Is(source) Ip(source) IpOrFqdn(source) }

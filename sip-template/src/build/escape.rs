@@ -5,7 +5,8 @@ use core::net::IpAddr;
 use arrayvec::ArrayVec;
 use sip_template_syntax::chars::{self, Class, TOKEN, UNRESERVED};
 use sip_template_syntax::form::{self, Form};
-use sip_template_syntax::uri;
+use sip_template_syntax::header::Grammar;
+use sip_template_syntax::{element, uri};
 
 use super::sink::{self, Sink, put_formatted};
 use crate::input::Value;
@@ -124,7 +125,8 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
         Escape::SdpText if text != b" " && text.last().is_some_and(u8::is_ascii_whitespace) => {
             return Err("an SDP line cannot end in white space");
         }
-        Escape::NonBlank if text.trim_ascii().is_empty() => return Err("it is empty"),
+        Escape::NonBlank | Escape::Required if text.trim_ascii().is_empty() => return Err("it is empty"),
+        Escape::Required => {}
         Escape::NonBlank => out.put(text),
         Escape::ReasonPhrase => {
             check(Form::Phrase)?;
@@ -141,6 +143,15 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
             Ok(uri) if uri.is_sip() || uri.scheme() == Scheme::Tel => out.put(text),
             _ => return Err("only a sip, sips or tel URI without ?headers takes the parameters of its row"),
         },
+        Escape::Identity => match uri::parse(text) {
+            Ok(uri) if uri.is_sip() || uri.scheme() == Scheme::Tel => out.put(text),
+            _ => return Err("an identity is a sip, sips or tel URI"),
+        },
+        Escape::PartType => {
+            check(Form::Value(Grammar::MediaType))?;
+            check_part_type(text)?;
+            out.put(text);
+        }
         Escape::Addresses => {
             for (count, uri) in uri::list(text).flatten().enumerate() {
                 [if count == 0 { &b"<"[..] } else { b", <" }, uri::bytes(&uri), b">"].iter().for_each(|it| out.put(it));
@@ -155,6 +166,18 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
         }
     }
     Ok(())
+}
+
+fn check_part_type(text: &[u8]) -> Result<(), &'static str> {
+    let media_type = element::parse(Grammar::MediaType, text).map_err(|flaw| flaw.kind.words())?;
+    let is_multipart = chars::strip_prefix_ignoring_case(media_type.value, b"multipart/").is_some();
+    if media_type.each_parameter().any(|parameter| parameter.value.is_empty()) {
+        Err("each parameter of a media type needs a value")
+    } else if is_multipart && media_type.parameter(b"boundary").is_none() {
+        Err("a multipart that is given as bytes needs its boundary in its type")
+    } else {
+        Ok(())
+    }
 }
 
 fn write_escaped<S: Sink + ?Sized>(out: &mut S, mut text: &[u8], plain: Class, other: impl Fn(&mut S, u8)) {

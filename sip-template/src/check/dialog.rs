@@ -12,6 +12,9 @@ use crate::message::values_in;
 impl<'m> Checker<'_, 'm> {
     /// A request needs a branch of its own (RFC 3261 8.1.1.7). Outside a dialog there is none to tell it from.
     pub(super) fn unused_branch(&self, branch: &[u8], reporter: Reporter<'_>) -> Verdict {
+        if branch == compare::BRANCH_COOKIE.as_bytes() {
+            return reporter.fail(branch, Detail::Wrong(format_args!("the prefix alone names no transaction")));
+        }
         let Some(sender) = self.exchange.choices.dialog else { return Verdict::Pass };
         match (sender.has_used_branch(branch, self.message), self.message.cseq()) {
             (Some(false), _) => Verdict::Pass,

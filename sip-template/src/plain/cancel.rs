@@ -22,9 +22,11 @@ sip_template! {
         | From            |             |                 | |                    |
         |  .addr-spec     |             | same_as_request | |                    |
         |  .tag           |             | same_as_request | |                    |
+        |  .params        |             | same_as_request | |                    |
         | To              |             |                 | |                    |
         |  .addr-spec     |             | same_as_request | |                    |
         |  .tag           |             | same_as_request | |                    |
+        |  .params        |             | same_as_request | |                    |
         | Call-ID         |             | same_as_request | |                    |
         | CSeq            |             |                 | |                    |
         |  .value         |             | same_as_request | |                    |
@@ -43,6 +45,8 @@ sip_template! {
         |  .Method     | | "ACK"             | | |
         | To           | |                   | | |
         |  .tag        | | dialog.remote_tag | | |
+        /// The To is the response's, which may have added parameters.
+        |  .params     | | removed           | | |
         | CSeq         | |                   | | |
         |  .method     | | "ACK"             | | |
     }

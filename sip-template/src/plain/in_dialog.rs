@@ -30,6 +30,8 @@ sip_template! {
 
         | Request-Line        | |                            | | |
         |  .Method            | | "ACK"                      | | |
+        | Via                 | |                            | | |
+        |  ."keep"            | | not_present                | | "RFC 6223 4.3" |
         | CSeq                | |                            | | |
         |  .value             | | dialog.invite_cseq => cseq | | |
         |  .method            | | "ACK"                      | | |

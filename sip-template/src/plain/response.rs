@@ -2,8 +2,8 @@
 
 use super::Setup;
 use super::values::{
-    ChallengeScheme, NotLengthened, NotRemoved, OfferedReliability, ReturnedTimestamp, SendersDomain, SipsIfAsked,
-    UsualReason,
+    ChallengeScheme, NotLengthened, NotRemoved, OfferedReliability, ReturnedTimestamp, SameExtensions, SendersDomain,
+    SipsIfAsked, UsualReason,
 };
 use crate::sip_template;
 
@@ -61,10 +61,10 @@ sip_template! {
         | Record-Route       |                                       |                                                         | | "RFC 3261 12.1.1"  |
         |  .rec-route        | NOT given(request.To.tag) AND (request(INVITE) AND status(101..=198) OR (request(INVITE) OR request(SUBSCRIBE) OR request(REFER)) AND status(200..=299)) | ends_with(same_as(request)) | | |
         | From               |                                       |                                                         | |                    |
-        |  .addr-spec        |                                       | same_as_request                                         | |                    |
+        |  .addr-spec        |                                       | same_as_request and SameExtensions("From")              | | "RFC 3261 20.20"   |
         |  .tag              |                                       | same_as_request                                         | |                    |
         | To                 |                                       |                                                         | |                    |
-        |  .addr-spec        |                                       | same_as_request                                         | |                    |
+        |  .addr-spec        |                                       | same_as_request and SameExtensions("To")                | | "RFC 3261 20.39"   |
         |  .tag              |                                       | same_as_request_or(any(dialog.local_tag, id)) => to_tag | |                    |
         |                    | Unforked AND given(dialog.local_tag) AND NOT request(CANCEL) AND NOT given(to_tag) | same_as_request_or(dialog.local_tag) => to_tag | | |
         |                    | given(to_tag) AND NOT status(100)     | same_as_request_or(to_tag) => to_tag                    | |                    |
@@ -73,6 +73,8 @@ sip_template! {
         | CSeq               |                                       |                                                         | |                    |
         |  .value            |                                       | same_as_request                                         | |                    |
         |  .method           |                                       | same_as_request                                         | |                    |
+        /// Nothing answers an ACK.
+        |                    | request(ACK)                          | same_as_request and different_from("ACK")               | | "RFC 3261 17"      |
         | Timestamp          | status(100) AND given(request.Timestamp) | ReturnedTimestamp(request)                           | | "RFC 3261 8.2.6.1" |
         | Contact            | status(200..=299) AND (request(INVITE), request(UPDATE), request(SUBSCRIBE), request(REFER)), status(101..=198) AND request(INVITE) AND NOT given(request.To.tag) | | | "RFC 3261 12.1.1" |
         |  .addr-spec        |                                       | any(dialog.local_target, sip_uri(host, any(port))) and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |
@@ -106,8 +108,11 @@ sip_template! {
         |  .realm            |                                       | build_only(SendersDomain(request))                      | |                    |
         |                    | given(realm)                          | realm                                                   | |                    |
         |  .nonce            |                                       | build_only(any)                                         | |                    |
-        | Allow              | status(405)                           | any(allow)                                              | | "RFC 3261 21.4.6"  |
-        | Accept             | status(415) AND NOT has(Accept-Encoding) AND NOT has(Accept-Language) | any("application/sdp")  | | "RFC 3261 21.4.13" |
+        /// This list and the next may be empty.
+        | Allow              | status(405)                           |                                                         | | "RFC 3261 21.4.6"  |
+        |  .method           |                                       | build_only(any(allow))                                  | |                    |
+        | Accept             | status(415) AND NOT has(Accept-Encoding) AND NOT has(Accept-Language) |                         | | "RFC 3261 21.4.13" |
+        |  .media-range      |                                       | build_only("application/sdp")                           | |                    |
         | Unsupported        | status(420)                           | any(option_tag)                                         | | "RFC 3261 21.4.15" |
         | Min-Expires        | status(423)                           |                                                         | | "RFC 3261 10.3"    |
         |  .value            |                                       | any(min_expires) => min_expires                         | |                    |

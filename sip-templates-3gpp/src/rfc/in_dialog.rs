@@ -46,6 +46,8 @@ sip_template! {
 
         | Request-Line        | |                           | | |
         |  .Method            | | "ACK"                     | | |
+        | Via                 | |                           | | |
+        |  ."keep"            | | not_present               | | "RFC 6223 4.3" |
         | CSeq                | |                           | | |
         |  .value             | | dialog.invite_cseq        | | |
         |  .method            | | "ACK"                     | | |

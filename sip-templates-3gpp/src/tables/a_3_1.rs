@@ -1,7 +1,7 @@
 use sip_template::sip_template;
 
 use crate::Setup;
-use crate::values::{EmergencyNumber, EutranAccessInfo, NrAccessInfo};
+use crate::values::{AnyAccessInfo, EmergencyNumber, EutranAccessInfo, NrAccessInfo};
 
 sip_template! {
     /// The 200 OK of either side, to any request but REGISTER and SUBSCRIBE.
@@ -153,7 +153,7 @@ sip_template! {
         |  .access-net-spec       | A21                  | every(EutranAccessInfo(access_info))                           |        |                      |
         |                         | A22                  | every(NrAccessInfo(access_info))                               |        |                      |
         #[erratum(printed = "no such row", reason = "The header is required on other accesses too.")]
-        |                         |                      | any(access_info)                                               |        |                      |
+        |                         |                      | every(AnyAccessInfo(access_info))                              |        |                      |
         #[erratum(printed = "no Rel", reason = "Before Rel-14 no row gives this header a value.")]
         | Accept                  | A12                  |                                                                | Rel-14 | "RFC 8147"           |
         |  .media-range           |                      | "application/sdp"                                              | Rel-14 |                      |

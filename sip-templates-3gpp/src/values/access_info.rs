@@ -11,6 +11,9 @@ use sip_template::{BuildError, HeaderValue, Text, ValueType};
 /// `3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010019B01`.
 pub struct AccessInfo;
 
+/// `AnyAccessInfo(access_info)`: like [`AccessInfo`], but the cell ID may be left out.
+pub struct AnyAccessInfo;
+
 /// `EutranAccessInfo(access_info)`: like [`AccessInfo`], for E-UTRAN only.
 pub struct EutranAccessInfo;
 
@@ -67,6 +70,14 @@ impl Radio {
     }
 }
 
+/// What a row asks of the access.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wanted {
+    Any,
+    AnyWithItsCell,
+    CellOf(Radio),
+}
+
 /// What is wrong with one value of the header.
 enum AccessError<'a> {
     OtherRadio,
@@ -83,12 +94,12 @@ fn is_cell_id(id: &Text<'_>) -> bool {
 }
 
 /// Holds the value against the rules that need no input, and returns its radio.
-fn validate<'a>(access: &HeaderValue<'a>, wanted: Option<Radio>) -> Result<Option<Radio>, AccessError<'a>> {
+fn validate<'a>(access: &HeaderValue<'a>, wanted: Wanted) -> Result<Option<Radio>, AccessError<'a>> {
     let radio = Radio::of(access);
-    if wanted.is_some() && radio != wanted {
+    if matches!(wanted, Wanted::CellOf(wanted) if radio != Some(wanted)) {
         return Err(AccessError::OtherRadio);
     }
-    let mut lacks_cell_id = radio.is_some();
+    let mut lacks_cell_id = radio.is_some() && wanted != Wanted::Any;
     for (name, value) in access.params() {
         let is_among = |names: &[&str]| names.iter().any(|known| name.eq_ignore_ascii_case(known));
         if is_among(&[CELL_ID, CELL_GLOBAL_ID, SERVICE_AREA_ID]) && !is_cell_id(&value) {
@@ -99,21 +110,21 @@ fn validate<'a>(access: &HeaderValue<'a>, wanted: Option<Radio>) -> Result<Optio
     if lacks_cell_id { Err(AccessError::NoCellId) } else { Ok(radio) }
 }
 
-fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>, wanted: Option<Radio>) -> Result<(), BuildError> {
+fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>, wanted: Wanted) -> Result<(), BuildError> {
     let why = match arguments.header_value(0, HEADER)?.map(|access| validate(&access, wanted)) {
         Some(Ok(_)) => return draft.put_argument(0),
         None => "it is not one access type with parameters",
         Some(Err(AccessError::MalformedCellId(_))) => {
             "a cell ID is the MCC and MNC in decimal, then hexadecimal digits"
         }
-        Some(Err(_)) if wanted == Some(Radio::Nr) => "it must be an NR access with its cell ID",
-        Some(Err(_)) if wanted == Some(Radio::Eutran) => "it must be an E-UTRAN access with its cell ID",
+        Some(Err(_)) if wanted == Wanted::CellOf(Radio::Nr) => "it must be an NR access with its cell ID",
+        Some(Err(_)) if wanted == Wanted::CellOf(Radio::Eutran) => "it must be an E-UTRAN access with its cell ID",
         Some(Err(_)) => "a 3GPP access needs its cell ID",
     };
     Err(draft.refuse(0, why))
 }
 
-fn check(found: &Found<'_>, arguments: &Arguments<'_>, wanted: Option<Radio>) -> Result<(), Fault> {
+fn check(found: &Found<'_>, arguments: &Arguments<'_>, wanted: Wanted) -> Result<(), Fault> {
     let access = found.header_value().ok_or_else(|| found.mismatch())?;
     let access_type = access.value();
     let radio = validate(&access, wanted).map_err(|error| match error {
@@ -155,11 +166,28 @@ impl ValueType for AccessInfo {
     const EXPECTED: &'static str = "an access type, with the cell ID if it is a 3GPP one";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        write(draft, arguments, None)
+        write(draft, arguments, Wanted::AnyWithItsCell)
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        check(found, arguments, None)
+        check(found, arguments, Wanted::AnyWithItsCell)
+    }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        violations(found, offers);
+    }
+}
+
+impl ValueType for AnyAccessInfo {
+    const ARGUMENTS: &'static [Kind] = &[Kind::HeaderValue];
+    const EXPECTED: &'static str = "an access type";
+
+    fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
+        write(draft, arguments, Wanted::Any)
+    }
+
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        check(found, arguments, Wanted::Any)
     }
 
     fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
@@ -172,11 +200,11 @@ impl ValueType for EutranAccessInfo {
     const EXPECTED: &'static str = "3GPP-E-UTRAN, 3GPP-E-UTRAN-FDD or 3GPP-E-UTRAN-TDD, with utran-cell-id-3gpp";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        write(draft, arguments, Some(Radio::Eutran))
+        write(draft, arguments, Wanted::CellOf(Radio::Eutran))
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        check(found, arguments, Some(Radio::Eutran))
+        check(found, arguments, Wanted::CellOf(Radio::Eutran))
     }
 
     fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
@@ -189,11 +217,11 @@ impl ValueType for NrAccessInfo {
     const EXPECTED: &'static str = "3GPP-NR, 3GPP-NR-FDD or 3GPP-NR-TDD, with utran-cell-id-3gpp";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        write(draft, arguments, Some(Radio::Nr))
+        write(draft, arguments, Wanted::CellOf(Radio::Nr))
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        check(found, arguments, Some(Radio::Nr))
+        check(found, arguments, Wanted::CellOf(Radio::Nr))
     }
 
     fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {

@@ -15,7 +15,7 @@ mod registration;
 mod signatures;
 mod valid_msd;
 
-pub use self::access_info::{AccessInfo, EutranAccessInfo, NrAccessInfo};
+pub use self::access_info::{AccessInfo, AnyAccessInfo, EutranAccessInfo, NrAccessInfo};
 pub use self::digest::{DigestResponse, NonceCount};
 pub use self::identities::RegisteredIdentity;
 pub use self::imei::ImeiUrn;

@@ -77,11 +77,16 @@ fn after_host<'a>(uri: &Uri<'a>) -> (&'a str, &'a str) {
     (address.split_once(';').unwrap_or_default().1, headers)
 }
 
+fn password<'a>(uri: &Uri<'a>) -> Option<&'a str> {
+    uri.as_str().split_once('@')?.0.splitn(3, ':').nth(2)
+}
+
 /// Whether two SIP URIs are equal in all but the user and the `user` parameter (RFC 3261 19.1.4).
 fn has_same_destination(uri: &Uri<'_>, callee: &Uri<'_>) -> bool {
     let ((parameters, headers), (wanted_parameters, wanted_headers)) = (after_host(uri), after_host(callee));
     let is_added = |name: &&str| uri.param(name).is_some() && callee.param(name).is_none();
     (uri.scheme(), uri.host(), uri.port()) == (callee.scheme(), callee.host(), callee.port())
+        && password(uri) == password(callee)
         && has_parameters_of(parameters, wanted_parameters, "user")
         && !["maddr", "ttl", "method"].iter().any(is_added)
         && same_text(headers, wanted_headers)

@@ -231,7 +231,8 @@ fn a_good_link_hides_no_bad_one() {
         ("<cid:other@a>;purpose=note", "Content-Type: a/b\n\nhi", "FAIL Message-body/note.Content-Type.value"),
         ("<cid:other@a>;purpose=note", NOTE, PASS),
         ("<cid:other@a>;purpose=icon", junk, PASS),
-        ("<https://a.example/>;purpose=note", junk, PASS),
+        ("<https://a.example/>;purpose=note", junk, "UNCHECKED Call-Info/cid-URL"),
+        ("<https://a.example/>;purpose=icon", junk, PASS),
     ] {
         with(link, other).iter().for_each(|text| judges(&case, expected, &[text]));
     }

@@ -7,7 +7,7 @@ use crate::logic::Dnf;
 use crate::model::copies::whole_copy;
 use crate::model::merge::row_key;
 use crate::model::{Field, FieldSpec, Model, NodeKind, Origin, Presence, Row, Subject, fields};
-use crate::parse::ValueForm;
+use crate::parse::{Value, ValueForm};
 
 use super::TreeBuilder;
 
@@ -84,7 +84,11 @@ impl<'d> TreeBuilder<'_, 'd> {
     }
 
     pub fn add_field_row(&mut self, mut row: Row<'d>, mut field: FieldSpec) -> Checked<()> {
-        if field.field == Field::AllParameters && row.value().and_then(whole_copy).is_some() {
+        let is_about_copy = |value: &Value| {
+            let is_copy = |old: &Row<'_>| old.node == row.node && old.has(&Field::OtherParameters);
+            whole_copy(value).is_some() || value.is(ValueForm::Removed) && self.model.rows.iter().any(is_copy)
+        };
+        if field.field == Field::AllParameters && row.value().is_some_and(is_about_copy) {
             field.field = Field::OtherParameters;
         }
         if row.value.is_none() && !row.is_faulty {

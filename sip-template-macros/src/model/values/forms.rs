@@ -208,11 +208,26 @@ impl Resolver<'_, '_> {
                 {
                     *escape = Escape::NonBlank;
                 }
+                if self.would_be_lost_if_blank(value) {
+                    steps.insert(0, Step::Put(self.source(value)?.0, Escape::Required, self.row));
+                }
                 Ok(steps)
             }
             _ => self
                 .errors
                 .fail(value.span, "within `any(…)` stands what to write: an input, a literal, a dialog field or `id`"),
+        }
+    }
+
+    /// Whether the value is an input that can be blank, in a field where `any` wants something.
+    fn would_be_lost_if_blank(&self, value: &Value) -> bool {
+        let row = &self.model.rows[self.row];
+        let is_optional = row.is_optional || row.owners.iter().any(|&owner| self.model.rows[owner].is_optional);
+        match (self.source_type(value), self.form, self.within) {
+            _ if is_optional || row.is_build_only => false,
+            (Some(Type::Input(Kind::Text)), Form::Quoted | Form::Parameter, Within::Field) => true,
+            (Some(Type::Input(Kind::Routes)), Form::Sequence(_), Within::Field) => true,
+            _ => false,
         }
     }
 

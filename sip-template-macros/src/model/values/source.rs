@@ -248,6 +248,12 @@ impl Resolver<'_, '_> {
             (Text | Uri, _, Within::SdpText) => Escape::SdpText,
             (Bytes | Text, Form::Content, Within::Field) => Escape::Trusted,
             (Uri, Form::Uri, _) if self.has_uri_parameters() => Escape::OpenUri,
+            (Uri, Form::Uri, _)
+                if matches!(self.header(), Some(Header::PAssertedIdentity | Header::PPreferredIdentity)) =>
+            {
+                Escape::Identity
+            }
+            (HeaderValue, Form::Value(Grammar::MediaType), _) if self.is_type_of_content() => Escape::PartType,
             (Host, Form::Parameter, _) if self.field == Field::Parameter("received") => Escape::BareHost,
             (Text, Form::Value(Grammar::Token | Grammar::Method), _) => Escape::Checked(Form::Token),
             (Uri, Form::RequestUri, _) if found != Type::Target => Escape::Checked(Form::RequestUri),
@@ -276,6 +282,13 @@ impl Resolver<'_, '_> {
             _ => return None,
         };
         Some(if self.within == Within::Nothing { Escape::Trusted } else { escape })
+    }
+
+    /// Whether the row is the Content-Type of a part that has no parts within it.
+    fn is_type_of_content(&self) -> bool {
+        let holds = |part: NodeId, other: NodeId| other != part && self.model.lineage(other).any(|it| it == part);
+        let part = self.model.enclosing_part(self.node()).filter(|_| self.header() == Some(Header::ContentType));
+        part.is_some_and(|part| !self.model.parts().into_iter().any(|other| holds(part, other)))
     }
 
     fn has_uri_parameters(&self) -> bool {

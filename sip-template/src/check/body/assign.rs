@@ -14,7 +14,7 @@ impl Checker<'_, '_> {
         for is_by_type in [true, false] {
             for (number, assigned) in self.assigned.iter().enumerate().take(self.exchange.table.parts.len()) {
                 if free == 0 {
-                    return;
+                    return self.take_from_optional_parts();
                 }
                 let found = match self.candidates(number, free, is_by_type) {
                     0 => continue,
@@ -25,6 +25,27 @@ impl Checker<'_, '_> {
                 assigned.set(found);
                 free &= found.map_or(u32::MAX, |found| !(1 << found));
             }
+        }
+        self.take_from_optional_parts();
+    }
+
+    /// A required part whose type is an input comes last, so an optional one may hold the only part that suits it.
+    fn take_from_optional_parts(&self) {
+        let parts = self.exchange.table.parts;
+        let is = |number: usize, wanted| self.presence(parts[number].presence).is_some_and(|(_, it)| it == wanted);
+        let is_waiting = |&number: &usize| {
+            self.assigned[number].get().is_none()
+                && self.media_type(&parts[number]).is_none()
+                && is(number, Presence::Required)
+        };
+        for waiting in (0..parts.len()).filter(is_waiting) {
+            let suits = |found: u8| {
+                self.parts_in_reach(&parts[waiting]) >> found & 1 == 1
+                    && self.penalty(waiting, found, 0) < Self::FAILURE
+            };
+            let holder =
+                (0..parts.len()).find(|&it| is(it, Presence::Optional) && self.assigned[it].get().is_some_and(suits));
+            self.assigned[waiting].set(holder.and_then(|holder| self.assigned[holder].take()));
         }
     }
 

@@ -71,7 +71,14 @@ impl<'m> Checker<'_, 'm> {
                 continue;
             }
             for value in values().filter(|value| self.is_meant_for(row, header, value)) {
-                let Some(url) = value.uri.filter(|url| url.scheme() == Scheme::Cid) else { continue };
+                let Some(url) = value.uri.filter(|url| url.scheme() == Scheme::Cid) else {
+                    // Without a purpose to go by, it may be a link to anything.
+                    if self.parameter_rows(row, header).next().is_some() {
+                        let why = format_args!("a further link of this purpose leads outside the message");
+                        self.record(row, self.reporter(row).report(value.value, Detail::Undecided(why)));
+                    }
+                    continue;
+                };
                 let named = self.parts_named(&url);
                 if named.is_power_of_two() && named & !self.assigned_parts() != 0 {
                     part_numbers(named & !checked).for_each(|found| self.without_captures(|| self.part(part, found)));
@@ -83,16 +90,21 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    /// Whether a value has the parameters, such as `purpose`, that the rows beside the link's row ask for.
-    fn is_meant_for(&self, link_row: RowId, header: Header, value: &Element<'m>) -> bool {
+    /// The rows about parameters, such as `purpose`, that stand beside the link's row.
+    fn parameter_rows(&self, link_row: RowId, header: Header) -> impl Iterator<Item = RowId> {
         let headers = self.exchange.table.headers.iter().filter(|rows| rows.header == header);
         let entry =
             headers.flat_map(|rows| rows.entries).find(|entry| self.counting(entry.rows).any(|row| row == link_row));
-        entry.into_iter().flat_map(|entry| self.counting(entry.rows)).map(|row| self.row(row)).all(|row| {
+        let rows = entry.into_iter().flat_map(|entry| self.counting(entry.rows));
+        rows.filter(|row| matches!(self.row(*row).field, Field::Parameter(_)))
+    }
+
+    /// Whether a value has the parameters that those rows ask for.
+    fn is_meant_for(&self, link_row: RowId, header: Header, value: &Element<'m>) -> bool {
+        self.parameter_rows(link_row, header).map(|row| self.row(row)).all(|row| {
             let context = FieldContext { element: Some(value), ..FieldContext::bare(row.form, value.raw) }.for_row(row);
-            !matches!(row.field, Field::Parameter(_))
-                || self.preview(|trial| trial.value(&row.expect, value.field(row.field), &context, Reporter::Silent))
-                    != Verdict::Fail
+            self.preview(|trial| trial.value(&row.expect, value.field(row.field), &context, Reporter::Silent))
+                != Verdict::Fail
         })
     }
 

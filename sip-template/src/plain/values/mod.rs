@@ -2,6 +2,7 @@
 
 mod challenge;
 mod expiry;
+mod extensions;
 mod method;
 mod protocol;
 mod reason;
@@ -11,9 +12,10 @@ mod uris;
 
 pub use self::challenge::{ChallengeScheme, ChallengedNonce};
 pub use self::expiry::{NotLengthened, NotRemoved, RequestedExpiry, TimeLeft};
+pub use self::extensions::SameExtensions;
 pub use self::method::RequestMethod;
 pub use self::protocol::AnyTransport;
 pub use self::reason::UsualReason;
 pub use self::reliability::OfferedReliability;
 pub use self::timestamp::ReturnedTimestamp;
-pub use self::uris::{Registrar, SendersDomain, SipsIfAsked};
+pub use self::uris::{Registrar, SendersDomain, SipsIfAsked, SipsIfRouted};

@@ -1,8 +1,13 @@
 //! Rules about URIs.
 
+use sip_template_syntax::element::Elements;
+use sip_template_syntax::header::Grammar;
+use sip_template_syntax::table::DialogText;
+use sip_template_syntax::uri;
+
 use crate::input::Kind;
 use crate::value_type::{Arguments, Draft, Fault, Found};
-use crate::{BuildError, Message, Scheme, Uri, ValueType};
+use crate::{BuildError, Message, Scheme, Side, Uri, ValueType};
 
 /// `Registrar(to, from)`: the Request-URI of a REGISTER (RFC 3261 10.2).
 ///
@@ -65,11 +70,41 @@ impl ValueType for SipsIfAsked {
         let top = |request: &Message<'_>, header| Some(is_sips(request.values(header).next()?.ok()?.uri()));
         let is_asked = || match arguments.request() {
             Some(request) => top(request, "Record-Route").or_else(|| top(request, "Contact")) == Some(true),
+            None if found.checker.is_lone_field() => found.checker.exchange.choices.dialog.is_some_and(is_secure),
             None => is_sips(found.message().request_uri().ok()) || top(found.message(), "Route") == Some(true),
         };
         let fits = is_sips(found.uri()) || !is_sips(arguments.uri(0).ok()) && !is_asked();
         if fits { Ok(()) } else { Err(found.mismatch()) }
     }
+}
+
+/// `SipsIfRouted(request_uri, route)`: what [`SipsIfAsked`] checks, for a build that these inputs send to a SIPS URI.
+pub struct SipsIfRouted;
+
+impl ValueType for SipsIfRouted {
+    const ARGUMENTS: &'static [Kind] = &[Kind::Uri, Kind::Routes];
+    const EXPECTED: &'static str = "a SIPS URI where the request goes to one";
+
+    fn write(draft: &mut Draft<'_>, _: &Arguments<'_>) -> Result<(), BuildError> {
+        Err(draft.refuse(usize::MAX, "`SipsIfRouted(…)` only checks, so put a form that writes before it"))
+    }
+
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        // A whole message says itself where it goes, and a dialog overrides both inputs.
+        let counts = found.checker.is_lone_field() && found.checker.exchange.choices.dialog.is_none();
+        let is_asked = is_sips(arguments.uri(0).ok()) || arguments.bytes(1).is_ok_and(starts_with_sips);
+        if counts && is_asked && !is_sips(found.uri()) { Err(found.mismatch()) } else { Ok(()) }
+    }
+}
+
+/// Whether this party's requests have a SIPS URI as their Request-URI or their top Route.
+fn is_secure(side: Side<'_>) -> bool {
+    is_sips(side.text_field(DialogText::RequestUri).and_then(|target| uri::parse(target).ok()))
+        || side.text_field(DialogText::Route).is_some_and(starts_with_sips)
+}
+
+fn starts_with_sips(route: &[u8]) -> bool {
+    is_sips(Elements::list(Grammar::Route, route).next().and_then(|top| top.ok()?.uri))
 }
 
 fn is_sips(uri: Option<Uri<'_>>) -> bool {

@@ -49,6 +49,9 @@ fn check_parameters<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), S
     for parameter in &value.parameters {
         match types.iter().find(|(name, _)| same_ignoring_case(name, parameter.name)) {
             Some((_, wanted)) => wanted.check(parameter)?,
+            None if header == Header::ContentType && parameter.value.is_empty() => {
+                return Err(SyntaxErrorKind::ParameterValue.within(parameter.name));
+            }
             None if matches!(parameter.value, [] | [b'"', ..]) || !is_feature_tag(header, parameter.name) => {}
             None => return Err(SyntaxErrorKind::QuotesNeeded.within(parameter.value)),
         }

@@ -109,6 +109,12 @@ pub enum Escape {
     ReasonPhrase,
     /// Markup within this many elements and namespace declarations, which count towards the reader's limits.
     Markup((u8, u8)),
+    /// The URI of an identity header (RFC 3325 9).
+    Identity,
+    /// The media type of content that is given as bytes, so a multipart must bring its boundary.
+    PartType,
+    /// Nothing is written, but a text that is blank is refused.
+    Required,
 }
 
 /// A piece of a text with inputs in it.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use sip_template::input::Kind;
 use sip_template::{Case, Transport, plain};
 use sip_template_tests::{lab, played};
-use sip_templates_3gpp::{Dialog, Ids, MoInvite, MtEcallInfo, Ok200, TABLES, table, when};
+use sip_templates_3gpp::{Dialog, Ids, MoInvite, MtEcallInfo, Ok200, TABLES, rfc, table, when};
 
 use super::structure::{Freedom, faults, hostile_texts};
 
@@ -44,25 +44,39 @@ const MORE_INPUTS: [(&str, &str); 12] = [
 /// These are typed, and bytes in their place are sent as they are on purpose.
 const TYPED: [&str; 2] = ["msd", "location"];
 
-#[test]
-fn no_input_of_a_shipped_table_changes_the_structure() {
+fn inputs() -> impl Iterator<Item = (&'static str, &'static str)> {
+    lab::INPUTS.into_iter().chain(MORE_INPUTS)
+}
+
+/// Shows `observer` each of the selections and of `more`, with all its inputs and within an eCall.
+pub fn each_selection(more: &[(&str, &str)], observer: &mut dyn FnMut(Case<'_>)) {
     let (setup, msd) = (lab::setup(), lab::msd());
     let (encoded, ids) = (msd.encode().unwrap(), &mut Ids::seeded(7));
     let invite = when!(MoInvite: A7, A20).setup(&setup).msd(&msd).build_vec(ids).unwrap();
-    let ok = when!(Ok200: A1, A6, A13).setup(&setup).request(&invite).build_vec(ids).unwrap();
-    let mut dialog = Dialog::new(&invite, &ok).unwrap();
+    let ringing = when!(rfc::Response: Network, Reliable).setup(&setup).request(&invite).status(180);
+    let mut dialog = Dialog::start(&invite).unwrap();
+    dialog.update(&ringing.dialog(dialog.callee()).build_vec(ids).unwrap()).unwrap();
+    let ok = when!(Ok200: A1, A6, A13).setup(&setup).request(&invite);
+    dialog.update(&ok.dialog(dialog.callee()).build_vec(ids).unwrap()).unwrap();
     let ask = when!(MtEcallInfo).setup(&setup).dialog(dialog.callee()).build_vec(ids).unwrap();
     dialog.update(&ask).unwrap();
 
-    let inputs = || lab::INPUTS.into_iter().chain(MORE_INPUTS);
-    let (mut tried, mut found) = (BTreeSet::new(), Vec::new());
-    for (name, conditions) in SELECTIONS {
+    for (name, conditions) in SELECTIONS.iter().chain(more) {
         let table = table(name).unwrap();
         let mut case = table.select(conditions.split_whitespace()).unwrap().dialog(dialog.caller()).request(&invite);
         inputs().filter(|it| table.has_input(it.0)).for_each(|(name, text)| case.set(name, text).unwrap());
         if table.has_input("msd") {
             case.set_bytes("msd", encoded.as_bytes()).unwrap();
         }
+        observer(case);
+    }
+}
+
+#[test]
+fn no_input_of_a_shipped_table_changes_the_structure() {
+    let (mut tried, mut found) = (BTreeSet::new(), Vec::new());
+    each_selection(&[], &mut |case| {
+        let (table, name) = (case.table(), case.table().name());
         let rows = case.rows().to_string();
         for (input, kind) in table.inputs().filter(|it| table.uses_input(it.0) && !TYPED.contains(&it.0)) {
             let Some((_, benign)) = inputs().find(|it| it.0 == input) else { continue };
@@ -79,7 +93,7 @@ fn no_input_of_a_shipped_table_changes_the_structure() {
                 tried.insert(place);
             }
         }
-    }
+    });
     let mut tried: BTreeSet<_> = tried.into_iter().map(|it| it.0).collect();
     played::all(Transport::Udp, &mut |case, _| try_other_inputs(case, &mut tried, &mut found));
 

@@ -5,6 +5,7 @@ mod dialog;
 mod disguises;
 mod ecall_info;
 mod emergency_invite;
+mod fine_print;
 mod forwarded;
 pub mod ims_register;
 mod ims_session;
@@ -29,6 +30,7 @@ pub fn all() -> Vec<Case> {
         near_misses::add,
         disguises::add,
         dialog::add,
+        fine_print::add,
     ] {
         add(&mut suite);
     }

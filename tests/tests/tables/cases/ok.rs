@@ -140,6 +140,9 @@ fn from_the_ue_in_a_dialog(suite: &mut Suite) {
 
     for (conditions, expected, access) in [
         ("", PASS, "IEEE-802.11"),
+        ("", PASS, "3GPP-UTRAN-FDD"),
+        ("", "?P-Access-Network-Info/access-net-spec", "banana"),
+        ("", ACCESS, "3GPP-UTRAN-FDD;utran-cell-id-3gpp=null"),
         ("A21", PASS, "3GPP-E-UTRAN-TDD;utran-cell-id-3gpp=0010100010019B01"),
         ("A21", ACCESS, "3GPP-E-UTRAN-FDD"),
         ("A21", ACCESS, "banana"),

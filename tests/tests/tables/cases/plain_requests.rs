@@ -237,7 +237,7 @@ fn dialogs(suite: &mut Suite) {
     suite.expect(CONTACT, &update.input("contact", "sip:moved@192.0.2.10"));
     suite.expect(PASS, &re_invite.with_header("Require: 100rel"));
 
-    let ack = in_dialog("plain::Ack", "ACK").edit("CSeq: 42", "CSeq: 41");
+    let ack = in_dialog("plain::Ack", "ACK").edit(";keep", "").edit("CSeq: 42", "CSeq: 41");
     suite.edits(
         &ack,
         &[
