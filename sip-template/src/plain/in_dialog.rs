@@ -1,7 +1,7 @@
 //! The requests that exist only within a dialog.
 
 use super::Request;
-use super::values::SipsIfAsked;
+use super::values::{SipsIfAsked, SipsIfRouted};
 use crate::sip_template;
 
 sip_template! {
@@ -77,8 +77,8 @@ sip_template! {
         | Request-Line |                |          | | |
         |  .Method     |                | "UPDATE" | | |
         | Contact      |                |          | | |
-        |  .addr-spec  |                | any(dialog.local_target) and sip_uri and SipsIfAsked(dialog.remote_target) => contact | | |
-        |              | given(contact) | contact and sip_uri and SipsIfAsked(dialog.remote_target) => contact | | |
+        |  .addr-spec  |                | any(dialog.local_target) and sip_uri and SipsIfAsked(dialog.remote_target) and SipsIfRouted(request_uri, route, remaining_route) => contact | | |
+        |              | given(contact) | contact and sip_uri and SipsIfAsked(dialog.remote_target) and SipsIfRouted(request_uri, route, remaining_route) => contact | | |
     }
 
     /// An INVITE within a dialog, from either side.

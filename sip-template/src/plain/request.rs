@@ -146,8 +146,8 @@ sip_template! {
         source: "RFC 3261 8.1.1.8",
 
         | Contact     |                            |                                                    | | |
-        |  .addr-spec |                            | any(dialog.local_target, sip_uri(host, any(port))) and sip_uri and SipsIfAsked(to) and SipsIfRouted(request_uri, route) => contact | | |
-        |             | tcp AND NOT given(contact) | any(dialog.local_target, "sip:{host}:{port?};transport=tcp") and sip_uri and SipsIfAsked(to) and SipsIfRouted(request_uri, route) => contact | | |
-        |             | given(contact)             | contact and sip_uri and SipsIfAsked(to) and SipsIfRouted(request_uri, route) => contact | | |
+        |  .addr-spec |                            | any(dialog.local_target, sip_uri(host, any(port))) and sip_uri and SipsIfAsked(to) and SipsIfRouted(request_uri, route, remaining_route) => contact | | |
+        |             | tcp AND NOT given(contact) | any(dialog.local_target, "sip:{host}:{port?};transport=tcp") and sip_uri and SipsIfAsked(to) and SipsIfRouted(request_uri, route, remaining_route) => contact | | |
+        |             | given(contact)             | contact and sip_uri and SipsIfAsked(to) and SipsIfRouted(request_uri, route, remaining_route) => contact | | |
     }
 }

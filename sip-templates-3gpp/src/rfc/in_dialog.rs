@@ -1,5 +1,5 @@
 use sip_template::plain::InDialog;
-use sip_template::plain::values::SipsIfAsked;
+use sip_template::plain::values::{SipsIfAsked, SipsIfRouted};
 use sip_template::sip_template;
 
 use crate::Setup;
@@ -91,7 +91,7 @@ sip_template! {
         |  .Method     | | "UPDATE" | | |
         | CSeq         | |          | | |
         |  .method     | | "UPDATE" | | |
-        | Contact      | | any(contact, dialog.local_target) and sip_uri and SipsIfAsked(dialog.remote_target) => contact | | |
+        | Contact      | | any(contact, dialog.local_target) and sip_uri and SipsIfAsked(dialog.remote_target) and SipsIfRouted(request_uri, route, remaining_route) => contact | | |
     }
 
     /// An INVITE within a dialog, from either side. For the UE's, 3GPP has a table: `MoInvite` under A5.

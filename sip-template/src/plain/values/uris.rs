@@ -78,11 +78,12 @@ impl ValueType for SipsIfAsked {
     }
 }
 
-/// `SipsIfRouted(request_uri, route)`: what [`SipsIfAsked`] checks, for a build that these inputs send to a SIPS URI.
+/// `SipsIfRouted(request_uri, route, remaining_route)`: what [`SipsIfAsked`] checks, for a build that these inputs
+/// send to a SIPS URI.
 pub struct SipsIfRouted;
 
 impl ValueType for SipsIfRouted {
-    const ARGUMENTS: &'static [Kind] = &[Kind::Uri, Kind::Routes];
+    const ARGUMENTS: &'static [Kind] = &[Kind::Uri, Kind::Routes, Kind::Routes];
     const EXPECTED: &'static str = "a SIPS URI where the request goes to one";
 
     fn write(draft: &mut Draft<'_>, _: &Arguments<'_>) -> Result<(), BuildError> {
@@ -90,10 +91,11 @@ impl ValueType for SipsIfRouted {
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        // A whole message says itself where it goes, and a dialog overrides both inputs.
-        let counts = found.checker.is_lone_field() && found.checker.exchange.choices.dialog.is_none();
-        let is_asked = is_sips(arguments.uri(0).ok()) || arguments.bytes(1).is_ok_and(starts_with_sips);
-        if counts && is_asked && !is_sips(found.uri()) { Err(found.mismatch()) } else { Ok(()) }
+        // A whole message says itself where it goes, and a dialog overrides the first two inputs.
+        let is_outside_dialog = found.checker.exchange.choices.dialog.is_none();
+        let route = arguments.bytes(2).ok().or(arguments.bytes(1).ok().filter(|_| is_outside_dialog));
+        let is_asked = is_outside_dialog && is_sips(arguments.uri(0).ok()) || route.is_some_and(starts_with_sips);
+        if found.checker.is_lone_field() && is_asked && !is_sips(found.uri()) { Err(found.mismatch()) } else { Ok(()) }
     }
 }
 
