@@ -78,7 +78,8 @@ impl Emitter<'_, '_> {
     pub(super) fn setters(&self) -> TokenStream {
         let own = self.model.inputs.all[..self.model.inputs.own_count].iter().enumerate();
         let is_kept = |(index, input): &(usize, &Input<'_>)| {
-            input.level == self.model.own_level() || self.values.uses_input(*index) && !input.is_shadowed
+            input.level == self.model.own_level()
+                || self.values.uses_input(*index) && !input.is_shadowed && !self.model.conditions.has(&input.name)
         };
         own.filter(is_kept).map(|(index, input)| self.setter(index, input)).collect()
     }

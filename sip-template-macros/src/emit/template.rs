@@ -154,9 +154,7 @@ impl Emitter<'_, '_> {
     /// Whether no input or condition has this name. A method that the first release lacked gives way to them.
     fn is_free(&self, name: &str) -> bool {
         let Model { inputs, conditions, .. } = self.model;
-        !inputs.all[..inputs.own_count].iter().any(|input| input.name == name)
-            && !conditions.all.iter().any(|it| it.id == name || it.name.as_deref() == Some(name))
-            && !conditions.voids.iter().any(|void| void == name)
+        !inputs.all[..inputs.own_count].iter().any(|input| input.name == name) && !conditions.has(name)
     }
 
     fn strict(&self) -> Option<TokenStream> {

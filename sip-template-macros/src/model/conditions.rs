@@ -66,6 +66,9 @@ impl Conditions {
         for (level, declaration) in levels.iter().enumerate() {
             conditions.unread.extend_from_slice(&declaration.unread.names);
             for declared in &declaration.conditions {
+                if declared.name.is_none() && conditions.may_be_newer(&declared.id, level) {
+                    continue;
+                }
                 let name =
                     declared.name.clone().filter(|name| *name != declared.id && conditions.is_free(name, errors));
                 let (id, name) = (declared.id.to_string(), name.map(|name| name.to_string()));
@@ -94,6 +97,24 @@ impl Conditions {
         conditions
     }
 
+    /// Whether a base may have gained this condition after the template was written: it is a word, and no relation
+    /// names it. The two are then one, since a second one would leave the base's rows unchecked.
+    fn may_be_newer(&self, name: &Ident, level: usize) -> bool {
+        let is_related = |number| {
+            let mut rules = self.relations.iter().flat_map(|relation| &relation.rules);
+            rules.any(|rule| rule.variables().meets(Bits::one(number)))
+        };
+        self.number(name).is_some_and(|number| {
+            let known = &self.all[number];
+            known.level < level && known.name.is_none() && !known.id.ends_with(char::is_numeric) && !is_related(number)
+        })
+    }
+
+    /// Whether a condition has this identifier or name.
+    pub fn has(&self, name: &str) -> bool {
+        self.numbers.contains_key(name) || self.voids.iter().any(|void| void == name)
+    }
+
     fn is_free(&self, name: &Ident, errors: &Errors) -> bool {
         let text = name.to_string();
         if RESERVED.contains(&text.as_str()) {
@@ -106,10 +127,10 @@ impl Conditions {
         false
     }
 
-    /// A condition becomes a constant of the type, beside its methods and setters.
+    /// A condition becomes a constant of the type, beside its methods and setters. An inherited setter gives way to it.
     pub fn refuse_clashes(&self, levels: &[Declaration], errors: &Errors) {
         let own = &levels[levels.len() - 1];
-        let inputs = levels.iter().filter(|level| !level.is_input_set).flat_map(|level| &level.inputs);
+        let inputs = own.inputs.iter().filter(|_| !own.is_input_set);
         let taken: Vec<String> = inputs.map(|input| input.name.to_string()).chain(METHODS.map(String::from)).collect();
         let conditions = own.conditions.iter().flat_map(|it| it.name.iter().chain([&it.id]));
         let inherited_conditions = own

@@ -15,7 +15,8 @@ pub fn read(file: &[u8]) {
         let Some(record) = judgement.record() else { continue };
         let arrow = Arrow::new("a", if judgement.is_from_ue() { "a" } else { "b" }, record.as_bytes());
         let issues = judgement.issues().into_iter();
-        ladder.push(issues.fold(arrow, |arrow, issue| arrow.finding(issue.verdict(), issue.to_string(), issue.bytes())));
+        ladder
+            .push(issues.fold(arrow, |arrow, issue| arrow.finding(issue.verdict(), issue.to_string(), issue.bytes())));
     }
     assert!(!format!("{ladder:#}").contains(|c: char| c.is_control() && !"\n\t".contains(c)));
     ladder.write_html(std::io::sink()).unwrap();

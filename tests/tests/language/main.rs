@@ -16,6 +16,7 @@ mod large_table;
 mod limits;
 mod message;
 mod mime;
+mod own_names;
 mod probe;
 mod refusals;
 mod registry;

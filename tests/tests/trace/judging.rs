@@ -148,8 +148,8 @@ fn a_wrong_claim_or_input_is_refused() {
 #[test]
 fn each_sign_of_an_emergency_call_makes_it_one() {
     let mut flow = flow();
-    for index in 0..INVITE {
-        flow[index].1 = flow[index].1.replace(">;+sip.instance", ";sos>;+sip.instance");
+    for (_, message) in &mut flow[..INVITE] {
+        *message = message.replace(">;+sip.instance", ";sos>;+sip.instance");
     }
     flow = edited(
         flow,

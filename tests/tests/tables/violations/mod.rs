@@ -132,7 +132,7 @@ fn just_the_infallible_rows_have_no_violation() {
             .map(|row| key(table, row))
             .collect();
         let is_open = |tally: &Tally, row| {
-            !tally.violated.contains(row) && !(infallible.contains(row) && tally.listed.contains_key(row))
+            !(tally.violated.contains(row) || infallible.contains(row) && tally.listed.contains_key(row))
         };
         let mut draws = draws::all(table, &worlds).take(60);
         while rows.iter().any(|row| is_open(&tally, row))
