@@ -10,32 +10,54 @@ use sip_template_syntax::table::{Expect, Field, HeaderRows, RowData};
 use sip_template_syntax::{text, uri};
 
 use super::reporter::{Reporter, ReporterMode};
-use crate::message::{Lines, Values};
+use crate::message::{Headers, Lines, Name};
 use crate::{Uri, Verdict};
 
-/// A header of the message with its rows. Its first value has been read, and most headers have no other.
+/// A header of the message with its rows.
 pub(super) struct HeaderContext<'h, 'm> {
     pub rows: &'static HeaderRows,
-    pub lines: &'h Lines<'h, 'm>,
-    pub first: Option<&'h ParsedValue<'m>>,
-    pub later: &'h Values<'h, 'm>,
+    pub headers: &'h Headers<'h, 'm>,
+    /// Whether each line is read as a list of any texts with parameters.
+    pub splits_text: bool,
+    /// The value, once it is known to be the only one. Most headers have no other, and are read just once.
+    pub only: Option<&'h ParsedValue<'m>>,
     pub verdicts: RefCell<ArrayVec<(VerdictKey, Verdict), 16>>,
 }
 
 /// The address of a value form and of its row's field, and who was listening when the form was checked.
 type VerdictKey = (*const Expect, *const Field, ReporterMode);
 
-impl<'m> HeaderContext<'_, 'm> {
+impl<'h, 'm> HeaderContext<'h, 'm> {
+    #[inline]
+    pub fn new(rows: &'static HeaderRows, headers: &'h Headers<'h, 'm>, splits_text: bool) -> Self {
+        Self { rows, headers, splits_text, only: None, verdicts: RefCell::default() }
+    }
+
+    #[inline]
+    pub fn lines(&self) -> Lines<'h, 'm> {
+        self.headers.lines(Name { header: self.rows.header, text: self.rows.name })
+    }
+
     /// Visits each value with its number. A malformed value ends them, and fails the header's own row elsewhere.
     pub fn each_value(&self, mut visit: impl FnMut(usize, &ParsedValue<'m>)) {
-        let Some(first) = self.first else { return };
-        visit(0, first);
-        if !self.later.is_done() {
-            let (mut later, mut value, mut number) = (self.later.clone(), ParsedValue::default(), 0);
-            while matches!(later.read(&mut value), Ok(true)) {
-                number += 1;
-                visit(number, &value);
-            }
+        match self.only {
+            Some(only) => visit(0, only),
+            None => self.read_again(&mut visit),
+        }
+    }
+
+    /// Whether `value`, which is one of the header's, is its first.
+    pub fn is_first(&self, value: &Element<'m>) -> bool {
+        let first = || self.lines().values().splitting_text(self.splits_text).next()?.ok();
+        self.only.map(|only| only.element).or_else(first).is_some_and(|first| ptr::eq(first.raw, value.raw))
+    }
+
+    fn read_again(&self, visit: &mut dyn FnMut(usize, &ParsedValue<'m>)) {
+        let mut values = self.lines().values().splitting_text(self.splits_text);
+        let (mut value, mut number) = (ParsedValue::default(), 0);
+        while matches!(values.read(&mut value), Ok(true)) {
+            visit(number, &value);
+            number += 1;
         }
     }
 
@@ -69,10 +91,16 @@ pub(super) struct FieldContext<'c, 'm> {
     pub anchor: &'m [u8],
 }
 
-impl<'m> FieldContext<'_, 'm> {
+impl<'c, 'm> FieldContext<'c, 'm> {
     /// The context of a field that is in no header.
     pub fn bare(form: Form, anchor: &'m [u8]) -> Self {
         Self { form, field: &Field::Content, element: None, header: None, anchor }
+    }
+
+    /// The context of a header as a whole.
+    #[inline]
+    pub fn of_header(header: &'c HeaderContext<'c, 'm>, anchor: &'m [u8]) -> Self {
+        Self { header: Some(header), ..Self::bare(Form::Content, anchor) }
     }
 
     /// The same place, for the field of this row.

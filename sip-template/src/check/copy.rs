@@ -70,7 +70,7 @@ impl<'m> Checker<'_, 'm> {
         let (Some(found), Some(own), Some((header, text))) = (context.element, context.header, place.header) else {
             return Verdict::Pass;
         };
-        if !own.first.is_some_and(|first| ptr::eq(first.element.raw, found.raw)) {
+        if !own.is_first(found) {
             return reporter.fail(found.raw, Detail::Expected(format_args!("the values in the order of {message}")));
         }
         let verdict = self.exchange.with_message(place, |original| {

@@ -47,7 +47,7 @@ impl<'m> Checker<'_, 'm> {
         };
         // A dialog's size is limited, so there are few to compare each of the message's values with.
         let wanted = wanted.filter_map(|value| element::parse(Grammar::Credentials, value).ok());
-        let found = header.lines.clone().values().flatten();
+        let found = header.lines().values().flatten();
         let same = |found: &_, wanted: &_| compare::equals(Grammar::Credentials, found, wanted);
         if let Some(other) = found.clone().find(|found| !wanted.clone().any(|wanted| same(found, &wanted))) {
             return reporter.fail(other.raw, Detail::Wrong(format_args!("credentials that the INVITE did not have")));

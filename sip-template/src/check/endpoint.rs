@@ -3,7 +3,7 @@
 use sip_template_syntax::compare::DEFAULT_PORT;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::host::{self, HostPort};
-use sip_template_syntax::table::{HostRule, PortRule};
+use sip_template_syntax::table::{HostRule, PortRule, Source};
 use sip_template_syntax::uri;
 
 use super::context::FieldContext;
@@ -35,6 +35,9 @@ impl<'m> Checker<'_, 'm> {
         let (HostRule::Is(source) | HostRule::Ip(source) | HostRule::IpOrFqdn(source)) = rule else {
             return Verdict::Pass;
         };
+        if matches!(rule, HostRule::Is(Source::Literal(wanted)) if wanted.as_bytes() == text) {
+            return Verdict::Pass;
+        }
         let found = host::view(text);
         let wanted = match (self.exchange.resolve(source), rule, found) {
             (_, HostRule::Ip(_), Host::Name(_)) => {

@@ -16,13 +16,12 @@ use crate::case::describe::Contents;
 
 impl<'m> Checker<'_, 'm> {
     /// Gives each of the table's entries a value of the header, and checks its rows.
+    #[inline(always)]
     pub(super) fn entries(&self, header: &HeaderContext<'_, 'm>, header_row: RowId, context: &FieldContext<'_, 'm>) {
-        match (header.rows.entries, header.first) {
+        match (header.rows.entries, header.only) {
             ([], _) => {}
             // There is nothing to choose.
-            ([entry @ EntryRows { main_value: None, .. }], Some(value)) if header.later.is_done() => {
-                self.entry(entry, value, context);
-            }
+            ([entry @ EntryRows { main_value: None, .. }], Some(value)) => self.rows_of_entry(entry, value, context),
             _ => self.entries_among_several(header, header_row, context),
         }
     }
@@ -88,7 +87,14 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
+    /// The one copy of [`rows_of_entry`](Self::rows_of_entry) that all but the usual case share.
+    #[inline(never)]
     fn entry(&self, entry: &'static EntryRows, value: &ParsedValue<'m>, context: &FieldContext<'_, 'm>) {
+        self.rows_of_entry(entry, value, context);
+    }
+
+    #[inline(always)]
+    fn rows_of_entry(&self, entry: &'static EntryRows, value: &ParsedValue<'m>, context: &FieldContext<'_, 'm>) {
         let element = &value.element;
         let mut context = FieldContext { element: Some(element), anchor: end_of(element.raw), ..*context };
         for row in self.counting(entry.rows) {

@@ -1,35 +1,40 @@
 //! Whether each header is there and well-formed, and which of its values each row is held against.
 
-use core::cell::RefCell;
-
 use sip_template_syntax::chars::{same_ignoring_case, skip_space};
 use sip_template_syntax::element::ParsedValue;
-use sip_template_syntax::form::{self, Form};
+use sip_template_syntax::form;
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Expect, Fact, Field, HeaderRows, Presence, RowId, Source};
 
 use super::context::{FieldContext, HeaderContext};
 use super::{Checker, Detail, Reporter};
-use crate::Verdict;
 use crate::case::describe::Contents;
-use crate::message::{HeaderRules, Headers, Lines, Name, ParseErrorAt, ParseErrorKind, Values, boundary_of};
+use crate::message::{HeaderRules, Headers, Lines, Name, ParseErrorAt, ParseErrorKind, boundary_of};
+use crate::{Uri, Verdict};
 
 impl<'m> Checker<'_, 'm> {
     /// Checks the headers of the message or of a body part.
-    pub(super) fn headers(&self, table_headers: &'static [HeaderRows], headers: Headers<'_, 'm>) {
-        let parsed = &mut [ParsedValue::default(), ParsedValue::default()];
+    pub(super) fn headers(
+        &self,
+        table_headers: &'static [HeaderRows],
+        headers: Headers<'_, 'm>,
+        request_uri: Option<Uri<'m>>,
+    ) {
+        let parsed = &mut ParsedValue::default();
+        parsed.known_uri = request_uri;
         for rows in table_headers {
             let Some((header_row, presence)) = self.presence(rows.presence) else { continue };
             if presence == Presence::IfDemanded && !self.active.has_any(rows.all) {
                 continue;
             }
-            let lines = headers.lines(Name { header: rows.header, text: rows.name });
-            match (lines.clone().next().map(skip_space), presence) {
+            let mut lines = headers.lines(Name { header: rows.header, text: rows.name });
+            match (lines.next().map(skip_space), presence) {
                 (None, Presence::Optional | Presence::Forbidden) => {}
-                (None, _) => self.absent_header(rows, header_row, presence, &lines),
+                (None, _) => self.absent_header(rows, header_row, presence, &headers),
                 (Some(first_line), Presence::Forbidden) => self.fail(header_row, first_line, Detail::Row),
+                (Some(first_line), _) if self.is_as_written(rows, &headers, first_line, lines.is_done()) => {}
                 (Some(first_line), _) => {
-                    if let Err(error) = self.present_header(rows, header_row, &lines, first_line, parsed) {
+                    if let Err(error) = self.present_header(rows, header_row, &headers, first_line, lines, parsed) {
                         let row = self.row_of_parameter(rows, &error).unwrap_or(header_row);
                         self.fail(row, error.at, Detail::Wrong(format_args!("{error}")));
                     }
@@ -40,10 +45,15 @@ impl<'m> Checker<'_, 'm> {
 
     /// A missing header is one failure, of its own row.
     #[cold]
-    fn absent_header(&self, rows: &'static HeaderRows, header_row: RowId, presence: Presence, lines: &Lines<'_, 'm>) {
-        let later = &lines.clone().values();
-        let header = &HeaderContext { rows, lines, first: None, later, verdicts: RefCell::default() };
-        let context = FieldContext { header: Some(header), ..FieldContext::bare(Form::Content, &[]) };
+    fn absent_header(
+        &self,
+        rows: &'static HeaderRows,
+        header_row: RowId,
+        presence: Presence,
+        headers: &Headers<'_, 'm>,
+    ) {
+        let header = &HeaderContext::new(rows, headers, false);
+        let context = FieldContext::of_header(header, &[]);
         let verdict = |row, reporter| self.value(self.expect(row), None, &context.for_row(self.row(row)), reporter);
         // An empty route is no header, so its row decides even where the header's own has a condition.
         let is_route = rows.header.grammar() == Grammar::Route && self.active.has_any(rows.sequences);
@@ -64,48 +74,44 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// Reads every value, and then checks the rows. It fails if the header is malformed.
+    #[inline(always)]
     fn present_header(
         &self,
         rows: &'static HeaderRows,
         header_row: RowId,
-        lines: &Lines<'_, 'm>,
+        headers: &Headers<'_, 'm>,
         first_line: &'m [u8],
-        [first, other]: &mut [ParsedValue<'m>; 2],
+        mut later_lines: Lines<'_, 'm>,
+        value: &mut ParsedValue<'m>,
     ) -> Result<(), ParseErrorAt<'m>> {
-        let malformed = |error| ParseErrorAt::in_header("", error);
-        let mut later = self.values(rows, lines);
-        let first = later.read(first).map_err(malformed)?.then_some(&*first);
-        let header = &HeaderContext { rows, lines, first, later: &later, verdicts: RefCell::default() };
-        let context = &FieldContext { header: Some(header), ..FieldContext::bare(Form::Content, first_line) };
-
+        let splits_text = rows.header.grammar() == Grammar::Opaque && self.speaks_of_parameters(rows);
+        let mut header = HeaderContext::new(rows, headers, splits_text);
         // Rows about members are settled as the values go by, so that a list is read only once.
         let mut unsettled = None;
         if self.active.has_any(rows.members) {
             unsettled = Some(*self.active);
         }
-        let mut rules = HeaderRules::new(self.message, rows.header);
-        let (mut next, mut unread, mut lists_contacts) = (first, None, None);
-        while let Some(value) = next {
-            rules.admit(value).map_err(without_header_name)?;
-            if let Some(unsettled) = &mut unsettled {
-                self.settle_members(rows, value, context, unsettled);
+        let (mut rules, mut line) = (HeaderRules::new(self.message, rows.header), Some(first_line));
+        while let Some(text) = line {
+            let mut elements = headers.elements(rows.header, text, splits_text);
+            while !elements.is_done() {
+                elements.read(value).map_err(|error| ParseErrorAt::in_header("", error))?;
+                if rules.count() == 1 && rows.header == Header::Contact && !self.lists_contacts() {
+                    return Err(ParseErrorKind::RepeatedHeader.in_header(rows.name, value.element.raw));
+                }
+                rules.admit(value).map_err(without_header_name)?;
+                if let Some(unsettled) = &mut unsettled {
+                    self.settle_members(rows, value, &FieldContext::of_header(&header, first_line), unsettled);
+                }
             }
-            if later.is_done() {
-                break;
-            }
-            let has_more = unread.get_or_insert_with(|| later.clone()).read(other).map_err(malformed)?;
-            if has_more
-                && rows.header == Header::Contact
-                && !*lists_contacts.get_or_insert_with(|| self.lists_contacts())
-            {
-                return Err(ParseErrorKind::RepeatedHeader.in_header(rows.name, other.element.raw));
-            }
-            next = has_more.then_some(&*other);
+            line = later_lines.next();
         }
-        if let (Header::ContentType, Some(first)) = (rows.header, first) {
-            boundary_of(&first.element)?;
+        header.only = (rules.count() == 1).then_some(value);
+        if let (Header::ContentType, Some(only)) = (rows.header, header.only) {
+            boundary_of(&only.element)?;
         }
 
+        let (header, context) = (&header, &FieldContext::of_header(&header, first_line));
         for row in self.counting(rows.sequences) {
             self.judge(row, Some(first_line), &context.for_row(self.row(row)));
         }
@@ -132,16 +138,15 @@ impl<'m> Checker<'_, 'm> {
     }
 
     /// For rows and facts about its parameters, a header that is text is read as a list of values with parameters.
-    #[inline]
-    fn values<'i>(&self, rows: &HeaderRows, lines: &Lines<'i, 'm>) -> Values<'i, 'm> {
+    #[inline(never)]
+    fn speaks_of_parameters(&self, rows: &HeaderRows) -> bool {
         let is_parameter = |row| matches!(self.row(row).field, Field::Parameter(_));
         let is_about_parameter = |fact: &Fact| matches!(fact, Fact::Has(it) if it.field.is_some() && it.name.eq_ignore_ascii_case(rows.name));
-        let splits_text = rows.header.grammar() == Grammar::Opaque
-            && (self.counting(rows.all).any(is_parameter) || self.exchange.table.facts.iter().any(is_about_parameter));
-        lines.clone().values().splitting_text(splits_text)
+        self.counting(rows.all).any(is_parameter) || self.exchange.table.facts.iter().any(is_about_parameter)
     }
 
     /// Only registrations, redirections and capability queries list several (RFC 3261 8.1.1.8, 12.1.1).
+    #[cold]
     fn lists_contacts(&self) -> bool {
         let method = self.message.method().or_else(|| Some(self.message.cseq().ok()?.method));
         matches!(self.message.status(), Some(300..400 | 485)) || matches!(method, Some("REGISTER" | "OPTIONS"))

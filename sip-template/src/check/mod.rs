@@ -3,6 +3,7 @@
 //! A check only decides: it marks rows as failed or unchecked. To explain a row, the report runs the check again
 //! with a listener, so a passing check pays nothing for words.
 
+mod as_written;
 mod body;
 pub(crate) mod capture;
 mod context;

@@ -3,10 +3,9 @@
 use sip_template_syntax::element::{self, ListItems, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{compare, copy, text, uri};
+use sip_template_syntax::{chars, compare, copy, text, uri};
 
-use super::context::FieldContext;
-use super::context::end_of;
+use super::context::{FieldContext, HeaderContext, end_of};
 use super::copy::values;
 use super::{Checker, Detail, Reporter};
 use crate::Verdict;
@@ -45,7 +44,7 @@ struct Cursor<'s, 'm> {
 }
 
 fn cursor<'s, 'm>(context: &FieldContext<'s, 'm>) -> Cursor<'s, 'm> {
-    let entries = Entries { lines: context.header.map(|header| header.lines.clone()), items: ListItems::default() };
+    let entries = Entries { lines: context.header.map(HeaderContext::lines), items: ListItems::default() };
     let grammar = context.header.map_or(Grammar::Opaque, |header| header.rows.header.grammar());
     Cursor { entries, grammar, count: 0, last: context.anchor }
 }
@@ -78,7 +77,7 @@ impl<'m> Cursor<'_, 'm> {
 
 #[inline]
 fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8]) -> bool {
-    found == wanted
+    chars::same(found, wanted)
         || match (element::parse(grammar, found), element::parse(grammar, wanted)) {
             (Ok(found), Ok(wanted)) => compare::equals(grammar, &found, &wanted),
             _ => false,

@@ -5,14 +5,17 @@ use sip_template_syntax::form::{self, Form};
 
 use super::context::FieldContext;
 use super::{Checker, Detail};
+use crate::Uri;
 
-impl Checker<'_, '_> {
-    pub(super) fn start_line(&self) {
+impl<'m> Checker<'_, 'm> {
+    /// Returns the Request-URI, if a row had it read.
+    pub(super) fn start_line(&self) -> Option<Uri<'m>> {
         let (table, start) = (self.exchange.table, &self.message.start_line);
-        let Some((line_row, _)) = self.presence(table.start_line.presence) else { return };
+        let (line_row, _) = self.presence(table.start_line.presence)?;
         if table.is_request != self.message.is_request() {
             let wanted = if table.is_request { "a request" } else { "a response" };
-            return self.fail(line_row, start.first_word(), Detail::Expected(format_args!("{wanted}")));
+            self.fail(line_row, start.first_word(), Detail::Expected(format_args!("{wanted}")));
+            return None;
         }
         let mut line = Element { raw: start.first_word(), value: start.first_word(), ..Element::default() };
         for row in self.counting(table.start_line.all) {
@@ -29,5 +32,6 @@ impl Checker<'_, '_> {
                 Err(error) => self.fail(row, error.at, Detail::Wrong(format_args!("{}", error.kind))),
             }
         }
+        line.uri
     }
 }

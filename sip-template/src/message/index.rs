@@ -130,6 +130,16 @@ impl<'i, 'a> Headers<'i, 'a> {
         Lines { headers: self, name, next: self.index.chains[chain as usize] }
     }
 
+    /// The values of one line. With `splits_text`, they are any texts with parameters (RFC 3261 7.3.1).
+    #[inline(always)]
+    pub fn elements(self, header: Header, line: &'a [u8], splits_text: bool) -> Elements<'a> {
+        match splits_text {
+            true => Elements::list(Grammar::TextWithParameters, line),
+            false if self.index.is_of_part => Elements::in_part(header, line),
+            false => Elements::new(header, line),
+        }
+    }
+
     /// Each value of a header, over all its lines.
     #[inline]
     pub fn values(self, name: Name<'i>) -> Values<'i, 'a> {
@@ -173,6 +183,12 @@ impl<'a> Iterator for Lines<'_, 'a> {
 }
 
 impl<'i, 'a> Lines<'i, 'a> {
+    /// Whether it is certain that no line is left.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.next == NO_LINE
+    }
+
     #[inline]
     pub fn values(self) -> Values<'i, 'a> {
         Values { lines: self, elements: Elements::empty(), splits_text: false }
@@ -195,15 +211,10 @@ impl<'a> Values<'_, 'a> {
     }
 
     /// Reads the next value into `parsed`. `Ok(false)` is the end.
-    #[inline(always)]
     pub fn read(&mut self, parsed: &mut ParsedValue<'a>) -> Result<bool, SyntaxErrorAt<'a>> {
         while self.elements.is_done() {
             let Some(line) = self.lines.next() else { return Ok(false) };
-            self.elements = match self.splits_text {
-                true => Elements::list(Grammar::TextWithParameters, line),
-                false if self.lines.headers.index.is_of_part => Elements::in_part(self.lines.name.header, line),
-                false => Elements::new(self.lines.name.header, line),
-            };
+            self.elements = self.lines.headers.elements(self.lines.name.header, line, self.splits_text);
         }
         match self.elements.read(parsed) {
             Ok(_) => Ok(true),
@@ -212,12 +223,6 @@ impl<'a> Values<'_, 'a> {
                 Err(error)
             }
         }
-    }
-
-    /// Whether it is certain that no value is left.
-    #[inline]
-    pub fn is_done(&self) -> bool {
-        self.elements.is_done() && self.lines.next == NO_LINE
     }
 }
 

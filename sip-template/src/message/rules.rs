@@ -22,6 +22,12 @@ impl<'r> HeaderRules<'r> {
         Self { message, header, count: 0, has_kind: [false; 2], has_star: false }
     }
 
+    /// How many values it has been shown.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
     #[inline(always)]
     pub fn admit<'a>(&mut self, value: &ParsedValue<'a>) -> Result<(), ParseErrorAt<'a>> {
         element::check_rules(self.header, value).map_err(|error| ParseErrorAt::in_header(self.header.name(), error))?;

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Write};
 
-use crate::chars::{same_ignoring_case, skip_space};
+use crate::chars::{find, same_ignoring_case, skip_space};
 
 /// Text borrowed from a message.
 ///
@@ -75,9 +75,9 @@ impl<'a> Text<'a> {
         self.bytes().map(|byte| byte.to_ascii_lowercase()).eq(other.bytes().map(|byte| byte.to_ascii_lowercase()))
     }
 
-    /// Whether the text has no escape and no fold. Without an early exit the loop is vectorised.
+    /// Whether the text has no escape and no fold.
     fn is_plain(&self) -> bool {
-        !self.raw.iter().fold(false, |found, &byte| found | (byte == b'\\') | (byte == b'\r'))
+        find(b'\r', self.raw).is_none() && !(self.quoted && self.raw.contains(&b'\\'))
     }
 }
 

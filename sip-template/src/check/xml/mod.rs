@@ -101,15 +101,15 @@ impl<'m> Matcher<'_, '_, 'm> {
         let reader = begun.as_mut().map_err(|error| *error)?;
         let mut frames = ArrayVec::<Frame, { MAX_DEPTH + 1 }>::new();
         frames.push(Frame { wanted: 1, ..Frame::default() });
-        while let Some(event) = reader.read()? {
+        while let Some(event) = reader.read().as_ref().map_err(|error| *error)? {
             match (event, &mut frames[..]) {
                 (Event::Start { name, tag }, [.., parent]) => {
-                    let frame = self.open(parent, &name, tag, reader);
+                    let frame = self.open(parent, name, tag, reader);
                     frames.push(frame);
                 }
                 (Event::Text(text), [.., frame]) if self.pattern.is_exact => frame.has_text |= !text.is_blank(),
                 (Event::End { content }, [.., parent, frame]) => {
-                    self.close(frame, parent, content);
+                    self.close(frame, parent, *content);
                     frames.pop();
                 }
                 _ => {}

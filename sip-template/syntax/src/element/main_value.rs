@@ -5,7 +5,8 @@ use super::{Element, Taken, check_text};
 use crate::chars::{self, TOKEN, WORD, before, skip_space, trim};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::Grammar;
-use crate::{host, uri};
+use crate::host;
+use crate::uri::{self, Uri};
 
 /// Fills in the fields of `element` that its grammar has, and returns the rest of `input`.
 #[inline(always)]
@@ -13,6 +14,7 @@ pub(super) fn take_main_value<'a>(
     grammar: Grammar,
     input: &'a [u8],
     element: &mut Element<'a>,
+    known_uri: &Option<Uri<'a>>,
 ) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     use Grammar::*;
     if input.is_empty() && grammar != Opaque {
@@ -21,7 +23,7 @@ pub(super) fn take_main_value<'a>(
     let mut rest;
     (element.value, rest) = match grammar {
         Contact if input.starts_with(b"*") && trim(input) == b"*" => input.split_at(1),
-        Address | Contact | Route | Identity | Link => return take_address(grammar, input, element),
+        Address | Contact | Route | Identity | Link => return take_address(grammar, input, element, known_uri),
         Via => take_protocol(input)?,
         Token | Method | TokenWithParameters | Package | Credentials => take_token(input)?,
         MediaType => take_slashed(input, 2).ok_or_else(|| SyntaxErrorKind::MediaType.at(input))?,
@@ -64,6 +66,7 @@ fn take_address<'a>(
     grammar: Grammar,
     input: &'a [u8],
     element: &mut Element<'a>,
+    known_uri: &Option<Uri<'a>>,
 ) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     let mut rest = input;
     if grammar != Grammar::Link && !rest.starts_with(b"<") {
@@ -95,7 +98,10 @@ fn take_address<'a>(
         }
     }
     element.value = text;
-    element.uri = Some(uri::parse(text)?);
+    match known_uri.as_ref().and_then(|known| uri::repeated_in(known, text)) {
+        None => element.uri = Some(uri::parse_inline(text)?),
+        known => element.uri = known,
+    }
     Ok(rest)
 }
 

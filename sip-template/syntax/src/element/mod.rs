@@ -51,6 +51,8 @@ pub struct ParsedValue<'a> {
     pub element: Element<'a>,
     /// Its parameters in order.
     pub parameters: ArrayVec<Parameter<'a>, { limits::PARAMETERS }>,
+    /// A URI that a value may well repeat, as To does the Request-URI, and that is then not read again.
+    pub known_uri: Option<Uri<'a>>,
 }
 
 impl<'a> ParsedValue<'a> {
@@ -97,12 +99,13 @@ impl<'a> Elements<'a> {
     }
 
     /// Reads `value`, which is what follows the colon of a body part's header.
-    #[inline]
+    #[inline(always)]
     pub fn in_part(header: Header, value: &'a [u8]) -> Self {
         Self { is_mime: mime::defines(header), ..Self::new(header, value) }
     }
 
     /// Reads `value` as a list of `grammar`.
+    #[inline(always)]
     pub fn list(grammar: Grammar, value: &'a [u8]) -> Self {
         Self { rest: Some(skip_space(value)), grammar, is_list: true, is_mime: false }
     }
@@ -209,10 +212,10 @@ impl<'a> Element<'a> {
 /// Reads one value off the front of `input`, and returns the rest.
 #[inline(always)]
 fn take<'a>(grammar: Grammar, input: &'a [u8], parsed: &mut ParsedValue<'a>) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
-    let ParsedValue { element, parameters } = parsed;
+    let ParsedValue { element, parameters, known_uri } = parsed;
     *element = Element::default();
     parameters.clear();
-    let after_main_value = take_main_value(grammar, input, element)?;
+    let after_main_value = take_main_value(grammar, input, element, known_uri)?;
     let may_have_parameters = has_parameters(grammar) && (!after_main_value.is_empty() || needs_parameters(grammar));
     let rest =
         if may_have_parameters { take_parameters(grammar, after_main_value, parameters)? } else { after_main_value };

@@ -145,10 +145,10 @@ impl ParameterType {
     fn check<'a>(self, &Parameter { name, value }: &Parameter<'a>) -> Result<(), SyntaxErrorAt<'a>> {
         let at = if value.is_empty() { name } else { value };
         let (holds, kind) = match self {
-            // The parser has read a token, a quoted string or an IPv6 address, whose first group has at most four digits.
+            // The parser has read a token, a quoted string or an IPv6 address, which has a colon in its first five bytes.
             Self::Token => {
                 let is_token =
-                    value.first().is_some_and(|&it| TOKEN.has(it)) && !value.iter().take(5).any(|&it| it == b':');
+                    value.first().is_some_and(|&it| TOKEN.has(it)) && !value[..value.len().min(5)].contains(&b':');
                 (is_token, SyntaxErrorKind::TokenValue)
             }
             Self::Quoted => (value.starts_with(b"\""), SyntaxErrorKind::QuotesNeeded),

@@ -7,6 +7,12 @@ use crate::{host, limits, uri_compare};
 
 /// All of `raw` as a URI.
 pub fn parse(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
+    parse_inline(raw)
+}
+
+/// [`parse`] for the reader of addresses, which then writes the URI straight into its place.
+#[inline(always)]
+pub(crate) fn parse_inline(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     let (scheme, rest) = take_scheme(raw)?;
     let Ok(end) = u32::try_from(raw.len()) else { return Err(SyntaxErrorKind::Stray.at(raw)) };
     if rest.is_empty() {
@@ -50,6 +56,7 @@ pub fn parse(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     if rest.is_empty() { Ok(uri) } else { Err(SyntaxErrorKind::UriCharacter.at(rest)) }
 }
 
+#[inline(always)]
 fn take_scheme(raw: &[u8]) -> Result<(Scheme, &[u8]), SyntaxErrorAt<'_>> {
     Ok(match raw {
         [b's' | b'S', b'i' | b'I', b'p' | b'P', b':', rest @ ..] => (Scheme::Sip, rest),
@@ -64,7 +71,7 @@ fn take_scheme(raw: &[u8]) -> Result<(Scheme, &[u8]), SyntaxErrorAt<'_>> {
     })
 }
 
-#[inline]
+#[inline(always)]
 fn skip_user_info(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let (user, mut rest) = USER.split_escaped(input);
     if let [b':', password @ ..] = rest {
@@ -78,7 +85,6 @@ fn skip_user_info(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     }
 }
 
-#[inline]
 fn skip_parameters(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let (mut rest, mut count) = (input, 0);
     while let [b';', parameter @ ..] = rest {
@@ -134,7 +140,8 @@ fn skip_number(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
 
 fn skip_urn(input: &[u8]) -> Result<&[u8], SyntaxErrorAt<'_>> {
     let is_namespace = |namespace: &[u8]| {
-        (2..=32).contains(&namespace.len()) && !namespace.contains(&b'.') && host::is_dotted_labels(namespace)
+        let is_label = matches!(namespace, [first, .., last] if *first != b'-' && *last != b'-');
+        is_label && namespace.len() <= 32 && !namespace.contains(&b'.')
     };
     let (namespace, [b':', name @ ..]) = HOST.split(input) else { return Err(SyntaxErrorKind::Urn.within(input)) };
     if !is_namespace(namespace) || name.is_empty() {

@@ -66,7 +66,7 @@ pub(super) struct Element {
 }
 
 impl Element {
-    #[inline]
+    #[inline(always)]
     pub fn name(&self) -> Span {
         Span { start: self.tag.start + 1, end: self.name_end }
     }
@@ -307,7 +307,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Opens the element whose start tag has just been read.
-    #[inline]
+    #[inline(always)]
     fn opened(&mut self, name: QName, tag_start: usize, inherited: usize, empty: bool) -> Result<Event<'a>, XmlError> {
         let prefix = name.prefix().bytes(self.input);
         let namespace = self.scope.resolve(self.input, prefix).map_err(|cause| cause.at(tag_start))?;
