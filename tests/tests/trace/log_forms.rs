@@ -33,6 +33,11 @@ pub const FORMS: &[(&str, Form)] = &[
     ("a prefix on the first line", |m| format!("2026-01-01 10:00:00,123 DEBUG [main] Sending: {}\n", lf(m))),
     ("indented after the first line", |m| format!("Jan 01 10:00:00 pbx[7]: {}\n", lf(m).replace('\n', "\n      "))),
     ("a clock that ticks", |m| each_line(m, |n, l| format!("[{:>5}.{:03}] sip: {l}", 95 + n, n * 37))),
+    ("a new month", |m| {
+        each_line(m, |n, l| format!("{} sip[1]: {l}", if n < 4 { "Sat Jan 31" } else { "Sun Feb  1" }))
+    }),
+    ("noon", |m| each_line(m, |n, l| format!("{} {l}", if n < 4 { "11:59:59 AM" } else { "12:00:00 PM" }))),
+    ("another level in between", |m| each_line(m, |_, l| format!("10:00:00 DEBUG {l}\n10:00:00 INFO  timer: fired"))),
     ("ISO times", |m| each_line(m, |n, l| format!("2026-01-01T10:00:{n:02}.5Z pod/sip-7f9c stdout F {l}"))),
     ("threads in hex", |m| each_line(m, |n, l| format!("D/Sip({:x}): {l}", 0xa9e + n))),
     ("a longer first prefix", |m| {
@@ -102,6 +107,22 @@ fn every_form_gives_every_message_back() {
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn a_line_of_another_level_is_not_dropped_from_its_message() {
+    let log = each_line(INVITE, |n, line| format!("10:00:00 {} {line}", if n % 3 == 0 { "DEBUG" } else { "INFO " }));
+    assert_eq!(outline(log), [whole(INVITE)]);
+}
+
+#[test]
+fn markup_that_closes_on_the_last_line_is_not_the_senders() {
+    for (open, close) in [("```", "```"), ("<pre>", "</pre>"), ("<pre><code>", "</code></pre>")] {
+        for message in [INVITE, RINGING] {
+            let log = format!("See:\n{open}{}{close}\n\nThanks.\n", lf(message).trim_end());
+            assert_eq!(outline(&log), [whole(message)], "{log}");
+        }
+    }
 }
 
 #[test]

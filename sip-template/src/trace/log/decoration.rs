@@ -5,12 +5,16 @@ use std::vec::Vec;
 
 use super::escape::{self, Escape};
 use super::lines::{End, Line, Lines};
+use super::prefix;
 use crate::trace::{head, start_line};
 
 /// How many lines after a start line are looked at.
 const SAMPLE_LINES: usize = 40;
 /// How far into a line a header is looked for.
 const PREFIX_BYTES: usize = 1024;
+/// The markup that opens and closes a block of code.
+const BLOCKS: [(&str, &str); 4] =
+    [("```", "```"), ("<pre><code>", "</code></pre>"), ("<pre>", "</pre>"), ("<code>", "</code>")];
 
 /// A line of a message, with the log's additions taken off.
 #[derive(Clone)]
@@ -27,9 +31,11 @@ impl Piece {
 
 #[derive(Default)]
 pub(super) struct Decoration {
-    /// One line's prefix. Another line's may differ in its numbers and in the spaces that align them.
+    /// One line's prefix. Another line's may differ as [`prefix::length`] allows.
     prefix: Vec<u8>,
     suffix: Vec<u8>,
+    /// The markup that closes a block which was opened on the start line. It may stand on the message's last line.
+    closer: &'static str,
     /// The quote that ends each line's text, where each line is a string of its own.
     quote: Option<u8>,
     is_padded: bool,
@@ -63,6 +69,7 @@ impl Decoration {
             }
         }
         let (mut decoration, sample) = best?;
+        decoration.closer = BLOCKS.iter().find(|it| before.ends_with(it.0.as_bytes())).map_or("", |it| it.1);
         let next = &sample.first()?.text;
         let needed = if head::split(next).is_some() { 1 } else { 2 };
         if core_count(&sample) < needed || !head::is_core(next) && start_line::find(next).is_some() {
@@ -172,23 +179,7 @@ impl Decoration {
 
     /// The length of this line's prefix, if it has the learned shape. An empty line has any.
     pub fn prefix_length(&self, text: &[u8]) -> Option<usize> {
-        if text.is_empty() {
-            return Some(0);
-        }
-        let (mut pattern, mut rest) = (self.prefix.trim_ascii_end(), text);
-        let gap = self.prefix.len() - pattern.len();
-        while !pattern.is_empty() {
-            let (expected, found);
-            ((expected, pattern), (found, rest)) = (take_word(pattern), take_word(rest));
-            let is_number = |word: &[u8]| {
-                word.iter().any(u8::is_ascii_digit) || !word.is_empty() && word.iter().all(u8::is_ascii_hexdigit)
-            };
-            if expected != found && !(is_number(expected) && is_number(found)) {
-                return None;
-            }
-        }
-        let spaces = rest.iter().take(gap).take_while(|byte| byte.is_ascii_whitespace()).count();
-        (spaces == gap || spaces == rest.len()).then_some(text.len() - rest.len() + spaces)
+        prefix::length(&self.prefix, text)
     }
 
     /// The message's part of a line that has the prefix.
@@ -202,7 +193,8 @@ impl Decoration {
 
     /// Takes off all but the prefix.
     pub fn undecorate(&self, text: &[u8], mut end: End) -> Piece {
-        let mut text = Cow::Borrowed(text);
+        let mut text =
+            Cow::Borrowed(text.strip_suffix(self.closer.as_bytes()).filter(|it| !it.is_empty()).unwrap_or(text));
         if self.quote.is_some() {
             let (bytes, _) = Escape::Backslash.decode(&text, self.quote);
             let (inner, inner_end) = End::split(&bytes);
@@ -221,12 +213,6 @@ impl Decoration {
         let text = if self.is_padded { text.trim_ascii_end() } else { text };
         Piece { text: if self.has_entities { Escape::Entity.decode(text, None).0 } else { text.to_vec() }, end }
     }
-}
-
-/// Splits off a run of letters and digits, or one other byte, with the spaces before it dropped.
-fn take_word(text: &[u8]) -> (&[u8], &[u8]) {
-    let text = text.trim_ascii_start();
-    text.split_at(text.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count().max(1).min(text.len()))
 }
 
 fn core_count(sample: &[Piece]) -> usize {

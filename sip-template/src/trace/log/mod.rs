@@ -12,6 +12,7 @@ mod headers;
 mod length;
 mod lines;
 mod message;
+mod prefix;
 mod time;
 mod tree;
 
