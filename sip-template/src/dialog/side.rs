@@ -8,7 +8,7 @@ use sip_template_syntax::header::Grammar;
 use sip_template_syntax::table::DialogText;
 use sip_template_syntax::uri;
 
-use super::state::{Counters, ForkId, Key, PartyText};
+use super::state::{Counters, ForkId, Key, Opener, PartyText};
 use super::{Dialog, Party};
 use crate::{HeaderValue, Uri};
 
@@ -41,6 +41,11 @@ impl<'a> Side<'a> {
     /// ```
     pub fn fork(&self, callee_tag: &str) -> Option<Self> {
         Some(Self { fork: self.dialog.find_fork(callee_tag.as_bytes())?, is_fork_chosen: true, ..*self })
+    }
+
+    /// Whether a SUBSCRIBE or a REFER has started the dialog, and not an INVITE.
+    pub fn is_subscription(&self) -> bool {
+        self.dialog.opener != Opener::Invite
     }
 
     /// The Call-ID.

@@ -27,6 +27,10 @@ pub(super) fn choose(record: &Record, message: &Message<'_>) -> Choice {
         _ => plain::table_for(message),
     };
     let mut choice = Choice::new(table, Vec::new());
+    // Only its new From tag shows a second notifier, and that may as well be the first one's fault.
+    if method == "NOTIFY" && !record.is_from_client() && record.dialog().is_some_and(|it| it.is_subscription()) {
+        choice.selections.push(vec!["Forked"]);
+    }
     if record.is_forwarded() && record.dialog().is_some() {
         let rows = ["Request-Line/Request-URI", "Route"];
         choice.doubt(&rows, "a proxy that the trace does not show may have routed the request");

@@ -193,6 +193,30 @@ fn a_trace_that_is_no_ims_meets_the_plain_templates() {
 }
 
 #[test]
+fn a_notify_with_a_new_tag_may_be_from_a_second_fork_but_only_of_a_subscription() {
+    let notify = |tag: &str, to_tag: &str| {
+        format!(
+            "NOTIFY sip:alice@192.0.2.10:5064 SIP/2.0\r\nVia: SIP/2.0/UDP 192.0.2.1:5066;branch=z9hG4bKn{tag}\r\n\
+             From: <sip:bob@example.org>;tag={tag}\r\nTo: <sip:alice@example.org>;tag={to_tag}\r\nCall-ID: c1\r\n\
+             CSeq: 1 NOTIFY\r\nContact: <sip:bob@192.0.2.1:5066>\r\nMax-Forwards: 70\r\nEvent: presence\r\n\
+             Subscription-State: active;expires=60\r\nContent-Length: 0\r\n\r\n"
+        )
+    };
+    let last = |method: &str, notify: String| {
+        let spell = |text: &str| {
+            text.replace("INVITE", method).replace("Contact:", "Event: presence\r\nExpires: 60\r\nContact:")
+        };
+        let back = |text: String| ipv4_with([1, 10], 1, 0, UDP, &udp(5066, 5064, text));
+        let ok = spell(crate::RINGING).replace("180 Ringing", "200 OK");
+        judged(&Judge::new(), pcap([datagram(spell(crate::INVITE)), back(ok), back(notify)])).swap_remove(2)
+    };
+    assert_eq!(last("SUBSCRIBE", notify("b", "a")), "pass Notify");
+    assert_eq!(last("SUBSCRIBE", notify("c", "a")), "inconclusive Notify Forked?");
+    assert_eq!(last("SUBSCRIBE", notify("b", "x")), "fail Notify To/tag");
+    assert_eq!(last("INVITE", notify("c", "a")), "fail Notify From/tag");
+}
+
+#[test]
 fn mutated_flows_are_judged_under_legal_conditions() {
     let judge = claiming(&["A3", "A15", "A22", "A23"]);
     let mut failures = 0;
