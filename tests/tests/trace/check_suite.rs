@@ -81,6 +81,14 @@ fn a_response_is_built_for_its_request_and_samples_are_named() {
 }
 
 #[test]
+fn a_prefix_in_another_case_leaves_the_rest_and_is_no_fault_in_a_scheme() {
+    let run = in_lab(&folder("prefix"), "A.2.1 --cond A7,A8,A20 --violations out");
+    let lines: Vec<_> = run.output.lines().filter(|line| line.contains("its prefix in another case")).collect();
+    let words = "Via/via-branch: its prefix in another case (`z9hG4bK` becomes `Z9Hg4Bk`)";
+    assert!(matches!(lines[..], [line] if line.ends_with(words)), "{lines:#?}");
+}
+
+#[test]
 fn a_file_can_be_the_valid_message() {
     let folder = folder("given");
     assert_eq!(in_lab(&folder, "A.2.1 ecall --cond A7,A8,A20 --respellings out").status, 0);

@@ -45,7 +45,7 @@ impl<'m> Ways<'_, 'm> {
         for term in terms(expect) {
             match term {
                 Expect::Range(least, most) => self.out_of_range(field, *least, *most),
-                Expect::Prefix { .. } => self.wrong_prefix(field),
+                Expect::Prefix { .. } => self.wrong_prefix(field, term),
                 Expect::UnusedBranch => self.used_branch(field),
                 _ => {}
             }
@@ -68,8 +68,10 @@ impl<'m> Ways<'_, 'm> {
         self.replace(OutOfRange, "just above its range", field, (u64::from(most) + 1).to_string());
     }
 
-    fn wrong_prefix(&mut self, field: &'m [u8]) {
-        self.replace(NearMiss, "its prefix in another case", field, other_case(field));
+    fn wrong_prefix(&mut self, field: &'m [u8], term: &'static Expect) {
+        if let Some(prefix) = example(self.survey.exchange, term).and_then(|prefix| field.get(..prefix.len())) {
+            self.replace(NearMiss, "its prefix in another case", prefix, other_case(prefix));
+        }
         self.replace(NearMiss, "its prefix is cut short", field, field.get(1..).unwrap_or_default());
     }
 
