@@ -62,7 +62,8 @@ fn write_printable(f: &mut fmt::Formatter<'_>, bytes: &[u8]) -> Result<usize, fm
             if c.is_control() && c != '\t' {
                 write!(f, "\\x{:02X}", u32::from(c))?;
                 columns += 4;
-            } else if matches!(c, '\u{2028}' | '\u{2029}') {
+            } else if matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
+                // These break a line or change the direction of its text.
                 write!(f, "{}", c.escape_unicode())?;
                 columns += c.escape_unicode().len();
             } else {

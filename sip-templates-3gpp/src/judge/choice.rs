@@ -7,7 +7,7 @@ use sip_template::trace::{LossKind, Record};
 use sip_template::{Message, Row, Table, plain};
 
 use super::ues::Ues;
-use super::{Judge, ims_tables, plain_tables};
+use super::{Judge, ims_tables, plain_tables, signs};
 
 /// The names of conditions.
 pub(super) type Selection = Vec<&'static str>;
@@ -77,6 +77,10 @@ pub(super) fn choose(
     let ims = is_from_ue.then(|| ims_tables::choose(judge, record, &message, answer.as_ref())).flatten();
     let ims = ims.filter(|choice| choice.table.since() <= judge.release);
     let mut choice = Choice { is_from_ue, ..ims.unwrap_or_else(|| plain_tables::choose(record, &message)) };
+    let is_sender_unknown = !is_from_ue && record.original().is_none() && record.registration().is_none();
+    if is_sender_unknown && message.method().is_some() && signs::verifies_ipsec(&message) {
+        choice.unknown = Some("it has what only a proxy adds, though also a Security-Verify that only a UE sends");
+    }
     if loss.is_some() {
         let rows = ["Message-body", "Content-Length", "Call-Info/cid URL", "Geolocation/locationURI"];
         choice.doubt(&rows, "the log does not hold the body as it was");

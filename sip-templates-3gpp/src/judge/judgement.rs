@@ -103,7 +103,8 @@ impl<'j> Judgement<'j> {
             _ => String::from(name),
         };
         let names = names.map(spell).collect::<Vec<_>>().join(" and ");
-        let names = if names.is_empty() { "IMS security" } else { &names };
+        let unnamed = if choice.is_from_ue { "IMS security" } else { "a sender in the network" };
+        let names = if names.is_empty() { unnamed } else { &names };
         let why = choice.unknown.unwrap_or("it fails under the conditions that the trace leads to");
         Some(format!("guessed {names} from the message itself, since {why}"))
     }

@@ -51,8 +51,12 @@ pub(super) fn is_from_network(message: &Message<'_>) -> bool {
 
 /// Whether there is a header that a UE puts into each message.
 pub(super) fn is_from_ue(message: &Message<'_>) -> bool {
-    let is_ipsec = |value: HeaderValue<'_>| value.value().eq_ignore_case("ipsec-3gpp");
-    message.header("P-Access-Network-Info").is_some() || message.values("Security-Verify").flatten().any(is_ipsec)
+    message.header("P-Access-Network-Info").is_some() || verifies_ipsec(message)
+}
+
+/// A P-CSCF takes this header out, so it should stand on the first hop only.
+pub(super) fn verifies_ipsec(message: &Message<'_>) -> bool {
+    message.values("Security-Verify").flatten().any(|value| value.value().eq_ignore_case("ipsec-3gpp"))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

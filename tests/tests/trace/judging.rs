@@ -118,6 +118,27 @@ fn without_the_registration_a_fault_under_each_guess_still_fails() {
 }
 
 #[test]
+fn a_ue_does_not_escape_its_table_by_looking_like_a_proxy() {
+    for header in ["Via: SIP/2.0/UDP 192.0.2.99;branch=z9hG4bKx", "P-Asserted-Identity: <sip:alice@ims.example>"] {
+        let flow = edited(flow(), INVITE, "Max-Forwards", &format!("{header}\nMax-Forwards"));
+        let flow = edited(flow, INVITE, "100rel, ", "");
+        assert!(judged(&Judge::new(), capture(&flow))[INVITE].starts_with("fail MoInvite A1,A4 "), "{header}");
+
+        let (judge, file) = (Judge::new(), capture(&flow[INVITE..=INVITE]));
+        assert_eq!(judged(&judge, &file), ["inconclusive Invite ?"], "{header}");
+        let alone = judge.judge(Trace::from_reader(&file[..]).unwrap()).next().unwrap().unwrap();
+        assert!(alone.guess().unwrap().starts_with("guessed a sender in the network"));
+    }
+}
+
+#[test]
+fn a_finding_cannot_change_the_direction_of_its_line() {
+    let invite = crate::INVITE.replace("Max-Forwards: 70", "Max-Forwards: x\u{202E}7\u{2066}0");
+    let text = sip_template::plain::Invite::new().check(&invite).unwrap_err().to_string();
+    assert!(text.contains(r"Max-Forwards: x\u{202e}7\u{2066}0"), "{text}");
+}
+
+#[test]
 fn claims_apply_by_name_and_the_others_that_would_hold_are_listed() {
     let file = capture(&flow());
     assert_eq!(judged(&claiming(&["a12", "SessionTimer"]), &file)[INVITE], "pass MoInvite A1,A4,A12,A26");
