@@ -1,4 +1,7 @@
 //! Character classes of RFC 3261 section 25.1, as one table, and the small steps of reading text.
+//!
+//! These steps, and those of reading and checking a header elsewhere, are inlined by force because that is worth more
+//! than a tenth: with a mere hint the benchmark's sixteen checks take 15% more instructions, as callgrind counts them.
 
 /// A set of bytes.
 #[derive(Clone, Copy)]
