@@ -1,9 +1,12 @@
 //! How long a binding or a subscription lasts. These only check, so put them after a form that writes.
 
-use sip_template_syntax::chars;
+use core::fmt::Write;
+
+use arrayvec::ArrayString;
+use sip_template_syntax::{chars, limits};
 
 use crate::input::Kind;
-use crate::value_type::{Arguments, Draft, Fault, Found};
+use crate::value_type::{Arguments, Draft, Fault, Found, Offers, ViolationKind};
 use crate::{BuildError, HeaderValue, Message, ValueType};
 
 /// `RequestedExpiry(seconds)`: the time that a REGISTER's Contact asks for, where no row about a field can tell it.
@@ -35,6 +38,15 @@ impl ValueType for RequestedExpiry {
             _ => Ok(()),
         }
     }
+
+    fn violations(found: &Found<'_>, _: &Arguments<'_>, offers: &mut Offers<'_>) {
+        if let Some(contact) = found.header_value() {
+            offers.replace(ViolationKind::OtherValue, "* without Expires: 0", contact.text().as_bytes(), b"*");
+        }
+        if let Some(seconds) = found.message().header("Expires") {
+            offers.replace(ViolationKind::OtherValue, "* with an Expires that is not 0", seconds.as_bytes(), b"1");
+        }
+    }
 }
 
 /// `NotRemoved(request)`: a Contact in the 2xx to a REGISTER. A binding that the request has removed has no time left
@@ -60,6 +72,16 @@ impl ValueType for NotRemoved {
         }
         Ok(())
     }
+
+    fn violations(found: &Found<'_>, arguments: &Arguments<'_>, offers: &mut Offers<'_>) {
+        let (Some(binding), Ok(register)) = (found.header_value(), arguments.message(0)) else { return };
+        let Some(removed) = contacts(&register).find(|contact| expiry(contact, &register) == Some(0)) else { return };
+        let mut kept = ArrayString::<{ limits::PATTERN_BYTES }>::new();
+        if write!(kept, "<{}>;expires=60", if is_star(&removed) { binding } else { removed }.value()).is_ok() {
+            let what = "time left for a binding that the request removes";
+            offers.replace(ViolationKind::OtherValue, what, binding.text().as_bytes(), kept.as_bytes());
+        }
+    }
 }
 
 /// `NotLengthened(request)`: the Expires of a 2xx to a SUBSCRIBE, which is no more than the request's (RFC 6665 4.2.1.1).
@@ -79,6 +101,13 @@ impl ValueType for NotLengthened {
                 Err(found.expected(format_args!("at most {asked}, as the request asks")))
             }
             _ => Ok(()),
+        }
+    }
+
+    fn violations(found: &Found<'_>, arguments: &Arguments<'_>, offers: &mut Offers<'_>) {
+        if let Some(longer) = arguments.message(0).ok().and_then(|request| expires(&request)?.checked_add(1)) {
+            let what = "a second more than the request asks for";
+            offers.replace(ViolationKind::NearMiss, what, found.bytes(), itoa::Buffer::new().format(longer).as_bytes());
         }
     }
 }

@@ -94,7 +94,10 @@ impl Tally {
         self.violated.extend(rows.into_iter().map(|row| key(case.table(), row)));
         for unbreakable in violations.unbreakable() {
             self.listed.entry(key(case.table(), unbreakable.row())).or_default().insert(unbreakable.reason());
-            if unbreakable.reason() == UnbreakableReason::NoWayFound {
+            let (source, name) = key(case.table(), unbreakable.row());
+            let needs_request =
+                BROKEN_ONLY_AFTER_SOME_REQUESTS.iter().any(|it| it.0 == source && name.starts_with(it.1));
+            if unbreakable.reason() == UnbreakableReason::NoWayFound && !needs_request {
                 self.faults.push(format!("{case:?}: {unbreakable}\n{}", String::from_utf8_lossy(valid)));
             }
         }
@@ -112,7 +115,7 @@ fn each_row_that_counts_in_a_seeded_selection_is_violated_or_listed() {
 
 /// The cases written by hand know nothing of the search, so they show what it should have found.
 #[test]
-#[ignore = "takes about a minute"]
+#[ignore = "takes more than a minute"]
 fn just_the_infallible_rows_have_no_violation() {
     // The cases of McInfo need signatures and stand elsewhere, so its row is not in the list.
     let infallible = infallible::rows().chain([(McInfo::TABLE.source(), "Via/via-parm1")]);
@@ -158,6 +161,11 @@ fn just_the_infallible_rows_have_no_violation() {
     // Some rows count only in a message that fails, or under a rare mix of inputs.
     assert!(unmet.len() * 25 < all.len(), "of {} rows, these count in no valid message: {unmet:#?}", all.len());
 }
+
+/// No value is wrong in these rows unless the request removes a binding, or asks for a time. Each must still be broken
+/// after such a request.
+const BROKEN_ONLY_AFTER_SOME_REQUESTS: [(&str, &str); 2] =
+    [("RFC 3261 8.2.6", "Contact/addr-spec when request(REGISTER)"), ("RFC 3261 8.2.6", "Expires/value")];
 
 /// Rows of the list that the search does break, mostly by a multipart where the cases have a body of one part.
 const BROKEN_ONLY_HERE: [&str; 5] = [
