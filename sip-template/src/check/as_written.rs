@@ -6,7 +6,7 @@
 //! instructions, and the benchmark's sixteen checks take 14% more, as callgrind counts them.
 
 use arrayvec::ArrayVec;
-use sip_template_syntax::chars::{self, TOKEN, before, same, skip_space, trim};
+use sip_template_syntax::chars::{self, TOKEN, before, skip_space, trim};
 use sip_template_syntax::element::split_list;
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::limits;
@@ -44,7 +44,7 @@ impl Checker<'_, '_> {
             return false;
         };
         let mut lines = headers.lines(rows.header.into()).map(trim);
-        let mut is_next = |list| split_list(list).all(|wanted| lines.next().is_some_and(|line| same(line, wanted)));
+        let mut is_next = |list| split_list(list).all(|wanted| lines.next() == Some(wanted));
         items.iter().all(|item| matches!(item, Expect::Is(Source::Literal(list)) if is_next(list.as_bytes())))
             && lines.next().is_none()
     }
@@ -74,7 +74,7 @@ impl Checker<'_, '_> {
         let may_be_list = rows.header.count().is_list() && rows.entries.is_empty();
         for _ in 0..limits::HEADER_VALUES {
             let Some(after) = skip_value(rows.header.grammar(), rest) else { return false };
-            if let Some(found) = missing.iter().position(|&literal| same(literal, before(rest, after))) {
+            if let Some(found) = missing.iter().position(|&literal| literal == before(rest, after)) {
                 missing.swap_remove(found);
             }
             match after {

@@ -8,20 +8,14 @@ use sip_template_syntax::table::{Expect, Fact, Field, HeaderRows, Presence, RowI
 
 use super::context::{FieldContext, HeaderContext};
 use super::{Checker, Detail, Reporter};
+use crate::Verdict;
 use crate::case::describe::Contents;
 use crate::message::{HeaderRules, Headers, Lines, Name, ParseErrorAt, ParseErrorKind, boundary_of};
-use crate::{Uri, Verdict};
 
 impl<'m> Checker<'_, 'm> {
     /// Checks the headers of the message or of a body part.
-    pub(super) fn headers(
-        &self,
-        table_headers: &'static [HeaderRows],
-        headers: Headers<'_, 'm>,
-        request_uri: Option<Uri<'m>>,
-    ) {
+    pub(super) fn headers(&self, table_headers: &'static [HeaderRows], headers: Headers<'_, 'm>) {
         let parsed = &mut ParsedValue::default();
-        parsed.known_uri = request_uri;
         for rows in table_headers {
             let Some((header_row, presence)) = self.presence(rows.presence) else { continue };
             if presence == Presence::IfDemanded && !self.active.has_any(rows.all) {

@@ -146,8 +146,8 @@ fn check(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outco
     });
     let checker = Checker { active: certain.as_ref().unwrap_or(active), ..checker };
     checker.assign_parts();
-    let request_uri = checker.start_line();
-    checker.headers(table.headers, message.fields(), request_uri);
+    checker.start_line();
+    checker.headers(table.headers, message.fields());
     checker.copied_headers_and_body();
     checker.parts();
     #[cfg(feature = "alloc")]

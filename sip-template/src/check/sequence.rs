@@ -3,7 +3,7 @@
 use sip_template_syntax::element::{self, ListItems, split_list};
 use sip_template_syntax::form::Form;
 use sip_template_syntax::header::Grammar;
-use sip_template_syntax::{chars, compare, copy, text, uri};
+use sip_template_syntax::{compare, copy, text, uri};
 
 use super::context::{FieldContext, HeaderContext, end_of};
 use super::copy::values;
@@ -77,7 +77,7 @@ impl<'m> Cursor<'_, 'm> {
 
 #[inline]
 fn same_entry(grammar: Grammar, found: &[u8], wanted: &[u8]) -> bool {
-    chars::same(found, wanted)
+    found == wanted
         || match (element::parse(grammar, found), element::parse(grammar, wanted)) {
             (Ok(found), Ok(wanted)) => compare::equals(grammar, &found, &wanted),
             _ => false,

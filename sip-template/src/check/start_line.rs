@@ -5,17 +5,14 @@ use sip_template_syntax::form::{self, Form};
 
 use super::context::FieldContext;
 use super::{Checker, Detail};
-use crate::Uri;
 
-impl<'m> Checker<'_, 'm> {
-    /// Returns the Request-URI, if a row had it read.
-    pub(super) fn start_line(&self) -> Option<Uri<'m>> {
+impl Checker<'_, '_> {
+    pub(super) fn start_line(&self) {
         let (table, start) = (self.exchange.table, &self.message.start_line);
-        let (line_row, _) = self.presence(table.start_line.presence)?;
+        let Some((line_row, _)) = self.presence(table.start_line.presence) else { return };
         if table.is_request != self.message.is_request() {
             let wanted = if table.is_request { "a request" } else { "a response" };
-            self.fail(line_row, start.first_word(), Detail::Expected(format_args!("{wanted}")));
-            return None;
+            return self.fail(line_row, start.first_word(), Detail::Expected(format_args!("{wanted}")));
         }
         let mut line = Element { raw: start.first_word(), value: start.first_word(), ..Element::default() };
         for row in self.counting(table.start_line.all) {
@@ -32,6 +29,5 @@ impl<'m> Checker<'_, 'm> {
                 Err(error) => self.fail(row, error.at, Detail::Wrong(format_args!("{}", error.kind))),
             }
         }
-        line.uri
     }
 }

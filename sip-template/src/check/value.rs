@@ -250,7 +250,7 @@ impl<'m> Checker<'_, 'm> {
 /// [`same_text`] for a literal, which the compiler has proved valid. Only quotes make a text mean other than itself.
 #[inline(always)]
 fn same_literal<'m>(found: &'m [u8], wanted: &[u8], context: &FieldContext<'_, 'm>) -> bool {
-    chars::same(found, wanted) && !found.starts_with(b"\"") || same_text(found, wanted, context)
+    found == wanted && !found.starts_with(b"\"") || same_text(found, wanted, context)
 }
 
 /// Whether the field means `wanted`. A header value that has been read is not read again.

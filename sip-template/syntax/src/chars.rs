@@ -167,48 +167,12 @@ pub fn strip_prefix_ignoring_case<'a>(bytes: &'a [u8], prefix: &[u8]) -> Option<
     same_ignoring_case(head, prefix).then_some(rest)
 }
 
-/// ASCII case-insensitive equality, quickest where the case is the same too.
+/// ASCII case-insensitive equality.
 #[inline(always)]
 pub fn same_ignoring_case(a: &[u8], b: &[u8]) -> bool {
     // Names of one length tend to differ at their end, as `port-c` and `port-s` do.
     let ending = |text: &[u8]| text.last().map(|byte| byte | 0x20);
-    a.len() == b.len() && ending(a) == ending(b) && (same(a, b) || same_in_other_case(a, b))
-}
-
-/// `a == b`, without a call for the short texts of names and tokens.
-///
-/// With [`known_uri`](crate::element::ParsedValue::known_uri) it saves only 3% of the benchmark's sixteen checks, but
-/// a failing check has no more than that to spare above its floor.
-#[inline(always)]
-pub fn same(a: &[u8], b: &[u8]) -> bool {
-    #[inline(always)]
-    fn ends_agree<const N: usize>(a: &[u8], b: &[u8]) -> bool {
-        a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
-    }
-    a.len() == b.len()
-        && match a.len() {
-            0 => true,
-            1..4 => a[0] == b[0] && a[a.len() / 2] == b[a.len() / 2] && a.last() == b.last(),
-            4..8 => ends_agree::<4>(a, b),
-            8..16 => ends_agree::<8>(a, b),
-            16..=32 => ends_agree::<16>(a, b),
-            _ => a == b,
-        }
-}
-
-/// Compares texts of one length. The standard library goes byte by byte below 16 bytes, as most names are.
-#[inline(never)]
-fn same_in_other_case(a: &[u8], b: &[u8]) -> bool {
-    fn ends(text: &[u8]) -> Option<[u8; 16]> {
-        let mut ends = [0; 16];
-        ends[..8].copy_from_slice(text.first_chunk::<8>().filter(|_| text.len() < 16)?);
-        ends[8..].copy_from_slice(text.last_chunk::<8>()?);
-        Some(ends)
-    }
-    match (ends(a), ends(b)) {
-        (Some(a), Some(b)) => a.eq_ignore_ascii_case(&b),
-        _ => a.eq_ignore_ascii_case(b),
-    }
+    a.len() == b.len() && ending(a) == ending(b) && (a == b || a.eq_ignore_ascii_case(b))
 }
 
 /// A decimal number, with any count of leading zeros.
@@ -258,19 +222,19 @@ pub fn ascii(bytes: &[u8]) -> &str {
 
 #[cfg(test)]
 mod tests {
-    use super::{decimal, same, same_ignoring_case};
+    use super::{decimal, same_ignoring_case};
 
     #[test]
     fn a_difference_is_seen_at_every_place_of_every_length() {
         let (text, capitals) = ([b'a'; 40], [b'A'; 40]);
         for length in 0..text.len() {
             let text = &text[..length];
-            assert!(same(text, text) && same_ignoring_case(text, &capitals[..length]));
+            assert!(same_ignoring_case(text, &capitals[..length]));
             assert!(!same_ignoring_case(text, &capitals[..=length]));
             for at in 0..length {
                 let mut changed = [b'a'; 40];
                 changed[at] = b'b';
-                assert!(!same(text, &changed[..length]) && !same_ignoring_case(text, &changed[..length]));
+                assert!(!same_ignoring_case(text, &changed[..length]));
             }
         }
     }

@@ -176,7 +176,7 @@ fn same_sent_by(a: &[u8], b: &[u8]) -> bool {
 fn same_media_type(a: &[u8], b: &[u8]) -> bool {
     match (a, b) {
         ([.., a @ b'0'..=255], [.., b @ b'0'..=255]) if a | 0x20 != b | 0x20 => false,
-        _ => chars::same(a, b) || same_respelled_media_type(a, b),
+        _ => a == b || same_respelled_media_type(a, b),
     }
 }
 

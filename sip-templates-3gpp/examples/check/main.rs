@@ -10,7 +10,7 @@ mod suite;
 
 use std::process::ExitCode;
 
-use sip_templates_3gpp::sip_template::{Case, Message, Party, Table};
+use sip_templates_3gpp::sip_template::{Case, Message, Party, Table, plain};
 use sip_templates_3gpp::{Release, TABLES, Verdict};
 
 use crate::earlier::Earlier;
@@ -92,7 +92,7 @@ fn set_inputs<'a>(case: &mut Case<'a>, options: &'a Options) -> Result<(), Unusa
     for (name, text) in &options.inputs {
         if table.uses_input(name) {
             case.set(name, text)?;
-        } else if !TABLES.iter().any(|table| table.has_input(name)) {
+        } else if !TABLES.iter().chain(plain::TABLES).any(|table| table.has_input(name)) {
             let known: Vec<&str> = table.inputs().map(|(name, _)| name).filter(|name| table.uses_input(name)).collect();
             return Err(format!("no table has an input `{name}`; {} uses {}", table.source(), known.join(", ")).into());
         }
@@ -100,8 +100,15 @@ fn set_inputs<'a>(case: &mut Case<'a>, options: &'a Options) -> Result<(), Unusa
     Ok(())
 }
 
+/// A plain template goes by `plain::Name`, since some names stand for an IMS one too.
 fn find_table(name: &str) -> Result<&'static Table, Unusable> {
-    let known = || TABLES.iter().map(|table| format!("{table:?}")).collect::<Vec<_>>().join("\n  ");
-    sip_templates_3gpp::table(name)
-        .ok_or_else(|| format!("there is no table `{name}`; there are\n  {}", known()).into())
+    let found = match name.strip_prefix("plain::") {
+        Some(name) => plain::TABLES.iter().copied().find(|table| table.name().eq_ignore_ascii_case(name)),
+        None => sip_templates_3gpp::table(name),
+    };
+    found.ok_or_else(|| {
+        let plain = plain::TABLES.iter().map(|table| format!("plain::{table:?}"));
+        let known: Vec<_> = TABLES.iter().map(|table| format!("{table:?}")).chain(plain).collect();
+        format!("there is no table `{name}`; there are\n  {}", known.join("\n  ")).into()
+    })
 }

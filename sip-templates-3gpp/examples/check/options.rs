@@ -14,7 +14,7 @@ use crate::shared;
 #[command(override_usage = "check TABLE FILE [OPTIONS]\n       check TABLE --rows [OPTIONS]\n       \
     check TABLE [FILE] --violations DIR [OPTIONS]\n       check TABLE [FILE] --respellings DIR [OPTIONS]")]
 pub struct Options {
-    /// A.2.1, A.2.19, A.2.20, A.3.1 or 5.5.2.4-1, or a template's name such as Bye; then the file
+    /// A.2.1, A.2.19, A.2.20, A.3.1 or 5.5.2.4-1, or a template's name such as Bye or plain::Invite; then the file
     #[arg(value_name = "TABLE FILE")]
     pub operands: Vec<String>,
 

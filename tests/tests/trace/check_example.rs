@@ -222,3 +222,10 @@ fn a_secret_that_is_not_utf8_is_not_shown_either() {
     assert_eq!(run.status, 2);
     assert!(run.errors.contains("not UTF-8") && !run.errors.contains("5ec2e7"), "{}", run.errors);
 }
+
+#[test]
+fn a_plain_template_goes_by_its_path() {
+    passes(bare("plain::Invite call --set transport=tcp"));
+    assert_eq!(bare("plain::Invite call --set transport=tcp --set to=sip:nobody").rows("FAIL"), ["To/addr-spec"]);
+    assert!(bare("plain::Nothing call").errors.contains("plain::Register (RFC 3261 10.2)"));
+}

@@ -137,13 +137,13 @@ impl<'m> Checker<'_, 'm> {
         let Some(found) = self.body.part(number.into()) else { return };
         let is_type = |rows: &HeaderRows| rows.header == Header::ContentType;
         match part.headers.iter().position(is_type) {
-            _ if self.body.is_multipart => found.with_headers(|headers| self.headers(part.headers, headers, None)),
+            _ if self.body.is_multipart => found.with_headers(|headers| self.headers(part.headers, headers)),
             // A body of one part shares the message's Content-Type, which is to fail only once.
             Some(shared) if self.has_failed(self.exchange.table.headers, Header::ContentType) => {
-                self.headers(&part.headers[..shared], self.message.fields(), None);
-                self.headers(&part.headers[shared + 1..], self.message.fields(), None);
+                self.headers(&part.headers[..shared], self.message.fields());
+                self.headers(&part.headers[shared + 1..], self.message.fields());
             }
-            _ => self.headers(part.headers, self.message.fields(), None),
+            _ => self.headers(part.headers, self.message.fields()),
         }
         for row in self.counting(part.content) {
             match self.obstructing_encoding(part, found, self.expect(row)) {

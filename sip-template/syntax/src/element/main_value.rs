@@ -6,7 +6,7 @@ use crate::chars::{self, TOKEN, WORD, before, skip_space, trim};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::Grammar;
 use crate::host;
-use crate::uri::{self, Uri};
+use crate::uri;
 
 /// Fills in the fields of `element` that its grammar has, and returns the rest of `input`.
 #[inline(always)]
@@ -14,7 +14,6 @@ pub(super) fn take_main_value<'a>(
     grammar: Grammar,
     input: &'a [u8],
     element: &mut Element<'a>,
-    known_uri: &Option<Uri<'a>>,
 ) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     use Grammar::*;
     if input.is_empty() && grammar != Opaque {
@@ -23,7 +22,7 @@ pub(super) fn take_main_value<'a>(
     let mut rest;
     (element.value, rest) = match grammar {
         Contact if input.starts_with(b"*") && trim(input) == b"*" => input.split_at(1),
-        Address | Contact | Route | Identity | Link => return take_address(grammar, input, element, known_uri),
+        Address | Contact | Route | Identity | Link => return take_address(grammar, input, element),
         Via => take_protocol(input)?,
         Token | Method | TokenWithParameters | Package | Credentials => take_token(input)?,
         MediaType => take_slashed(input, 2).ok_or_else(|| SyntaxErrorKind::MediaType.at(input))?,
@@ -66,7 +65,6 @@ fn take_address<'a>(
     grammar: Grammar,
     input: &'a [u8],
     element: &mut Element<'a>,
-    known_uri: &Option<Uri<'a>>,
 ) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
     let mut rest = input;
     if grammar != Grammar::Link && !rest.starts_with(b"<") {
@@ -98,10 +96,7 @@ fn take_address<'a>(
         }
     }
     element.value = text;
-    match known_uri.as_ref().and_then(|known| uri::repeated_in(known, text)) {
-        None => element.uri = Some(uri::parse_inline(text)?),
-        known => element.uri = known,
-    }
+    element.uri = Some(uri::parse_inline(text)?);
     Ok(rest)
 }
 

@@ -51,8 +51,6 @@ pub struct ParsedValue<'a> {
     pub element: Element<'a>,
     /// Its parameters in order.
     pub parameters: ArrayVec<Parameter<'a>, { limits::PARAMETERS }>,
-    /// A URI that a value may well repeat, as To does the Request-URI, and that is then not read again.
-    pub known_uri: Option<Uri<'a>>,
 }
 
 impl<'a> ParsedValue<'a> {
@@ -212,10 +210,10 @@ impl<'a> Element<'a> {
 /// Reads one value off the front of `input`, and returns the rest.
 #[inline(always)]
 fn take<'a>(grammar: Grammar, input: &'a [u8], parsed: &mut ParsedValue<'a>) -> Result<&'a [u8], SyntaxErrorAt<'a>> {
-    let ParsedValue { element, parameters, known_uri } = parsed;
+    let ParsedValue { element, parameters } = parsed;
     *element = Element::default();
     parameters.clear();
-    let after_main_value = take_main_value(grammar, input, element, known_uri)?;
+    let after_main_value = take_main_value(grammar, input, element)?;
     let may_have_parameters = has_parameters(grammar) && (!after_main_value.is_empty() || needs_parameters(grammar));
     let rest =
         if may_have_parameters { take_parameters(grammar, after_main_value, parameters)? } else { after_main_value };

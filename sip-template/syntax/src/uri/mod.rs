@@ -6,7 +6,7 @@ use core::fmt;
 
 pub use self::parse::parse;
 pub(crate) use self::parse::parse_inline;
-use crate::chars::{ascii, same};
+use crate::chars::ascii;
 use crate::error::{SyntaxError, SyntaxErrorAt};
 use crate::host::{self, Host, HostPort};
 use crate::uri_compare;
@@ -148,12 +148,6 @@ impl fmt::Debug for Uri<'_> {
 #[inline]
 pub fn bytes<'a>(uri: &Uri<'a>) -> &'a [u8] {
     uri.raw
-}
-
-/// The same URI where its text stands a second time, so that it need not be read again.
-#[inline]
-pub(crate) fn repeated_in<'a>(uri: &Uri<'a>, text: &'a [u8]) -> Option<Uri<'a>> {
-    same(uri.raw, text).then_some(Uri { raw: text, ..*uri })
 }
 
 /// All that follows the scheme's colon.

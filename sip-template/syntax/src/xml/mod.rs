@@ -61,7 +61,7 @@ impl Name<'_> {
     /// Whether this is `local` in `namespace`. Pass `""` for no namespace.
     #[inline]
     pub fn is(&self, namespace: &str, local: &str) -> bool {
-        crate::chars::same(self.local.as_bytes(), local.as_bytes()) && self.namespace == namespace
+        self.local == local && self.namespace == namespace
     }
 }
 

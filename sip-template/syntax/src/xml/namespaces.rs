@@ -131,7 +131,7 @@ impl Scope {
 #[inline]
 pub(super) fn find(mut bindings: &[Binding], input: &str, prefix: &[u8]) -> Option<usize> {
     while let [outer @ .., Binding { prefix: bound, .. }] = bindings {
-        if bound.end() - bound.start() == prefix.len() && crate::chars::same(bound.bytes(input), prefix) {
+        if bound.end() - bound.start() == prefix.len() && bound.bytes(input) == prefix {
             return Some(outer.len());
         }
         bindings = outer;
