@@ -112,7 +112,7 @@ sip_template! {
         | Allow              | status(405)                           |                                                         | | "RFC 3261 21.4.6"  |
         |  .method           |                                       | build_only(any(allow))                                  | |                    |
         | Accept             | status(415) AND NOT has(Accept-Encoding) AND NOT has(Accept-Language) |                         | | "RFC 3261 21.4.13" |
-        |  .media-range      |                                       | build_only("application/sdp")                           | |                    |
+        |  .media-range      |                                       | build_only(any("application/sdp"))                      | |                    |
         | Unsupported        | status(420)                           | any(option_tag)                                         | | "RFC 3261 21.4.15" |
         | Min-Expires        | status(423)                           |                                                         | | "RFC 3261 10.3"    |
         |  .value            |                                       | any(min_expires) => min_expires                         | |                    |
