@@ -6,7 +6,7 @@
 //! use sip_templates_3gpp::sip_template::trace::Trace;
 //!
 //! # let log = &include_bytes!("../../examples/invite.sip")[..];
-//! let judge = Judge::new().claim("A3")?;
+//! let judge = Judge::new().claim("A26")?;
 //! for judgement in judge.judge(Trace::from_reader(log)?) {
 //!     let judgement = judgement?;
 //!     assert_eq!(judgement.table().unwrap().name(), "MoInvite");

@@ -53,6 +53,10 @@ pub fn built_by(table: &'static Table, transport: Transport) -> BTreeSet<Vec<u8>
     for case in selections(table) {
         let mut case = case.dialog(dialog.caller()).request(&invite);
         texts.iter().for_each(|(name, text)| case.set(name, text).unwrap());
+        // The lab's radio is NR, and this condition names the other one.
+        if table.name() == "Ok200" && case.conditions().any(|(id, _)| id == "A21") {
+            case.set("access_info", "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010019B01").unwrap();
+        }
         for (name, bytes) in [("msd", msd.as_bytes()), ("location", &location)] {
             if table.has_input(name) {
                 case.set_bytes(name, bytes).unwrap();
