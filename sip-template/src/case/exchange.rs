@@ -12,7 +12,7 @@ use crate::case::error::SetupProblem;
 use crate::case::inputs::{Inputs, InputsRef};
 use crate::input::{Invalid, Kind, Value};
 use crate::value_type::Methods;
-use crate::{Message, Release, SetupError, Transport};
+use crate::{AsMessage, Message, Release, SetupError, Transport};
 use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, RowSet, Source, TableData};
 
 /// What a row lacks.
@@ -93,34 +93,61 @@ impl<'a> Exchange<'a> {
         then: impl FnOnce(&Exchange<'_>) -> R,
     ) -> Result<R, SetupError> {
         let table = choices.table;
-        let mut exchange = Exchange { table, choices, own, request: None, assumed_transport: None };
+        let exchange = Exchange { table, choices, own, request: None, assumed_transport: None };
         if choices.release.0 < table.since {
             let (since, chosen) = (Release(table.since), choices.release);
             return Err(SetupError(SetupProblem::TooEarly { table: table.source, since, chosen }));
         }
-        let (mut decoded_bytes, decoded_inputs);
-        if own.unready | choices.shared.unready != 0 {
-            decoded_bytes = DecodedBytes::new();
-            decoded_inputs = exchange.decode_inputs(&mut decoded_bytes)?;
-            exchange.own = decoded_inputs.borrow();
-        }
-        let request;
-        if let Some(bytes) = choices.request.filter(|_| table.uses_request) {
-            request = Message::parse(bytes).map_err(|error| SetupError(SetupProblem::UnreadableRequest(error)))?;
-            request.method().ok_or(SetupError(SetupProblem::NotARequest))?;
-            exchange.request = Some(&request);
-        }
         table.messages.iter().try_for_each(|input| exchange.check_message(*input))?;
-        Ok(then(&exchange))
+        let (mut then, mut result) = (Some(then), None);
+        let then = &mut |exchange: &Exchange<'_>| result = then.take().map(|then| then(exchange));
+        match (own.unready | choices.shared.unready, exchange.unread_request()) {
+            (0, None) => then(&exchange),
+            (0, Some(request)) => exchange.with_request(request, then)?,
+            _ => exchange.with_decoded_inputs(then)?,
+        }
+        Ok(result.expect("each path calls `then` unless it fails"))
+    }
+
+    fn unread_request(&self) -> Option<&'a [u8]> {
+        self.choices.request.filter(|_| self.table.uses_request)
+    }
+
+    /// This and the next need kilobytes of stack, so each has a frame that only its own cases pay for.
+    #[inline(never)]
+    fn with_request(&self, request: &[u8], then: &mut dyn FnMut(&Exchange<'_>)) -> Result<(), SetupError> {
+        request.parsed(|request| {
+            let request = request.map_err(|error| SetupError(SetupProblem::UnreadableRequest(error)))?;
+            request.method().ok_or(SetupError(SetupProblem::NotARequest))?;
+            then(&Exchange { request: Some(request), ..*self });
+            Ok(())
+        })
+    }
+
+    #[inline(never)]
+    fn with_decoded_inputs(&self, then: &mut dyn FnMut(&Exchange<'_>)) -> Result<(), SetupError> {
+        let (mut bytes, mut inputs) = (DecodedBytes::new(), Inputs::EMPTY);
+        let exchange: Exchange<'_> = *self;
+        exchange.decode_inputs(&mut bytes, &mut inputs)?;
+        let exchange = Exchange { own: inputs.borrow(), ..exchange };
+        match self.unread_request() {
+            Some(request) => exchange.with_request(request, then)?,
+            None => then(&exchange),
+        }
+        Ok(())
     }
 
     pub fn assuming(&self, transport: Transport) -> Self {
         Self { assumed_transport: Some(transport), ..*self }
     }
 
-    /// All inputs that were set, the shared ones too, with the captures among them decoded into `bytes`.
-    #[cold]
-    fn decode_inputs(&self, bytes: &'a mut DecodedBytes) -> Result<Inputs<'a, { limits::INPUTS }>, SetupError> {
+    /// Puts into `inputs` all that were set, the shared ones too, with the captures among them decoded into `bytes`.
+    #[inline(never)]
+    fn decode_inputs(
+        &self,
+        bytes: &'a mut DecodedBytes,
+        inputs: &mut Inputs<'a, { limits::INPUTS }>,
+    ) -> Result<(), SetupError> {
         let declared = || (0..).zip(self.table.inputs).filter(|(index, _)| self.is_given(*index));
         let given = || declared().map(|(index, input)| (usize::from(index), input, self.input(index)));
         let refuse = |input: &InputData, invalid| SetupError(SetupProblem::Invalid(input.name, invalid));
@@ -132,7 +159,7 @@ impl<'a> Exchange<'a> {
                 ranges[index] = start..bytes.len();
             }
         }
-        let (bytes, mut inputs) = (&*bytes, Inputs::EMPTY);
+        let bytes = &*bytes;
         for (index, input, mut value) in given() {
             if let Value::Encoded(_) = value {
                 value = Value::parse(input.kind, &bytes[ranges[index].clone()]);
@@ -142,7 +169,7 @@ impl<'a> Exchange<'a> {
             }
             inputs.put(index, value);
         }
-        Ok(inputs)
+        Ok(())
     }
 
     /// Whether the input was set. A default does not count.

@@ -10,14 +10,17 @@ use super::exchange::{Exchange, Need};
 use super::facts::field_of;
 use crate::input::Value;
 use crate::message::Name;
-use crate::{Message, SetupError};
+use crate::{AsMessage, Message, SetupError};
 
 impl<'a> Exchange<'a> {
     /// Fails if the input was given and is no message.
+    #[inline(never)]
     pub(super) fn check_message(&self, input: u8) -> Result<(), SetupError> {
         let Value::Bytes(bytes) = self.input(input) else { return Ok(()) };
         let name = self.table.inputs[usize::from(input)].name;
-        Message::parse(bytes).map(drop).map_err(|error| SetupError(SetupProblem::UnreadableMessage(name, error)))
+        bytes
+            .parsed(|message| message.map(drop))
+            .map_err(|error| SetupError(SetupProblem::UnreadableMessage(name, error)))
     }
 
     /// Runs `then` on the message that a place is in. An input is indexed anew each time, so no index needs room.
@@ -28,7 +31,7 @@ impl<'a> Exchange<'a> {
     ) -> Result<R, Need> {
         let Some(input) = place.message else { return then(self.request.ok_or(Need::Request)?) };
         let Value::Bytes(bytes) = self.given_input(input)? else { return Err(Need::Argument) };
-        then(&Message::parse(bytes).map_err(|_| self.unreadable(place))?)
+        bytes.parsed(|message| then(message.map_err(|_| self.unreadable(place))?))
     }
 
     /// `the request`, or the name of the input.

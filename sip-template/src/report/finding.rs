@@ -11,7 +11,7 @@ use super::excerpt::{Excerpt, OneLine};
 use crate::case::describe::RowValue;
 use crate::case::exchange::{Exchange, Need};
 use crate::check::{self, Circumstance, Detail};
-use crate::{Message, Position, Report, Row, Verdict};
+use crate::{AsMessage, Position, Report, Row, Verdict};
 
 /// A row that failed or could not be checked. `Display` explains it, and the methods give the same as data.
 ///
@@ -82,18 +82,21 @@ impl<'r> Finding<'r> {
     }
 
     /// Checks the message again and hands all that the row has to say to `listen`.
-    fn replay(&self, listen: impl FnMut(&Exchange<'_>, &[u8], Detail<'_>)) {
-        let Ok(message) = Message::parse(self.report.message) else { return };
-        let (listen, case) = (RefCell::new(listen), &self.report.case);
-        check::explain(&case.choices, case.inputs.borrow(), &message, self.row, &|exchange, at, detail| {
-            listen.borrow_mut()(exchange, at, detail);
+    #[inline(never)] // The message's index takes kilobytes of stack, which a caller should not keep for each call.
+    fn replay(&self, listen: &mut dyn FnMut(&Exchange<'_>, &[u8], Detail<'_>)) {
+        self.report.message.parsed(|message| {
+            let Ok(message) = message else { return };
+            let (listen, case) = (RefCell::new(listen), &self.report.case);
+            check::explain(&case.choices, case.inputs.borrow(), message, self.row, &|exchange, at, detail| {
+                listen.borrow_mut()(exchange, at, detail);
+            });
         });
     }
 
     /// Reads the first detail that explains the verdict. A row that only lacked an input has none.
     fn read_detail<R>(&self, read: impl FnOnce(&Exchange<'_>, &[u8], Detail<'_>) -> R) -> Option<R> {
         let (read, mut result) = (Cell::new(Some(read)), None);
-        self.replay(|exchange, at, detail| {
+        self.replay(&mut |exchange, at, detail| {
             if detail.verdict() == self.verdict
                 && !matches!(detail, Detail::Needs(_))
                 && let Some(read) = read.take()
@@ -123,30 +126,28 @@ impl<'r> Finding<'r> {
 
     fn write_reason(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.is_wrong_kind() {
-            return Message::parse(self.report.message).map_or(Ok(()), |message| write_wrong_kind(f, &message));
+            return write_wrong_kind(f, self.report.message);
         }
-        let needs = self.needs();
-        for (count, need) in needs.iter().enumerate() {
-            write!(f, "{}{need}", if count == 0 { "needs " } else { ", " })?;
-        }
-        let separator = if needs.is_empty() { "" } else { "; " };
+        let has_needs = self.verdict == Verdict::Inconclusive && self.write_needs(f)?;
+        let separator = if has_needs { "; " } else { "" };
         let said = self.read_detail(|_, _, detail| match detail {
             Detail::Wrong(what) | Detail::Undecided(what) => write!(f, "{separator}{}", OneLine(what)),
             _ => Ok(()),
         });
-        said.unwrap_or_else(|| f.write_str(if needs.is_empty() { "needs a valid input" } else { "" }))
+        said.unwrap_or_else(|| f.write_str(if has_needs { "" } else { "needs a valid input" }))
     }
 
-    /// What an unchecked row lacked, each once.
-    fn needs(&self) -> ArrayVec<Need, MOST_NEEDS> {
-        let mut needs = ArrayVec::new();
-        if self.verdict == Verdict::Inconclusive {
-            self.replay(|_, _, detail| match detail {
-                Detail::Needs(need) if !needs.contains(&need) && !needs.is_full() => needs.push(need),
-                _ => {}
-            });
+    /// Writes what an unchecked row lacked, each thing once, and says whether there was any.
+    fn write_needs(&self, f: &mut Formatter<'_>) -> Result<bool, fmt::Error> {
+        let mut needs = ArrayVec::<Need, MOST_NEEDS>::new();
+        self.replay(&mut |_, _, detail| match detail {
+            Detail::Needs(need) if !needs.contains(&need) && !needs.is_full() => needs.push(need),
+            _ => {}
+        });
+        for (count, need) in needs.iter().enumerate() {
+            write!(f, "{}{need}", if count == 0 { "needs " } else { ", " })?;
         }
-        needs
+        Ok(!needs.is_empty())
     }
 
     fn write_failure(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -171,11 +172,13 @@ impl<'r> Finding<'r> {
     }
 }
 
-fn write_wrong_kind(f: &mut Formatter<'_>, message: &Message<'_>) -> fmt::Result {
-    match (message.method(), message.status()) {
-        (Some(method), _) => write!(f, "the wrong kind of message: a request with the method {method}"),
-        (_, status) => write!(f, "the wrong kind of message: a response with the status {}", status.unwrap_or(0)),
-    }
+#[inline(never)]
+fn write_wrong_kind(f: &mut Formatter<'_>, message: &[u8]) -> fmt::Result {
+    message.parsed(|message| match message.map(|message| (message.method(), message.status())) {
+        Ok((Some(method), _)) => write!(f, "the wrong kind of message: a request with the method {method}"),
+        Ok((_, Some(status))) => write!(f, "the wrong kind of message: a response with the status {status}"),
+        _ => Ok(()),
+    })
 }
 
 /// A row may lack every input of its table, and as much again from the dialog, the request and the parts.
