@@ -60,7 +60,7 @@ pub fn table(model: &Model<'_>, values: &Values, proofs: &Proofs) -> TableData {
         transport: model.inputs.transport().filter(|&input| values.uses_input(input.into())),
         uses_request: values.shared.uses_request.get() || names_request,
         messages: keep_all((0..).zip(&model.inputs.all).filter(is_used_message).map(|(index, _)| index)),
-        captures: keep_all(values.shared.captures.borrow().iter().map(|capture| keep_str(capture.name.to_string()))),
+        captures: keep_all(values.shared.captures.borrow().iter().map(|capture| keep_str(capture.title(model)))),
         rows: keep_all(rows),
         guards: guards(proofs),
         is_request: request_line.is_some(),
@@ -124,7 +124,7 @@ impl TableBuilder<'_, '_> {
         rows.into_iter().filter(|&id| self.is_checked(id) && test(self.field(id))).collect()
     }
 
-    /// Like [`Self::checked`], without the rows about the node as such.
+    /// The rows that [`Self::checked`] gives, without those about the presence of the node itself.
     fn value_rows(&self, node: Option<NodeId>, test: impl Fn(Field) -> bool) -> Rows {
         row_set(&self.checked(node, |field| has_value(field) && test(field)))
     }

@@ -1,4 +1,4 @@
-//! `value => name`.
+//! Captures, which a cell writes as `value => name`.
 
 use proc_macro2::Ident;
 use sip_template_syntax::form::Form;
@@ -6,7 +6,7 @@ use sip_template_syntax::limits;
 
 use super::Resolver;
 use crate::errors::Checked;
-use crate::model::{Field, RowId};
+use crate::model::{Field, Model, RowId};
 
 #[derive(Clone, PartialEq, Eq)]
 pub enum CaptureType {
@@ -27,6 +27,14 @@ pub struct Capture {
     pub row: RowId,
     /// Whether a derived template has given the name to a capture of its own.
     pub is_shadowed: bool,
+}
+
+impl Capture {
+    /// The name that the capture goes by at run time. One that is shadowed has that of its template in front.
+    pub fn title(&self, model: &Model<'_>) -> String {
+        let (template, name) = (&model.levels[model.rows[self.row].level].name, &self.name);
+        if self.is_shadowed { format!("{template}::{name}") } else { name.to_string() }
+    }
 }
 
 impl Resolver<'_, '_> {
