@@ -92,7 +92,7 @@ pub fn line_of(span: Span) -> usize {
     if proc_macro::is_available() { span.unwrap().line() } else { 0 }
 }
 
-/// `; did you mean `x`?`, or nothing if no name is close.
+/// The suggestion "; did you mean `x`?", or `None` if no known name is close.
 pub fn did_you_mean(wrong: &str, known: &[&str]) -> Option<String> {
     let distance = |name: &str| strsim::osa_distance(&wrong.to_lowercase(), &name.to_lowercase());
     let (distance, best) = known.iter().map(|name| (distance(name), name)).min_by_key(|(distance, _)| *distance)?;

@@ -151,7 +151,7 @@ impl Emitter<'_, '_> {
         }
     }
 
-    /// Whether no input or condition has this name. A method that the first release lacked gives way to them.
+    /// Whether no input or condition has this name. A method that is not in `METHODS` gives way to a user's name.
     fn is_free(&self, name: &str) -> bool {
         let Model { inputs, conditions, .. } = self.model;
         !inputs.all[..inputs.own_count].iter().any(|input| input.name == name) && !conditions.has(name)
@@ -201,7 +201,7 @@ impl Emitter<'_, '_> {
             });
             quote!(#[doc = #doc] pub const #id: #kind = __p::condition(#number, #title); #alias)
         };
-        // Without it, rustc would suggest the condition with the nearest name for a void one.
+        // Without this constant, rustc would answer a void condition by suggesting the condition with the nearest name.
         let void = |id: &String| {
             let id = format_ident!("{id}");
             quote!(#[doc(hidden)] pub const #id: VoidCondition = VoidCondition;)
@@ -211,7 +211,7 @@ impl Emitter<'_, '_> {
         quote!(#(#constants)* #(#voids)*)
     }
 
-    /// `new` and `Default`, where selecting nothing is legal.
+    /// The template's `new` and `Default`, which exist only if the empty selection is legal.
     fn constructor(&self) -> Option<(TokenStream, TokenStream)> {
         let rules: Vec<_> =
             self.model.conditions.relations.iter().flat_map(|relation| relation.rules.clone()).collect();

@@ -4,7 +4,7 @@ use std::fmt;
 
 use sip_template_syntax::logic::{Bits, Cube};
 
-/// It holds when one of its cubes does.
+/// A condition in disjunctive normal form. It holds when one of its cubes, which are conjunctions, holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dnf(Vec<Cube>);
 

@@ -6,7 +6,7 @@ use sip_template_syntax::logic::{self, Bits, Cube, Rule};
 
 use super::{Dnf, KnownStates};
 
-/// `variables` and all that rules tie to them, directly or through one another.
+/// Extends `variables` by every variable that the rules tie to them, directly or through one another.
 fn reach(rules: &[Rule], mut variables: Bits) -> Bits {
     loop {
         let before = variables;
@@ -68,7 +68,7 @@ impl Solver {
         (rules, elsewhere)
     }
 
-    /// `cube` with what single rules force, unless they rule it out.
+    /// Extends `cube` by what single rules force. The result is `None` if a rule forbids the cube.
     pub fn consequences(&self, cube: Cube) -> Option<Cube> {
         logic::consequences(&self.around(cube.variables()).0, cube)
     }

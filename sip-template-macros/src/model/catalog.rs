@@ -99,7 +99,7 @@ pub fn catalog_of(kind: &NodeKind, header: Option<Header>) -> Catalog {
     }
 }
 
-/// With `is_entry`, the rows are about one value, even if the header is a list.
+/// The fields of a header. With `is_entry` they are the fields of one value, even if the header is a list.
 pub(super) fn header_catalog(header: Header, is_entry: bool) -> Catalog {
     use Field::*;
     let grammar = header.grammar();

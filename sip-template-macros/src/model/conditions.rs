@@ -21,7 +21,7 @@ pub struct Condition {
     pub level: usize,
 }
 
-/// A relation that holds: its rules, and how an error says it.
+/// A relation between conditions, as the solver's rules and as the words that an error quotes.
 pub struct RelationRules {
     pub rules: Vec<Rule>,
     pub words: String,

@@ -42,7 +42,7 @@ pub fn main_field(model: &Model<'_>, node: NodeId) -> Option<FieldSpec> {
     catalog(model, node).main()
 }
 
-/// A field that a valid message needs, by what it is.
+/// Finds a field of the node by its kind rather than by its name, for the proof that a message has what it needs.
 pub fn spec(model: &Model<'_>, node: NodeId, wanted: &Field) -> Option<FieldSpec> {
     catalog(model, node).spec(wanted)
 }

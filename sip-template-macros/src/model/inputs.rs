@@ -65,7 +65,7 @@ pub struct Input<'d> {
     pub default: Option<DefaultValue>,
     /// Whether a later level declares an input of the same name, which then has the setter.
     pub is_shadowed: bool,
-    /// Whether its type had an error, so that no row complains about it.
+    /// Whether the input's type had an error. Rows that use the input then report nothing more.
     pub is_faulty: bool,
 }
 

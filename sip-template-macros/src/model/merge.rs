@@ -64,7 +64,7 @@ impl TreeBuilder<'_, '_> {
     }
 }
 
-/// If the row is a payload type's: the lines that are tied to it.
+/// The rows of the SDP lines that are tied to this payload type. Any other kind of row has none.
 fn lines_about(model: &Model<'_>, row: RowId) -> Vec<RowId> {
     let row = &model.rows[row];
     let Some(Field::Payload(name)) = row.field().map(|spec| &spec.field) else { return Vec::new() };

@@ -207,7 +207,7 @@ impl<'d> Model<'d> {
         (names[0].to_string(), names[1..].join("."))
     }
 
-    /// `Header/param`.
+    /// The name of a row in an error, such as `Via/sent-by`.
     pub fn title(&self, node: NodeId, field: Option<&FieldSpec>) -> String {
         match self.label(node, field) {
             (header, parameter) if parameter.is_empty() => header,

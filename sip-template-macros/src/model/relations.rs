@@ -63,7 +63,7 @@ impl Conditions {
         Ok(())
     }
 
-    /// What the last relation makes impossible: every selection, or a condition of this level.
+    /// Words for what the last relation makes impossible, which is every selection or a condition of this level.
     fn contradiction(&self, level: usize, known_states: &mut KnownStates) -> Option<String> {
         let with = |number| Cube { yes: Bits::one(number), no: Bits::NONE };
         let declared = Bits(u128::MAX.checked_shr(128 - self.all.len() as u32).unwrap_or(0), 0);
@@ -98,7 +98,7 @@ impl Conditions {
         Some(format!("this relation contradicts {against}: {outcome}; remove or mend one of them"))
     }
 
-    /// `A4 (Initial)`.
+    /// A condition's identifier with its name, such as `A4 (Initial)`.
     fn titled(&self, number: usize) -> String {
         let Condition { id, name, .. } = &self.all[number];
         name.as_ref().map_or(id.to_string(), |name| format!("{id} ({name})"))

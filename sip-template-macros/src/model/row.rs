@@ -18,7 +18,7 @@ pub struct RowKey {
 
 #[derive(Clone)]
 pub enum Subject {
-    /// The node as such.
+    /// The row is about the presence of the header, the part or the section itself.
     Node(Presence),
     Field(FieldSpec),
 }
@@ -46,15 +46,15 @@ pub struct Row<'d> {
     pub is_optional: bool,
     pub is_removal: bool,
     pub is_build_only: bool,
-    /// Whether it is one field of a copy of the whole header, and so gives way to a row about that field.
+    /// Whether the row is one field of a copy of the whole header. Such a row gives way to a row about that field.
     pub is_whole_copy: bool,
     /// Whether a cell had an error, so that nothing can be proved about its group.
     pub is_faulty: bool,
-    /// The Cond and Rel cells alone.
+    /// When the row applies by its own Cond and Rel cells, without those of the rows above.
     pub own: Dnf,
-    /// The whole Cond cell, `(o)` or not, by which it is narrower or wider than another row.
+    /// The whole Cond cell, `(o)` or not. Of two rows that compete, the one with the narrower `breadth` wins.
     pub breadth: Dnf,
-    /// The rows that it stands under.
+    /// The header rows, or the part rows, that this row stands under.
     pub owners: Vec<RowId>,
     pub citation: Citation,
     pub span: SpanRange,
@@ -85,7 +85,7 @@ impl Row<'_> {
         self.written.is_some_and(|written| written.is_override)
     }
 
-    /// Whether it takes something away: `not_present`, `without(…)` or `removed`.
+    /// Whether the row takes something away, with `not_present`, `without(…)` or `removed`.
     pub fn is_negative(&self) -> bool {
         self.is_removal
             || self.presence() == Some(Presence::Forbidden)
@@ -94,7 +94,7 @@ impl Row<'_> {
                 .is_some_and(|value| value.is(ValueForm::NotPresent) || value.inside(ValueForm::Without).is_some())
     }
 
-    /// Whether a message may lack what it speaks of.
+    /// Whether a message may lack the header or the field of this row.
     pub fn allows_absence(&self) -> bool {
         self.is_negative()
             || self.is_optional

@@ -10,7 +10,7 @@ pub enum Expr {
     Name(Ident),
     /// A fact with an argument, as in `request(INVITE)`.
     Call(Ident, Vec<TokenTree>),
-    /// That the status code is this one or higher. `status(…)` is made of these.
+    /// The status code is this one or higher. The parser turns `status(…)` into these.
     StatusFrom(Ident, u16),
     Not(Box<Expr>),
     All(Vec<Expr>),
@@ -110,7 +110,7 @@ impl Parser<'_> {
     }
 }
 
-/// `status(401, 180..=189)`.
+/// Parses the codes and ranges of `status(401, 180..=189)`.
 fn status(name: &Ident, arguments: &[TokenTree], errors: &Errors) -> Checked<Expr> {
     const USAGE: &str = "write codes from 100 to 699 or ranges of them, as in `status(401, 180..=189)`";
     let range = |tokens: &[TokenTree]| {

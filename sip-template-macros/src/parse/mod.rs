@@ -29,7 +29,7 @@ pub struct Invocation {
     pub declarations: Vec<TokenStream>,
 }
 
-/// `[runtime] (@sound | @broken) {base}…`, where a base's macro has put that in, and then the declarations.
+/// Parses `[runtime]`, then `@sound` or `@broken` with `{base}…` if a base's macro has added those, then the declarations.
 pub fn invocation(input: TokenStream, errors: &Errors) -> Invocation {
     let tokens: Vec<TokenTree> = input.into_iter().collect();
     let mut cursor = Cursor::new(&tokens, Span::call_site());

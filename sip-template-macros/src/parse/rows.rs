@@ -13,9 +13,9 @@ use crate::errors::{Checked, Errors, Reported, SpanRange, line_of};
 pub struct RowDeclaration {
     pub remark: String,
     pub errata: Vec<Erratum>,
-    /// `None` continues the row above.
+    /// The row's name, or `None` if the row continues the one above.
     pub name: Option<NameCell>,
-    /// If it cannot be told what the row is about: how many dots lead it.
+    /// The depth of a row whose name cannot be read, as its number of leading dots.
     pub lost_at: Option<usize>,
     pub is_override: bool,
     pub condition: Checked<Option<ConditionCell>>,
@@ -28,7 +28,7 @@ pub struct RowDeclaration {
 
 #[derive(Clone)]
 pub struct NameCell {
-    /// How many dots lead it.
+    /// How many dots stand before the name.
     pub depth: usize,
     pub text: String,
     /// Quotes mark an extension header or parameter.

@@ -86,7 +86,7 @@ pub fn rust_name(name: &Ident, errors: &Errors) -> Checked<Ident> {
     Ok(name.clone())
 }
 
-/// `Rel-14`.
+/// Parses a release, such as `Rel-14`.
 pub fn release(tokens: &[TokenTree], span: SpanRange, errors: &Errors) -> Checked<u8> {
     let text = print(tokens, ",");
     let known = OLDEST_RELEASE..=NEWEST_RELEASE;

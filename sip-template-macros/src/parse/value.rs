@@ -87,7 +87,7 @@ pub struct ValueCell {
     pub capture: Option<Ident>,
 }
 
-/// `value` or `value => capture`.
+/// Parses a cell that is `value` or `value => capture`.
 pub fn value_cell(tokens: &[TokenTree], around: Span, errors: &Errors) -> Checked<ValueCell> {
     let arrow = (0..tokens.len()).find(|&at| Cursor::new(&tokens[at..], around).pair('=', '>'));
     let (tokens, capture) = match arrow.map(|at| tokens.split_at(at)) {

@@ -1,4 +1,4 @@
-//! That every legal selection gives a valid message: nothing is missing, and the rows agree with one another.
+//! Proves that every legal selection gives a valid message: nothing is missing, and the rows agree with one another.
 
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::logic::Bits;
@@ -17,7 +17,7 @@ pub(super) struct CompletenessProver<'a, 'd> {
     pub errors: &'a Errors,
 }
 
-/// Where something is needed.
+/// The states in which a field or a header is needed.
 #[derive(Clone, Copy)]
 pub(super) enum Context<'c> {
     Always,
@@ -171,7 +171,7 @@ impl CompletenessProver<'_, '_> {
         reported
     }
 
-    /// What a header or a part needs wherever it is demanded or something of it is written.
+    /// Proves that a header or a part has its fields wherever a row demands the node or writes some of it.
     fn node(&self, node: NodeId) {
         let is_part = self.model.nodes[node].kind == NodeKind::Part;
         let under = self.model.rows_of(node, &|row| {

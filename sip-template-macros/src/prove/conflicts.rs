@@ -12,7 +12,7 @@ impl Prover<'_, '_> {
         self.model.title(self.model.rows[row].node, self.model.rows[row].field())
     }
 
-    /// ``the row for `A1,A7` in line 12``.
+    /// How an error names a row, such as ``the row for `A1,A7` in line 12``.
     fn mention(&self, id: RowId) -> String {
         let row = &self.model.rows[id];
         let cell = row.written.and_then(|written| written.condition.as_ref().ok()?.as_ref());

@@ -1,4 +1,4 @@
-//! That the rows under a header with several values agree on which value they are about.
+//! Proves that the rows under a header with several values agree on which value they are about.
 
 use sip_template_syntax::header::{Count, Grammar, Header};
 

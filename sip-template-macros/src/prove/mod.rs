@@ -18,9 +18,9 @@ use crate::model::RowId;
 /// What is known about each row, by its number.
 pub struct Proofs {
     pub solver: Solver,
-    /// When it applies: its own cells, and those of the rows above it.
+    /// When each row applies, by its own cells and those of the rows above.
     pub applies: Vec<Dnf>,
-    /// The rows that beat it where both apply.
+    /// For each row, the rows that beat it where both apply.
     pub beaten_by: Vec<Vec<RowId>>,
 }
 

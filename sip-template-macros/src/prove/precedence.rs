@@ -12,7 +12,7 @@ use crate::logic::{Dnf, Solver, TooComplex};
 use crate::model::{Field, Model, NodeKind, Origin, Presence, Row, RowId, Subject};
 use crate::parse::{RowDeclaration, ValueForm};
 
-/// Also drops the inherited and default rows that can no longer win.
+/// Works out which row wins where and refuses ties. Inherited and default rows that can never win are dropped.
 pub fn precedence(model: &mut Model<'_>, errors: &Errors) -> Proofs {
     settle_blank_headers(model);
     let mut solvers: Vec<Solver> =
@@ -113,21 +113,21 @@ fn settle_blank_headers(model: &mut Model<'_>) {
 pub(super) struct Prover<'p, 'd> {
     pub model: &'p Model<'d>,
     pub errors: &'p Errors,
-    /// By level. A derived template's relations do not reorder the rows of its base.
+    /// A solver for each level, since a derived template's relations do not reorder the rows of its base.
     solvers: &'p [Solver],
     pub applies: Vec<Dnf>,
-    /// `applies`, before a blank header row is narrowed to the rows under it.
+    /// When each row applies, before a blank header row is narrowed to the conditions of the rows under it.
     pub declared: Vec<Dnf>,
-    /// Its Cond cell and those above it in its own table. Releases and derived tables do not change which is narrower.
+    /// Each row's Cond cell with those above it. Releases and derived tables do not change which row is narrower.
     breadth: Vec<Dnf>,
     pub beaten_by: Vec<Vec<RowId>>,
     is_dead: Vec<bool>,
     pub is_unsound: Vec<bool>,
 }
 
-/// What answers most questions about a pair of rows without the solver.
+/// A row's condition in a form that answers most questions about a pair of rows without the solver.
 struct Summary {
-    /// Each of its cubes with what that forces.
+    /// Each cube of the condition, extended by what the relations force.
     closed: Vec<Cube>,
     example: Option<Bits>,
 }
@@ -224,7 +224,7 @@ impl Prover<'_, '_> {
         }
     }
 
-    /// A row with `(o)` has two applicability, of which one may be idle.
+    /// Whether the written row never applies. A cell with `(o)` becomes two rows, and just one of them may be dead.
     fn is_wholly_dead(&self, row: RowId, group: &[RowId]) -> bool {
         let written = |row: RowId| self.model.rows[row].written.map(std::ptr::from_ref);
         self.is_dead[row] && group.iter().all(|&other| self.is_dead[other] || written(other) != written(row))

@@ -1,4 +1,4 @@
-//! That a part has content, and that SDP rows which the builder writes give a whole description.
+//! Proves that a part has content, and that the SDP rows which the builder writes give a whole description.
 
 use super::completeness::{CompletenessProver, Context};
 use crate::model::values::has_whole_sdp;

@@ -13,7 +13,7 @@ pub(super) struct Node<'m> {
     /// The name with its prefix, in the start tag and in the end tag if there is one.
     pub written_names: Vec<&'m [u8]>,
     pub start_tag: &'m [u8],
-    /// Namespace declarations are among them.
+    /// The attributes of the start tag, namespace declarations included.
     pub attributes: Vec<Attribute<'m>>,
     pub content: &'m [u8],
     pub whole: &'m [u8],
@@ -23,7 +23,7 @@ pub(super) struct Node<'m> {
 }
 
 pub(super) struct Attribute<'m> {
-    /// With its prefix.
+    /// The attribute's name with its prefix.
     pub name: &'m [u8],
     /// What stands between the quotes.
     pub value: &'m [u8],
@@ -90,7 +90,7 @@ impl<'m> Node<'m> {
         Some(())
     }
 
-    /// Whether it is written as `<a/>`.
+    /// Whether the element is written as one tag, such as `<a/>`.
     pub fn is_one_tag(&self) -> bool {
         self.start_tag.ends_with(b"/>")
     }

@@ -30,7 +30,7 @@ impl<'m> Edit<'m> {
     }
 }
 
-/// `text` with the edits made. It is `None` if one lies outside of `text` or two overlap.
+/// Applies the edits to `text`. The result is `None` if an edit lies outside of `text` or two edits overlap.
 pub(super) fn splice(text: &[u8], edits: &[Edit<'_>]) -> Option<Vec<u8>> {
     let mut placed = edits.iter().map(|edit| Some((range_in(text, edit.at)?, edit))).collect::<Option<Vec<_>>>()?;
     placed.sort_by_key(|(range, _)| (range.start, range.end));

@@ -26,9 +26,9 @@ pub(super) struct Entity<'m> {
     /// The empty slice after the last header line.
     pub end_of_headers: &'m [u8],
     pub content: &'m [u8],
-    /// For a part, all from its delimiter up to the next one.
+    /// The bytes of a part, from its delimiter up to the next delimiter.
     pub whole: &'m [u8],
-    /// For a multipart, the boundary as it stands in each delimiter. The last one closes the multipart.
+    /// A multipart's boundary as it stands in each delimiter. The last delimiter closes the multipart.
     pub delimiters: Vec<&'m [u8]>,
 }
 
@@ -38,7 +38,7 @@ pub(super) struct HeaderLine<'m> {
     pub name: &'m [u8],
     /// All that follows the colon, without the line's end.
     pub value: &'m [u8],
-    /// With the line's end.
+    /// The whole header line, its line end included.
     pub whole: &'m [u8],
 }
 
@@ -46,17 +46,17 @@ pub(super) struct HeaderLine<'m> {
 #[derive(Clone, Copy)]
 pub(super) struct Value<'m> {
     pub element: Element<'m>,
-    /// What goes when the value is taken out: its comma too, or all of its line.
+    /// The bytes that go when the value is taken out: the value with its comma, or its whole line.
     pub removal: &'m [u8],
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Parameter<'m> {
     pub name: &'m [u8],
-    /// With any quotes; empty for a flag.
+    /// The parameter's value with any quotes. It is empty for a flag.
     pub value: &'m [u8],
     pub whole: &'m [u8],
-    /// With its separator.
+    /// The bytes that go when the parameter is taken out, which include its separator.
     pub removal: &'m [u8],
 }
 
@@ -128,7 +128,7 @@ impl<'m> Entity<'m> {
         self.lines.iter().copied().filter(move |line| line.is(header, name.as_bytes()))
     }
 
-    /// The values of those of its lines that are well-formed.
+    /// The values of the header of this name, from the lines that are well-formed.
     pub fn values_of(&self, name: &str) -> Vec<Value<'m>> {
         self.lines_of(name).flat_map(|line| line.values()).collect()
     }
@@ -137,7 +137,7 @@ impl<'m> Entity<'m> {
         self.values_of("Content-Type").first().map(|value| value.element)
     }
 
-    /// Without quotes. Only a multipart has one.
+    /// The boundary without quotes, if the entity is a multipart.
     pub fn boundary(&self) -> Option<&'m [u8]> {
         let content_type = self.content_type()?;
         chars::strip_prefix_ignoring_case(content_type.value, b"multipart")?;

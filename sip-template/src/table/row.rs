@@ -38,17 +38,17 @@ impl Row {
         Some(self.declared()?.parameter).filter(|text| !text.is_empty())
     }
 
-    /// Its condition as written, or else that of the row that it stands under.
+    /// The row's condition as written, or else the condition of the row above it.
     pub fn condition(&self) -> Option<&'static str> {
         Some(self.declared()?.condition).filter(|text| !text.is_empty())
     }
 
-    /// The release from which it applies.
+    /// The release from which the row applies.
     pub fn release(&self) -> Option<Release> {
         Release::new(self.declared()?.release)
     }
 
-    /// Its reference, or else that of the row that it stands under.
+    /// The row's reference, or else the reference of the row above it.
     pub fn reference(&self) -> Option<&'static str> {
         Some(self.declared()?.reference).filter(|text| !text.is_empty())
     }

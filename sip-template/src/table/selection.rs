@@ -17,7 +17,7 @@ pub struct Condition<T> {
 }
 
 impl<T> Condition<T> {
-    /// What the table calls it, such as `A7`.
+    /// The condition's identifier in its table, such as `A7`.
     pub const fn id(self) -> &'static str {
         self.id
     }
@@ -55,7 +55,7 @@ pub const fn condition<T>(number: u8, id: &'static str) -> Condition<T> {
 pub struct Selected(pub(crate) u128);
 
 impl Selected {
-    /// For a table that has no required choice.
+    /// A selection that the macro has completed, for a table that has no required choice.
     pub const fn proved(conditions: u128) -> Self {
         Self(conditions)
     }

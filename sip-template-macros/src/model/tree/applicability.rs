@@ -11,7 +11,7 @@ use super::{Target, TreeBuilder};
 
 /// What a row's Cond and Rel cells say.
 pub(super) struct Applicability {
-    /// When it applies: first as a demand, then as an option where its cell has `(o)`.
+    /// The conditions under which the row applies, each with whether `(o)` makes the row optional there.
     pub parts: Vec<(Dnf, bool)>,
     pub breadth: Dnf,
 }

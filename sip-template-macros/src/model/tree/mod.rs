@@ -18,8 +18,8 @@ enum Target {
     Field(NodeId, FieldSpec),
 }
 
-/// At one depth: the latest name, and the run of rows about it that deeper rows stand under.
-struct Open {
+/// The latest name at one depth of dots, with the consecutive rows about that name, under which deeper rows stand.
+struct OpenName {
     target: Checked<Target>,
     run: Vec<RowId>,
 }
@@ -28,7 +28,7 @@ pub(super) struct TreeBuilder<'g, 'd> {
     pub model: &'g mut Model<'d>,
     pub errors: &'g Errors,
     pub level: usize,
-    open: Vec<Open>,
+    open: Vec<OpenName>,
     pub removed: Vec<RowId>,
     /// Whether the levels below this one may lack a row through an error.
     pub has_doubtful_base: bool,

@@ -8,7 +8,7 @@ use crate::errors::{Checked, Reported, did_you_mean};
 use crate::model::{NodeId, NodeKind, fields};
 use crate::parse::NameCell;
 
-use super::{Open, Target, TreeBuilder};
+use super::{OpenName, Target, TreeBuilder};
 
 impl TreeBuilder<'_, '_> {
     pub(super) fn open_name(&mut self, name: &NameCell) {
@@ -29,7 +29,7 @@ impl TreeBuilder<'_, '_> {
             ),
         };
         let is_same_node =
-            |open: &Open| matches!((&open.target, &target), (Ok(Target::Node(a)), Ok(Target::Node(b))) if a == b);
+            |open: &OpenName| matches!((&open.target, &target), (Ok(Target::Node(a)), Ok(Target::Node(b))) if a == b);
         if self.open.len() != name.depth + 1 || !self.open.last().is_some_and(is_same_node) {
             self.open(name.depth, target);
         }
@@ -43,12 +43,12 @@ impl TreeBuilder<'_, '_> {
     }
 
     pub(super) fn open(&mut self, depth: usize, target: Checked<Target>) {
-        self.open.resize_with(depth, || Open { target: Err(Reported), run: Vec::new() });
+        self.open.resize_with(depth, || OpenName { target: Err(Reported), run: Vec::new() });
         // The lost row may be the one that settles a tie among its neighbours.
         for &owner in self.open.last().filter(|_| target.is_err()).into_iter().flat_map(|above| &above.run) {
             self.model.rows[owner].is_faulty = true;
         }
-        self.open.push(Open { target, run: Vec::new() });
+        self.open.push(OpenName { target, run: Vec::new() });
     }
 
     pub fn node(&mut self, parent: Option<NodeId>, kind: NodeKind, name: &str) -> NodeId {

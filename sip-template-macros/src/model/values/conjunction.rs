@@ -1,10 +1,10 @@
-//! `a and b`.
+//! The value form `a and b`, which accepts what both terms accept.
 
 use sip_template_syntax::form::Form;
 use sip_template_syntax::table::{Demand, Escape, Expect};
 
 use super::forms::first_write;
-use super::{Meaning, Resolver, Step, Within, Write, inputs_of};
+use super::{Meaning, Resolver, Step, ValueContext, Write, inputs_of};
 use crate::errors::{Checked, all_ok};
 use crate::keep::{keep_all, keep_str};
 use crate::parse::{Value, ValueForm, ValueKind};
@@ -19,7 +19,8 @@ impl Resolver<'_, '_> {
         let writer = meanings.iter().position(|meaning| !matches!(meaning.write, Write::Unknown));
         let others = terms.iter().zip(&meanings).enumerate().filter(|(number, _)| Some(*number) != writer);
         let others: Vec<_> = others.map(|(_, (term, meaning))| (term, meaning.expect)).collect();
-        let is_one_field = self.within == Within::Field && !matches!(self.form, Form::Content | Form::Sequence(_));
+        let is_one_field =
+            self.within == ValueContext::Field && !matches!(self.form, Form::Content | Form::Sequence(_));
         let write = match first_write(&meanings) {
             Write::Steps(steps) if is_one_field => Write::Steps(self.held_against(&others, steps)),
             write => write,

@@ -1,4 +1,4 @@
-//! `host_port(…)` and `sip_uri(…)`.
+//! The value forms `host_port(…)` and `sip_uri(…)`.
 
 use sip_template_syntax::compare::DEFAULT_PORT;
 use sip_template_syntax::host;

@@ -9,7 +9,7 @@ use super::{Resolver, Step, Write, around, text};
 use crate::model::Field;
 
 impl Resolver<'_, '_> {
-    /// `write`, with quotes added if the row is about a feature tag.
+    /// Adds quotes around what `write` writes, if the row is about a feature tag.
     pub(super) fn with_feature_quotes(&self, write: Write) -> Write {
         let (Some(header), Write::Steps(steps)) = (self.header(), &write) else { return write };
         match (self.field, &steps[..]) {

@@ -8,7 +8,7 @@ use sip_template_syntax::table::{Escape, Expect, HostRule, Kind, PortRule, Sourc
 
 use super::conjunction::range_of;
 use super::source::Type;
-use super::{Meaning, Resolver, Step, Within, Write, text};
+use super::{Meaning, Resolver, Step, ValueContext, Write, text};
 use crate::errors::{Checked, all_ok};
 use crate::keep::{keep, keep_all, keep_str};
 use crate::model::{Field, NodeId};
@@ -179,16 +179,19 @@ impl Resolver<'_, '_> {
                 only_for(is_uri, "a URI").map(|()| Meaning::checking(Expect::Endpoint(HostRule::Any, PortRule::Any)))
             }
             (Xml | XmlContains, Some([Value { kind: ValueKind::Text(template), span, .. }])) => {
-                only_for(self.form == Form::Content && self.within == Within::Field, "the content of a body part")?;
+                only_for(
+                    self.form == Form::Content && self.within == ValueContext::Field,
+                    "the content of a body part",
+                )?;
                 self.xml(template, *span, form == Xml)
             }
             _ => self.errors.fail(value.span, form.usage()),
         }
     }
 
-    /// An empty body is none, so `any` does not accept it.
+    /// The meaning of `any`. An empty body counts as no body, so `any` does not accept one.
     fn anything(&self) -> Meaning {
-        Meaning::checking(if self.form == Form::Content && self.within == Within::Field {
+        Meaning::checking(if self.form == Form::Content && self.within == ValueContext::Field {
             Expect::NonEmpty
         } else {
             Expect::Any
@@ -203,7 +206,7 @@ impl Resolver<'_, '_> {
         };
         match write {
             Write::Steps(mut steps) => {
-                if let ([Step::Put(_, escape @ Escape::Trusted, _)], Form::Content, Within::Field) =
+                if let ([Step::Put(_, escape @ Escape::Trusted, _)], Form::Content, ValueContext::Field) =
                     (&mut steps[..], self.form, self.within)
                 {
                     *escape = Escape::NonBlank;
@@ -225,8 +228,8 @@ impl Resolver<'_, '_> {
         let is_optional = row.is_optional || row.owners.iter().any(|&owner| self.model.rows[owner].is_optional);
         match (self.source_type(value), self.form, self.within) {
             _ if is_optional || row.is_build_only => false,
-            (Some(Type::Input(Kind::Text)), Form::Quoted | Form::Parameter, Within::Field) => true,
-            (Some(Type::Input(Kind::Routes)), Form::Sequence(_), Within::Field) => true,
+            (Some(Type::Input(Kind::Text)), Form::Quoted | Form::Parameter, ValueContext::Field) => true,
+            (Some(Type::Input(Kind::Routes)), Form::Sequence(_), ValueContext::Field) => true,
             _ => false,
         }
     }
@@ -236,7 +239,7 @@ impl Resolver<'_, '_> {
         match self.form {
             Form::ContentId => Some(vec![id, text("@cid.invalid")]),
             Form::Token | Form::CallId | Form::Parameter | Form::Quoted => Some(self.in_quotes(vec![id])),
-            Form::Content if self.within != Within::Field => Some(vec![id]),
+            Form::Content if self.within != ValueContext::Field => Some(vec![id]),
             _ => None,
         }
     }
@@ -288,7 +291,7 @@ impl Resolver<'_, '_> {
         matches!(
             self.form,
             Form::Number(_) | Form::StatusCode | Form::Parameter | Form::Token | Form::Value(Grammar::Opaque)
-        ) || self.form == Form::Content && self.within != Within::Field
+        ) || self.form == Form::Content && self.within != ValueContext::Field
     }
 }
 

@@ -8,7 +8,7 @@ use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Expect, Source};
 use sip_template_syntax::text::unquoted;
 
-use super::{Meaning, Resolver, Step, Within, text};
+use super::{Meaning, Resolver, Step, ValueContext, text};
 use crate::errors::{Checked, Reported, SpanRange};
 use crate::keep::{keep_all, keep_str};
 use crate::model::Field;
@@ -29,7 +29,7 @@ impl Resolver<'_, '_> {
     }
 
     fn list(&self, written: &str, grammar: Grammar, span: SpanRange) -> Checked<Meaning> {
-        let entry = self.piece(Form::Value(grammar), Within::Field);
+        let entry = self.piece(Form::Value(grammar), ValueContext::Field);
         let (mut expects, mut steps) = (Vec::new(), Vec::new());
         for item in split_list(written.as_bytes()).map(String::from_utf8_lossy) {
             if let [Segment::Hole(hole)] = &segments(&item, span, self.errors)?[..] {
@@ -132,19 +132,24 @@ impl Resolver<'_, '_> {
         }
         let steps = match self.header() {
             Some(Header::ContentType) if self.field == Field::Whole => self.media_type(literal, span)?,
-            _ if self.form == Form::Parameter && self.within == Within::Field && !TOKEN.spans(literal.as_bytes()) => {
-                vec![text(format!("\"{}\"", self.piece(Form::Quoted, Within::Field).escaped(literal)))]
+            _ if self.form == Form::Parameter
+                && self.within == ValueContext::Field
+                && !TOKEN.spans(literal.as_bytes()) =>
+            {
+                vec![text(format!("\"{}\"", self.piece(Form::Quoted, ValueContext::Field).escaped(literal)))]
             }
             _ => self.in_quotes(vec![text(self.escaped(literal))]),
         };
         Ok(Meaning::new(Expect::Is(Source::Literal(keep_str(literal))), steps))
     }
 
-    /// A literal as it is written where it stands.
+    /// The literal with the quotes or escapes that its field needs.
     pub(super) fn escaped(&self, literal: &str) -> String {
         match (self.form, self.within) {
-            (Form::Quoted | Form::DisplayName, Within::Field) => literal.replace('\\', "\\\\").replace('"', "\\\""),
-            (_, Within::XmlAttribute | Within::XmlContent) => {
+            (Form::Quoted | Form::DisplayName, ValueContext::Field) => {
+                literal.replace('\\', "\\\\").replace('"', "\\\"")
+            }
+            (_, ValueContext::XmlAttribute | ValueContext::XmlContent) => {
                 let entities = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
                 entities.iter().fold(literal.to_string(), |text, (plain, entity)| text.replace(plain, entity))
             }

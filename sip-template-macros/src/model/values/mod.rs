@@ -31,7 +31,7 @@ use crate::errors::Errors;
 use crate::keep::keep_all;
 use crate::parse::ValueForm;
 
-/// What a value form means.
+/// What a value form accepts in a check, and what it writes in a build.
 pub struct Meaning {
     pub expect: Expect,
     pub write: Write,
@@ -59,17 +59,17 @@ impl Meaning {
 /// What the proofs and the plan need to know about a value, beyond its meaning.
 #[derive(Default)]
 pub struct Properties {
-    /// The part that it links to.
+    /// The body part that the value links to.
     pub link: Option<NodeId>,
-    /// The parts whose Content-ID it needs.
+    /// The body parts whose Content-ID the value needs.
     pub named_parts: Vec<NodeId>,
-    /// For a Content-Type that is a literal: its `type/subtype`.
+    /// The `type/subtype` of a Content-Type that is a literal.
     pub media_type: Option<String>,
-    /// For a multipart: its boundary, if the table fixes it.
+    /// `Some` for a multipart's Content-Type, with the boundary if the table fixes one.
     pub multipart: Option<Option<String>>,
-    /// For an SDP line: the rows of the payload type that it is about.
+    /// The rows of the payload type that an SDP line is about.
     pub payload: Vec<RowId>,
-    /// For an `m=` line: whether it names formats itself.
+    /// Whether an `m=` line names formats itself.
     pub has_formats: bool,
     /// Whether the header is checked as a list, though its field is not one.
     pub is_list: bool,
@@ -79,7 +79,7 @@ pub struct ResolvedValue {
     pub meaning: Meaning,
     pub properties: Properties,
     pub capture: Option<u8>,
-    /// For a parameter that a value type may read: its value without quotes.
+    /// The steps that write a parameter without its quotes, where a value type may read the parameter back.
     pub unquoted: Option<Vec<Step>>,
 }
 
@@ -89,16 +89,16 @@ impl ResolvedValue {
     }
 }
 
-/// What the rows have in common.
+/// What all rows of a template use and capture, gathered while their values are resolved.
 #[derive(Default)]
-pub struct Shared {
+pub struct Usage {
     pub captures: RefCell<Vec<Capture>>,
     pub used_inputs: RefCell<BTreeSet<u8>>,
     pub uses_request: Cell<bool>,
     pub calls: RefCell<Vec<ValueTypeCall>>,
 }
 
-impl Shared {
+impl Usage {
     /// Notes that a row or a fact reads this input of type `SipMessage`, or the request.
     fn note_message(&self, message: Option<u8>) {
         self.used_inputs.borrow_mut().extend(message);
@@ -109,7 +109,7 @@ impl Shared {
 pub struct Values {
     /// The value of each row. It is `None` for a header row, a removal, and a value with an error.
     pub rows: Vec<Option<ResolvedValue>>,
-    pub shared: Shared,
+    pub shared: Usage,
 }
 
 impl Values {
@@ -127,25 +127,25 @@ impl Values {
 struct Resolver<'l, 'd> {
     model: &'l Model<'d>,
     errors: &'l Errors,
-    shared: &'l Shared,
+    shared: &'l Usage,
     properties: &'l RefCell<Properties>,
     row: RowId,
     field: Field,
     form: Form,
-    within: Within,
+    within: ValueContext,
     /// The numbers that the row allows.
     range: (u32, u32),
-    /// In an XML template: how many elements are open, and how many namespaces are declared.
+    /// How many elements of an XML template are open here, and how many namespaces are declared.
     nesting: (u8, u8),
     /// The list inputs that stand for one of their items here, as bits.
     item_inputs: u128,
 }
 
-/// What a value is written into, where its form does not say it.
+/// The kind of text that a value is written into, which decides how the value is escaped.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Within {
+enum ValueContext {
     Field,
-    /// A value type reads it back, so nothing is quoted or escaped.
+    /// A value type reads the value back, so nothing is quoted or escaped.
     Nothing,
     XmlAttribute,
     XmlContent,
@@ -154,7 +154,7 @@ enum Within {
 }
 
 pub fn resolve(model: &Model<'_>, errors: &Errors) -> Values {
-    let shared = Shared::default();
+    let shared = Usage::default();
     let given = model
         .conditions
         .facts
@@ -171,7 +171,7 @@ pub fn resolve(model: &Model<'_>, errors: &Errors) -> Values {
     Values { rows, shared }
 }
 
-fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -> Option<ResolvedValue> {
+fn resolve_row(model: &Model<'_>, id: RowId, shared: &Usage, errors: &Errors) -> Option<ResolvedValue> {
     let row = &model.rows[id];
     let (spec, cell) = (row.field()?, row.value.as_ref().filter(|_| !row.is_removal)?);
     let (properties, field, form) = (RefCell::default(), spec.field, spec.form);
@@ -186,7 +186,7 @@ fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -
         row: id,
         field,
         form,
-        within: Within::Field,
+        within: ValueContext::Field,
         nesting: (0, 0),
         range: if matches!(spec.field, Field::Payload(_)) { sdp::PAYLOAD_TYPES } else { form.range() },
         item_inputs: 0,
@@ -217,8 +217,8 @@ fn resolve_row(model: &Model<'_>, id: RowId, shared: &Shared, errors: &Errors) -
     }
     let is_read_back =
         matches!(spec.field, Field::Parameter(_)) && !model.rows_of(row.node, &Row::has_value_type).is_empty();
-    let quiet = (Errors::default(), Shared::default());
-    let plain = Resolver { errors: &quiet.0, shared: &quiet.1, within: Within::Nothing, ..resolver.clone() };
+    let quiet = (Errors::default(), Usage::default());
+    let plain = Resolver { errors: &quiet.0, shared: &quiet.1, within: ValueContext::Nothing, ..resolver.clone() };
     let unquoted = match is_read_back.then(|| plain.cell(&cell.value)) {
         Some(Ok(Meaning { write: Write::Steps(steps), .. })) => Some(steps),
         _ => None,
@@ -252,7 +252,7 @@ impl<'l, 'd> Resolver<'l, 'd> {
     }
 
     /// A resolver for a piece of this row's value.
-    fn piece(&self, form: Form, within: Within) -> Self {
+    fn piece(&self, form: Form, within: ValueContext) -> Self {
         Self { field: Field::Content, form, within, range: form.range(), ..self.clone() }
     }
 }

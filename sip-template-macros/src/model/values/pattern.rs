@@ -6,7 +6,7 @@ use sip_template_syntax::header::Grammar;
 use sip_template_syntax::table::{Escape, Expect, Kind, Piece};
 
 use super::source::Type;
-use super::{Meaning, Resolver, Step, Within, text};
+use super::{Meaning, Resolver, Step, ValueContext, text};
 use crate::errors::{Checked, SpanRange};
 use crate::keep::{keep_all, keep_str};
 use crate::model::Field;
@@ -69,7 +69,7 @@ impl Resolver<'_, '_> {
             }
         }
         self.check_literal(&filled.example, span)?;
-        if filled.is_fragile && self.within == Within::Field {
+        if filled.is_fragile && self.within == ValueContext::Field {
             filled.steps = vec![Step::Valid(self.form, filled.steps, self.row)];
         }
         filled.steps = self.in_quotes(filled.steps);
@@ -137,9 +137,9 @@ impl Resolver<'_, '_> {
         let (escape, example) = match found.kind() {
             Kind::U16 | Kind::U32 => (Escape::Trusted, "1"),
             Kind::Transport => (Escape::Trusted, "UDP"),
-            Kind::Host if self.within != Within::Field => (Escape::BareHost, "host.example"),
+            Kind::Host if self.within != ValueContext::Field => (Escape::BareHost, "host.example"),
             Kind::Host => (Escape::Trusted, "host.example"),
-            Kind::Text | Kind::Uri if matches!(self.within, Within::XmlAttribute | Within::XmlContent) => {
+            Kind::Text | Kind::Uri if matches!(self.within, ValueContext::XmlAttribute | ValueContext::XmlContent) => {
                 (Escape::Xml, "x")
             }
             Kind::Text | Kind::Uri if self.field == Field::ReasonPhrase => (Escape::ReasonPhrase, "x"),
@@ -161,6 +161,6 @@ impl Resolver<'_, '_> {
             Kind::Text => (Escape::Checked(Form::Token), "x"),
             _ => return None,
         };
-        Some((if self.within == Within::Nothing { Escape::Trusted } else { escape }, example))
+        Some((if self.within == ValueContext::Nothing { Escape::Trusted } else { escape }, example))
     }
 }

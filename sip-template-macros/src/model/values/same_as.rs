@@ -6,14 +6,14 @@ use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Escape, Expect, Kind, Place, Rest, Source};
 
 use super::source::Type;
-use super::{Meaning, Resolver, Step, Within, Write};
+use super::{Meaning, Resolver, Step, ValueContext, Write};
 use crate::errors::Checked;
 use crate::keep::{keep, keep_all, keep_str};
 use crate::model::{Field, NodeKind, Origin, Row, fields, places};
 use crate::parse::{NameCell, Value, ValueForm, ValueKind};
 
 impl Resolver<'_, '_> {
-    /// `same_as(…)`, `same_as_request` or `same_as_request_or(…)`, with `offset` added to it.
+    /// Resolves `same_as(…)`, `same_as_request` or `same_as_request_or(…)`. `offset` is the `n` of `same_as(…) + n`.
     pub(super) fn same_as(&self, value: &Value, offset: i32) -> Checked<Meaning> {
         let (original, otherwise) = match &value.kind {
             ValueKind::Form(ValueForm::SameAsRequest, None) => (None, None),
@@ -58,7 +58,7 @@ impl Resolver<'_, '_> {
             NodeKind::StatusLine => message.is_some(),
             _ => node.parent.is_none(),
         };
-        if !has_one || self.field.is_additive() || !matches!(self.within, Within::Field | Within::Nothing) {
+        if !has_one || self.field.is_additive() || !matches!(self.within, ValueContext::Field | ValueContext::Nothing) {
             let other = if message.is_none() { "the request" } else { "that message" };
             return self
                 .errors
@@ -134,12 +134,13 @@ impl Resolver<'_, '_> {
         let (original, is_number) = (keep(place), matches!(place.form, Form::Number(_) | Form::StatusCode));
         let escape = match (self.field, self.within) {
             _ if is_number => Escape::Range(self.range.0, self.range.1),
-            (Field::Parameter(_), Within::Field) => Escape::Assignment,
+            (Field::Parameter(_), ValueContext::Field) => Escape::Assignment,
             (Field::RequestUri, _) if place.form == Form::Uri => Escape::Checked(Form::RequestUri),
             _ => Escape::Trusted,
         };
         // A value type reads a parameter without its quotes.
-        let source = if self.within == Within::Nothing { Source::Field(original) } else { Source::Verbatim(original) };
+        let source =
+            if self.within == ValueContext::Nothing { Source::Field(original) } else { Source::Verbatim(original) };
         let mut copy = vec![Step::Put(source, escape, self.row)];
         if self.form == Form::Value(Grammar::Opaque) && self.header() == Some(Header::Extension) && otherwise.is_none()
         {
@@ -168,7 +169,7 @@ impl Resolver<'_, '_> {
         Meaning { expect, write: if place.offset > 0 { Write::Unknown } else { Write::Steps(steps) } }
     }
 
-    /// Any entries, and then a copy. The builder writes the copy alone.
+    /// Resolves `ends_with(…)`, which accepts any entries in front of a copy. The builder writes the copy alone.
     pub(super) fn ends_with(&self, value: &Value, copy: &Value) -> Checked<Meaning> {
         let Meaning { expect, write } = self.value(copy)?;
         let items = match expect {

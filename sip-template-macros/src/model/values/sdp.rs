@@ -6,7 +6,7 @@ use sip_template_syntax::table::{self, Escape, Expect, Kind, LinePattern, LineTo
 
 use super::conjunction::range_of;
 use super::source::Type;
-use super::{CaptureType, Meaning, Resolver, Step, Values, Within, Write, text};
+use super::{CaptureType, Meaning, Resolver, Step, ValueContext, Values, Write, text};
 use crate::errors::{Checked, Reported, SpanRange, did_you_mean};
 use crate::keep::{keep_all, keep_str};
 use crate::model::{Field, Model, NodeId, NodeKind, Row};
@@ -94,7 +94,8 @@ impl Resolver<'_, '_> {
         } else {
             let is_free_text =
                 is_last && !["m=", "a=fmtp:", "a=rtpmap:"].iter().any(|start| line.example.starts_with(start));
-            let mut resolver = self.piece(Form::Content, if is_free_text { Within::SdpText } else { Within::SdpWord });
+            let mut resolver =
+                self.piece(Form::Content, if is_free_text { ValueContext::SdpText } else { ValueContext::SdpWord });
             let is_port = self.field == Field::MediaLine && line.example.matches(' ').count() == 1;
             resolver.range.1 = if is_port { u16::MAX.into() } else { u32::MAX };
             let Meaning { mut expect, write } = resolver.value(value)?;
@@ -151,7 +152,7 @@ impl Resolver<'_, '_> {
         } else if !is_offered {
             return Ok(Write::Nothing);
         }
-        let quiet = (crate::errors::Errors::default(), super::Shared::default());
+        let quiet = (crate::errors::Errors::default(), super::Usage::default());
         let choice = |row: usize| {
             let steps = super::resolve_row(self.model, row, &quiet.1, &quiet.0)?.steps()?.to_vec();
             Some(Step::When(vec![row], steps))

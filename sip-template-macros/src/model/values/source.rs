@@ -5,14 +5,14 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{DialogNumber, DialogText, Escape, Expect, Kind, Source};
 
-use super::{Meaning, Resolver, Step, Within, text};
+use super::{Meaning, Resolver, Step, ValueContext, text};
 use crate::errors::{Checked, Reported, did_you_mean, suggest};
 use crate::keep::{keep_all, keep_str};
 use crate::model::inputs::kind_name;
 use crate::model::{Field, NodeId};
 use crate::parse::{Value, ValueForm, ValueKind};
 
-/// What a source holds.
+/// The type of the value that a source holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Type {
     Input(Kind),
@@ -29,7 +29,7 @@ pub(super) enum Type {
 }
 
 impl Type {
-    /// The type of input that it is nearest to.
+    /// The type of input that is nearest to this type.
     pub fn kind(self) -> Kind {
         match self {
             Self::Input(kind) => kind,
@@ -102,7 +102,7 @@ impl Resolver<'_, '_> {
                 ValueForm::RequestContentId | ValueForm::InfoContentId,
                 [Value { kind: ValueKind::Text(media_type), span, .. }],
             ) => {
-                self.piece(Form::Value(Grammar::MediaType), Within::Field).check_literal(media_type, *span)?;
+                self.piece(Form::Value(Grammar::MediaType), ValueContext::Field).check_literal(media_type, *span)?;
                 if form == ValueForm::InfoContentId {
                     return Ok(Source::RemoteInfoPart(keep_str(media_type)));
                 }
@@ -209,7 +209,9 @@ impl Resolver<'_, '_> {
         if matches!(found.kind(), Password | Key) {
             return self.errors.add(value.span, format!("`{name}` is a secret, which only a value type may be given"));
         }
-        if matches!(found.kind(), Uris | Routes) && matches!(self.within, Within::XmlAttribute | Within::XmlContent) {
+        if matches!(found.kind(), Uris | Routes)
+            && matches!(self.within, ValueContext::XmlAttribute | ValueContext::XmlContent)
+        {
             let mend = format!("put `_each=\"{name}\"` on the element that is to stand once for each of its items");
             return self.errors.add(value.span, format!("`{name}` is a list; {mend}"));
         }
@@ -232,21 +234,21 @@ impl Resolver<'_, '_> {
     /// How a value of this type is written as the whole field, if it can be.
     pub(super) fn escape(&self, found: Type) -> Option<Escape> {
         use Kind::*;
-        let is_sdp = matches!(self.within, Within::SdpWord | Within::SdpText);
+        let is_sdp = matches!(self.within, ValueContext::SdpWord | ValueContext::SdpText);
         let is_address = |grammar| {
             matches!(grammar, Grammar::Address | Grammar::Contact | Grammar::Route | Grammar::Identity | Grammar::Link)
         };
         let escape = match (found.kind(), self.form, self.within) {
             _ if found == Type::Credentials => return None,
             (U16 | U32, ..) if self.takes_numbers() => Escape::Range(self.range.0, self.range.1),
-            (Markup, _, Within::XmlContent) => Escape::Markup(self.nesting),
+            (Markup, _, ValueContext::XmlContent) => Escape::Markup(self.nesting),
             (Text, ..) if self.field == Field::ReasonPhrase => Escape::ReasonPhrase,
-            (Text | Uri, _, Within::XmlAttribute | Within::XmlContent) => Escape::Xml,
-            (Host, _, Within::XmlAttribute | Within::XmlContent) => Escape::BareHost,
+            (Text | Uri, _, ValueContext::XmlAttribute | ValueContext::XmlContent) => Escape::Xml,
+            (Host, _, ValueContext::XmlAttribute | ValueContext::XmlContent) => Escape::BareHost,
             (Host, ..) if is_sdp => Escape::BareHost,
-            (Text, _, Within::SdpWord) => Escape::SdpWord,
-            (Text | Uri, _, Within::SdpText) => Escape::SdpText,
-            (Bytes | Text, Form::Content, Within::Field) => Escape::Trusted,
+            (Text, _, ValueContext::SdpWord) => Escape::SdpWord,
+            (Text | Uri, _, ValueContext::SdpText) => Escape::SdpText,
+            (Bytes | Text, Form::Content, ValueContext::Field) => Escape::Trusted,
             (Uri, Form::Uri, _) if self.has_uri_parameters() => Escape::OpenUri,
             (Uri, Form::Uri, _)
                 if matches!(self.header(), Some(Header::PAssertedIdentity | Header::PPreferredIdentity)) =>
@@ -281,7 +283,7 @@ impl Resolver<'_, '_> {
             }
             _ => return None,
         };
-        Some(if self.within == Within::Nothing { Escape::Trusted } else { escape })
+        Some(if self.within == ValueContext::Nothing { Escape::Trusted } else { escape })
     }
 
     /// Whether the row is the Content-Type of a part that has no parts within it.
@@ -300,7 +302,7 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn in_quotes(&self, steps: Vec<Step>) -> Vec<Step> {
-        if matches!(self.form, Form::Quoted | Form::DisplayName) && self.within == Within::Field {
+        if matches!(self.form, Form::Quoted | Form::DisplayName) && self.within == ValueContext::Field {
             [text("\"")].into_iter().chain(steps).chain([text("\"")]).collect()
         } else {
             steps

@@ -15,18 +15,18 @@ pub enum Step {
     Unless(Vec<RowId>, Vec<Step>),
     /// A line with this start and some items, which is left out if it gets no item.
     List(String, Vec<Step>),
-    /// What goes before an item of a list.
+    /// The start of a list's line before its first item, or the separator before a later item.
     Item,
-    /// What goes before an item of a list with semicolons.
+    /// The same as `Item`, for a list whose separator is a semicolon.
     Parameter,
     /// The lines of the header of this name that the sender's INVITE had.
     InviteCredentials(&'static str, RowId),
     /// A branch that is new in the dialog.
     NewBranch(RowId),
-    /// Any number of items.
+    /// Writes each item of a source that is a list.
     Items(Source, Escape, RowId),
     Put(Source, Escape, RowId),
-    /// What a copy covers beside the rows.
+    /// Writes the parameters or the headers of a copy that have no row of their own.
     Rest(&'static Rest, RowId),
     /// The first choice whose values are at hand, or else the last.
     FirstOf(Vec<Vec<Step>>),

@@ -4,7 +4,7 @@ use sip_template_syntax::form::Form;
 use sip_template_syntax::table::{Custom, Escape, Expect, Kind, Source};
 use syn::Path;
 
-use super::{Meaning, Resolver, Step, Within};
+use super::{Meaning, Resolver, Step, ValueContext};
 use crate::errors::{Checked, SpanRange, all_ok};
 use crate::keep::{keep_all, keep_str};
 use crate::model::{Field, NodeId, path_text};
@@ -19,8 +19,10 @@ pub struct ValueTypeCall {
 
 impl Resolver<'_, '_> {
     pub(super) fn value_type(&self, value: &Value, path: &Path, arguments: &[Value]) -> Checked<Meaning> {
-        if matches!(self.within, Within::XmlAttribute | Within::XmlContent | Within::SdpWord | Within::SdpText)
-            || matches!(self.form, Form::Sequence(_) | Form::SdpLine)
+        if matches!(
+            self.within,
+            ValueContext::XmlAttribute | ValueContext::XmlContent | ValueContext::SdpWord | ValueContext::SdpText
+        ) || matches!(self.form, Form::Sequence(_) | Form::SdpLine)
         {
             return self.errors.fail(
                 value.span,
@@ -36,7 +38,7 @@ impl Resolver<'_, '_> {
         }
         let custom = Custom { value_type, arguments: keep_all(sources.iter().map(|(source, _)| *source)) };
         let escape = match self.form {
-            _ if self.within == Within::Nothing => Escape::Trusted,
+            _ if self.within == ValueContext::Nothing => Escape::Trusted,
             Form::Content => Escape::Trusted,
             _ if self.field == Field::ReasonPhrase => Escape::ReasonPhrase,
             Form::Parameter => Escape::TokenOrQuoted,

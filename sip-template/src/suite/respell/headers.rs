@@ -94,7 +94,7 @@ impl<'m> Pass<'_, 'm> {
     pub(super) fn header_order(&mut self) {
         for entity in self.entities() {
             let (mut turns, mut waiting) = (entity.lines.clone(), entity.lines.clone());
-            self.dice.reorder(&mut turns);
+            self.chooser.reorder(&mut turns);
             for (place, turn) in entity.lines.iter().zip(turns) {
                 let next = waiting.iter().position(|line| line.is(turn.header, turn.name));
                 self.edits.extend(next.map(|next| Edit::replace(place.whole, waiting.remove(next).whole)));

@@ -37,7 +37,7 @@ impl Spelling {
     /// If the message cannot be read at all.
     pub fn apply<'m>(self, message: impl AsMessage<'m>) -> Result<Vec<u8>, ParseError> {
         let outline = Outline::of(Message::parse(message.bytes())?);
-        Ok(self.respell(&outline, Dice::everywhere(), Reach::Unsigned))
+        Ok(self.respell(&outline, Chooser::everywhere(), Scope::Unsigned))
     }
 
     /// Respells any message in all of these ways, each at about half of its places. The seed chooses the places.
@@ -50,15 +50,15 @@ impl Spelling {
         spellings.iter().try_fold(original, |message, spelling| {
             Ok(spelling.respell(
                 &Outline::of(Message::parse(&message)?),
-                Dice::here_and_there(&mut random),
-                Reach::Unsigned,
+                Chooser::here_and_there(&mut random),
+                Scope::Unsigned,
             ))
         })
     }
 
-    fn respell(self, outline: &Outline<'_>, dice: Dice, reach: Reach) -> Vec<u8> {
+    fn respell(self, outline: &Outline<'_>, chooser: Chooser, reach: Scope) -> Vec<u8> {
         let may_respell_body = may_respell_body(outline, reach);
-        let mut pass = Pass { outline, dice, reach, may_respell_body, edits: Vec::new() };
+        let mut pass = Pass { outline, chooser, reach, may_respell_body, edits: Vec::new() };
         match self {
             Self::CompactNames => pass.compact_names(),
             Self::HeaderNameCase => pass.header_name_case(),
@@ -103,7 +103,7 @@ impl Spelling {
 
 /// How much of a message may be respelled.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Reach {
+enum Scope {
     Headers,
     /// The body too, unless `qop=auth-int` or the XML signature in another part covers it.
     Unsigned,
@@ -113,12 +113,12 @@ enum Reach {
 
 /// Chooses the places that are respelled, and among several spellings of a place.
 #[derive(Clone)]
-struct Dice {
+struct Chooser {
     random: Rng,
     is_everywhere: bool,
 }
 
-impl Dice {
+impl Chooser {
     fn everywhere() -> Self {
         Self { random: Rng::with_seed(0), is_everywhere: true }
     }
@@ -142,16 +142,16 @@ impl Dice {
 
 struct Pass<'p, 'm> {
     outline: &'p Outline<'m>,
-    dice: Dice,
-    reach: Reach,
+    chooser: Chooser,
+    reach: Scope,
     may_respell_body: bool,
     edits: Vec<Edit<'m>>,
 }
 
 impl<'p, 'm> Pass<'p, 'm> {
-    /// Makes these edits together, if the dice take the place.
+    /// Makes these edits together, if the chooser takes the place.
     fn maybe(&mut self, edits: impl IntoIterator<Item = Edit<'m>>) {
-        if self.dice.takes_place() {
+        if self.chooser.takes_place() {
             self.edits.extend(edits);
         }
     }
@@ -164,7 +164,7 @@ impl<'p, 'm> Pass<'p, 'm> {
     fn reorder(&mut self, pieces: impl IntoIterator<Item = &'m [u8]>) {
         let places: Vec<_> = pieces.into_iter().collect();
         let mut pieces = places.clone();
-        self.dice.reorder(&mut pieces);
+        self.chooser.reorder(&mut pieces);
         self.edits.extend(places.into_iter().zip(pieces).map(|(place, piece)| Edit::replace(place, piece)));
     }
 
@@ -189,7 +189,7 @@ fn has_identity(outline: &Outline<'_>) -> bool {
     outline.top().lines.iter().any(|line| line.header == Header::Identity)
 }
 
-fn may_respell_body(outline: &Outline<'_>, reach: Reach) -> bool {
+fn may_respell_body(outline: &Outline<'_>, reach: Scope) -> bool {
     let top = outline.top();
     let covers_body = |line: &HeaderLine<'_>| {
         let is_credentials = matches!(line.header, Header::Authorization | Header::ProxyAuthorization)
@@ -202,8 +202,8 @@ fn may_respell_body(outline: &Outline<'_>, reach: Reach) -> bool {
     };
     // A wrong length could come out right by chance.
     let has_wrong_length = top.lines_of("Content-Length").count() != top.right_length().iter().len();
-    !(reach == Reach::Headers || has_wrong_length || has_identity(outline) || outline.entities.iter().any(is_smime))
-        && (reach == Reach::Everything || !top.lines.iter().any(covers_body))
+    !(reach == Scope::Headers || has_wrong_length || has_identity(outline) || outline.entities.iter().any(is_smime))
+        && (reach == Scope::Everything || !top.lines.iter().any(covers_body))
 }
 
 /// The headers whose own grammar allows all that the passes do to a value. Others keep theirs: Privacy, for one, has

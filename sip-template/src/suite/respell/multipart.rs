@@ -6,7 +6,7 @@ use super::Pass;
 use crate::suite::edit::{Edit, contains, join, range_in};
 use crate::suite::outline::Entity;
 
-/// With the digit before it, the last has the 70 characters that a boundary may have.
+/// Other boundaries. With the digit in front, the last one has the 70 characters that a boundary may have.
 const BOUNDARIES: [&str; 3] =
     ["=(it's)+,_./:? -", " two words", "23456789-123456789-123456789-123456789-123456789-123456789-123456789-"];
 
@@ -19,7 +19,7 @@ impl<'p, 'm> Pass<'p, 'm> {
     pub(super) fn boundary(&mut self) {
         // The digit tells nested multiparts apart.
         for (multipart, digit) in self.multiparts().zip(1..=9) {
-            let boundary = format!("{digit}{}", self.dice.pick(&BOUNDARIES));
+            let boundary = format!("{digit}{}", self.chooser.pick(&BOUNDARIES));
             let parameter = multipart.content_type().and_then(|content_type| content_type.parameter(b"boundary"));
             if let Some(parameter) = parameter.filter(|_| !contains(self.outline.bytes(), &boundary)) {
                 let delimiters = multipart.delimiters.iter().map(|old| Edit::replace(old, boundary.as_str()));

@@ -7,7 +7,7 @@ use core::fmt;
 
 use fastrand::Rng;
 
-use super::{Dice, Reach, Spelling};
+use super::{Chooser, Scope, Spelling};
 use crate::Row;
 use crate::suite::baseline::{Baseline, keeps_grammar};
 use crate::suite::outline::Outline;
@@ -69,8 +69,8 @@ impl<'a> Respellings<'a> {
         let mut respelling = Respelling { spellings: Vec::new(), seed, message: self.baseline.message.clone() };
         let mut random = seed.map(Rng::with_seed);
         for &spelling in spellings {
-            let dice = random.as_mut().map_or_else(Dice::everywhere, Dice::here_and_there);
-            match self.confirmed(&respelling.message, spelling, dice) {
+            let chooser = random.as_mut().map_or_else(Chooser::everywhere, Chooser::here_and_there);
+            match self.confirmed(&respelling.message, spelling, chooser) {
                 Ok(message) if message == respelling.message => {}
                 Ok(message) => {
                     respelling.message = message;
@@ -86,16 +86,16 @@ impl<'a> Respellings<'a> {
     }
 
     /// The respelled message, or the rows that would not pass it.
-    fn confirmed(&self, message: &[u8], spelling: Spelling, dice: Dice) -> Result<Vec<u8>, Vec<Row>> {
+    fn confirmed(&self, message: &[u8], spelling: Spelling, chooser: Chooser) -> Result<Vec<u8>, Vec<Row>> {
         let (baseline, outline) = (&self.baseline, Outline::parse(message).ok_or(vec![])?);
-        let respell = |reach| spelling.respell(&outline, dice.clone(), reach);
+        let respell = |reach| spelling.respell(&outline, chooser.clone(), reach);
         let confirm = |respelled: Vec<u8>| {
             let outcome = baseline.check(&respelled);
             let rows: Vec<_> = baseline.worsened(&outcome).into_iter().map(|row| baseline.row(row)).collect();
             let is_readable = outcome.error.is_none() && (keeps_grammar(&respelled) || !keeps_grammar(message));
             if rows.is_empty() && is_readable { Ok(respelled) } else { Err(rows) }
         };
-        let (unsigned, everything) = (respell(Reach::Unsigned), respell(Reach::Everything));
+        let (unsigned, everything) = (respell(Scope::Unsigned), respell(Scope::Everything));
         // Signed bytes change only where a row shows, by failing, that it can sign them anew.
         let signed_anew = (everything != unsigned).then(|| baseline.repair(&everything, None)).flatten();
         match signed_anew.map(confirm) {
@@ -103,7 +103,7 @@ impl<'a> Respellings<'a> {
             _ if unsigned == message => Ok(unsigned),
             // A row may want the body byte for byte.
             _ => confirm(unsigned).or_else(|rows| {
-                Some(respell(Reach::Headers)).filter(|respelled| respelled != message).map_or(Err(rows), confirm)
+                Some(respell(Scope::Headers)).filter(|respelled| respelled != message).map_or(Err(rows), confirm)
             }),
         }
     }

@@ -41,7 +41,7 @@ impl<'m> Pass<'_, 'm> {
 
     fn fill_gaps(&mut self, fillers: &[&str]) {
         for gap in self.lines().flat_map(gaps) {
-            let filler = self.dice.pick(fillers);
+            let filler = self.chooser.pick(fillers);
             self.maybe([Edit::replace(gap.text, filler)]);
         }
     }

@@ -66,7 +66,7 @@ impl<'m> Pass<'_, 'm> {
     fn escape(&mut self, text: &'m [u8]) {
         let letters: Vec<_> = text.chunks(1).filter(|letter| letter[0].is_ascii_alphanumeric()).collect();
         if !letters.is_empty() && !text.contains(&b'%') {
-            let letter = self.dice.pick(&letters);
+            let letter = self.chooser.pick(&letters);
             self.maybe([Edit::replace(letter, format!("%{:02X}", letter[0]))]);
         }
     }
@@ -86,10 +86,10 @@ impl<'m> Pass<'_, 'm> {
         for text in self.hosts().into_iter().chain(received) {
             let bare = if let [b'[', bare @ .., b']'] = text { bare } else { text };
             let Some(address) = host::ipv6(bare) else { continue };
-            let width = self.dice.pick(&[1, 4]);
+            let width = self.chooser.pick(&[1, 4]);
             let groups = address.segments().map(|group| format!("{group:0width$x}"));
             let [.., a, b, c, d] = address.octets();
-            let dotted = !self.dice.is_everywhere && self.dice.takes_place();
+            let dotted = !self.chooser.is_everywhere && self.chooser.takes_place();
             let spelled = if dotted { format!("{}:{a}.{b}.{c}.{d}", groups[..6].join(":")) } else { groups.join(":") };
             self.maybe([Edit::replace(bare, spelled)]);
         }

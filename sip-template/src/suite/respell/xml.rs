@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use memchr::memmem;
 
-use super::{Pass, Reach};
+use super::{Pass, Scope};
 use crate::suite::document::{Node, nodes};
 use crate::suite::edit::{Edit, contains, join, range_in};
 use crate::suite::outline::Entity;
@@ -17,7 +17,7 @@ impl<'m> Pass<'_, 'm> {
     /// Visits the well-formed documents. One that holds a signature always stays as it is.
     pub(super) fn each_document(&mut self, visit: impl Fn(&mut Self, &'m [u8], &[Node<'m>])) {
         let has_signature = |entity: &Entity<'_>| contains(entity.content, SIGNATURE_NAMESPACE);
-        if !self.may_respell_body || self.reach == Reach::Unsigned && has_signature(self.outline.top()) {
+        if !self.may_respell_body || self.reach == Scope::Unsigned && has_signature(self.outline.top()) {
             return;
         }
         for entity in self.entities().iter().filter(|entity| !has_signature(entity)) {
@@ -40,7 +40,7 @@ impl<'m> Pass<'_, 'm> {
         let (mut namespaces, mut declarations) = (Vec::new(), Vec::new());
         for node in nodes {
             let namespace = node.name.namespace.raw();
-            if namespace.is_empty() || namespace.contains('"') || !self.dice.takes_place() {
+            if namespace.is_empty() || namespace.contains('"') || !self.chooser.takes_place() {
                 continue;
             }
             let number = namespaces.iter().position(|known| *known == namespace).unwrap_or_else(|| {
@@ -70,7 +70,7 @@ impl<'m> Pass<'_, 'm> {
         let values = node.attributes.iter().filter(|it| !it.name.starts_with(b"xmlns")).map(|it| it.value);
         for text in values.chain([node.content]).filter(|text| is_plain(text)) {
             if let Some(letter) = text.chunks(1).find(|letter| letter[0].is_ascii_alphanumeric()) {
-                let is_hex = self.dice.pick(&[true, false]);
+                let is_hex = self.chooser.pick(&[true, false]);
                 let reference = if is_hex { format!("&#x{:X};", letter[0]) } else { format!("&#{};", letter[0]) };
                 self.maybe([Edit::replace(letter, reference)]);
             }

@@ -46,14 +46,14 @@ impl<'m> Ways<'_, 'm> {
         self.add(NearMiss, "one byte more", [Edit::after(top.content, " ")]);
     }
 
-    /// With its Content-Type, or where a row forbids that too, without.
+    /// Adds a body that is forbidden. It comes with a Content-Type, or without one where a row forbids that header too.
     fn forbidden_body(&mut self) {
         let edits = with_body(self.survey.outline.top(), b"text/plain", b"other\r\n".into());
         self.add(Forbidden, "a body is there, though none must be", edits.clone());
         self.add(Forbidden, "a body is there, though none must be", edits.into_iter().take(1));
     }
 
-    /// Without the headers that describe the body, or where a row wants those, with them.
+    /// Takes the body out, and with it the headers that describe the body, unless a row wants those headers.
     fn without_body(&mut self, words: &str) {
         let top = self.survey.outline.top();
         if !top.content.is_empty() {

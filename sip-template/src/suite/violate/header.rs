@@ -234,7 +234,7 @@ impl<'m> Ways<'_, 'm> {
         self.add(Forbidden, "a parameter to spare", [add_parameter(element, b"other=1")]);
     }
 
-    /// The links to a part follow its Content-ID.
+    /// Breaks a Content-ID. The links to the part change with it, so that they stay right.
     fn content_id(&mut self, id: &'m [u8]) {
         let bytes = self.survey.outline.bytes();
         for way in self.apart(|ways| ways.field(id)) {
@@ -293,7 +293,7 @@ fn find<'m>(parameters: &[Parameter<'m>], name: &[u8]) -> Option<Parameter<'m>> 
     parameters.iter().copied().find(|parameter| parameter.name.eq_ignore_ascii_case(name))
 }
 
-/// The parameters of credentials have commas between them.
+/// Appends a parameter to a value. The parameters of credentials have commas between them.
 fn add_parameter<'m>(element: &Element<'m>, parameter: &[u8]) -> Edit<'m> {
     let has_commas = trim(element.parameters).first().is_some_and(|first| *first != b';');
     Edit::after(element.raw, join!(if has_commas { ", " } else { ";" }, parameter))

@@ -19,8 +19,8 @@ use alloc::vec::Vec;
 
 use sip_template_syntax::table::{Field, RowId};
 
-use self::reason::Evidence;
-use self::site::Survey;
+use self::reason::ProposalOutcome;
+use self::site::CheckedMessage;
 pub use self::violation::{Unbreakable, UnbreakableReason, Violation, Violations};
 use self::ways::{Way, Ways};
 use super::baseline::{Baseline, keeps_grammar};
@@ -30,7 +30,7 @@ use super::outline::Outline;
 impl Violations {
     pub(super) fn new(baseline: Baseline<'_>) -> Self {
         let (mut violations, mut unbreakable) = (Vec::<Violation>::new(), Vec::new());
-        Survey::of(&baseline, |survey| {
+        CheckedMessage::of(&baseline, |survey| {
             for (row, site) in survey.rows() {
                 let (mut search, earlier) = (Search::new(&baseline, survey.outline, row), violations.len());
                 for violation in Ways::propose(survey, row, site).iter().filter_map(|way| search.best_of(way)) {
@@ -53,7 +53,7 @@ impl Violation {
     /// The same violation of another message of the case, which has other identifiers.
     pub(crate) fn repeat_in(&self, case: crate::Case<'_>, valid: Vec<u8>) -> Option<Self> {
         let (baseline, row) = (Baseline::new(case, valid).ok()?, self.row.id);
-        Survey::of(&baseline, |survey| {
+        CheckedMessage::of(&baseline, |survey| {
             let way = Ways::propose(survey, row, survey.site(row)).into_iter().find(|way| way.words == self.way)?;
             Search::new(&baseline, survey.outline, row).best_of(&way)
         })?
@@ -65,12 +65,12 @@ struct Search<'s, 'm> {
     baseline: &'s Baseline<'s>,
     outline: &'s Outline<'m>,
     row: RowId,
-    evidence: Evidence,
+    evidence: ProposalOutcome,
 }
 
 impl<'s, 'm> Search<'s, 'm> {
     fn new(baseline: &'s Baseline<'s>, outline: &'s Outline<'m>, row: RowId) -> Self {
-        let evidence = Evidence { is_undecided: baseline.unchecked.has(row), is_another_blamed: false };
+        let evidence = ProposalOutcome { is_undecided: baseline.unchecked.has(row), is_another_blamed: false };
         Self { baseline, outline, row, evidence }
     }
 

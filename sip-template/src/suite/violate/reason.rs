@@ -6,25 +6,25 @@ use sip_template_syntax::table::{
 };
 
 use super::UnbreakableReason as Reason;
-use super::site::{Site, Survey, has};
+use super::site::{CheckedMessage, RowLocation, has};
 use crate::suite::terms::{holes, terms};
 
 /// What the matcher has said of the proposals for a row, none of which failed it.
 #[derive(Clone, Copy)]
-pub(super) struct Evidence {
+pub(super) struct ProposalOutcome {
     pub is_undecided: bool,
     /// The row is a header's or a part's own, and another such row of the same one failed.
     pub is_another_blamed: bool,
 }
 
-impl Survey<'_, '_> {
-    pub fn reason(&self, row: RowId, site: Site, evidence: Evidence) -> Reason {
+impl CheckedMessage<'_, '_> {
+    pub fn reason(&self, row: RowId, site: RowLocation, evidence: ProposalOutcome) -> Reason {
         let data = self.exchange.table.row(row);
         match data.field {
             _ if matches!(data.expect, Expect::Nothing) => Reason::NotChecked,
             _ if evidence.is_undecided => Reason::Unchecked,
             _ if evidence.is_another_blamed || self.is_covered(row, site) => Reason::Covered,
-            Field::Presence(Presence::Optional) if !matches!(site, Site::Header { entry: None, .. }) => {
+            Field::Presence(Presence::Optional) if !matches!(site, RowLocation::Header { entry: None, .. }) => {
                 Reason::Optional
             }
             _ if demands_nothing(data) || self.is_open_list(data) || self.has_nothing_to_copy(data) => Reason::Optional,
@@ -36,22 +36,22 @@ impl Survey<'_, '_> {
         }
     }
 
-    fn is_covered(&self, row: RowId, site: Site) -> bool {
+    fn is_covered(&self, row: RowId, site: RowLocation) -> bool {
         let table = self.exchange.table;
         let is_restated = |rows: PresenceRows| has(rows, row) && self.presence(rows).is_some_and(|(it, _)| it != row);
         match site {
-            Site::StartLine => is_restated(table.start_line.presence),
-            Site::Body => is_restated(table.body) || self.counting.has_any(table.copied_body),
-            Site::Part(part) => {
+            RowLocation::StartLine => is_restated(table.start_line.presence),
+            RowLocation::Body => is_restated(table.body) || self.counting.has_any(table.copied_body),
+            RowLocation::Part(part) => {
                 // A message without its only part has no body.
                 let is_whole_body = self.entity(Some(part)).is_some_and(|entity| entity.whole.is_empty())
                     && matches!(self.presence(table.body), Some((_, Presence::Required)));
                 is_restated(table.parts[part].presence) || is_whole_body
             }
-            Site::Sdp(_, section) => {
+            RowLocation::Sdp(_, section) => {
                 is_restated(section.presence) || matches!(self.payload_of(row, section), Some(Expect::Absent))
             }
-            Site::Header { part, header, entry } => {
+            RowLocation::Header { part, header, entry } => {
                 // A message without the first entry has no such header.
                 let is_first_entry = entry.is_some_and(|entry| {
                     let first = header.entries.iter().find(|it| self.presence(it.presence).is_some());
@@ -69,8 +69,8 @@ impl Survey<'_, '_> {
                     || is_first_entry
                     || is_shared
             }
-            Site::OtherHeaders => matches!(table.row(row).field, Field::Presence(_)),
-            Site::Content(_) | Site::CopiedBody | Site::Elsewhere => false,
+            RowLocation::OtherHeaders => matches!(table.row(row).field, Field::Presence(_)),
+            RowLocation::Content(_) | RowLocation::CopiedBody | RowLocation::Elsewhere => false,
         }
     }
 
@@ -100,31 +100,35 @@ impl Survey<'_, '_> {
             && self.outline.top().values_of(data.header).len() <= 1
     }
 
-    fn is_known_by_type(&self, site: Site) -> bool {
-        let Site::Header { part: Some(part), header, entry: Some(_) } = site else { return false };
+    fn is_known_by_type(&self, site: RowLocation) -> bool {
+        let RowLocation::Header { part: Some(part), header, entry: Some(_) } = site else { return false };
         let presence = self.presence(self.exchange.table.parts[part].presence);
         header.header == Header::ContentType && matches!(presence, Some((_, Presence::Optional)))
     }
 
     /// Whether the message lacks what the row stands under.
-    fn is_absent(&self, row: RowId, site: Site) -> bool {
+    fn is_absent(&self, row: RowId, site: RowLocation) -> bool {
         match site {
-            Site::Header { part, header, entry } => self.entity(part).is_none_or(|entity| {
+            RowLocation::Header { part, header, entry } => self.entity(part).is_none_or(|entity| {
                 let is_optional = |rows| matches!(self.presence(rows), Some((_, Presence::Optional)));
                 let values = entity.values_of(header.name).len();
                 values == 0 && !has(header.presence, row)
                     || entry.is_some_and(|entry| is_optional(entry.presence) && values < header.entries.len())
             }),
-            Site::Content(part) => self.entity(Some(part)).is_none(),
-            Site::Sdp(part, section) => {
+            RowLocation::Content(part) => self.entity(Some(part)).is_none(),
+            RowLocation::Sdp(part, section) => {
                 self.entity(Some(part)).is_none_or(|it| super::sdp::sections(it.content, section).is_empty())
                     || matches!(self.payload_of(row, section), Some(Expect::Optional(_)))
             }
-            Site::Part(part) => {
+            RowLocation::Part(part) => {
                 let parent = self.exchange.table.parts[part].parent;
                 self.entity(parent.map(usize::from)).is_none()
             }
-            Site::StartLine | Site::Body | Site::CopiedBody | Site::OtherHeaders | Site::Elsewhere => false,
+            RowLocation::StartLine
+            | RowLocation::Body
+            | RowLocation::CopiedBody
+            | RowLocation::OtherHeaders
+            | RowLocation::Elsewhere => false,
         }
     }
 }

@@ -146,7 +146,7 @@ pub(super) fn sections<'m>(description: &'m [u8], section: &SdpSection) -> Vec<&
     sections.filter(is_it).collect()
 }
 
-/// With their ends.
+/// The lines of a section, each with its line end.
 fn lines(section: &[u8]) -> impl Iterator<Item = &[u8]> {
     section.split_inclusive(|byte| *byte == b'\n')
 }

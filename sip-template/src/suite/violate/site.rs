@@ -19,9 +19,9 @@ use crate::value_type::{Arguments, Found, Offers, ViolationKind};
 
 /// Where a row stands in its table. A part is known by its number there.
 #[derive(Clone, Copy)]
-pub(super) enum Site {
+pub(super) enum RowLocation {
     StartLine,
-    /// In a header of the message or of a part, and perhaps in one of that header's entries.
+    /// The row is about a header of the message or of a part, and perhaps about one of that header's entries.
     Header {
         part: Option<usize>,
         header: &'static HeaderRows,
@@ -38,7 +38,7 @@ pub(super) enum Site {
 }
 
 /// The valid message, with what a check of it has found.
-pub(super) struct Survey<'s, 'm> {
+pub(super) struct CheckedMessage<'s, 'm> {
     pub exchange: &'s Exchange<'s>,
     pub outline: &'s Outline<'m>,
     pub counting: RowSet,
@@ -56,12 +56,12 @@ pub(super) struct OwnedOffer {
     pub with: Vec<u8>,
 }
 
-impl<'s, 'm> Survey<'s, 'm> {
-    pub fn of<R>(baseline: &Baseline<'_>, then: impl FnOnce(&Survey<'_, '_>) -> R) -> Option<R> {
+impl<'s, 'm> CheckedMessage<'s, 'm> {
+    pub fn of<R>(baseline: &Baseline<'_>, then: impl FnOnce(&CheckedMessage<'_, '_>) -> R) -> Option<R> {
         let outline = &Outline::parse(&baseline.message)?;
         baseline.with_exchange(&outline.message, |exchange| {
             let survey =
-                Survey { exchange, outline, counting: RowSet::EMPTY, contents: Vec::new(), offers: Vec::new() };
+                CheckedMessage { exchange, outline, counting: RowSet::EMPTY, contents: Vec::new(), offers: Vec::new() };
             let survey = RefCell::new(survey);
             inspect(exchange, &outline.message, &survey);
             then(&survey.into_inner())
@@ -70,7 +70,7 @@ impl<'s, 'm> Survey<'s, 'm> {
 
     /// The rows that count, less those that the matcher never asks: the rows under something forbidden, and the own
     /// row of a header that no row under it demands.
-    pub fn rows(&self) -> impl Iterator<Item = (RowId, Site)> {
+    pub fn rows(&self) -> impl Iterator<Item = (RowId, RowLocation)> {
         self.counting.iter().map(|row| (row, self.site(row))).filter(|&(row, site)| {
             let is_open = |rows| match self.presence(rows) {
                 Some((_, Presence::Forbidden)) => has(rows, row),
@@ -82,52 +82,55 @@ impl<'s, 'm> Survey<'s, 'm> {
                 has_rows_under_it || !matches!(self.presence(rows), Some((_, Presence::IfDemanded)))
             };
             match site {
-                Site::Header { part, header, .. } => {
+                RowLocation::Header { part, header, .. } => {
                     part.is_none_or(is_part_open)
                         && is_open(header.presence)
                         && is_demanded(header.presence, self.counting.has_any(header.all))
                 }
-                Site::Body => is_demanded(
+                RowLocation::Body => is_demanded(
                     table.body,
                     self.counting.has_any(table.copied_body)
                         || table.parts.iter().any(|it| self.presence(it.presence).is_some()),
                 ),
-                Site::Part(part) | Site::Content(part) => is_part_open(part),
-                Site::Sdp(part, section) => is_part_open(part) && is_open(section.presence),
-                Site::StartLine | Site::CopiedBody | Site::OtherHeaders | Site::Elsewhere => true,
+                RowLocation::Part(part) | RowLocation::Content(part) => is_part_open(part),
+                RowLocation::Sdp(part, section) => is_part_open(part) && is_open(section.presence),
+                RowLocation::StartLine
+                | RowLocation::CopiedBody
+                | RowLocation::OtherHeaders
+                | RowLocation::Elsewhere => true,
             }
         })
     }
 
-    pub fn site(&self, row: RowId) -> Site {
+    pub fn site(&self, row: RowId) -> RowLocation {
         let table = self.exchange.table;
         let is_among = |rows: Rows| self.counting.among(rows).any(|it| it == row);
         let in_headers = |part, headers: &'static [HeaderRows]| {
             headers.iter().find_map(|header| {
                 let entry = header.entries.iter().find(|entry| has(entry.presence, row) || is_among(entry.rows));
                 let is_here = entry.is_some() || has(header.presence, row) || is_among(header.all);
-                is_here.then_some(Site::Header { part, header, entry })
+                is_here.then_some(RowLocation::Header { part, header, entry })
             })
         };
         let in_parts = || {
             table.parts.iter().enumerate().find_map(|(number, part)| {
                 let is_in = |it: &&SdpSection| has(it.presence, row) || is_among(it.lines) || is_among(it.payloads);
-                (has(part.presence, row).then_some(Site::Part(number)))
-                    .or(is_among(part.content).then_some(Site::Content(number)))
-                    .or_else(|| part.sdp.iter().find(is_in).map(|section| Site::Sdp(number, section)))
+                (has(part.presence, row).then_some(RowLocation::Part(number)))
+                    .or(is_among(part.content).then_some(RowLocation::Content(number)))
+                    .or_else(|| part.sdp.iter().find(is_in).map(|section| RowLocation::Sdp(number, section)))
                     .or_else(|| in_headers(Some(number), part.headers))
             })
         };
         if has(table.start_line.presence, row) || is_among(table.start_line.all) {
-            Site::StartLine
+            RowLocation::StartLine
         } else if is_among(table.copied_body) {
-            Site::CopiedBody
+            RowLocation::CopiedBody
         } else if self.counting.among(table.other_headers).any(|it| table.row(it).header == table.row(row).header) {
-            Site::OtherHeaders
+            RowLocation::OtherHeaders
         } else if has(table.body, row) {
-            Site::Body
+            RowLocation::Body
         } else {
-            in_headers(None, table.headers).or_else(in_parts).unwrap_or(Site::Elsewhere)
+            in_headers(None, table.headers).or_else(in_parts).unwrap_or(RowLocation::Elsewhere)
         }
     }
 
@@ -148,7 +151,7 @@ pub(super) fn has(rows: PresenceRows, row: RowId) -> bool {
     rows.iter().any(|(it, _)| *it == row)
 }
 
-impl Inspector for RefCell<Survey<'_, '_>> {
+impl Inspector for RefCell<CheckedMessage<'_, '_>> {
     fn rows(&self, counting: &RowSet, parts: &mut dyn Iterator<Item = Option<&[u8]>>) {
         let survey = &mut *self.borrow_mut();
         survey.counting.add(counting);

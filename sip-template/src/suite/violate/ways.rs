@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use sip_template_syntax::table::{Expect, RowData, RowId};
 
-use super::site::{Site, Survey};
+use super::site::{CheckedMessage, RowLocation};
 use crate::suite::edit::Edit;
 use crate::suite::terms::has_value_type;
 use crate::value_type::ViolationKind;
@@ -15,19 +15,19 @@ use crate::value_type::ViolationKind;
 pub(super) struct Way<'m> {
     pub kind: ViolationKind,
     pub words: String,
-    /// Lists of edits that might each do it, the best first.
+    /// Lists of edits of which each might break the row, the best list first.
     pub alternatives: Vec<Vec<Edit<'m>>>,
 }
 
 /// Gathers the ways of one row. The other modules here add their methods to it.
 pub(super) struct Ways<'s, 'm> {
-    pub survey: &'s Survey<'s, 'm>,
+    pub survey: &'s CheckedMessage<'s, 'm>,
     pub row: &'static RowData,
     ways: Vec<Way<'m>>,
 }
 
 impl<'s, 'm> Ways<'s, 'm> {
-    pub fn propose(survey: &'s Survey<'s, 'm>, id: RowId, site: Site) -> Vec<Way<'m>> {
+    pub fn propose(survey: &'s CheckedMessage<'s, 'm>, id: RowId, site: RowLocation) -> Vec<Way<'m>> {
         let mut ways = Self { survey, row: survey.exchange.table.row(id), ways: Vec::new() };
         if matches!(ways.row.expect, Expect::Nothing) {
             return Vec::new();
@@ -40,17 +40,19 @@ impl<'s, 'm> Ways<'s, 'm> {
             ways.add(offer.kind, &offer.words, [Edit::replace(at, offer.with.clone())]);
         }
         match site {
-            Site::StartLine => ways.start_line(),
-            Site::Header { part, header, entry } => {
+            RowLocation::StartLine => ways.start_line(),
+            RowLocation::Header { part, header, entry } => {
                 survey.entity(part).inspect(|entity| ways.header(entity, header, entry));
             }
-            Site::Body => ways.body(),
-            Site::Part(part) => ways.part(part),
-            Site::Content(part) => _ = survey.entity(Some(part)).inspect(|entity| ways.content(entity)),
-            Site::Sdp(part, section) => _ = survey.entity(Some(part)).inspect(|it| ways.sdp(it.content, section)),
-            Site::CopiedBody => ways.copied_body(),
-            Site::OtherHeaders => ways.other_headers(),
-            Site::Elsewhere => {}
+            RowLocation::Body => ways.body(),
+            RowLocation::Part(part) => ways.part(part),
+            RowLocation::Content(part) => _ = survey.entity(Some(part)).inspect(|entity| ways.content(entity)),
+            RowLocation::Sdp(part, section) => {
+                _ = survey.entity(Some(part)).inspect(|it| ways.sdp(it.content, section))
+            }
+            RowLocation::CopiedBody => ways.copied_body(),
+            RowLocation::OtherHeaders => ways.other_headers(),
+            RowLocation::Elsewhere => {}
         }
         ways.ways
     }

@@ -10,7 +10,7 @@ use sip_template_syntax::xml::{Event, Reader, XmlError, XmlText};
 
 use self::each::{EACH, UNIQUE};
 use super::source::Type;
-use super::{CaptureType, Meaning, Resolver, Step, Within, Write, text};
+use super::{CaptureType, Meaning, Resolver, Step, ValueContext, Write, text};
 use crate::errors::{Checked, SpanRange, suggest};
 use crate::keep::{keep_all, keep_str};
 use crate::parse::{Hole, Segment, ValueForm, segments};
@@ -206,7 +206,7 @@ impl Template<'_, '_, '_> {
             if !attribute.value.raw().contains(HOLE) {
                 element.fixed.push((format!("{namespace} {local}"), attribute.value.to_string()));
             }
-            let value = self.place(attribute.value, Within::XmlAttribute)?;
+            let value = self.place(attribute.value, ValueContext::XmlAttribute)?;
             element.attributes.push(XmlAttribute { namespace: keep_str(namespace), local: keep_str(local), value });
         }
         Ok(())
@@ -229,7 +229,7 @@ impl Template<'_, '_, '_> {
                     .fail("markup is written and not compared, so it is all of its element, as in `{any(params)}`");
             }
         }
-        self.elements[number].text = Some(self.place(content, Within::XmlContent)?);
+        self.elements[number].text = Some(self.place(content, ValueContext::XmlContent)?);
         self.elements[number].is_open = takes_markup || !self.is_exact;
         Ok(())
     }
@@ -254,7 +254,7 @@ impl Template<'_, '_, '_> {
     }
 
     /// An attribute's value or an element's text: a literal, one hole, or text with inputs in it.
-    fn place(&mut self, place: XmlText<'_>, within: Within) -> Checked<table::Hole> {
+    fn place(&mut self, place: XmlText<'_>, within: ValueContext) -> Checked<table::Hole> {
         let nesting = (self.depth, self.source.matches("xmlns").count().try_into().unwrap_or(u8::MAX));
         let resolver = Resolver { item_inputs: self.open_lists, nesting, ..self.resolver.piece(Form::Content, within) };
         let decoded = place.to_string();
@@ -269,8 +269,11 @@ impl Template<'_, '_, '_> {
         }
         let (Meaning { expect, write }, capture) = match &pieces[..] {
             [Segment::Hole(Hole { cell, is_optional: false })] => {
-                let kind =
-                    if within == Within::XmlAttribute { CaptureType::XmlAttribute } else { CaptureType::XmlContent };
+                let kind = if within == ValueContext::XmlAttribute {
+                    CaptureType::XmlAttribute
+                } else {
+                    CaptureType::XmlContent
+                };
                 (
                     resolver.value(&cell.value)?,
                     cell.capture.as_ref().map(|name| resolver.capture(name, kind)).transpose()?,
@@ -283,7 +286,7 @@ impl Template<'_, '_, '_> {
         let is_optional =
             matches!(&pieces[..], [Segment::Hole(hole)] if hole.cell.value.inside(ValueForm::Optional).is_some());
         self.replaced.push(match write {
-            Write::Steps(steps) if is_optional && within == Within::XmlAttribute => {
+            Write::Steps(steps) if is_optional && within == ValueContext::XmlAttribute => {
                 let (name_start, _) = self.whole_attribute(place);
                 let whole = [vec![text(&self.source[name_start..start])], steps, vec![text(&self.source[end..=end])]];
                 (name_start, end + 1, Write::Steps(vec![Step::FirstOf(vec![whole.concat(), Vec::new()])]))
@@ -293,7 +296,7 @@ impl Template<'_, '_, '_> {
         Ok(table::Hole { expect, capture })
     }
 
-    /// What writes this stretch of the template. The replacements within it are used up.
+    /// Takes the steps that write this stretch of the template, and uses up the replacements within the stretch.
     fn take_write(&mut self, from: usize, to: usize) -> Write {
         let mut replaced: Vec<_> = self.replaced.extract_if(.., |(start, ..)| (from..to).contains(start)).collect();
         replaced.sort_by_key(|(start, ..)| *start);
