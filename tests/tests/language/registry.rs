@@ -1,4 +1,4 @@
-//! The parameters of any header, and the headers that version 0.1 read as text.
+//! The parameters of any header, and the registered headers that are read as text in quotes.
 
 use sip_template::sip_template;
 
