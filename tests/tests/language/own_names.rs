@@ -94,3 +94,32 @@ namesakes! {
     aka_k "X-a" private_identity "X-b" register_request "X-c" ue_spi_c "X-d" register_expiry "X-e" to "X-f" from "X-g"
     request_uri "X-h" call_id "X-i" cseq "X-j" branch "X-k" host "X-l" challenge "X-m" password "X-n" route "X-o"
 }
+
+struct SipMessage;
+
+impl sip_template::input::Content for SipMessage {
+    fn write_to(&self, sink: &mut dyn sip_template::Sink) -> Result<(), &'static str> {
+        sink.put(b"lunch");
+        Ok(())
+    }
+}
+
+#[test]
+fn a_path_tells_an_own_type_from_a_built_in_one() {
+    sip_template! {
+        template Note {
+            check_only,
+            inputs { note: self::SipMessage }
+
+            | Message-body     | |              | | |
+            |  .part(note)     | |              | | |
+            |   ..Content-Type | | "text/plain" | | |
+            |   ..content      | | note         | | |
+        }
+    }
+
+    let verdict = |body| {
+        Note::new().note(&SipMessage).report(&format!("INFO sip:b SIP/2.0\r\nc: text/plain\r\n\r\n{body}")).verdict()
+    };
+    assert_eq!((verdict("lunch"), verdict("dinner")), (Verdict::Pass, Verdict::Fail));
+}
