@@ -1,21 +1,13 @@
 //! What the fuzz targets share. The script `run` seeds and runs them.
 
-// The modules that come from the tests know their crate by this name.
-extern crate self as sip_template_tests;
-
-#[path = "../../src/exceptions.rs"]
-pub mod exceptions;
-#[path = "../../src/lab.rs"]
-pub mod lab;
-#[path = "../../src/printed.rs"]
-#[allow(unused)]
-mod printed;
 pub mod sample;
 pub mod slot;
 pub mod trace;
 
 use std::fmt::{Debug, Display};
 use std::hint::black_box;
+
+pub use sip_template_tests::{exceptions, lab};
 
 /// Formats an error or a value in both ways, and returns what a user reads.
 pub fn show(value: impl Display + Debug) -> String {

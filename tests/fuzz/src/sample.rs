@@ -7,11 +7,13 @@ use sip_templates_3gpp::sip_template::{Case, Party, Report, Table};
 use sip_templates_3gpp::{Dialog, Ids, McInfo, Verdict, when};
 
 use crate::exceptions::VoiceInvite;
-use crate::{lab, printed, show};
+use crate::{lab, show};
 
 macro_rules! wire {
     ($name:literal) => {
-        printed::wire(&include_str!(concat!("../../messages/printed/", $name, ".txt")).replace("\r\n", "\n"))
+        sip_template_tests::printed::wire(
+            &include_str!(concat!("../../messages/printed/", $name, ".txt")).replace("\r\n", "\n"),
+        )
     };
 }
 
