@@ -37,6 +37,7 @@
 //! | follow a call or a registration | [`Dialog`] and [`Registration`] |
 //! | answer or verify a challenge | [`digest`] |
 //! | play a call flow over sockets | [the test agent](manual::agent) |
+//! | read a capture or a log | the module `trace`, behind the feature of that name |
 //! | read a message yourself | [`Message`], and [`saved`] for one from a file |
 //! | test a peer with every wrong message and every spelling | [violations and respellings](manual::violations) |
 //! | add a rule of your own | [`ValueType`] |
@@ -63,7 +64,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-// Each layer uses those above it in this list. Value types are called by the checker and the builder, and call back.
+// Each layer calls those above it in this list. Value types are called by the checker and the builder, and call back.
 mod error_traits;
 mod macros;
 mod store;
