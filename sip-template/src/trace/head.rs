@@ -8,7 +8,7 @@ pub(super) const MESSAGE_BYTES: usize = 1 << 20;
 pub(super) const CONTENT_LENGTH: [&str; 2] = ["Content-Length", "l"];
 pub(super) const CONTENT_TYPE: [&str; 2] = ["Content-Type", "c"];
 pub(super) const CALL_ID: [&str; 2] = ["Call-ID", "i"];
-const VIA: [&str; 2] = ["Via", "v"];
+pub(super) const VIA: [&str; 2] = ["Via", "v"];
 
 /// Headers of which every message has some, with their compact names.
 pub(super) const CORE: [[&str; 2]; 8] =

@@ -60,8 +60,14 @@ fn method_start(text: &[u8]) -> Option<usize> {
     let (start, word) = words.next()?;
     let known = |start: usize, word: &[u8]| {
         let method = METHODS.iter().find(|method| word.ends_with(method.as_bytes()))?;
-        // Capitals before a method belong to it, unless the log's own bytes stand before them.
-        Some(if word.iter().all(u8::is_ascii_alphabetic) { start } else { start + word.len() - method.len() })
+        let before = &word[..word.len() - method.len()];
+        let own = before.len() - before.iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
+        let own = own + usize::from(before[..own].ends_with(b"\\") && before[own..].starts_with(b"n"));
+        // Letters before a method belong to it, unless they are the end of an escape or of a packet's binary header.
+        let follows_line_end = [&b"\\n"[..], b"#012"].iter().any(|end| word[..own].ends_with(end));
+        let is_word = own == 0 || follows_line_end || b"\"'`([]{<>=:,|".contains(&word[own - 1]);
+        let follows_dots = head::contains(&text[(start + own).saturating_sub(4)..start + own], "..");
+        Some(start + if is_word && !follows_dots { own } else { before.len() })
     };
     // The sender may have put a space into the URI, or left out its scheme.
     let before_broken_uri = || words.next().filter(|_| word.starts_with(b"sip")).and_then(|(at, word)| known(at, word));

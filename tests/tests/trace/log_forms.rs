@@ -9,12 +9,12 @@ use crate::{INVITE, RINGING, outline, records, whole, with_body};
 
 pub type Form = fn(&str) -> String;
 
-fn lf(message: &str) -> String {
+pub fn lf(message: &str) -> String {
     let text = message.replace("\r\n", "\n");
     if text.ends_with('\n') { text } else { text + "\n" }
 }
 
-fn each_line(message: &str, write: impl Fn(usize, &str) -> String) -> String {
+pub fn each_line(message: &str, write: impl Fn(usize, &str) -> String) -> String {
     message.lines().enumerate().map(|(index, line)| write(index, line) + "\n").collect()
 }
 
@@ -73,6 +73,18 @@ pub const FORMS: &[(&str, Form)] = &[
     ("syslog", |m| {
         format!("Jan  1 10:00:00 pbx proxy[7]: <script>: [{}]\n", m.replace('\r', "#015").replace('\n', "#012"))
     }),
+    ("colours in syslog", |m| each_line(&m.replace('\r', "#015"), |_, l| format!("10:00:00 pbx: #033[32m{l}#033[0m"))),
+    ("colours in a pager", |m| each_line(m, |_, l| format!("^[[1;32m{l}^[[0m"))),
+    ("a prefix with addresses", |m| each_line(m, |_, l| format!("10:00:00 from: 192.0.2.10:5064 {l}"))),
+    ("a time after each line", |m| each_line(m, |n, l| format!("{l}  [10:00:00.{}]", n * 37))),
+    ("HTML with breaks", |m| each_line(m, |_, l| format!("{}<br>", l.replace('<', "&lt;").replace('>', "&gt;")))),
+    ("CSV with escapes", |m| format!("1,\"{}\",x\n", m.replace('"', "\"\"").replace('\r', "\\r").replace('\n', "\\n"))),
+    ("CSV for each line", |m| {
+        each_line(m, |n, l| {
+            if l.contains('"') { format!("{n},x,\"{}\"", l.replace('"', "\"\"")) } else { format!("{n},x,{l}") }
+        })
+    }),
+    ("quoted-printable", |m| format!("See:\n{}\n", lf(m).replace('=', "=3D").replace(";branch", ";br=\nanch"))),
     ("named line ends", |m| format!("tx {}\n", m.replace('\r', "<CR>").replace('\n', "<LF>"))),
 ];
 

@@ -14,6 +14,7 @@ mod judging;
 mod ladder;
 mod log_faults;
 mod log_forms;
+mod log_guesses;
 mod mutations;
 mod packets;
 mod phones;

@@ -4,11 +4,16 @@
 
 use std::vec::Vec;
 
+use memchr::memmem;
+
 use super::decoration::Piece;
 use super::lines::{self, End, Line};
 use super::message::Cursor;
 use super::time;
 use crate::trace::head::{self, MESSAGE_BYTES};
+
+/// How many lines of XML are searched for an element's start. It keeps the time linear.
+const OPENING_LINES: usize = 500;
 
 /// Parts of the media types whose content is no text.
 const BINARY_TYPES: [&str; 12] = [
@@ -67,7 +72,9 @@ impl Body {
         while length <= MESSAGE_BYTES {
             // Until the declared length is reached, any line may be the body's.
             let is_due = declared.is_some_and(|declared| length < declared);
-            let Some(mut piece) = cursor.next() else { break };
+            cursor.has_fields = body.structure == Structure::Sdp;
+            let has_ended = cursor.has_fields && body.sure < body.pieces.len();
+            let Some(mut piece) = cursor.next(is_due && !has_ended) else { break };
             if !(may_hold_messages && is_due && !has_left && !body.is_closed && body.may_embed_here())
                 && let Some(start) = next_message(cursor, &piece, declared.and_then(|it| it.checked_sub(length)))
             {
@@ -87,6 +94,7 @@ impl Body {
                 }
                 _ if is_gap || has_left && !is_due => false,
                 Structure::Sdp => matches!(piece.text[..], [b'a'..=b'z', b'=', ..]),
+                Structure::Xml if !is_due && body.closes_outer_element(&piece.text) => false,
                 Structure::Xml => piece.text.trim_ascii_start().starts_with(b"<") || is_due && !has_left,
                 Structure::Other => {
                     let follows = media_type.is_some() && body.sure == body.pieces.len();
@@ -107,6 +115,23 @@ impl Body {
         }
         body.is_binary = body.sure > 0 && body.has_binary_content(head, &lower_type);
         body
+    }
+
+    /// Whether the line ends an element that the body did not start, as in a log that is XML itself.
+    fn closes_outer_element(&self, text: &[u8]) -> bool {
+        let Some(rest) = text.trim_ascii_start().strip_prefix(b"</") else { return false };
+        let start_tag = [b"<", rest.split(|&byte| byte == b'>').next().unwrap_or_default()].concat();
+        !self.pieces.iter().take(OPENING_LINES).any(|(piece, _)| memmem::find(&piece.text, &start_tag).is_some())
+    }
+
+    /// Whether the last line that surely belongs to XML ends its root element.
+    pub fn closes_root(&self) -> bool {
+        let texts = || self.pieces[..self.sure].iter().map(|(piece, _)| &piece.text[..]);
+        let mut tags = texts().flat_map(|text| text.split(|&byte| byte == b'<').skip(1));
+        let Some(root) = tags.find(|tag| tag.first().is_some_and(u8::is_ascii_alphabetic)) else { return false };
+        let name = root.split(|byte| b" \t/>".contains(byte)).next().unwrap_or_default();
+        let last = texts().next_back().unwrap_or_default();
+        root.trim_ascii_end().ends_with(b"/>") || memmem::find(last, &[b"</", name].concat()).is_some()
     }
 
     /// A message that a body holds starts the body or one of its parts.
@@ -185,13 +210,16 @@ pub(super) fn is_log_line(text: &[u8]) -> bool {
     let is_rule = text.starts_with(b"---") && (text.ends_with(b"---") || text.contains(&b' '));
     let is_progress = !text.is_empty() && text.iter().all(|&byte| byte == b'#');
     let is_banner = matches!(text, [b'U' | b'T', b' ', ..]) && head::contains(text, " -> ");
-    let has_time = matches!(text, [b'0'..=b'9' | b'[' | b'A'..=b'Z', ..])
-        && head::split(text).is_none()
-        && time::find(&text[..text.len().min(40)]).is_some();
     is_rule
         || is_progress
         || is_banner
-        || has_time
+        || starts_with_time(text)
         || matches!(text, b"exit" | b"$")
         || starts.iter().any(|it| text.starts_with(it.as_bytes()))
+}
+
+pub(super) fn starts_with_time(text: &[u8]) -> bool {
+    matches!(text, [b'0'..=b'9' | b'[' | b'A'..=b'Z', ..])
+        && head::split(text).is_none()
+        && time::find(&text[..text.len().min(40)]).is_some()
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::vec::Vec;
 
+use super::body::is_log_line;
 use super::escape::{self, Escape};
 use super::lines::{End, Line, Lines};
 use super::prefix;
@@ -15,6 +16,8 @@ const PREFIX_BYTES: usize = 1024;
 /// The markup that opens and closes a block of code.
 const BLOCKS: [(&str, &str); 4] =
     [("```", "```"), ("<pre><code>", "</code></pre>"), ("<pre>", "</pre>"), ("<code>", "</code>")];
+
+const BRACKETS: [&[u8; 2]; 6] = [b"[]", b"()", b"{}", b"\"\"", b"''", b"``"];
 
 /// A line of a message, with the log's additions taken off.
 #[derive(Clone)]
@@ -29,17 +32,25 @@ impl Piece {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Decoration {
     /// One line's prefix. Another line's may differ as [`prefix::length`] allows.
     prefix: Vec<u8>,
+    /// Whether the prefix may differ as far as [`prefix::loose_length`] allows.
+    is_loose: bool,
+    /// Whether the start line has the prefix too, so that one with another prefix is from another source.
+    is_on_start_line: bool,
     suffix: Vec<u8>,
+    /// Whether the numbers in the suffix change from line to line.
+    suffix_varies: bool,
     /// The markup that closes a block which was opened on the start line. It may stand on the message's last line.
     closer: &'static str,
+    /// The brackets or quotes around the whole message.
+    brackets: Option<[u8; 2]>,
     /// The quote that ends each line's text, where each line is a string of its own.
     quote: Option<u8>,
     is_padded: bool,
-    has_entities: bool,
+    escape: Option<Escape<'static>>,
     is_coloured: bool,
 }
 
@@ -62,14 +73,17 @@ impl Decoration {
             if best.as_ref().is_some_and(|(best, _)| best.prefix == prefix) {
                 continue;
             }
-            let candidate = Self { quote: quote.filter(|_| !prefix.is_empty()), prefix, ..Self::default() };
+            let (quote, is_on_start_line) = (quote.filter(|_| !prefix.is_empty()), prefix == before);
+            let candidate = Self { quote, is_on_start_line, prefix, ..Self::default() };
             let sample = candidate.sample(lines, index + 1);
-            if best.as_ref().is_none_or(|(_, best)| core_count(&sample) > core_count(best)) {
+            if best.as_ref().is_none_or(|(_, best)| distinct_core(&sample) > distinct_core(best)) {
                 best = Some((candidate, sample));
             }
         }
         let (mut decoration, sample) = best?;
         decoration.closer = BLOCKS.iter().find(|it| before.ends_with(it.0.as_bytes())).map_or("", |it| it.1);
+        let brackets = BRACKETS.into_iter().find(|pair| before.last() == Some(&pair[0]));
+        decoration.brackets = brackets.copied().filter(|_| !decoration.is_on_start_line);
         let next = &sample.first()?.text;
         let needed = if head::split(next).is_some() { 1 } else { 2 };
         if core_count(&sample) < needed || !head::is_core(next) && start_line::find(next).is_some() {
@@ -111,6 +125,7 @@ impl Decoration {
                 Some(piece) if piece.is_blank() => break,
                 Some(piece) if head::split(&piece.text).is_none() && start_line::find(&piece.text).is_some() => break,
                 Some(piece) => sample.push(piece),
+                None if self.is_on_start_line && self.is_from_other_source(&line.text) => {}
                 None if others < 3 && start_line::find(&line.text).is_none() => others += 1,
                 None => break,
             }
@@ -133,14 +148,43 @@ impl Decoration {
         if core.len() > 1 || matches!(suffix, b"." | b"^M") {
             self.suffix = suffix.trim_ascii_start().to_vec();
         }
-        let is_padded =
-            |text: &[u8]| self.without_suffix(text).unwrap_or(text).last().is_some_and(u8::is_ascii_whitespace);
-        self.is_padded = is_padded(&first.text) && core.iter().filter(|text| is_padded(text)).count() * 2 > core.len();
-        self.has_entities = core.iter().any(|text| head::contains(text, "&lt;")) && !core.concat().contains(&b'<');
+        // A CSeq has two words, so all that follows them is the log's.
+        let after_cseq = core.iter().find_map(|text| {
+            let number = text.strip_prefix(b"CSeq: ")?;
+            let method = &number[number.iter().position(u8::is_ascii_uppercase)?..];
+            Some(method[method.iter().position(|byte| !byte.is_ascii_uppercase())?..].trim_ascii())
+        });
+        if let Some(pattern) = after_cseq.filter(|pattern| pattern.len() > self.suffix.len() && core.len() > 3)
+            && core.iter().chain([&text]).all(|text| prefix::without_suffix(pattern, text).is_some())
+        {
+            (self.suffix, self.suffix_varies) = (pattern.to_vec(), true);
+        }
+        let texts: Vec<&[u8]> = core.iter().map(|text| self.without_suffix(text).unwrap_or(text)).collect();
+        let is_padded = |text: &[u8]| text.last().is_some_and(u8::is_ascii_whitespace);
+        let is_padded = is_padded(self.without_suffix(&first.text).unwrap_or(&first.text))
+            && texts.iter().filter(|text| is_padded(text)).count() * 2 > texts.len();
+        let all = texts.concat();
+        let has_entities = head::contains(&all, "&lt;") && !all.contains(&b'<');
+        let is_literal = head::contains(&self.suffix, "\\r") && escape::bare_quotes(&all).next().is_none();
+        self.is_padded = is_padded;
+        self.escape = has_entities.then_some(Escape::Entity).or(is_literal.then_some(Escape::Backslash));
     }
 
     fn without_suffix<'a>(&self, text: &'a [u8]) -> Option<&'a [u8]> {
+        if self.suffix_varies {
+            return prefix::without_suffix(&self.suffix, text).filter(|_| !text.is_empty());
+        }
         text.trim_ascii_end().strip_suffix(&self.suffix[..]).filter(|_| !self.suffix.is_empty())
+    }
+
+    /// The same, for a logger whose prefix changes in its words too.
+    pub fn loosened(&self) -> Option<Self> {
+        self.is_from_logger().then(|| Self { is_loose: true, ..self.clone() })
+    }
+
+    /// Whether a start line without the prefix may stand among the lines of this message.
+    pub fn tells_sources_apart(&self) -> bool {
+        self.is_on_start_line && self.is_from_logger()
     }
 
     /// Whether the log does nothing to a line but indent it.
@@ -149,7 +193,7 @@ impl Decoration {
             && self.suffix.is_empty()
             && !self.is_padded
             && !self.is_coloured
-            && !self.has_entities
+            && self.escape.is_none()
     }
 
     /// Whether a logger wrote the prefix, so that the lines of other sources may stand in between.
@@ -177,9 +221,14 @@ impl Decoration {
             && last_mark.is_some_and(|it| text.contains(it))
     }
 
+    /// Whether a line that lacks the prefix is another writer's, and so not the rest of a wrapped line.
+    pub fn is_interjection(&self, text: &[u8]) -> bool {
+        self.is_from_logger() && (is_log_line(text) || prefix::starts_with_level(text))
+    }
+
     /// The length of this line's prefix, if it has the learned shape. An empty line has any.
     pub fn prefix_length(&self, text: &[u8]) -> Option<usize> {
-        prefix::length(&self.prefix, text)
+        if self.is_loose { prefix::loose_length(&self.prefix, text) } else { prefix::length(&self.prefix, text) }
     }
 
     /// The message's part of a line that has the prefix.
@@ -193,8 +242,12 @@ impl Decoration {
 
     /// Takes off all but the prefix.
     pub fn undecorate(&self, text: &[u8], mut end: End) -> Piece {
-        let mut text =
-            Cow::Borrowed(text.strip_suffix(self.closer.as_bytes()).filter(|it| !it.is_empty()).unwrap_or(text));
+        let text = text.strip_suffix(self.closer.as_bytes()).filter(|it| !it.is_empty()).unwrap_or(text);
+        let mut text = Cow::Borrowed(self.without_bracket(text).unwrap_or(text));
+        // A CSV file quotes only the fields that need it.
+        if let ([.., b',' | b';'], [b'"', field @ ..]) = (&self.prefix[..], &text[..]) {
+            text = Escape::DoubledQuotes.decode(field, Some(b'"')).0.into();
+        }
         if self.quote.is_some() {
             let (bytes, _) = Escape::Backslash.decode(&text, self.quote);
             let (inner, inner_end) = End::split(&bytes);
@@ -211,7 +264,26 @@ impl Decoration {
         }
         let text = without_suffix.unwrap_or(&text);
         let text = if self.is_padded { text.trim_ascii_end() } else { text };
-        Piece { text: if self.has_entities { Escape::Entity.decode(text, None).0 } else { text.to_vec() }, end }
+        let text = match self.escape {
+            // The last line of a string literal has its line end before the closing quote.
+            Some(Escape::Backslash) => match End::split(&Escape::Backslash.decode(text, Some(b'"')).0) {
+                (inner, End::CrLf) => return Piece { text: inner.to_vec(), end: End::CrLf },
+                _ => Escape::Backslash.decode(text, None).0,
+            },
+            Some(escape) => escape.decode(text, None).0,
+            None => text.to_vec(),
+        };
+        Piece { text, end }
+    }
+
+    /// A log that trims a message closes its bracket on the last line. A stray quote in a header may be the sender's.
+    fn without_bracket<'a>(&self, line: &'a [u8]) -> Option<&'a [u8]> {
+        let [open, close] = self.brackets?;
+        let text = line.strip_suffix(&[close]).filter(|text| !text.is_empty())?;
+        let count = |wanted| text.iter().filter(|&&byte| byte == wanted).count();
+        let is_balanced = if open == close { count(open) % 2 == 0 } else { count(open) == count(close) };
+        let is_length = head::split(text).is_some_and(|(name, _)| head::is_any(name, &head::CONTENT_LENGTH));
+        (is_balanced && (open != close || is_length || matches!(text, [b'a'..=b'z', b'=', ..]))).then_some(text)
     }
 }
 
@@ -219,8 +291,14 @@ fn core_count(sample: &[Piece]) -> usize {
     sample.iter().filter(|piece| head::is_core(&piece.text)).count()
 }
 
+/// How many of the usual headers there are. A prefix may itself hold a `from:`, which then stands on each line.
+fn distinct_core(sample: &[Piece]) -> usize {
+    let names: Vec<&[u8]> = sample.iter().filter_map(|piece| Some(head::split(&piece.text)?.0)).collect();
+    head::CORE.iter().filter(|spellings| names.iter().any(|name| head::is_any(name, *spellings))).count()
+}
+
 /// Where the first usual header starts in a line.
-fn find_core_header(text: &[u8]) -> Option<usize> {
+pub(super) fn find_core_header(text: &[u8]) -> Option<usize> {
     memchr::memchr_iter(b':', &text[..text.len().min(PREFIX_BYTES)]).find_map(|colon| {
         let length = text[..colon].iter().rev().take_while(|&&byte| byte.is_ascii_alphabetic() || byte == b'-').count();
         // A dash after a line number, or at the very start, is the log's.

@@ -4,14 +4,16 @@ use std::vec::Vec;
 
 use memchr::memmem;
 
-use super::lines::Line;
+use super::lines::{self, Line};
 use crate::trace::{head, start_line};
 
 /// How far after a version or a status code its line may end.
 const REASON_BYTES: usize = 512;
+/// How far after a start line the usual headers are looked for.
+const HEAD_BYTES: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Escape {
+pub(super) enum Escape<'a> {
     /// `\r\n`, `\x0d`, `\u000d` and `\015`, as in JSON, C and Python.
     Backslash,
     /// Only `\r`, `\n` and `\t`. Quotes and backslashes stand for themselves.
@@ -22,10 +24,14 @@ pub(super) enum Escape {
     Entity,
     /// Names for CR and LF.
     Named(&'static str, &'static str),
+    /// `""` for a quote, as in CSV.
+    DoubledQuotes,
+    /// Whatever stands before each of a message's headers, such as `|` or the `", "` in a list of strings.
+    Separator { text: &'a [u8], is_quoted: bool },
 }
 
 /// How each kind of escape writes LF.
-const LINE_FEEDS: [(&str, Escape); 16] = [
+const LINE_FEEDS: [(&str, Escape<'static>); 16] = [
     ("\\n", Escape::Backslash),
     ("\\x0a", Escape::Backslash),
     ("\\x0A", Escape::Backslash),
@@ -44,17 +50,26 @@ const LINE_FEEDS: [(&str, Escape); 16] = [
     ("<br/>", Escape::Named("&#13;", "<br/>")),
 ];
 
-impl Escape {
+impl Escape<'_> {
     /// The bytes that `text` stands for, up to a closing quote, and how much of `text` that is.
     pub fn decode(self, text: &[u8], quote: Option<u8>) -> (Vec<u8>, usize) {
         let (mut bytes, mut at) = (Vec::new(), 0);
-        while let Some(&byte) = text.get(at).filter(|&&byte| Some(byte) != quote) {
-            at += self.decode_one(&text[at..], &mut bytes).unwrap_or_else(|| {
-                bytes.push(byte);
-                1
-            });
+        while let Some(&byte) = text.get(at) {
+            at += match self.decode_one(&text[at..], &mut bytes) {
+                Some(length) => length,
+                None if Some(byte) == quote => break,
+                None => {
+                    bytes.push(byte);
+                    1
+                }
+            };
         }
         (bytes, at)
+    }
+
+    /// Only some escapes can keep a quote inside a string, so that a bare one ends it.
+    fn ends_at_quote(self) -> bool {
+        matches!(self, Self::Backslash | Self::Separator { is_quoted: true, .. })
     }
 
     /// Decodes the escape at the start of `text`, if there is one, and gives its length.
@@ -63,6 +78,7 @@ impl Escape {
             (Self::Backslash | Self::LineEnds, [b'\\', b'r', ..]) => (b'\r', 2),
             (Self::Backslash | Self::LineEnds, [b'\\', b'n', ..]) => (b'\n', 2),
             (Self::Backslash | Self::LineEnds, [b'\\', b't', ..]) => (b'\t', 2),
+            (Self::Backslash | Self::DoubledQuotes, [b'"', b'"', ..]) => (b'"', 2),
             (Self::Backslash, [b'\\', b'b', ..]) => (0x08, 2),
             (Self::Backslash, [b'\\', b'f', ..]) => (0x0C, 2),
             (Self::Backslash, [b'\\', byte @ (b'\\' | b'"' | b'\'' | b'/'), ..]) => (*byte, 2),
@@ -77,6 +93,8 @@ impl Escape {
             (Self::Entity, [b'&', ..]) => return entity(text).map(|it| push_character(it, bytes)),
             (Self::Named(cr, _), _) if text.starts_with(cr.as_bytes()) => (b'\r', cr.len()),
             (Self::Named(_, lf), _) if text.starts_with(lf.as_bytes()) => (b'\n', lf.len()),
+            (Self::Separator { text: separator, .. }, _) if text.starts_with(separator) => (b'\n', separator.len()),
+            (Self::Separator { is_quoted: true, .. }, _) => return Self::Backslash.decode_one(text, bytes),
             _ => return None,
         };
         bytes.push(byte);
@@ -121,7 +139,11 @@ fn entity(text: &[u8]) -> Option<(char, usize)> {
 
 /// The quote that is open at the end of `before`.
 pub(super) fn open_quote(before: &[u8]) -> Option<u8> {
-    if bare_quotes(before).count() % 2 == 1 { Some(b'"') } else { before.ends_with(b"'").then_some(b'\'') }
+    // An apostrophe follows a letter, and so does only the quote of Python's `b'…'`.
+    let opens = |at: usize| !matches!(before[..at], [.., b'a' | b'c'..=b'z' | b'A'..=b'Z' | b'0'..=b'9']);
+    let is_odd = memchr::memchr_iter(b'\'', before).count() % 2 == 1;
+    let is_open = before.ends_with(b"'") || is_odd && memchr::memrchr(b'\'', before).is_some_and(opens);
+    if bare_quotes(before).count() % 2 == 1 { Some(b'"') } else { is_open.then_some(b'\'') }
 }
 
 /// The offsets of the double quotes that no backslash escapes.
@@ -137,8 +159,11 @@ pub(super) fn unfold(line: &Line) -> Option<Vec<Line>> {
         let (before, text) = rest.split_at(start);
         let is_raw = escape == Escape::Backslash && quote.is_none() && bare_quotes(text).next().is_some();
         let escape = if is_raw && head::contains(text, "\\n") { Escape::LineEnds } else { escape };
-        // Only a backslash can keep a quote inside a string.
-        let (bytes, length) = escape.decode(text, quote.filter(|_| escape == Escape::Backslash));
+        let quote = quote.filter(|_| escape.ends_at_quote());
+        let (mut bytes, length) = escape.decode(text, quote);
+        // Syslog drops a last LF.
+        let lacks_lf = bytes.ends_with(b"\r") && !lines::is_binary(&bytes);
+        bytes.extend(lacks_lf.then_some(b'\n'));
         let after = text.get(length + 1..).unwrap_or_default();
         // The fields after a JSON string describe the message as those before it do, so they join its banner.
         let fields;
@@ -151,9 +176,10 @@ pub(super) fn unfold(line: &Line) -> Option<Vec<Line>> {
         };
         let bytes = [fields, before, &bytes].concat();
         let pieces = bytes.split_inclusive(|&byte| byte == b'\n');
-        lines.extend(pieces.map(|piece| Line { is_unfolded: true, ..Line::new(line.number, piece) }));
-        // An empty line without an end shows that the string was cut before its closing quote.
-        if quote.is_some() && escape == Escape::Backslash && length == text.len() {
+        let is_split = matches!(escape, Escape::Separator { .. });
+        lines.extend(pieces.map(|piece| Line { is_unfolded: true, is_split, ..Line::new(line.number, piece) }));
+        // An empty line without an end shows that the string may have been cut.
+        if lacks_lf || quote.is_some() && length == text.len() {
             lines.push(Line { is_unfolded: true, ..Line::new(line.number, b"") });
         }
         lines.last_mut()?.ends_string = true;
@@ -162,7 +188,7 @@ pub(super) fn unfold(line: &Line) -> Option<Vec<Line>> {
 }
 
 /// The first start line that is followed by an escaped line end and a header: its offset, the escape and the quote.
-fn find_escaped(text: &[u8]) -> Option<(usize, Escape, Option<u8>)> {
+fn find_escaped(text: &[u8]) -> Option<(usize, Escape<'_>, Option<u8>)> {
     let mut from = 0;
     loop {
         let found = start_line::find(&text[from..])?;
@@ -183,5 +209,24 @@ fn find_escaped(text: &[u8]) -> Option<(usize, Escape, Option<u8>)> {
         {
             return Some((start, escape, open_quote(&text[..start])));
         }
+        if let Some(separator) = separator(&text[from..]) {
+            let quote = open_quote(&text[..start]);
+            return Some((start, Escape::Separator { text: separator, is_quoted: quote.is_some() }, quote));
+        }
     }
+}
+
+/// What stands before each of the usual headers in the text after a start line, if that can be told from their values.
+fn separator(after: &[u8]) -> Option<&[u8]> {
+    let after = &after[..after.len().min(HEAD_BYTES)];
+    let after = &after[..start_line::find(after).map_or(after.len(), |next| next.start)];
+    let names = ["Via:", "From:", "To:", "Call-ID:", "CSeq:"];
+    let heads: Vec<&[u8]> = names.iter().filter_map(|it| Some(&after[..memmem::find(after, it.as_bytes())?])).collect();
+    let [first, others @ ..] = &heads[..] else { return None };
+    let shared = |other: &&[u8]| first.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
+    let separator = &first[first.len() - others.iter().map(shared).min().filter(|_| others.len() > 2)?..];
+    // Values have these marks too, and dots stand for any byte that cannot be printed.
+    let is_telling = separator == b"  " || separator.iter().any(|byte| !b" ,;.".contains(byte));
+    let first_header = memmem::find(after, separator)? + separator.len();
+    (is_telling && head::split(&after[first_header..]).is_some()).then_some(separator)
 }

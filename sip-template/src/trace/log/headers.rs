@@ -11,6 +11,8 @@ use crate::trace::head::{self, MESSAGE_BYTES};
 
 /// How many lines in a row may be no headers before the head is taken to have ended.
 const STRAY_LINES: usize = 4;
+/// How many lines are searched for a sign that the log leaves out empty lines.
+const WITNESS_LINES: usize = 100;
 
 pub(super) struct Head {
     /// The start line, the headers and the empty line.
@@ -31,7 +33,7 @@ pub(super) fn read(cursor: &mut Cursor<'_, '_>, start_line: &Piece, is_exact: bo
     let (mut strays, mut after_header, mut last_end) = (Vec::<Piece>::new(), cursor.index, start_line.end);
     while head.bytes.len() <= MESSAGE_BYTES
         && strays.len() <= STRAY_LINES
-        && let Some(piece) = cursor.next().filter(|piece| !piece.is_blank() || piece.end != End::Missing)
+        && let Some(piece) = cursor.next(true).filter(|piece| !piece.is_blank() || piece.end != End::Missing)
     {
         let is_empty = piece.text.is_empty() || piece.is_blank() && !is_exact;
         let is_fold = matches!(piece.text[..], [b' ' | b'\t', ..]) && strays.is_empty() && !is_log_line(&piece.text);
@@ -66,22 +68,40 @@ pub(super) fn read(cursor: &mut Cursor<'_, '_>, start_line: &Piece, is_exact: bo
         }
     }
     cursor.index = after_header;
-    end_without_empty_line(head, strays.first(), last_end, cursor.decoration.is_from_logger())
+    end_without_empty_line(head, strays.first(), last_end, cursor)
 }
 
-fn end_without_empty_line(mut head: Head, next: Option<&Piece>, last_end: End, is_from_logger: bool) -> Head {
+fn end_without_empty_line(mut head: Head, next: Option<&Piece>, last_end: End, cursor: &mut Cursor<'_, '_>) -> Head {
+    let is_from_logger = cursor.decoration.is_from_logger();
     head.may_have_body = next.is_some_and(|next| starts_body(&next.text, &head.bytes));
     if head.may_have_body && !is_from_logger {
         return head;
     }
     // Loggers drop empty lines, but so might the sender have. A head that stops before its length may be cut.
     let doubt = match head::content_length(&head.bytes) {
+        // Only SDP has no empty lines of its own to lose.
+        _ if head.may_have_body && next.is_some_and(|next| next.text == b"v=0") && drops_empty_lines(cursor) => None,
         _ if head.may_have_body => Some(LossKind::AmbiguousText),
         Some(0) if head::has_sip_headers(&head.bytes) || last_end != End::Missing => None,
         _ => Some(LossKind::CutText),
     };
+    cursor.lines.drops_empty_lines |= is_from_logger && doubt.is_none();
     head.bytes.extend_from_slice(b"\r\n");
     Head { doubt: head.doubt.or(doubt), ..head }
+}
+
+/// Whether a message without a body, an earlier one or one of the next, lacks its empty line as well.
+fn drops_empty_lines(cursor: &mut Cursor<'_, '_>) -> bool {
+    if cursor.lines.drops_empty_lines {
+        return true;
+    }
+    let indices = cursor.index..cursor.index + WITNESS_LINES;
+    let lines = indices.map_while(|index| cursor.lines.peek(index).map(|line| cursor.decoration.strip(line)));
+    let pieces: Vec<Piece> = lines.flatten().collect();
+    let is_bodiless = |piece: &Piece| {
+        head::split(&piece.text).is_some_and(|(name, value)| head::is_any(name, &head::CONTENT_LENGTH) && value == b"0")
+    };
+    pieces.iter().any(is_bodiless) && !pieces.iter().any(Piece::is_blank)
 }
 
 /// Whether stray lines stand after a Content-Length, and so more likely after the head than in it.

@@ -5,7 +5,7 @@
 use std::vec::Vec;
 
 use super::banner::Banner;
-use super::body::{Body, Structure, is_log_line};
+use super::body::{Body, Structure, is_log_line, starts_with_time};
 use super::decoration::{Decoration, Piece};
 use super::headers::Head;
 use super::lines::{self, End};
@@ -80,7 +80,19 @@ fn end_of(piece: &Piece, ends: Option<End>) -> End {
 
 /// The possible readings, the most natural first.
 fn readings(body: &Body, evidence: &Evidence<'_>, declared: usize) -> Vec<Reading> {
-    let all_ends: &[_] = if evidence.is_exact { &[None] } else { &[Some(End::CrLf), None, Some(End::Lf)] };
+    // A logger may trim its string, and SDP always ends with a line end.
+    let is_trimmed = |(last, _): &(Piece, usize)| last.end == End::Missing && last.text.get(1) == Some(&b'=');
+    let is_trimmed = evidence.is_unfolded
+        && body.structure == Structure::Sdp
+        && body
+            .pieces
+            .split_last()
+            .is_some_and(|(last, others)| is_trimmed(last) && others.iter().all(|(piece, _)| piece.end == End::CrLf));
+    let all_ends: &[_] = match evidence.is_exact {
+        true if is_trimmed => &[None, Some(End::CrLf)],
+        true => &[None],
+        false => &[Some(End::CrLf), None, Some(End::Lf)],
+    };
     let mut readings = Vec::new();
     let mut lengths = [0; 3];
     for count in 0..=body.pieces.len() {
@@ -113,8 +125,12 @@ fn readings(body: &Body, evidence: &Evidence<'_>, declared: usize) -> Vec<Readin
 /// Why a reading that fits Content-Length may do so by the chance of a wrong one.
 fn doubt(reading: Reading, body: &Body, evidence: &Evidence<'_>) -> Option<LossKind> {
     let last = &body.pieces[..reading.count].last();
-    let is_senders = |end| evidence.is_unfolded && end != End::Missing || evidence.is_exact && end == End::CrLf;
-    let takes_logs_line = reading.count > body.sure && last.is_some_and(|(last, _)| !is_senders(last.end));
+    let is_senders = |last: &Piece| match last.end {
+        End::CrLf => evidence.is_unfolded || evidence.is_exact,
+        End::Lf => evidence.is_unfolded && !(evidence.is_exact && last.is_blank()),
+        End::Missing => false,
+    };
+    let takes_logs_line = reading.count > body.sure && last.is_some_and(|(last, _)| !is_senders(last));
     let takes_lf = !evidence.is_exact && reading.ends != Some(End::CrLf) && !body.is_binary && reading.count <= SLIP;
     let takes_lf = takes_lf && reading.count > usize::from(reading.dropped > 0);
     let ends_sdp_early = reading.dropped > 0 && body.structure == Structure::Sdp && !evidence.is_exact;
@@ -144,13 +160,18 @@ fn explain(
     if natural.length > declared {
         // XML and free text may have had LF in some of their lines.
         let may_have_had_lf = !evidence.is_exact && !is_sdp && natural.length - declared <= natural.count;
-        return (may_have_had_lf || body.runs_on).then_some(LossKind::AmbiguousText);
+        let has_remark = pieces.iter().any(|(piece, _)| starts_with_time(&piece.text));
+        return (may_have_had_lf || has_remark || body.runs_on).then_some(LossKind::AmbiguousText);
     }
     let Some((last, _)) = pieces.last() else { return Some(LossKind::CutText) };
     let mut ending = [Some(last), after.first().map(|(piece, _)| piece)].into_iter().flatten();
     let is_marked = ending.any(|piece| has_mark(&["...", "…", "truncated", "TRUNCATED", "snip"], &piece.text));
     let is_finished = match body.structure {
-        Structure::Multipart(_) => body.is_closed,
+        // A logger may have trimmed the last line end.
+        Structure::Multipart(_) => body.is_closed && (last.end != End::Missing || declared - natural.length > SLIP),
+        Structure::Xml if !body.closes_root() => false,
+        // Free text may have a line that looks like the log's, and go on after it.
+        Structure::Other if after.iter().any(|(piece, _)| !piece.is_blank() && !is_log_line(&piece.text)) => false,
         _ if after.iter().any(|(piece, _)| piece.is_blank() && piece.end == End::Missing) => false,
         _ if evidence.is_unfolded => last.end != End::Missing,
         // A log of packets shows a TCP segment, which may end anywhere.

@@ -1,5 +1,6 @@
 //! The lines of a log, with a look ahead.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::vec::Vec;
@@ -48,6 +49,8 @@ pub(super) struct Line {
     /// Whether the line came out of an escaped string, and whether it was that string's last.
     pub is_unfolded: bool,
     pub ends_string: bool,
+    /// Whether it was split off at a separator that may stand in a value as well.
+    pub is_split: bool,
     /// Whether this stands for the skipped rest of a line that was too long.
     pub is_cut: bool,
 }
@@ -59,7 +62,7 @@ impl Line {
             Some(plain) => (plain, Some(text.to_vec())),
             None => (text.to_vec(), None),
         };
-        Self { number, text, coloured, end, is_unfolded: false, ends_string: false, is_cut: false }
+        Self { number, text, coloured, end, is_unfolded: false, ends_string: false, is_split: false, is_cut: false }
     }
 
     fn size(&self) -> usize {
@@ -69,7 +72,8 @@ impl Line {
 
 /// The text without a terminal's control sequences, if it has some and is no binary data.
 fn without_colours(text: &[u8]) -> Option<Vec<u8>> {
-    memchr::memchr(0x1B, text)?;
+    let text = with_escape_bytes(text);
+    memchr::memchr(0x1B, &text)?;
     let mut pieces = text.split(|&byte| byte == 0x1B);
     let mut plain = pieces.next()?.to_vec();
     for piece in pieces {
@@ -78,6 +82,20 @@ fn without_colours(text: &[u8]) -> Option<Vec<u8>> {
         plain.extend_from_slice(rest[last].is_ascii_alphabetic().then(|| &rest[last + 1..])?);
     }
     (!is_binary(&plain)).then_some(plain)
+}
+
+/// Syslog and pagers spell out the byte that starts a colour.
+fn with_escape_bytes(text: &[u8]) -> Cow<'_, [u8]> {
+    let (mut bytes, mut copied) = (Vec::new(), 0);
+    for at in memchr::memchr_iter(b'[', text) {
+        let before = ["^[", "#033", "ESC", "␛"].iter().find_map(|name| text[copied..at].strip_suffix(name.as_bytes()));
+        let is_colour = || text[at + 1..].iter().find(|byte| !matches!(byte, b'0'..=b'9' | b';')) == Some(&b'm');
+        if let Some(before) = before.filter(|_| is_colour()) {
+            bytes.extend(before.iter().chain(&[0x1B]));
+            copied = at;
+        }
+    }
+    if copied == 0 { text.into() } else { [&bytes, &text[copied..]].concat().into() }
 }
 
 pub(super) fn is_binary(bytes: &[u8]) -> bool {
@@ -92,11 +110,14 @@ pub(super) struct Lines<'r> {
     count: u64,
     /// How the input ended. An error waits here until all lines before it are used.
     end: Option<io::Result<()>>,
+    /// Whether the log has shown that it leaves out empty lines.
+    pub drops_empty_lines: bool,
 }
 
 impl<'r> Lines<'r> {
     pub fn new(input: Input<'r>) -> Self {
-        Self { input, ahead: VecDeque::new(), ahead_bytes: 0, buffer: Vec::new(), count: 0, end: None }
+        let (ahead, buffer) = Default::default();
+        Self { input, ahead, ahead_bytes: 0, buffer, count: 0, end: None, drops_empty_lines: false }
     }
 
     pub fn peek(&mut self, index: usize) -> Option<&Line> {
@@ -114,6 +135,12 @@ impl<'r> Lines<'r> {
 
     pub fn skip(&mut self, count: usize) {
         (0..count).for_each(|_| drop(self.pop()));
+    }
+
+    /// Replaces the next `count` lines.
+    pub fn rewrite(&mut self, count: usize, lines: Vec<Line>) {
+        self.skip(count);
+        lines.into_iter().rev().for_each(|line| self.put_back(line));
     }
 
     pub fn put_back(&mut self, line: Line) {

@@ -3,10 +3,10 @@
 use std::vec::Vec;
 
 use super::banner::Banner;
-use super::body::Body;
+use super::body::{self, Body};
 use super::decoration::{Decoration, Piece};
 use super::lines::{End, Lines};
-use super::{headers, length};
+use super::{headers, length, prefix};
 use crate::saved;
 use crate::trace::{LossKind, head, start_line};
 
@@ -21,6 +21,7 @@ pub(super) struct Restored {
 }
 
 /// What is known of a message before it is read.
+#[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
     pub decoration: &'a Decoration,
     /// The offset of the start line in its line.
@@ -38,25 +39,44 @@ pub(super) struct Cursor<'a, 'r> {
     pub decoration: &'a Decoration,
     /// The index of the next line.
     pub index: usize,
+    /// Whether the lines are headers or SDP, of which none starts with a time.
+    pub has_fields: bool,
 }
 
 impl Cursor<'_, '_> {
-    /// The next line that has the message's prefix. The lines of other sources are passed over.
-    pub fn next(&mut self) -> Option<Piece> {
+    /// The next line that has the message's prefix. The lines of other sources are passed over. While more of the
+    /// message `is_due`, so are another source's message and the log's own remarks.
+    pub fn next(&mut self, is_due: bool) -> Option<Piece> {
         if self.lines.peek(self.index - 1)?.ends_string {
             return None;
         }
         for index in self.index..=self.index + OTHER_LINES {
             let line = self.lines.peek(index).filter(|line| !line.is_cut)?;
             if let Some(piece) = self.decoration.strip(line) {
+                if is_due && self.has_fields && self.is_remark(&piece, index) {
+                    continue;
+                }
                 self.index = index + 1;
                 return Some(piece);
             }
-            if !self.decoration.is_from_other_source(&line.text) || start_line::find(&line.text).is_some() {
+            let is_other = self.decoration.is_from_other_source(&line.text);
+            let is_other = match start_line::find(&line.text) {
+                Some(_) => is_other && is_due && self.decoration.tells_sources_apart(),
+                None => is_other || is_due && self.decoration.is_interjection(&line.text),
+            };
+            if !is_other {
                 break;
             }
         }
         None
+    }
+
+    /// Whether a line that starts with a time stands before a further header or line of SDP.
+    fn is_remark(&mut self, piece: &Piece, index: usize) -> bool {
+        let goes_on = |next: Piece| !next.is_blank() && prefix::is_of_a_message(&next.text);
+        body::starts_with_time(&piece.text)
+            && start_line::find(&piece.text).is_none()
+            && self.lines.peek(index + 1).and_then(|line| self.decoration.strip(line)).is_some_and(goes_on)
     }
 
     /// Where another message starts in the line that was just read, if one does.
@@ -86,7 +106,7 @@ pub(super) fn read(lines: &mut Lines<'_>, setting: &Setting<'_>) -> Option<Resto
     {
         start_line.text.push(b' ');
     }
-    let mut cursor = Cursor { lines, decoration, index: 1 };
+    let mut cursor = Cursor { lines, decoration, index: 1, has_fields: true };
     let head = headers::read(&mut cursor, &start_line, is_exact);
     let body =
         if head.may_have_body { Body::read(&mut cursor, &head.bytes, is_exact) } else { Body::none(cursor.index) };

@@ -2,7 +2,8 @@
 //!
 //! A start line is found. `escape` unfolds a message that stands on one line. `decoration` learns what the log put
 //! around each line. `headers` and `body` find the end, and `length` restores the line ends and tells a wrong
-//! Content-Length from the log's damage. `banner` reads what the lines above say. Only Wireshark's `tree` differs.
+//! Content-Length from the log's damage. `mixing` sorts out the lines of other sources, and `mail` undoes what a mail
+//! program did. `banner` reads what the lines above say. Only Wireshark's `tree` differs.
 
 mod banner;
 mod body;
@@ -11,7 +12,9 @@ mod escape;
 mod headers;
 mod length;
 mod lines;
+mod mail;
 mod message;
+mod mixing;
 mod prefix;
 mod time;
 mod tree;
@@ -38,13 +41,15 @@ pub(super) struct Log<'r> {
     /// What Wireshark's tree has said about the current frame.
     frame: Banner,
     repeats: Repeats,
+    /// The previous message.
+    last: Option<Record>,
     has_events: bool,
 }
 
 impl<'r> Log<'r> {
     pub fn new(input: Input<'r>) -> Self {
         let (above, frame, repeats) = Default::default();
-        Self { lines: Lines::new(input), above, frame, repeats, has_events: false }
+        Self { lines: Lines::new(input), above, frame, repeats, last: None, has_events: false }
     }
 
     pub fn next_event(&mut self) -> Result<Option<Event>, TraceError> {
@@ -72,6 +77,10 @@ impl<'r> Log<'r> {
         while let Some(unfolded) = escape::unfold(self.lines.peek(0)?) {
             self.lines.replace(0, unfolded);
         }
+        if let Some(start) = start_line::find(&self.lines.peek(0)?.text) {
+            mail::undo_double_spacing(&mut self.lines, start.start);
+            mail::undo_quoted_printable(&mut self.lines);
+        }
         let line = self.lines.peek(0)?;
         let has = |part| head::contains(&line.text, part);
         match last_start_line(&line.text) {
@@ -94,6 +103,7 @@ impl<'r> Log<'r> {
         let (number, (before, text)) = (line.number, line.text.split_at(start.start));
         if let Some(margin) = tree::margin(before) {
             let restored = tree::read(&mut self.lines, margin, self.frame.length);
+            self.lines.skip(restored.lines);
             return Some(self.event(restored, self.frame.origin(number)));
         }
         let banner = Banner::of(self.above.iter().map(|line| &line.text[..]).chain([before]));
@@ -101,6 +111,7 @@ impl<'r> Log<'r> {
         let after = &line.text[start.end..];
         if head::contains(after, "..Via:") || head::contains(after, "Via: SIP/2.0/") || after.starts_with(b"..") {
             let restored = Restored { bytes: text.to_vec(), loss: Some(LossKind::AlteredText), lines: 1 };
+            self.lines.skip(1);
             return Some(self.event(restored, banner.origin(number)));
         }
         let is_first = !self.has_events && self.above.is_empty() && before.trim_ascii().is_empty();
@@ -129,13 +140,29 @@ impl<'r> Log<'r> {
 
     fn restore(&mut self, decoration: &Decoration, start: usize, banner: &Banner, is_first: bool) -> Option<Restored> {
         let own_lines_end_in_lf = self.above.back().is_some_and(|line| line.end == lines::End::Lf);
-        message::read(&mut self.lines, &Setting { decoration, start, banner, is_first, own_lines_end_in_lf })
+        let loss = self.last.as_ref().and_then(Record::loss).map(|loss| loss.kind());
+        let line = self.lines.peek(0)?;
+        // A log that only mentions a start line above a message names the same one.
+        let is_other_start = |above: &Line| {
+            let other = start_line::find(&above.text).filter(|_| above.number + 1 == line.number);
+            other.is_some_and(|other| !line.text[start..].starts_with(&above.text[other]))
+        };
+        let was_cut = loss == Some(LossKind::CutText) && self.above.len() < BANNER_LINES
+            || self.above.back().is_some_and(is_other_start);
+        mixing::take(&mut self.lines, &Setting { decoration, start, banner, is_first, own_lines_end_in_lf }, was_cut)
     }
 
     fn event(&mut self, restored: Restored, origin: Origin) -> Event {
-        self.lines.skip(restored.lines);
         let mut record = Record::new(&restored.bytes, origin, restored.loss);
-        record.is_retransmission = self.repeats.see(record.as_bytes(), &origin, None) != Sighting::First;
+        // Some logs show each message twice, and name its addresses only once.
+        let is_shown_again = self.last.as_ref().is_some_and(|last| {
+            last.as_bytes() == record.as_bytes()
+                && last.loss().is_none()
+                && [&last.origin, &origin].iter().any(|it| it.source.or(it.destination).is_none())
+        });
+        let is_repeated = self.repeats.see(record.as_bytes(), &origin, None) != Sighting::First;
+        record.is_retransmission = is_repeated || is_shown_again;
+        self.last = Some(record.clone());
         Event::Message(record)
     }
 }

@@ -1,5 +1,7 @@
 //! Telling whether a line has the prefix that another line of its message had.
 
+use std::vec::Vec;
+
 use sip_template_syntax::header::Header;
 
 use crate::trace::head;
@@ -37,6 +39,32 @@ pub(super) fn length(pattern: &[u8], text: &[u8]) -> Option<usize> {
     (spaces == gap || spaces == rest.len()).then_some(text.len() - rest.len() + spaces)
 }
 
+/// The length of a prefix whose words may all differ from those of `pattern`, as the names of threads do. It ends at
+/// the same mark as the pattern, or else after as many words.
+pub(super) fn loose_length(pattern: &[u8], text: &[u8]) -> Option<usize> {
+    if text.is_empty() {
+        return Some(0);
+    }
+    let (last, gap) = (*pattern.trim_ascii_end().last()?, pattern.len() - pattern.trim_ascii_end().len());
+    let is_end = |text: &[u8], at: usize| {
+        let is_mark = if last.is_ascii_punctuation() { text[at] == last } else { !text[at].is_ascii_whitespace() };
+        is_mark && (gap == 0 || text.get(at + 1).is_none_or(u8::is_ascii_whitespace))
+    };
+    let count = (0..pattern.len()).filter(|&at| is_end(pattern, at)).count();
+    let end = 1 + (0..text.len()).filter(|&at| is_end(text, at)).nth(count.checked_sub(1)?)?;
+    Some(end + text[end..].iter().take(gap).take_while(|byte| byte.is_ascii_whitespace()).count())
+}
+
+/// The text without an end that has the shape of `pattern`.
+pub(super) fn without_suffix<'a>(pattern: &[u8], text: &'a [u8]) -> Option<&'a [u8]> {
+    let reversed = |bytes: &[u8]| bytes.iter().rev().copied().collect::<Vec<u8>>();
+    Some(&text[..text.len() - length(&reversed(pattern), &reversed(text))?])
+}
+
+pub(super) fn starts_with_level(text: &[u8]) -> bool {
+    head::is_any(take_word(text.strip_prefix(b"[").unwrap_or(text)).0, &LEVELS)
+}
+
 /// Splits off a run of letters and digits, or one other byte, with the spaces before it dropped.
 fn take_word(text: &[u8]) -> (&[u8], &[u8]) {
     let text = text.trim_ascii_start();
@@ -48,7 +76,7 @@ fn is_number(word: &[u8]) -> bool {
 }
 
 /// Whether this is an empty line, a line of SDP or a known header.
-fn is_of_a_message(text: &[u8]) -> bool {
+pub(super) fn is_of_a_message(text: &[u8]) -> bool {
     matches!(text, [] | [b'a'..=b'z', b'=', ..])
         || head::split(text).is_some_and(|(name, _)| Header::named(name) != Header::Extension)
 }
