@@ -80,6 +80,8 @@ pub(super) fn choose(
     let is_sender_unknown = !is_from_ue && record.original().is_none() && record.registration().is_none();
     if is_sender_unknown && message.method().is_some() && signs::verifies_ipsec(&message) {
         choice.unknown = Some("it has what only a proxy adds, though also a Security-Verify that only a UE sends");
+    } else if is_sender_unknown && signs::lacks_pcscf(&message) {
+        choice.unknown = Some("it has a second Via, though nothing else that a P-CSCF adds to a UE's request");
     }
     if loss.is_some() {
         let rows = ["Message-body", "Content-Length", "Call-Info/cid URL", "Geolocation/locationURI"];

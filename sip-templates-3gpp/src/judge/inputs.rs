@@ -20,7 +20,7 @@ pub(super) fn with_case<R>(
     let table = choice.table;
     let ims_setup;
     let mut case = table.select(selection.iter().copied())?.release(judge.release);
-    if table.has_input("ue_host") {
+    if choice.is_from_ue && table.has_input("ue_host") {
         ims_setup = ims(record, record.registration().filter(|_| choice.has_registration));
         case = ims_setup.give_to(case);
     }

@@ -49,6 +49,17 @@ pub(super) fn is_from_network(message: &Message<'_>) -> bool {
     headers.into_iter().any(|header| message.header(header).is_some())
 }
 
+/// Whether an INVITE of an IMS has several Via values, but no other trace of a P-CSCF. One would have recorded its
+/// route and asserted an identity (TS 24.229 5.2.6.3).
+pub(super) fn lacks_pcscf(request: &Message<'_>) -> bool {
+    request.method() == Some("INVITE")
+        && request.vias().nth(1).is_some()
+        && !super::choice::has_to_tag(request)
+        && request.header("Record-Route").is_none()
+        && !is_from_network(request)
+        && is_ims(request)
+}
+
 /// Whether there is a header that a UE puts into each message.
 pub(super) fn is_from_ue(message: &Message<'_>) -> bool {
     message.header("P-Access-Network-Info").is_some() || verifies_ipsec(message)

@@ -132,6 +132,29 @@ fn a_ue_does_not_escape_its_table_by_looking_like_a_proxy() {
 }
 
 #[test]
+fn nor_does_a_ue_without_ipsec() {
+    let via = "Via: SIP/2.0/UDP 192.0.2.99;branch=z9hG4bKx\n";
+    let with = |headers: &str| {
+        let call = edited(edited(flow(), INVITE, VERIFY, ""), INVITE, SEC_AGREE, "");
+        let call = edited(call, INVITE, "Max-Forwards", &format!("{headers}Max-Forwards"));
+        judged(&Judge::new(), capture(&call[INVITE..=INVITE]))
+    };
+    assert_eq!(with(via), ["inconclusive Invite ?"]);
+    assert_eq!(with(&format!("{via}Record-Route: <sip:192.0.2.10;lr>\n")), ["pass Invite"]);
+}
+
+#[test]
+fn a_request_before_and_after_a_nat_is_not_blamed_for_its_own_cseq() {
+    let mut packets = packets_of(&flow());
+    let mut copy = packets[BYE].clone();
+    // This is the last byte of the destination.
+    copy[19] = 99;
+    packets.insert(BYE + 1, copy);
+    let lines = judged(&with_keys(), pcap(packets));
+    assert_eq!((&*lines[BYE], lines[BYE + 1].starts_with("inconclusive ")), (CLEAN[BYE], true), "{lines:?}");
+}
+
+#[test]
 fn a_finding_cannot_change_the_direction_of_its_line() {
     let invite = crate::INVITE.replace("Max-Forwards: 70", "Max-Forwards: x\u{202E}7\u{2066}0");
     let text = sip_template::plain::Invite::new().check(&invite).unwrap_err().to_string();

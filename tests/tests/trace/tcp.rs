@@ -65,6 +65,15 @@ fn a_stream_that_is_joined_midway_goes_on_at_the_next_message() {
 }
 
 #[test]
+fn a_stream_that_is_joined_within_a_method_blames_nobody() {
+    let prack = INVITE.replace("INVITE", "PRACK");
+    for seen in [&INVITE[1..], &prack[2..], &format!("Hello{INVITE}")] {
+        assert_eq!(outline(pcap([packet(0, ACK, seen)])), [damaged(seen, LossKind::PartialStream)]);
+        assert_eq!(outline(connection(vec![packet(0, ACK, seen)])), [whole(seen)]);
+    }
+}
+
+#[test]
 fn a_gap_damages_one_message_only() {
     let mut parts = segments(&format!("{INVITE}{RINGING}"), 100);
     parts.remove(1);

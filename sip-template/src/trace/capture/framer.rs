@@ -41,6 +41,8 @@ pub(super) struct Framer {
     /// A loss that is only worth a report if the stream turns out to hold SIP.
     unreported: Option<(LossKind, Origin)>,
     has_syn: bool,
+    /// Whether the current message was found by a search, which cannot know where its method starts.
+    is_found: bool,
     /// The packet that brought the last bytes.
     origin: Origin,
 }
@@ -48,7 +50,7 @@ pub(super) struct Framer {
 impl Framer {
     pub fn new(has_syn: bool, origin: Origin) -> Self {
         let (buffer, state) = (Vec::new(), State::Searching);
-        Self { buffer, state, is_unread: true, is_sip: false, unreported: None, has_syn, origin }
+        Self { buffer, state, is_unread: true, is_sip: false, unreported: None, has_syn, is_found: false, origin }
     }
 
     pub fn held_bytes(&self) -> usize {
@@ -139,7 +141,7 @@ impl Framer {
         } else if !self.is_sip && !self.has_syn && start > keep_alive_length(bytes) {
             queue.loss(LossKind::PartialStream, self.origin);
         }
-        (self.is_sip, self.state) = (true, State::Head { searched: 0 });
+        (self.is_sip, self.is_found, self.state) = (true, !is_at_start, State::Head { searched: 0 });
         Some(start)
     }
 
@@ -162,7 +164,8 @@ impl Framer {
     }
 
     fn deliver(&mut self, bytes: &[u8], loss: Option<LossKind>, next: State, queue: &mut Queue) -> Option<usize> {
-        queue.message(bytes, self.origin, loss, None);
+        let is_misplaced = mem::take(&mut self.is_found) && starts_beside_method(bytes);
+        queue.message(bytes, self.origin, loss.or(is_misplaced.then_some(LossKind::PartialStream)), None);
         self.state = next;
         Some(bytes.len())
     }
@@ -221,6 +224,14 @@ fn find_message(bytes: &[u8]) -> Option<usize> {
         offset += line.len() + 1;
         head::split(next).and_then(|_| start_line::find(line)).map(|found| line_start + found.start)
     })
+}
+
+/// Whether a request starts within the method that its CSeq names, or with letters before that.
+fn starts_beside_method(message: &[u8]) -> bool {
+    let is_space = |byte: &u8| *byte == b' ';
+    let first = message.split(is_space).next();
+    let named = head::value(message, ["CSeq"; 2]).and_then(|cseq| cseq.rsplit(is_space).next());
+    first.zip(named).is_some_and(|(first, named)| first != named && (first.ends_with(named) || named.ends_with(first)))
 }
 
 /// Without a usable Content-Length, the body is what has arrived before the next message.

@@ -27,7 +27,7 @@ pub(super) fn gtp_u(datagram: &[u8]) -> Option<&[u8]> {
 /// padding and the inner header are right, as RFC 5879 describes.
 pub(super) fn null_esp(packet: &[u8]) -> Option<(IpNumber, &[u8])> {
     // Only AES-GMAC has an initialisation vector.
-    [(0, 12), (0, 16), (0, 24), (0, 32), (8, 16), (0, 0)].into_iter().find_map(|(vector, checksum)| {
+    [(0, 12), (0, 16), (0, 20), (0, 24), (0, 32), (8, 16), (0, 0)].into_iter().find_map(|(vector, checksum)| {
         let inner = packet.get(ESP_HEADER_BYTES + vector..packet.len().checked_sub(checksum)?)?;
         let [padded @ .., padding_length, protocol] = inner else { return None };
         let (payload, padding) = padded.split_at(padded.len().checked_sub(usize::from(*padding_length))?);

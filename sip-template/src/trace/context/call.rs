@@ -100,8 +100,12 @@ impl Call {
         if record.is_retransmission() {
             return context;
         }
+        // Behind a NAT the same request shows again with another destination, after its dialog has taken it in.
+        let is_copy =
+            |old: &Kept| old.record.as_bytes() == record.as_bytes() && may_be_same(old.summary.source, new.source);
         let mut client = None;
-        if !is_from_proxy {
+        let is_copy = new.to_tag.is_some() && self.transactions.iter().any(|old| is_copy(&old.request));
+        if !is_from_proxy && !is_copy {
             // A request without a To tag starts a dialog, or else it has lost its tag.
             if !self.views.is_in_confirmed_dialog(&new) {
                 client = self.views.start(Party::Caller, new.source, message, &new);
@@ -110,9 +114,9 @@ impl Call {
                 client = self.views.of_sender(&new).or_else(|| self.notifier_of(message, &new));
                 // A sender that plays the proxies too has no view, since its answers seemed to come from beyond it.
                 context.dialog = self.views.get(client).or_else(|| self.views.mirror_of_receiver(&new));
-                self.views.update(client, message);
+                self.views.update(client, message, &new);
             }
-        } else if context.original.is_none() {
+        } else if context.original.is_none() && !is_copy {
             context.dialog = self.views.mirror_of_receiver(&new);
         }
         if self.transactions.len() == TRANSACTIONS {
@@ -194,7 +198,7 @@ impl Call {
         transaction.status = transaction.status.into_iter().chain(new.status.filter(|&it| it >= 200)).min();
         let has_ended = ends_dialog(&transaction.request, &new);
         for view in [server, transaction.client] {
-            self.views.update(view, message);
+            self.views.update(view, message, &new);
             self.views.end(view.filter(|_| has_ended));
         }
         if asked.hops == 1 && matches!(new.status, Some(401 | 407)) {
@@ -217,7 +221,7 @@ impl Call {
             let request = record.message().ok()?;
             transaction.server = self.views.start(Party::Callee, response.source, &request, summary).or_else(|| {
                 let server = self.views.of_sender(response);
-                self.views.update(server, &request);
+                self.views.update(server, &request, summary);
                 server
             });
         }

@@ -7,7 +7,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::vec::Vec;
 
-use super::summary::{Summary, Token, may_be_same};
+use super::summary::{Method, Summary, Token, may_be_same};
 use crate::{Dialog, DialogErrorKind, Message, Party};
 
 /// How many user agents of one Call-ID are followed.
@@ -131,10 +131,9 @@ impl Views {
 
     /// A dialog that refuses a request, or cannot read a response, no longer knows what its user agent knows. It is
     /// dropped, since it would blame the next message.
-    pub fn update(&mut self, id: Option<ViewId>, message: &Message<'_>) {
+    pub fn update(&mut self, id: Option<ViewId>, message: &Message<'_>, summary: &Summary) {
         let Some(index) = self.views.iter().position(|view| Some(view.id) == id) else { return };
-        let is_to_invite = || message.cseq().is_ok_and(|cseq| cseq.method == "INVITE");
-        self.views[index].is_confirmed |= matches!(message.status(), Some(200..300)) && is_to_invite();
+        self.views[index].is_confirmed |= matches!(summary.status, Some(200..300)) && summary.method == Method::Invite;
         let Err(error) = Arc::make_mut(&mut self.views[index].dialog).update_in_place(message) else { return };
         let is_stray = matches!(error.kind(), DialogErrorKind::OtherDialog | DialogErrorKind::MissingTag);
         if message.method().is_some() || !is_stray {
