@@ -1,6 +1,5 @@
 //! One JSON object a line for each message.
 
-use std::fmt::{self, Display, Formatter, Write as _};
 use std::io::{self, Write};
 
 use sip_templates_3gpp::Verdict;
@@ -19,67 +18,58 @@ pub fn write(out: &mut impl Write, judgement: &Judgement<'_>) -> io::Result<()> 
         Some(Verdict::Inconclusive) => "inconclusive",
         None => "unjudged",
     };
-    write!(
-        out,
-        r#"{{"position":{},"from":{},"to":{},"start_line":{},"call_id":{},"cseq":{},"template":{},"conditions":"#,
-        record.position().number(),
-        OrNull(record.source()),
-        OrNull(record.destination()),
-        Quoted(start_line(record)),
-        OrNull(call_id(record, message.as_ref())),
-        OrNull(cseq.map(|cseq| format!("{} {}", cseq.number, cseq.method))),
-        OrNull(judgement.table().map(|table| table.name())),
-    )?;
-    write_list(out, judgement.conditions().map(|(id, _)| id))?;
-    write!(out, r#","verdict":"{verdict}","failed":"#)?;
-    write_list(out, judgement.failed())?;
-    judgement.guess().map_or(Ok(()), |guess| write!(out, r#","guessed":{}"#, Quoted(guess)))?;
-    record.loss().map_or(Ok(()), |loss| write!(out, r#","lost":{}"#, Quoted(loss.kind())))?;
+    write!(out, r#"{{"position":{}"#, record.position().number())?;
+    for (name, address) in [("from", record.source()), ("to", record.destination())] {
+        write_name(out, name)?;
+        match address {
+            Some(address) => write!(out, "\"{address}\"")?,
+            None => out.write_all(b"null")?,
+        }
+    }
+    write_field(out, "start_line", Some(start_line(record)))?;
+    write_field(out, "call_id", call_id(record, message.as_ref()))?;
+    write_field(out, "cseq", cseq.map(|cseq| format!("{} {}", cseq.number, cseq.method)))?;
+    write_field(out, "template", judgement.table().map(|table| table.name()))?;
+    write_list(out, "conditions", judgement.conditions().map(|(id, _)| id))?;
+    write_field(out, "verdict", Some(verdict))?;
+    write_list(out, "failed", judgement.failed())?;
+    judgement.guess().map_or(Ok(()), |guess| write_field(out, "guessed", Some(guess)))?;
+    record.loss().map_or(Ok(()), |loss| write_field(out, "lost", Some(loss.kind().to_string())))?;
     out.write_all(b"}\n")
 }
 
-fn write_list(out: &mut impl Write, items: impl Iterator<Item = impl Display>) -> io::Result<()> {
+fn write_name(out: &mut impl Write, name: &str) -> io::Result<()> {
+    [",\"", name, "\":"].iter().try_for_each(|text| out.write_all(text.as_bytes()))
+}
+
+fn write_field(out: &mut impl Write, name: &str, value: Option<impl AsRef<str>>) -> io::Result<()> {
+    write_name(out, name)?;
+    match value {
+        Some(text) => write_string(out, text.as_ref()),
+        None => out.write_all(b"null"),
+    }
+}
+
+fn write_list(out: &mut impl Write, name: &str, items: impl Iterator<Item = impl AsRef<str>>) -> io::Result<()> {
+    write_name(out, name)?;
     out.write_all(b"[")?;
     for (count, item) in items.enumerate() {
-        write!(out, "{}{}", if count == 0 { "" } else { "," }, Quoted(item))?;
+        out.write_all(if count == 0 { b"" } else { b"," })?;
+        write_string(out, item.as_ref())?;
     }
     out.write_all(b"]")
 }
 
-struct OrNull<T>(Option<T>);
-
-impl<T: Display> Display for OrNull<T> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Some(value) => Quoted(value).fmt(f),
-            None => f.write_str("null"),
-        }
+/// It escapes more than JSON asks for, so that the line cannot steer a terminal either.
+fn write_string(out: &mut impl Write, mut text: &str) -> io::Result<()> {
+    out.write_all(b"\"")?;
+    while let Some(at) = text.bytes().position(|byte| !matches!(byte, b' '..=b'~') || byte == b'"' || byte == b'\\') {
+        out.write_all(&text.as_bytes()[..at])?;
+        let mut rest = text[at..].chars();
+        let c = rest.next().unwrap_or_default();
+        c.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(out, "\\u{unit:04x}"))?;
+        text = rest.as_str();
     }
-}
-
-/// A JSON string. It escapes more than JSON asks for, so that the line cannot steer a terminal either.
-struct Quoted<T>(T);
-
-impl<T: Display> Display for Quoted<T> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str("\"")?;
-        write!(Escaping(f), "{}", self.0)?;
-        f.write_str("\"")
-    }
-}
-
-struct Escaping<'f, 'w>(&'f mut Formatter<'w>);
-
-impl fmt::Write for Escaping<'_, '_> {
-    fn write_str(&mut self, mut text: &str) -> fmt::Result {
-        while let Some(at) = text.bytes().position(|byte| !matches!(byte, b' '..=b'~') || byte == b'"' || byte == b'\\')
-        {
-            let (plain, mut rest) = (&text[..at], text[at..].chars());
-            self.0.write_str(plain)?;
-            let c = rest.next().unwrap_or_default();
-            c.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(self.0, "\\u{unit:04x}"))?;
-            text = rest.as_str();
-        }
-        self.0.write_str(text)
-    }
+    out.write_all(text.as_bytes())?;
+    out.write_all(b"\"")
 }
