@@ -229,7 +229,8 @@ impl Agent {
     }
 
     /// Registers the agent's port under its URI, answers a challenge, and returns the 200. Calling it again refreshes
-    /// the registration. The agent keeps the password for later challenges.
+    /// the registration. The agent keeps the password for later challenges. After a 423 it asks once more, for
+    /// Min-Expires, and keeps to that time from then on.
     ///
     /// # Errors
     /// If the registrar refuses, challenges the credentials again, or leaves the Contact out of its 200.
@@ -241,9 +242,10 @@ impl Agent {
             node.registering.insert(id).clone()
         });
         // The registrar and a proxy may each challenge once.
-        let mut statuses = vec![200, 401, 407];
+        let mut statuses = vec![200, 401, 407, 423];
         loop {
-            call.send(Register::new())?;
+            let least = self.registration().and_then(|it| it.min_expires());
+            call.send(least.map_or(Register::new(), |seconds| Register::new().expires(seconds)))?;
             let response = call.one_of(&statuses[..])?;
             match response.status() {
                 Some(200) if self.registration().is_some_and(|it| it.is_registered()) => return Ok(response),
@@ -251,6 +253,8 @@ impl Agent {
                     let text = format!("the 200 to REGISTER does not list a Contact at {}", self.address);
                     return self.conclude(Err(Problem::new(ErrorKind::Failed, text)));
                 }
+                // The next REGISTER is a new request, which may be challenged anew.
+                Some(423) => statuses = vec![200, 401, 407],
                 challenge => statuses.retain(|status| Some(*status) != challenge),
             }
         }

@@ -57,20 +57,29 @@ struct Exchange {
 struct Challenged {
     challenge: Case<'static>,
     answer: Case<'static>,
-    is_aka: bool,
+    /// The REGISTER that refuses the challenge's sequence number. Only AKA has one.
+    refusal: Option<Case<'static>>,
+    /// Whether the test has chosen `Resync`, so that the first challenge must be refused.
+    wants_refusal: bool,
 }
 
 impl Exchange {
     #[track_caller]
     fn new(conditions: &[Condition<ImsRegister<'static>>]) -> Result<Self, Error> {
-        let chosen = || conditions.iter().map(|condition| condition.id());
-        let first = select(ImsRegister::TABLE, chosen().chain(["Unprotected"]))?;
-        let holds = |id: &&str| chosen().any(|chosen| chosen == *id || (chosen, *id) == ("AllBindings", "Deregister"));
+        let holds = |id: &&str| {
+            let mut chosen = conditions.iter().map(|condition| condition.id());
+            chosen.any(|it| it == *id || matches!((it, *id), ("AllBindings", "Deregister") | ("Resync", "Aka")))
+        };
+        // `Resync` is about one REGISTER of the exchange, and the others are about all.
+        let chosen = || conditions.iter().map(|it| if it.id() == "Resync" { "Aka" } else { it.id() });
+        let register = |step| select(ImsRegister::TABLE, chosen().chain([step]));
+        let first = register("Unprotected")?;
         let challenged = match ["Aka", "Digest"].into_iter().find(holds) {
             Some(method) => Some(Challenged {
                 challenge: select(ImsChallenge::TABLE, [method])?,
-                answer: select(ImsRegister::TABLE, chosen().chain(["Protected"]))?,
-                is_aka: method == "Aka",
+                answer: register("Protected")?,
+                refusal: if method == "Aka" { Some(register("Resync")?) } else { None },
+                wants_refusal: holds(&"Resync"),
             }),
             None => None,
         };
@@ -101,18 +110,22 @@ impl Subscription {
         let gruu = registration.public_gruu().map(|_| "Gruu");
         Ok(Self {
             subscribe: select(ImsSubscribe::TABLE, [method].into_iter().chain(gruu))?,
-            accepted: ok("Network", ports)?,
+            accepted: response("200", "Network", ports)?,
             notify: select(ImsNotify::TABLE, ports)?,
-            notified: ok("Ue", ports)?,
+            notified: response("200", "Ue", ports)?,
         })
     }
 }
 
 #[track_caller]
-fn ok(sender: &'static str, ports: Option<&'static str>) -> Result<Case<'static>, Error> {
-    let mut ok = select(Response::TABLE, [sender].into_iter().chain(ports))?;
-    match ok.set("status", "200") {
-        Ok(()) => Ok(ok),
+fn response(status: &'static str, sender: &'static str, ports: Option<&'static str>) -> Result<Case<'static>, Error> {
+    with(select(Response::TABLE, [sender].into_iter().chain(ports))?, "status", status)
+}
+
+#[track_caller]
+fn with<'a>(mut case: Case<'a>, input: &str, text: &'a str) -> Result<Case<'a>, Error> {
+    match case.set(input, text) {
+        Ok(()) => Ok(case),
         Err(error) => Err(Error::usage(error)),
     }
 }

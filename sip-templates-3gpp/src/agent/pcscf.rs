@@ -43,6 +43,9 @@ impl Pcscf {
     /// Waits for a registration, a re-registration or a deregistration, challenges a UE that has no valid credentials
     /// yet, and checks each REGISTER. An answer to the challenge that fails gets a 403.
     ///
+    /// A UE may refuse the first AKA challenge with AUTS, as a SIM that has been in use does, and under `Resync` it must.
+    /// It then gets a challenge with a sequence number above its own.
+    ///
     /// The conditions are those of [`Ue::register`](super::Ue::register).
     ///
     /// # Errors
@@ -52,16 +55,24 @@ impl Pcscf {
         let (Exchange { challenged, first, accepted }, call) = (Exchange::new(conditions)?, self.call());
         let Some(challenged) = challenged else { return Ok(vec![call.expect(first)?, call.reply(accepted)?]) };
         // The port, and under SIP Digest the credentials, say which REGISTER this must be.
-        let is_refresh = self.registration().is_some_and(|it| it.is_registered()) && {
+        let is_aka = challenged.refusal.is_some();
+        let is_refresh = self.registration().is_some_and(|it| it.is_registered()) && !challenged.wants_refusal && {
             let next = call.peek()?;
-            if challenged.is_aka { next.local() == self.ports.server } else { has_credentials(&next) }
+            if is_aka { next.local() == self.ports.server } else { has_parameter(&next, "response") }
         };
-        let (mut steps, call) = match is_refresh {
+        let (mut steps, mut call) = match is_refresh {
             true => (vec![], call),
             // A new call lets the table, and no time-out, tell that the answer has another Call-ID.
             false => (vec![call.expect(first)?, call.reply(challenged.challenge)?], self.call()),
         };
-        let port = if challenged.is_aka { self.ports.server } else { self.ports.unprotected };
+        if let Some(refusal) = challenged.refusal.filter(|_| !is_refresh)
+            && (challenged.wants_refusal || has_parameter(&call.peek()?, "auts"))
+        {
+            steps.push(call.expect(refusal).inspect_err(|error| refuse(&call, error))?);
+            steps.push(call.reply(challenged.challenge)?);
+            call = self.call();
+        }
+        let port = if is_aka { self.ports.server } else { self.ports.unprotected };
         let answer = call.on(port).expect(challenged.answer).inspect_err(|error| refuse(&call, error))?;
         steps.extend([answer, call.reply(accepted)?]);
         Ok(steps)
@@ -86,9 +97,10 @@ impl Pcscf {
     }
 }
 
-fn has_credentials(register: &Step) -> bool {
-    let response = || register.message().ok()?.values("Authorization").next()?.ok()?.param("response");
-    response().is_some_and(|response| !response.as_bytes().is_empty())
+/// Whether the credentials have a value for this parameter.
+fn has_parameter(register: &Step, name: &str) -> bool {
+    let value = || register.message().ok()?.values("Authorization").next()?.ok()?.param(name);
+    value().is_some_and(|value| !value.as_bytes().is_empty())
 }
 
 /// The REGISTER may be too broken to be answered, and its own fault is the one to tell.

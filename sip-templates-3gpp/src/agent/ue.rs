@@ -2,16 +2,32 @@
 
 use std::net::SocketAddr;
 use std::ops::Deref;
+use std::string::ToString;
 use std::vec;
+use std::vec::Vec;
 
 use sip_template::agent::{Agent, Error};
 use sip_template::{Condition, Registration};
 
 use super::profile::{Ims, Ports};
-use super::{Exchange, Steps, Subscription};
+use super::{Exchange, Steps, Subscription, response, with};
 use crate::Setup;
 use crate::aka::SecurityAssociations;
 use crate::ims::ImsRegister;
+
+const LOWEST_SQN: &str = "000000000000";
+
+/// Which REGISTER comes next.
+#[derive(Clone, Copy)]
+enum Stage {
+    First,
+    /// It refuses the challenge's sequence number.
+    Refusal,
+    /// It answers a challenge, and must not get another.
+    Answer,
+    /// It has the credentials of an earlier challenge, and may get a new one.
+    Refresh,
+}
 
 /// An [`Agent`] that plays a phone or a vehicle, to test a network.
 #[derive(Debug)]
@@ -44,28 +60,51 @@ impl Ue {
     /// Registers, registers again or deregisters, answers the challenge, and checks each response.
     ///
     /// The conditions are those of [`ImsRegister`], with one of `Aka`, `Giba` and `Digest`, and without `Protected`
-    /// and `Unprotected`.
+    /// and `Unprotected`. Under `Resync` the UE starts anew, refuses the first challenge and tells `aka_sqn`.
+    ///
+    /// After a 423 it asks once more, for Min-Expires, and keeps to that time from then on.
     ///
     /// # Errors
     /// If the conditions contradict each other, or a step fails.
     #[track_caller]
     pub fn register(&self, conditions: &[Condition<ImsRegister<'static>>]) -> Result<Steps, Error> {
         let (Exchange { challenged, first, accepted }, call) = (Exchange::new(conditions)?, self.call());
-        let Some(challenged) = challenged else {
-            return Ok(vec![call.towards(self.pcscf).send(first)?, call.expect(accepted)?]);
-        };
-        let mut steps = if self.registration().is_some_and(|it| it.is_registered()) {
-            let refresh = call.towards(self.protected_pcscf()).send(challenged.answer)?;
-            let response = call.one_of([accepted, challenged.challenge])?;
-            if response.status() == Some(200) {
-                return Ok(vec![refresh, response]);
-            }
-            vec![refresh, response]
-        } else {
-            vec![call.towards(self.pcscf).send(first)?, call.expect(challenged.challenge)?]
-        };
-        steps.extend([call.towards(self.protected_pcscf()).send(challenged.answer)?, call.expect(accepted)?]);
-        Ok(steps)
+        let wants_refusal = challenged.as_ref().is_some_and(|it| it.wants_refusal);
+        let is_refresh = self.registration().is_some_and(|it| it.is_registered()) && !wants_refusal;
+        let mut stage = if is_refresh && challenged.is_some() { Stage::Refresh } else { Stage::First };
+        let is_removal = first.conditions().any(|(id, _)| id == "Deregister");
+        let mut too_brief = Some(response("423", "Network", None)?).filter(|_| !is_removal);
+        let mut steps = Steps::new();
+        loop {
+            let (register, answers) = match (&challenged, stage) {
+                (None, _) => (first, vec![accepted]),
+                // The challenge that is to be refused may well have a number below the UE's.
+                (Some(it), Stage::First) if wants_refusal => (first, vec![with(it.challenge, "aka_sqn", LOWEST_SQN)?]),
+                (Some(it), Stage::First) => (first, vec![it.challenge]),
+                (Some(it), Stage::Refusal) => (it.refusal.unwrap_or(first), vec![it.challenge]),
+                (Some(it), Stage::Refresh) => (it.answer, vec![accepted, it.challenge]),
+                (Some(it), Stage::Answer) => (it.answer, vec![accepted]),
+            };
+            let seconds = self.registration().and_then(|it| it.min_expires()).map(|it| it.to_string());
+            let register = match &seconds {
+                Some(seconds) => with(register, "register_expiry", seconds)?,
+                None => register,
+            };
+            let is_protected = matches!(stage, Stage::Refresh | Stage::Answer);
+            steps.push(call.towards(if is_protected { self.protected_pcscf() } else { self.pcscf }).send(register)?);
+            let response = call.one_of(&Vec::from_iter(answers.into_iter().chain(too_brief))[..])?;
+            let status = response.status();
+            steps.push(response);
+            stage = match (status, stage) {
+                (Some(401), Stage::First) if wants_refusal => Stage::Refusal,
+                (Some(401), _) => Stage::Answer,
+                (Some(423), _) => {
+                    too_brief = None;
+                    if is_protected { Stage::Refresh } else { stage }
+                }
+                _ => return Ok(steps),
+            };
+        }
     }
 
     /// Without a security agreement the P-CSCF has only its unprotected port.

@@ -20,7 +20,7 @@
 //!
 //! | Row | Value |
 //! |---|---|
-//! | the `nonce` of a 401 | [`AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf)`](AkaNonce) |
+//! | the `nonce` of a 401 | [`AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf, request)`](AkaNonce) |
 //! | the `response` to it | [`AkaResponse(aka_k, aka_opc, aka_res)`](AkaResponse) |
 //! | the `auts` of a UE that asks to resynchronise | [`AkaAuts(aka_k, aka_opc, aka_sqn)`](AkaAuts) |
 //! | the `response` beside an `auts` | [`AkaResyncResponse()`](AkaResyncResponse) |

@@ -8,20 +8,23 @@ use sip_template::{BuildError, ValueType};
 use super::tokens::{ALGORITHM, Decoder};
 use super::{Auts, Challenge, Milenage, Sqn};
 
-/// `AkaNonce(k, opc, sqn, rand, amf)`: the `nonce` of an AKA challenge.
+/// `AkaNonce(k, opc, sqn, rand, amf, request)`: the `nonce` of an AKA challenge.
 ///
 /// The builder needs all but `amf`, which is 8000 unless it is given. A check verifies the MAC with K and OPc, and if
 /// `sqn` is given, that the challenge's sequence number is not below it.
+///
+/// After a request with a valid `auts`, the number must also be above the UE's, and the builder raises it to that.
 pub struct AkaNonce;
 
 impl ValueType for AkaNonce {
-    const ARGUMENTS: &'static [Kind] = &[Kind::Key; 5];
+    const ARGUMENTS: &'static [Kind] = &[Kind::Key, Kind::Key, Kind::Key, Kind::Key, Kind::Key, Kind::Message];
     const EXPECTED: &'static str = "base64 of RAND and of an AUTN that K and OPc give";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
         let make = || {
             let (milenage, sqn, rand) =
                 (milenage(arguments)?, sqn(arguments)?, key(arguments, 3, "RAND has 16 bytes")?);
+            let sqn = resynchronised(&milenage, arguments).and_then(Sqn::next).map_or(sqn, |next| next.max(sqn));
             Ok(milenage.challenge(rand, sqn, if_given(key(arguments, 4, "AMF has 2 bytes"))?.unwrap_or([0x80, 0])))
         };
         let challenge = make().map_err(|error: BadArgument| error.in_build(draft))?;
@@ -32,8 +35,14 @@ impl ValueType for AkaNonce {
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
         let wrong = |error| found.wrong(found.bytes(), format_args!("{error}"));
         let challenge = Challenge::from_base64(found.text().bytes()).map_err(wrong)?;
-        let found_sqn =
-            milenage(arguments).map_err(|error| error.in_check(found))?.verify(&challenge).map_err(wrong)?;
+        let milenage = milenage(arguments).map_err(|error| error.in_check(found))?;
+        let found_sqn = milenage.verify(&challenge).map_err(wrong)?;
+        if let Some(highest) = resynchronised(&milenage, arguments).filter(|highest| found_sqn <= *highest) {
+            let [found_sqn, highest] = [found_sqn, highest].map(u64::from);
+            let why =
+                format_args!("its SQN is {found_sqn:012x}, and the request's auts asks for more than {highest:012x}");
+            return Err(found.wrong(found.bytes(), why));
+        }
         match if_given(sqn(arguments)).map_err(|error| error.in_check(found))? {
             Some(lowest) if found_sqn < lowest => {
                 let [found_sqn, lowest] = [found_sqn, lowest].map(u64::from);
@@ -53,6 +62,15 @@ impl ValueType for AkaNonce {
         offers.alter(ViolationKind::BadSignature, "RAND does not fit AUTN", digits);
         offers.replace(ViolationKind::Malformed, "AUTN has no MAC", from(24), b"");
     }
+}
+
+/// The UE's highest sequence number, if the request tells it. An `auts` that does not verify fails the request's own row.
+fn resynchronised(milenage: &Milenage, arguments: &Arguments<'_>) -> Option<Sqn> {
+    arguments.message(5).ok()?.values("Authorization").flatten().find_map(|credentials| {
+        let auts = Auts::from_base64(credentials.param("auts")?.bytes()).ok()?;
+        let refused = Challenge::from_base64(credentials.param("nonce")?.bytes()).ok()?;
+        milenage.verify_auts(&refused.rand(), &auts).ok()
+    })
 }
 
 /// `AkaResponse(k, opc, res)`: the `response` to an AKA challenge, whose password is RES.

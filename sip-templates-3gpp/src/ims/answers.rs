@@ -24,7 +24,7 @@ sip_template! {
 
         | WWW-Authenticate        |     |                                      | |                       |
         |  .realm                 | NOT given(realm) AND given(home_domain) | any(home_domain) => realm | | |
-        |  .nonce                 | Aka | AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf) => nonce | | "RFC 3310 3.2" |
+        |  .nonce                 | Aka | AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf, request) => nonce | | "RFC 3310 3.2" |
         |  .algorithm             | Aka | "AKAv1-MD5"                          | | "RFC 3310 3.1"        |
         /// The P-CSCF takes the keys out.
         |  ."ck"                  |     | every(not_present)                   | | "TS 24.229 5.2.2 (m)" |

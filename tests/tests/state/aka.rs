@@ -95,7 +95,7 @@ sip_template! {
         | WWW-Authenticate | |                                                      | | |
         |  .auth-scheme    | | "Digest"                                             | | |
         |  .realm          | | digest_realm                                         | | |
-        |  .nonce          | | AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf) | | |
+        |  .nonce          | | AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf, request) | | |
     }
 
     template Answer uses Setup {

@@ -4,7 +4,7 @@ use sip_template_tests::lab::{self, ANSWER, OFFER};
 use sip_templates_3gpp::agent::{Error, ErrorKind, Network, Pcscf, Steps, Ue};
 use sip_templates_3gpp::aka::SecurityAssociations;
 use sip_templates_3gpp::ecall::{EcallInvite, EcallOk};
-use sip_templates_3gpp::ims::{ImsBye, ImsInvite, ImsRegister, ImsSubscribe};
+use sip_templates_3gpp::ims::{ImsBye, ImsChallenge, ImsInvite, ImsRegister, ImsRegistered, ImsSubscribe};
 use sip_templates_3gpp::msd::Msd;
 use sip_templates_3gpp::rfc::{Ack, Response};
 use sip_templates_3gpp::sip_template::Condition;
@@ -69,6 +69,60 @@ fn a_ue_registers_subscribes_registers_again_and_leaves_under_each_method() -> O
             assert!(!lab.pcscf.registration().unwrap().is_registered());
             lab.finish()?;
         }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_ue_whose_sequence_number_is_ahead_is_challenged_again() -> Outcome {
+    let (ahead, resync) = (subscriber().aka_sqn("00000fff0000"), &[ImsRegister::Resync]);
+    for accepting in [resync, &[ImsRegister::Aka]] {
+        let network = Network::in_memory(1);
+        let lab = Lab::new(&network, Transport::Udp, &ahead, &subscriber())?;
+        let (steps, _) = network.together(|| lab.ue.register(resync), || lab.pcscf.accept_registration(accepting))?;
+        assert_eq!(statuses(&steps), [401, 401, 200]);
+        assert_eq!(statuses(&lab.register(&[ImsRegister::Aka])?), [200]);
+        lab.finish()?;
+    }
+
+    let network = Network::in_memory(1);
+    let lab = Lab::usual(&network, Transport::Udp)?;
+    let unasked = network.together(|| lab.ue.register(&[ImsRegister::Aka]), || lab.pcscf.accept_registration(resync));
+    assert_has(unasked.unwrap_err(), &["FAIL Authorization/auts"]);
+    assert_has(lab.finish().unwrap_err(), &["403 to REGISTER"]);
+    Ok(())
+}
+
+#[test]
+fn a_ue_follows_one_423_before_or_after_the_challenge() -> Outcome {
+    let (first, answer) = (when!(ImsRegister: Aka, Unprotected), when!(ImsRegister: Aka, Protected));
+    let (too_brief, longer) =
+        (when!(Response: Network).status(423).min_expires(1800), Setup::new().register_expiry(1800));
+    let brief = subscriber().register_expiry(60);
+    for is_late in [false, true] {
+        let network = Network::in_memory(1);
+        let lab = Lab::new(&network, Transport::Udp, &brief, &brief)?;
+        let serve = || {
+            let call = lab.pcscf.expect(first)?;
+            if !is_late {
+                call.reply(too_brief)?;
+                call.expect(first.setup(&longer))?;
+            }
+            call.reply(when!(ImsChallenge: Aka))?;
+            if is_late {
+                call.expect(answer)?.reply(too_brief)?;
+            }
+            call.expect(answer.setup(&longer))?.reply(ImsRegistered::new())
+        };
+        let (steps, _) = network.together(|| lab.ue.register(&[ImsRegister::Aka]), serve)?;
+        assert_eq!(statuses(&steps), if is_late { [401, 423, 200] } else { [423, 401, 200] });
+        assert_eq!(lab.ue.registration().unwrap().expires(), Some(1800));
+
+        let insist = || {
+            let call = lab.pcscf.call();
+            (0..2).try_for_each(|_| call.expect(answer.setup(&longer))?.reply(too_brief).map(drop))
+        };
+        assert_has(network.together(|| lab.ue.register(&[ImsRegister::Aka]), insist).unwrap_err(), &["423"]);
     }
     Ok(())
 }

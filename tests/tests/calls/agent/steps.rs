@@ -346,3 +346,17 @@ fn a_registration_is_refreshed_under_its_call_id_and_gives_its_service_route() -
     assert_has(text(registrar.expect(Options::new())?.bytes()), &[&route]);
     Ok(())
 }
+
+#[test]
+fn a_registration_that_is_too_brief_is_asked_for_again() -> Outcome {
+    let (network, alice, registrar) = pair();
+    let alice = alice.proxy(registrar.address());
+    let serve = || {
+        let call = registrar.expect(Register::new().expires(3600))?;
+        call.reply(Response::new().status(423).min_expires(7200))?;
+        call.expect(Register::new().expires(7200))?.reply(200)
+    };
+    network.together(|| alice.register("secret"), serve)?;
+    assert_eq!(alice.registration().unwrap().expires(), Some(7200));
+    Ok(())
+}

@@ -78,7 +78,7 @@ sip_template! {
         |  .auth-scheme   |          | "Digest"                                            | | |
         |  .username      |          | "alice"                                             | | |
         |  .realm         |          | "a.example"                                         | | |
-        |  .nonce         |          | AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf) | | |
+        |  .nonce         |          | AkaNonce(aka_k, aka_opc, aka_sqn, aka_rand, aka_amf, request) | | |
         |  .digest-uri    |          | "sip:bob@b.example"                                 | | |
         |  .qop-value     |          | "auth-int"                                          | | |
         |  .cnonce-value  |          | "c"                                                 | | |
