@@ -47,6 +47,14 @@ impl<'a> Side<'a> {
         self.dialog.fork(self.fork).is_strict[self.party as usize]
     }
 
+    /// Whether this party's latest INVITE has got a failure response in this fork, and no 2xx.
+    pub(crate) fn is_invite_refused(&self) -> bool {
+        let counters = self.counters();
+        counters.invite_cseq.is_some()
+            && counters.failed_invite == counters.invite_cseq
+            && counters.accepted_invite != counters.invite_cseq
+    }
+
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         let (texts, remote) = (&self.dialog.texts, self.flipped());
         match field {

@@ -41,7 +41,7 @@ use self::calculation::hex_digits;
 pub use self::formula::{Algorithm, Qop};
 use crate::input::Kind;
 use crate::value_type::{Arguments, Draft, Fault, Found, Missing, Offers, ViolationKind};
-use crate::{BuildError, Sink, ValueType};
+use crate::{BuildError, Sink, Text, ValueType};
 
 const RESPONSE: &str = "the hex digits that the password and the other parameters give";
 
@@ -150,21 +150,27 @@ impl ValueType for OfferedQop {
     const EXPECTED: &'static str = "a qop that the challenge offers";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        let options = offered(arguments.text(0)?);
-        let qop =
-            Qop::ALL.into_iter().find(|qop| options.clone().any(|option| option.eq_ignore_ascii_case(qop.token())));
-        let qop = qop.ok_or_else(|| draft.refuse(0, "it offers neither auth nor auth-int"))?;
+        let qop = preferred_qop(arguments.text(0)?).ok_or_else(|| draft.refuse(0, NO_KNOWN_QOP))?;
         draft.put(qop.token().as_bytes());
         Ok(())
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let is_offered = offered(arguments.text(0)?).any(|option| found.text().eq_ignore_case(option));
-        if is_offered { Ok(()) } else { Err(found.mismatch()) }
+        if offers_qop(arguments.text(0)?, found.text()) { Ok(()) } else { Err(found.mismatch()) }
     }
 }
 
+pub(crate) const NO_KNOWN_QOP: &str = "it offers neither auth nor auth-int";
+
+pub(crate) fn preferred_qop(options: &str) -> Option<Qop> {
+    Qop::ALL.into_iter().find(|qop| offered(options).any(|option| option.eq_ignore_ascii_case(qop.token())))
+}
+
+pub(crate) fn offers_qop(options: &str, qop: Text<'_>) -> bool {
+    offered(options).any(|option| qop.eq_ignore_case(option))
+}
+
 /// The options may still have the quotes that a challenge puts around them.
-fn offered(options: &str) -> impl Iterator<Item = &str> + Clone {
+fn offered(options: &str) -> impl Iterator<Item = &str> {
     options.trim_matches('"').split(',').map(str::trim).filter(|option| !option.is_empty())
 }

@@ -8,6 +8,9 @@ sip_template! {
     /// A request as one proxy has forwarded it. The set-up is the proxy's.
     ///
     /// The proxy may add headers. It must leave the body and every header that has no row here as they were.
+    ///
+    /// It describes a proxy between loose routers. Beside a strict router the Request-URI and a Route entry change places
+    /// (RFC 3261 16.4, 16.6), so derive a template that has a Route of its own.
     pub template ForwardedRequest uses Setup {
         source: "RFC 3261 16.6",
 
@@ -36,7 +39,7 @@ sip_template! {
         |                      | given(host)                  | host_port(host, any(port))             | |                 |
         |                      | given(port)                  | host_port(any(host), port)             | |                 |
         |                      | given(host) AND given(port)  | host_port(host, port)                  | |                 |
-        |  .via-branch         |                              | starts_with("z9hG4bK") and different_from(same_as(original)) => branch | | |
+        |  .via-branch         |                              | starts_with("z9hG4bK") and different_from("z9hG4bK") and different_from(same_as(original)) => branch | | |
         |  .further-hops       |                              | same_as(original)                      | |                 |
         /// The proxy takes its own entry off the front, and may put others there.
         | Route                |                              |                                        | |                 |
@@ -70,6 +73,9 @@ sip_template! {
     /// A response as one proxy has forwarded it.
     ///
     /// The proxy may add headers. It must leave the body and every header that has no row here as they were.
+    ///
+    /// For a proxy that rewrites its Record-Route entry, or gathers the challenges of several forks, derive a template in
+    /// which that header is `optional`. The 500 that stands in for a 503 is the proxy's own [`Response`](super::Response).
     pub template ForwardedResponse uses Setup {
         source: "RFC 3261 16.7",
 

@@ -1,7 +1,7 @@
 //! The requests that exist only within a dialog.
 
 use super::Request;
-use super::values::{SipsIfAsked, SipsIfRouted};
+use super::values::{NotRefused, SipsIfAsked, SipsIfRouted};
 use crate::sip_template;
 
 sip_template! {
@@ -33,7 +33,7 @@ sip_template! {
         | Via                 | |                            | | |
         |  ."keep"            | | not_present                | | "RFC 6223 4.3" |
         | CSeq                | |                            | | |
-        |  .value             | | dialog.invite_cseq => cseq | | |
+        |  .value             | | dialog.invite_cseq and NotRefused() => cseq | | |
         |  .method            | | "ACK"                      | | |
         | Authorization       | | removed                    | | |
         | Proxy-Authorization | | removed                    | | |

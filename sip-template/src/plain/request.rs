@@ -1,8 +1,8 @@
 //! What every request has.
 
 use super::Setup;
-use super::values::{AnyTransport, ChallengedNonce, RequestMethod, SipsIfAsked, SipsIfRouted};
-use crate::digest::{Digest, NonceCount, OfferedQop};
+use super::values::{AnyTransport, AsChallenged, ChallengedNonce, RequestMethod, SipsIfAsked, SipsIfRouted};
+use crate::digest::{Digest, NonceCount};
 use crate::sip_template;
 
 sip_template! {
@@ -87,14 +87,14 @@ sip_template! {
         |  .auth-scheme       |                                       | "Digest"                                                 | |                     |
         |  .username          |                                       | any(username)                                            | |                     |
         |                     | given(username)                       | username                                                 | |                     |
-        |  .realm             |                                       | challenge.WWW-Authenticate.realm                         | |                     |
+        |  .realm             |                                       | AsChallenged(challenge, "realm")                         | |                     |
         |  .nonce             |                                       | ChallengedNonce(challenge)                               | |                     |
         |  .uri               |                                       | any("{dialog.remote_target}", "{request_uri}", "{to}")   | |                     |
         |  .algorithm         | given(challenge.WWW-Authenticate.algorithm) | build_only(challenge.WWW-Authenticate.algorithm)   | |                     |
-        |  .opaque            | given(challenge.WWW-Authenticate.opaque) | challenge.WWW-Authenticate.opaque                     | |                     |
-        |  .qop               | given(challenge.WWW-Authenticate.qop) | OfferedQop(challenge.WWW-Authenticate.qop)               | |                     |
+        |  .opaque            | given(challenge.WWW-Authenticate.opaque), has(Authorization.opaque) | AsChallenged(challenge, "opaque")                     | |                     |
+        |  .qop               | given(challenge.WWW-Authenticate.qop), has(Authorization.qop) | AsChallenged(challenge, "qop")                           | |                     |
         |  .cnonce            | given(challenge.WWW-Authenticate.qop) | any                                                      | |                     |
-        |  .nc                | given(challenge.WWW-Authenticate.qop) | any("00000001")                                          | |                     |
+        |  .nc                | given(challenge.WWW-Authenticate.qop) | any("00000001") and different_from("00000000")           | |                     |
         |                     | given(challenge.WWW-Authenticate.qop) AND given(nonce_count) | NonceCount(nonce_count)           | |                     |
         |  .response          |                                       | Digest(password)                                         | |                     |
         /// With no challenge the builder has nothing to answer, but a check verifies any credentials that are there.
@@ -110,14 +110,14 @@ sip_template! {
         |  .auth-scheme       |                                       | "Digest"                                                 | |                     |
         |  .username          |                                       | any(username)                                            | |                     |
         |                     | given(username)                       | username                                                 | |                     |
-        |  .realm             |                                       | proxy_challenge.Proxy-Authenticate.realm                 | |                     |
+        |  .realm             |                                       | AsChallenged(proxy_challenge, "realm")                   | |                     |
         |  .nonce             |                                       | ChallengedNonce(proxy_challenge)                         | |                     |
         |  .uri               |                                       | any("{dialog.remote_target}", "{request_uri}", "{to}")   | |                     |
         |  .algorithm         | given(proxy_challenge.Proxy-Authenticate.algorithm) | build_only(proxy_challenge.Proxy-Authenticate.algorithm) | |       |
-        |  .opaque            | given(proxy_challenge.Proxy-Authenticate.opaque) | proxy_challenge.Proxy-Authenticate.opaque     | |                     |
-        |  .qop               | given(proxy_challenge.Proxy-Authenticate.qop) | OfferedQop(proxy_challenge.Proxy-Authenticate.qop) | |                   |
+        |  .opaque            | given(proxy_challenge.Proxy-Authenticate.opaque), has(Proxy-Authorization.opaque) | AsChallenged(proxy_challenge, "opaque")       | |                     |
+        |  .qop               | given(proxy_challenge.Proxy-Authenticate.qop), has(Proxy-Authorization.qop) | AsChallenged(proxy_challenge, "qop")               | |                   |
         |  .cnonce            | given(proxy_challenge.Proxy-Authenticate.qop) | any                                              | |                     |
-        |  .nc                | given(proxy_challenge.Proxy-Authenticate.qop) | any("00000001")                                  | |                     |
+        |  .nc                | given(proxy_challenge.Proxy-Authenticate.qop) | any("00000001") and different_from("00000000")   | |                     |
         |                     | given(proxy_challenge.Proxy-Authenticate.qop) AND given(nonce_count) | NonceCount(nonce_count)   | |                     |
         |  .response          |                                       | Digest(password)                                         | |                     |
         | Proxy-Authorization | given(password) AND NOT given(challenge) AND NOT given(proxy_challenge) | optional               | | "RFC 3261 22"       |

@@ -96,6 +96,7 @@ sip_template! {
         | Require            |                                       |                                                         | | "RFC 3262 3"       |
         |  .option-tag       | Reliable, status(101..=199) AND (has(RSeq), has(Require."100rel")), status(101..=198) AND given(request.Require."100rel") | "100rel" | | |
         |                    | status(421)                           | any(option_tag)                                         | | "RFC 3261 21.4.16" |
+        |                    | NOT Reliable AND status(100) AND has(Require."100rel") | without("100rel")                      |  |                   |
         | RSeq               | Reliable, status(101..=199) AND (has(RSeq), has(Require."100rel")), status(101..=198) AND given(request.Require."100rel") | dialog.next_rseq and non_zero and OfferedReliability(request) | | "RFC 3262 3" |
         | RSeq               | NOT Reliable AND status(100)          | not_present                                             | | "RFC 3262 3"       |
         | WWW-Authenticate   | status(401)                           |                                                         | | "RFC 3261 22"      |

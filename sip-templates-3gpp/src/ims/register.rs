@@ -1,12 +1,12 @@
 //! The UE's REGISTER.
 
-use sip_template::digest::{Digest, NonceCount, OfferedQop};
-use sip_template::plain::values::{ChallengedNonce, RequestedExpiry};
+use sip_template::digest::{Digest, NonceCount};
+use sip_template::plain::values::{AsChallenged, ChallengedNonce, RequestedExpiry};
 use sip_template::sip_template;
 
 use crate::Setup;
 use crate::aka::{AkaAuts, AkaResponse, AkaResyncResponse};
-use crate::values::{AccessInfo, ImeiUrn, NextCSeq, RegisterUri, RegisteredIdentity, SameAsTo};
+use crate::values::{AccessInfo, ExpiryOrZero, ImeiUrn, NextCSeq, RegisterUri, RegisteredIdentity, SameAsTo};
 
 sip_template! {
     /// The REGISTER of a UE: the first, the answer to a challenge, a re-registration or a deregistration.
@@ -62,8 +62,8 @@ sip_template! {
         |  .sent-by               |                                       | build_only(host_port(ue_host, any(ue_unprotected_port))) | |                       |
         |                         | Aka AND Protected                     | build_only(host_port(ue_host, ue_protected_port))        | |                       |
         |                         | Aka AND Protected AND udp             | host_port(any(ue_host), ue_protected_port)               | | "TS 24.229 5.1.1 (m)" |
-        |  .via-branch            |                                       | starts_with("z9hG4bK") => branch                         | |                       |
-        |                         | given(register_request)               | starts_with("z9hG4bK") and different_from(same_as(register_request)) => branch | | |
+        |  .via-branch            |                                       | starts_with("z9hG4bK") and different_from("z9hG4bK") => branch | |                       |
+        |                         | given(register_request)               | starts_with("z9hG4bK") and different_from("z9hG4bK") and different_from(same_as(register_request)) => branch | | |
         |  .response-port         | Unprotected AND udp                   | flag                                                     | | "TS 24.229 5.1.1 (m)" |
         | Route                   | given(pcscf_host)                     | build_only                                               | | "RFC 3261 8.1.1.1"    |
         |  .route-param           |                                       | "<sip:{pcscf_host}:{pcscf_unprotected_port?};lr>"        | |                       |
@@ -90,8 +90,8 @@ sip_template! {
         |  .addr-spec             |                                       | sip_uri(ip_or_fqdn(ue_host), any(ue_unprotected_port)) => contact | |              |
         |                         | Aka AND Protected                     | sip_uri(ip_or_fqdn(ue_host), ue_protected_port) => contact | | "TS 24.229 5.1.1 (m)" |
         /// Another Contact may remove an old binding.
-        |                         | override has(Contact.entry(2)) AND NOT Deregister | sip_uri(ip_or_fqdn(ue_host), any(ue_unprotected_port)) and RequestedExpiry(register_expiry) => contact | | |
-        |                         | override has(Contact.entry(2)) AND NOT Deregister AND Aka AND Protected | sip_uri(ip_or_fqdn(ue_host), ue_protected_port) and RequestedExpiry(register_expiry) => contact | | "TS 24.229 5.1.1 (m)" |
+        |                         | override has(Contact.entry(2)) AND NOT Deregister | sip_uri(ip_or_fqdn(ue_host), any(ue_unprotected_port)) and RequestedExpiry(register_expiry) and every(ExpiryOrZero(register_expiry)) => contact | | |
+        |                         | override has(Contact.entry(2)) AND NOT Deregister AND Aka AND Protected | sip_uri(ip_or_fqdn(ue_host), ue_protected_port) and RequestedExpiry(register_expiry) and every(ExpiryOrZero(register_expiry)) => contact | | "TS 24.229 5.1.1 (m)" |
         |  .uri-parameter         | Emergency                             | "sos"                                                    | | "TS 24.229 5.1.6 (m)" |
         /// A UE on fixed broadband, which uses SIP Digest, may have no IMEI.
         |  .c-p-instance          | NOT Digest, given(imei)               | ImeiUrn(imei)                                            | | "RFC 7254"            |
@@ -135,19 +135,17 @@ sip_template! {
         |  .username              |                                       | private_identity                                         | | "TS 24.229 5.1.1 (m)" |
         |                         | Digest AND given(digest_username) AND NOT given(private_identity) | digest_username              | |                       |
         |  .realm                 |                                       | digest_realm                                             | |                       |
-        |                         | given(register_challenge)             | register_challenge.WWW-Authenticate.realm                | |                       |
+        |                         | given(register_challenge)             | AsChallenged(register_challenge, "realm")                | |                       |
         |  .uri                   |                                       | RegisterUri(home_domain)                                 | |                       |
         |  .nonce                 |                                       | digest_nonce                                             | |                       |
         |                         | given(register_challenge)             | ChallengedNonce(register_challenge)                      | |                       |
         |  .algorithm             | Aka AND NOT given(register_challenge) | "AKAv1-MD5"                                              | | "RFC 3310 3.1"        |
         |                         | given(register_challenge.WWW-Authenticate.algorithm) | build_only(register_challenge.WWW-Authenticate.algorithm) | |       |
-        |  .opaque                | given(register_challenge.WWW-Authenticate.opaque) | register_challenge.WWW-Authenticate.opaque   | |                       |
-        |                         | given(register_challenge) AND NOT given(register_challenge.WWW-Authenticate.opaque) | optional("") | |                     |
-        |  .qop                   | given(register_challenge.WWW-Authenticate.qop) | OfferedQop(register_challenge.WWW-Authenticate.qop) | |                   |
-        |                         | given(register_challenge) AND NOT given(register_challenge.WWW-Authenticate.qop) | not_present   | | "RFC 2617 3.2.2"      |
+        |  .opaque                | given(register_challenge.WWW-Authenticate.opaque), given(register_challenge) AND has(Authorization.opaque) | AsChallenged(register_challenge, "opaque")   | | "RFC 2617 3.2.2" |
+        |  .qop                   | given(register_challenge.WWW-Authenticate.qop), given(register_challenge) AND has(Authorization.qop) | AsChallenged(register_challenge, "qop")             | | "RFC 2617 3.2.2" |
         |  .cnonce                | given(register_challenge.WWW-Authenticate.qop) | any                                             | |                       |
         /// A re-registration may repeat its last credentials, and other requests may have used the nonce since.
-        |  .nc                    | given(register_challenge.WWW-Authenticate.qop) | any(NonceCount(digest_nonce_count))             | |                       |
+        |  .nc                    | given(register_challenge.WWW-Authenticate.qop) | any(NonceCount(digest_nonce_count)) and different_from("00000000") | |                       |
         |                         | given(register_challenge.WWW-Authenticate.qop) AND given(challenged_register) | NonceCount(digest_nonce_count) | |         |
         |  .response              | Aka AND NOT Resync                    | AkaResponse(aka_k, aka_opc, aka_res)                     | | "RFC 3310 3.3"        |
         |                         | Resync                                | AkaResyncResponse()                                      | | "RFC 3310 3.4"        |

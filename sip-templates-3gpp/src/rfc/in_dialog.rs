@@ -1,5 +1,5 @@
 use sip_template::plain::InDialog;
-use sip_template::plain::values::{SipsIfAsked, SipsIfRouted};
+use sip_template::plain::values::{NotRefused, SipsIfAsked, SipsIfRouted};
 use sip_template::sip_template;
 
 use crate::Setup;
@@ -49,7 +49,7 @@ sip_template! {
         | Via                 | |                           | | |
         |  ."keep"            | | not_present               | | "RFC 6223 4.3" |
         | CSeq                | |                           | | |
-        |  .value             | | dialog.invite_cseq        | | |
+        |  .value             | | dialog.invite_cseq and NotRefused() | | |
         |  .method            | | "ACK"                     | | |
         | Authorization       | | removed                   | | |
         | Proxy-Authorization | | removed                   | | |

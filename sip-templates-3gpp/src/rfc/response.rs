@@ -26,7 +26,6 @@ sip_template! {
             exactly_one(Ue, Network),
             at_most_one(Trying, WithContact),
             Reliable implies WithContact,
-            Ue implies Unforked,
         }
 
         inputs {
@@ -44,6 +43,9 @@ sip_template! {
         |  .rec-route     | NOT given(request.To.tag) AND (request(INVITE) AND status(101..=198) OR (request(INVITE) OR request(SUBSCRIBE) OR request(REFER)) AND status(200..=299)) | same_as_request | | |
         |                 | request(INVITE) AND status(101..=299) AND given(request.To.tag) | build_only(same_as_request) | | |
         |                 | override given(proxies) AND status(101..=299) AND (request(INVITE), request(SUBSCRIBE), request(REFER)) | proxies | | |
+        | To              |                    |                                          | |                   |
+        /// No proxy forks behind a UE, so it keeps the tag that it has answered with.
+        |  .tag           | Ue AND given(dialog.local_tag) AND NOT request(CANCEL) AND NOT given(to_tag) AND NOT status(100) | same_as_request_or(dialog.local_tag) => to_tag | | "RFC 3261 8.2.6.2" |
         | Contact         | WithContact AND NOT request(REGISTER), status(200..=299) AND (request(INVITE), request(UPDATE), request(SUBSCRIBE), request(REFER)), status(101..=198) AND request(INVITE) AND NOT given(request.To.tag) | | | "RFC 3261 12.1.1" |
         |  .addr-spec     | Ue                 | any(contact, dialog.local_target, sip_uri(ue_host, ue_protected_port)) and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |
         |                 | Ue AND Unprotected | any(contact, dialog.local_target, sip_uri(ue_host, ue_unprotected_port)) and sip_uri and SipsIfAsked(request.Request-Line.Request-URI) => contact | | |

@@ -22,6 +22,6 @@ pub use self::imei::ImeiUrn;
 pub use self::location::{Location, LocationError, LocationErrorKind};
 pub use self::message_id::MessageId;
 pub use self::numbers::{CalleeUri, EmergencyNumber};
-pub use self::registration::{Binding, NextCSeq, Offered, RegisterUri, SameAsTo};
+pub use self::registration::{Binding, ExpiryOrZero, NextCSeq, Offered, RegisterUri, SameAsTo};
 pub use self::signatures::Signatures;
 pub use self::valid_msd::ValidMsd;

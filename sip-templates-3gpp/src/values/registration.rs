@@ -75,6 +75,31 @@ fn next_cseq(request: &Message<'_>) -> Option<u32> {
     request.cseq().ok()?.number.checked_add(1)
 }
 
+/// `ExpiryOrZero(seconds)`: one of a REGISTER's several Contacts, which asks for this time or removes its binding. It only
+/// checks, so put it after a form that writes.
+pub struct ExpiryOrZero;
+
+impl ValueType for ExpiryOrZero {
+    const ARGUMENTS: &'static [Kind] = &[Kind::U32];
+    const EXPECTED: &'static str = "the right expiry, or 0";
+
+    fn write(draft: &mut Draft<'_>, _: &Arguments<'_>) -> Result<(), BuildError> {
+        Err(draft.refuse(0, "`ExpiryOrZero(…)` only checks, so put a form that writes before it"))
+    }
+
+    fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
+        let (wanted, register) = (arguments.number(0)?, found.message());
+        // Where no Contact has the parameter, the row of Expires speaks for all.
+        let has_own_times = || register.values("Contact").flatten().any(|it| it.param("expires").is_some());
+        let asked = found.header_value().and_then(|it| it.param("expires")).or_else(|| register.header("Expires"));
+        let seconds = asked.and_then(|text| text.as_str()?.parse::<u32>().ok());
+        if seconds.is_some_and(|it| it == 0 || it == wanted) || !has_own_times() {
+            return Ok(());
+        }
+        Err(found.expected(format_args!("{wanted} seconds or 0, in this Contact's expires or else in Expires")))
+    }
+}
+
 /// `Binding(request)`: the Contact of the REGISTER, as a 200 lists it. It only checks, so put it after a form that
 /// writes.
 ///

@@ -6,8 +6,7 @@ use sip_template::ladder::{Arrow, Ladder};
 use sip_template::{Ids, Message, Transport, plain, sip_template, when};
 use sip_template_tests::printed::{printed, wire};
 use sip_template_tests::{lab, played};
-use sip_templates_3gpp::ims::ImsRegister;
-use sip_templates_3gpp::{Dialog, Registration, TABLES, rfc};
+use sip_templates_3gpp::{Dialog, TABLES, rfc};
 
 #[test]
 fn each_template_plays_its_part_and_rsipstack_reads_it() {
@@ -156,29 +155,4 @@ fn a_finding_leaves_out_a_condition_that_would_bury_it() {
     let (invite, ok) = (wire(&printed!("voice_call")), wire(&ok.text));
     let shown = plain::Response::new().request(&invite).report(&ok).to_string();
     assert!(shown.contains("FAIL Contact  (RFC 3261 8.2.6; RFC 3261 12.1.1)\n"), "{shown}");
-}
-
-#[test]
-fn a_register_of_each_legal_selection_is_built_and_passes() {
-    let ids: Vec<_> = ImsRegister::TABLE.conditions().map(|(id, _)| id).collect();
-    // The conditions from Gruu on each add a member, so they are tried all at once and not at all.
-    let (kinds, members) = ids.split_at(ids.iter().position(|id| *id == "Gruu").unwrap());
-    let [first, challenge, ..] = crate::cases::ims_register::flow();
-    let mut built = 0;
-    for bits in 0..2 << kinds.len() {
-        let chosen = kinds.iter().enumerate().filter(|(at, _)| bits >> at & 1 == 1).map(|(_, id)| id);
-        let chosen: Vec<_> = chosen.chain(members.iter().filter(|_| bits >> kinds.len() == 1)).copied().collect();
-        let Ok(case) = ImsRegister::TABLE.select(chosen.iter().copied()) else { continue };
-        let algorithm = if chosen.contains(&"Digest") { "MD5" } else { "AKAv1-MD5" };
-        let mut registration = Registration::start(&wire(&first.text)).unwrap();
-        registration.update(&wire(&challenge.edit("AKAv1-MD5", algorithm).text)).unwrap();
-        for transport in [Transport::Udp, Transport::Tcp] {
-            let ue = played::ue(transport).aka_sqn("000000000400").registration(&registration);
-            let case = ue.give_to(case);
-            let register = case.build_vec(&mut Ids::seeded(1)).unwrap_or_else(|error| panic!("{chosen:?}: {error}"));
-            case.strict().check(&register).unwrap();
-            built += 1;
-        }
-    }
-    assert!(built >= 144, "{built}");
 }

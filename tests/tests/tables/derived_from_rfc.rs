@@ -91,3 +91,18 @@ fn own_inputs_captures_and_parts_keep_their_meaning() {
         ["2", r#"Digest username="p", realm="r", nonce="n", uri="sip:u", response="00""#, "me", "text/plain"]
     );
 }
+
+sip_template! {
+    template OwnUnforked modifies rfc::Response {
+        conditions { Unforked }
+
+        | Subject | Unforked | "alone" | | |
+    }
+}
+
+#[test]
+fn an_own_condition_may_have_the_name_of_a_plain_one() {
+    let holds = |case: sip_template::Case<'_>| case.conditions().any(|(id, _)| id == "Unforked");
+    assert!(holds(OwnUnforked::TABLE.select(["Ue", "Unforked"]).unwrap()));
+    assert!(!holds(OwnUnforked::TABLE.select(["Ue"]).unwrap()));
+}

@@ -1,5 +1,6 @@
 //! The value types of the plain templates: the rules that are logic rather than text. Your own tables can use them too.
 
+mod acknowledgement;
 mod challenge;
 mod expiry;
 mod extensions;
@@ -10,7 +11,8 @@ mod reliability;
 mod timestamp;
 mod uris;
 
-pub use self::challenge::{ChallengeScheme, ChallengedNonce};
+pub use self::acknowledgement::NotRefused;
+pub use self::challenge::{AsChallenged, ChallengeScheme, ChallengedNonce};
 pub use self::expiry::{NotLengthened, NotRemoved, RequestedExpiry, TimeLeft};
 pub use self::extensions::SameExtensions;
 pub use self::method::RequestMethod;

@@ -69,6 +69,7 @@ fn request(suite: &mut Suite) {
             ("Request-Line/SIP-Version", " SIP/2.0\n", " SIP/2.1\n"),
             ("Via/sent-protocol", "udp 192.0.2.1:", "tcp 192.0.2.1:"),
             ("Via/via-branch", "K.proxy", "K.one"),
+            ("Via/via-branch", "K.proxy", "K"),
             ("Via/via-branch", "z9hG4bK.proxy", "proxy"),
             (PASS, ";keep", ";keep;received=192.0.2.99"),
             ("Via/further-hops", ":5064;", ":5062;"),

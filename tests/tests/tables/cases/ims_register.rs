@@ -132,6 +132,7 @@ fn unprotected(suite: &mut Suite) {
         &[
             ("Request-Line/Request-URI Authorization/uri", "R sip:ims.example", "R sip:other.example"),
             ("Via/response-port", ";rport", ""),
+            ("Via/via-branch", "K.one", "K"),
             ("Max-Forwards/value", "s: 70", "s: 0"),
             ("From/addr-spec", "f: <sip:temp", "f: <sip:other"),
             ("From/tag", ";tag=ue-7", ""),
@@ -162,6 +163,8 @@ fn unprotected(suite: &mut Suite) {
     for sample in [&first, &second()] {
         let moving = sample.edit(";expires=600000", "").with_header("Contact: <sip:192.0.2.9>;expires=0");
         suite.edits(&moving.with_header("Expires: 600000"), &[(CONTACT, "600000", "3600")]);
+        let two = sample.with_header("Contact: <sip:rcs@192.0.2.10:5064>;expires=600000;q=0.5");
+        suite.edits(&two, &[(CONTACT, "600000;q", "3600;q"), (CONTACT, "expires=600000;q", "q")]);
     }
     suite.expect("Content-Type", &first.body("hello"));
     let named =
@@ -236,6 +239,7 @@ fn protected(suite: &mut Suite) {
             ("From/addr-spec", "f: <sip:temp", "f: <sip:other"),
             (PASS, "ue-7", "ue-8"),
             ("Via/via-branch", "K.two", "K.one"),
+            ("Via/via-branch", "K.two", "K"),
             ("Call-ID/callid", "i: register", "i: other"),
             ("CSeq/value", "CSeq: 42", "CSeq: 43"),
             (CONTACT, ":5064>", ":5062>"),
@@ -248,6 +252,10 @@ fn protected(suite: &mut Suite) {
     );
     let uninvited = second.after(&[&first(), &challenge().edit(r#",opaque="o1""#, "")], Caller);
     suite.edits(&uninvited.edit(r#""o1""#, r#""""#), &[("Authorization/opaque", r#"opaque="""#, r#"opaque="o1""#)]);
+    let newer =
+        format!(r#"WWW-Authenticate: Digest realm="ims.example",nonce="{NONCE}",algorithm=AKAv2-MD5,qop="auth""#);
+    let both = challenge().map_header("WWW-Authenticate", |line| format!("{newer},opaque=\"o0\"\n{line}"));
+    suite.edits(&second.after(&[&first(), &both], Caller), &[("Authorization/opaque", "o1", "o0")]);
     let without_qop = challenge().edit(r#",qop="auth""#, "");
     suite.expect("Authorization/qop", &second.after(&[&first(), &without_qop], Caller));
 
@@ -265,8 +273,11 @@ fn protected(suite: &mut Suite) {
     suite.expect("Authorization/algorithm ?CSeq/value", &alone.edit(",algorithm=AKAv1-MD5", ""));
 
     let resync = answer(&challenge(), "9038796b18e2c7e8d05dd15a7379d34d").under("Resync").inputs(&KEYS);
+    let resync = resync.edit(",qop", r#",auts="DXs2Afg84u9OTIkTjUs=",qop"#);
+    let stale = challenge().edit("CSeq: 41", "CSeq: 42").edit("K.one", "K.two");
+    suite.expect("WWW-Authenticate/nonce", &stale.answering(&resync));
     suite.edits(
-        &resync.edit(",qop", r#",auts="DXs2Afg84u9OTIkTjUs=",qop"#),
+        &resync,
         &[
             (PASS, "spi-c=21", "spi-c=23"),
             ("Authorization/auts", "DXs2", "DXs3"),
@@ -285,6 +296,7 @@ fn later(suite: &mut Suite) {
             (PASS, "i: register", "i: other"),
             ("Security-Client/ipsec-3gpp.spi-s", ";spi-s=22", ""),
             ("Authorization/nc Authorization/response", ",nc=00000001", ""),
+            ("Authorization/nc Authorization/response", "nc=00000001", "nc=00000000"),
         ],
     );
     suite.expect(PASS, &refresh.also("Deregister").edit("=600000", "=0"));
@@ -312,7 +324,7 @@ fn without_ipsec(suite: &mut Suite) {
     suite.expect(PASS, &unnamed.input("digest_username", "alice@ims.example"));
     suite.expect("Authorization/username", &unnamed.input("digest_username", "carol@ims.example"));
     let fixed_line = first().under("Digest Unprotected").lacking("imei").without(sec_agree);
-    suite.expect(PASS, &fixed_line.header("Contact", "<sip:192.0.2.10>;expires=600000"));
+    suite.optional(&fixed_line.header("Contact", "<sip:192.0.2.10>;expires=600000"), "Authorization");
 }
 
 fn challenged(suite: &mut Suite) {

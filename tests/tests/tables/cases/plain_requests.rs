@@ -248,6 +248,7 @@ fn dialogs(suite: &mut Suite) {
         ],
     );
     invites_credentials(suite, &ack);
+    refused_invite(suite, &ack);
 
     // The NOTIFY overtakes the 200, so its tag is the first that the notifier tells.
     let subscribe = request("plain::Subscribe", "SUBSCRIBE").with_header("Event: presence");
@@ -265,6 +266,16 @@ fn dialogs(suite: &mut Suite) {
     let edits = [("To/tag", "ue-7", "ue-8"), ("CSeq/value", "fork", "ss-9")];
     suite.edits(&forked.under("Forked"), &edits);
     suite.expect("From/tag", &notify.under("Forked").edit(";tag=ss-9", ""));
+}
+
+/// The same ACK, where the dialog was early and a 486 has ended it.
+pub fn refused_invite(suite: &mut Suite, ack: &Sample) {
+    let (mut refused, ok) = (ack.clone(), &ack.earlier[1]);
+    refused.earlier.splice(1.., ["180 Ringing", "486 Busy Here"].map(|status| ok.replacen("200 OK", status, 1)));
+    suite.expect("CSeq/value", &refused);
+    // A proxy passes on a 2xx even after it has sent a failure (RFC 3261 16.7).
+    refused.earlier.push(ok.clone());
+    suite.expect(PASS, &refused);
 }
 
 /// An ACK has the credentials of the INVITE that its dialog starts with.
@@ -319,6 +330,7 @@ fn credentials(suite: &mut Suite) {
             ("qop response", "qop=auth", "qop=auth-int"),
             ("cnonce response", r#",cnonce="c0ffee""#, ""),
             ("nc response", "nc=00000001,", ""),
+            ("nc response", "nc=00000001", "nc=00000000"),
             ("response", "d392", "d393"),
         ] {
             let rows: Vec<_> = fields.split(' ').map(|field| format!("{header}/{field}")).collect();
@@ -329,6 +341,7 @@ fn credentials(suite: &mut Suite) {
         suite.expect(&format!("?{header}/response"), &sample.lacking("password"));
         let unasked = sample.lacking(input);
         suite.optional(&unasked, header);
+        suite.optional(&unasked.lacking("password"), header);
         suite.expect(&format!("{header}/response"), &unasked.input("password", "barley"));
         suite.expect(&format!("{header}/auth-scheme"), &unasked.edit("Digest", "Bearer"));
         suite.expect(&format!("{header}/username"), &unasked.input("username", "carol"));
@@ -348,6 +361,16 @@ fn credentials(suite: &mut Suite) {
         let both = challenge.with_header(&format!("{asking}: {stronger}"));
         suite.expect(PASS, &answering(&invite(), &both, &answer(MD5)));
         suite.expect(PASS, &answering(&invite(), &both, &(sha + ",algorithm=SHA-256")));
+        let after =
+            |first: &str| answering(&invite(), &challenge.with_header(&format!("{asking}: {first}")), &answer(MD5));
+        let (opaque, nonce) = (format!("{header}/opaque"), format!("{header}/nonce"));
+        let own_terms = stronger.replace("o1", "o0").replace("pbx", "other").replace("auth", "auth-int");
+        suite.edits(&after(&own_terms), &[(&opaque, "o1", "o0")]);
+        suite.edits(&after(r#"Bearer realm="sso""#), &[(&opaque, "o1", "o0"), (&nonce, r#"opaque="o1","#, "")]);
+        for (name, parameter) in [("qop", r#",qop="auth""#), ("opaque", r#",opaque="o1""#)] {
+            let unasked = answering(&invite(), &challenge.edit(parameter, ""), &answer(MD5));
+            suite.expect(&format!("{header}/{name}"), &unasked);
+        }
         let downgraded = answering(&invite(), &challenge.edit("MD5", "SHA-256"), &answer(MD5));
         suite.expect(&format!("{header}/nonce"), &downgraded);
 

@@ -133,9 +133,10 @@ fn reliable(suite: &mut Suite) {
             ("RSeq/value", "RSeq: 5", "RSeq: 0"),
             (PASS, "RSeq: 5", "RSeq: 2147483647"),
             ("RSeq/value", "RSeq: 5", "RSeq: 2147483648"),
-            ("RSeq", "183 Wait", "100 Wait"),
+            ("RSeq Require/option-tag", "183 Wait", "100 Wait"),
         ],
     );
+    suite.expect("Require/option-tag", &first.without("RSeq").edit("183 Wait", "100 Wait"));
     suite.expect("RSeq/value", &first.answering(&invite.without("Supported")));
     suite.expect("RSeq Require", &first.without("Require RSeq").under("Reliable"));
     suite.expect("RSeq Require", &first.without("Require RSeq").answering(&invite.with_header("Require: 100rel")));

@@ -39,6 +39,7 @@ fn in_dialog(suite: &mut Suite) {
     common::optional_sdp(suite, &message);
     common::identifiers(suite, &ack);
     suite.edits(&ack, &[("CSeq/value", "CSeq: 41", "CSeq: 42")]);
+    super::plain_requests::refused_invite(suite, &ack);
     suite.required(&prack, "RAck");
     suite.edits(
         &prack,
@@ -108,7 +109,7 @@ fn response(suite: &mut Suite) {
     suite.edits(&second, &[("RSeq/value", "RSeq: 6", "RSeq: 7")]);
     suite.expect(STATUS, &with_status("Network Reliable", "200"));
     suite.expect(STATUS, &with_status("Network WithContact", "302"));
-    suite.expect(PASS, &with_status("Network", "100").without("RSeq"));
+    suite.expect(PASS, &with_status("Network", "100").without("RSeq Require"));
     for conditions in ["Network WithContact", "Ue WithContact", "Ue Unprotected WithContact"] {
         let contact = ("Contact/addr-spec", "sip:psap@192.0.2.1:5070", "tel:+491701234567");
         suite.edits(&with_status(conditions, "200"), &[contact]);
@@ -122,7 +123,10 @@ fn response(suite: &mut Suite) {
 
     let phrase = ("Status-Line/Reason-Phrase", "its way", "its \u{1} way");
     suite.edits(&with_status("Ue", "486").without("Contact"), &[(STATUS, "486", "480"), phrase]);
-    let trying = with_status("Network Trying", "100").without("RSeq");
+    let busy = with_status("Ue", "486").after(&[&invite, &reliable], Callee);
+    suite.edits(&busy, &[("To/tag", "ss-9", "ss-8")]);
+    suite.expect(PASS, &busy.under("Network").edit("ss-9", "ss-8"));
+    let trying = with_status("Network Trying", "100").without("RSeq Require");
     suite.edits(&trying, &[(STATUS, "100 On", "180 On"), (PASS, ";tag=ss-9", ""), phrase]);
     let tagged = invite.header("To", "<sip:bob@ims.example>;tag=ss-9");
     suite.edits(&trying.answering(&tagged), &[("To/tag", "ss-9", "ss-8"), ("To/tag", ";tag=ss-9", "")]);

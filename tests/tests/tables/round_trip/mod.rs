@@ -1,6 +1,7 @@
 //! What a table builds passes that table, under any legal conditions, release, transport and family of addresses.
 
 mod condition;
+mod ims;
 
 use std::collections::BTreeSet;
 
@@ -10,7 +11,7 @@ use sip_template_tests::lab;
 use sip_template_tests::printed::{over_ipv6, printed, wire};
 use sip_templates_3gpp::{Dialog, Ids, Message, Release, TABLES};
 
-/// McInfo's round trip stands in `mission_critical.rs`. Those that need a registration have theirs in `built.rs`.
+/// McInfo's round trip stands in `mission_critical.rs`. Those that need a registration have theirs in `ims.rs`.
 const TESTED_ELSEWHERE: &str = "McInfo ImsRegister ImsChallenge ImsRegistered ImsSubscribe ImsNotify ImsInvite";
 /// The conditions that a derived table's own relations rule out.
 const RULED_OUT: [(&str, &str); 2] = [("EcallInvite", "A5"), ("EcallOk", "A2 A4 A5 A8 A11 A20 A23")];
