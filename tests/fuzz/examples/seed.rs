@@ -61,8 +61,9 @@ fn savings(message: &[u8]) -> [Vec<u8>; 5] {
     [message.into(), ends("\n").into(), format!("\n  {}", ends("\n  ")).into(), ends("\r").into(), utf16]
 }
 
-/// The message with a prefix on each line, as ngrep and syslog write it, in JSON, and in Wireshark's tree.
-fn logs(message: &[u8]) -> [String; 5] {
+/// The message with a prefix on each line, from two sources at once, as ngrep, syslog and mail write it, in JSON, and
+/// in Wireshark's tree.
+fn logs(message: &[u8]) -> [String; 9] {
     let text = String::from_utf8_lossy(message);
     let tree = text.replacen("\r\n", "\n    Message Header\n        ", 1).replacen(
         "\r\n\r\n",
@@ -71,6 +72,10 @@ fn logs(message: &[u8]) -> [String; 5] {
     );
     [
         text.lines().map(|line| format!("10:00:00.1 I Sip: {line}\n")).collect(),
+        text.lines().map(|line| format!("pbx_1 | {line}\nsbc_1 | {line}\n")).collect(),
+        text.lines().enumerate().map(|(at, line)| format!("[{}] {line} +{at}ms\n", ["io", "main"][at % 2])).collect(),
+        text.replace('=', "=3D").replace("\r\n", "\n\n"),
+        format!("{:?}", text.lines().collect::<Vec<_>>()),
         format!("U 192.0.2.1:5060 -> 192.0.2.2:5060\n{}", text.replace('\r', ".")),
         format!("got {} bytes: [{}]", text.len(), text.replace("\r\n", "#015#012")),
         format!("{{\"sip\":{text:?}}}"),

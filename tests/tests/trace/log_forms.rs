@@ -171,6 +171,21 @@ fn a_banner_gives_addresses_transport_and_time() {
         ("1767261600.25 to TLS [2001:db8::1]:5061", None, Some("[2001:db8::1]:5061"), None, new_year),
         ("src_ip=192.0.2.10 src_port=5064 dstIp=192.0.2.1 dstPort=5066 proto=udp", alice, bob, udp, None),
         ("Incoming UDP message from 192.0.2.10 on port 5064 index 7", alice, None, udp, None),
+        (
+            "time: 1767261600.25\nproto: udp ipv4\nsrcip: 192.0.2.10\nsrcport: 5064\ndstip: 192.0.2.1\ndstport: 5066\n~~~~",
+            alice,
+            bob,
+            udp,
+            new_year,
+        ),
+        (
+            "{\n\"from\": \"192.0.2.10:5064\",\n\"to\": \"192.0.2.1:5066\",\n\"a\": 1,\n\"b\": 2,",
+            alice,
+            bob,
+            None,
+            None,
+        ),
+        ("\"from\": \"192.0.2.10:5064\",\n\"to\": \"192.0.2.1:5066\"\n},\n{", None, None, None, None),
         ("listening on TCP, call from sip:a@192.0.2.7:5060", None, None, None, None),
     ];
     for (banner, source, destination, transport, time) in banners {

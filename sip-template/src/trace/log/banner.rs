@@ -7,9 +7,12 @@ use std::vec::Vec;
 use super::time;
 use crate::Transport;
 use crate::trace::Position;
-use crate::trace::head::{decimal, is_any};
+use crate::trace::head::{decimal, is_any, is_token};
 use crate::trace::record::Origin;
 
+/// How many lines with text above a message may describe it, and how many if each holds one field.
+pub(super) const BANNER_LINES: usize = 3;
+pub(super) const FIELD_LINES: usize = 12;
 /// How much of a line's end is read. What describes a message stands close to it.
 const BANNER_BYTES: usize = 1024;
 
@@ -37,10 +40,12 @@ pub(super) struct Banner {
 
 impl Banner {
     /// Reads the lines above a message and then the text before its start line. The nearest counts.
-    pub fn of<'a>(lines: impl DoubleEndedIterator<Item = &'a [u8]>) -> Self {
+    pub fn of<'a>(lines: impl DoubleEndedIterator<Item = &'a [u8]> + Clone) -> Self {
+        // The fields of the previous message's JSON object end with its brace.
+        let lines = lines.rev().take_while(|text| !matches!(text.trim_ascii(), b"}" | b"},"));
+        let lines = lines.map(|text| &text[text.len().saturating_sub(BANNER_BYTES)..]);
         let mut all = Self::default();
-        for (distance, text) in lines.rev().enumerate() {
-            let text = &text[text.len().saturating_sub(BANNER_BYTES)..];
+        for (distance, text) in lines.clone().take(1 + BANNER_LINES).enumerate() {
             all.time = all.time.or_else(|| time::find(text));
             let mut line = Self::default();
             line.read(text);
@@ -50,7 +55,28 @@ impl Banner {
                 (all.transport, all.length) = (all.transport.or(line.transport), all.length.or(line.length));
             }
         }
+        if all.source.socket().is_none() || all.destination.socket().is_none() {
+            all.read_fields(lines.skip(1));
+        }
         all
+    }
+
+    /// Reads a block with one field on each line, from its end, if it names both ends in full.
+    fn read_fields<'a>(&mut self, lines: impl Iterator<Item = &'a [u8]>) {
+        let is_rule = |text: &&[u8]| !text.iter().any(u8::is_ascii_alphanumeric);
+        let is_field = |text: &&[u8]| {
+            let name = text.trim_ascii_start().iter().take_while(|&&byte| is_token(byte) || byte == b'"').count();
+            name > 0 && matches!(text.trim_ascii_start()[name..].trim_ascii_start(), [b':' | b'=', ..])
+        };
+        let mut fields: Vec<&[u8]> = lines.skip_while(is_rule).take_while(is_field).collect();
+        fields.reverse();
+        let mut block = Self::default();
+        block.read(&fields.join(&b' '));
+        if fields.len() > 1 && block.source.socket().is_some() && block.destination.socket().is_some() {
+            (self.source, self.destination) = (block.source, block.destination);
+            self.transport = self.transport.or(block.transport);
+            self.time = self.time.or_else(|| fields.iter().find_map(|text| time::find(text)));
+        }
     }
 
     fn has_address(&self) -> bool {

@@ -22,7 +22,7 @@ mod tree;
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use self::banner::Banner;
+use self::banner::{BANNER_LINES, Banner, FIELD_LINES};
 use self::decoration::Decoration;
 use self::lines::{Line, Lines};
 use self::message::{Restored, Setting};
@@ -30,9 +30,6 @@ use super::input::Input;
 use super::record::Origin;
 use super::repeats::{Repeats, Sighting};
 use super::{Event, Loss, LossKind, Position, Record, TraceError, TraceErrorKind, head, start_line};
-
-/// How many lines with text above a message may describe it.
-const BANNER_LINES: usize = 3;
 
 pub(super) struct Log<'r> {
     lines: Lines<'r>,
@@ -61,7 +58,7 @@ impl<'r> Log<'r> {
             }
             if let Some(line) = self.lines.pop().filter(|line| !line.text.trim_ascii().is_empty()) {
                 tree::note(&line.text, &mut self.frame);
-                if self.above.len() == BANNER_LINES {
+                if self.above.len() == FIELD_LINES {
                     self.above.pop_front();
                 }
                 self.above.push_back(line);
