@@ -12,7 +12,8 @@ use crate::ims::ImsRegister;
 
 /// `answer` is the network's final response, which tells the mechanism of a first REGISTER.
 pub(super) fn choose(judge: &Judge, record: &Record, register: &Message<'_>, answer: Option<&Message<'_>>) -> Choice {
-    let earlier = record.registration().filter(|earlier| goes_on(earlier, register));
+    let earlier =
+        record.registration().filter(|earlier| goes_on(earlier, register) && !lacks_challenge(earlier, register));
     let by_answer = || match answer?.status()? {
         200..300 => Security::of_accepted(register),
         _ => Security::of_challenge(answer?),
@@ -49,6 +50,17 @@ pub(super) fn choose(judge: &Judge, record: &Record, register: &Message<'_>, ans
 /// A UE may start anew with another Call-ID, but must not answer a challenge with one.
 fn goes_on(earlier: &Registration, register: &Message<'_>) -> bool {
     register.call_id() == Ok(earlier.call_id()) || is_challenged(earlier) && looks_protected(register)
+}
+
+/// Whether the REGISTER has a new nonce, although the trace shows no answer to the one before.
+fn lacks_challenge(earlier: &Registration, register: &Message<'_>) -> bool {
+    let nonce = |register: &Message<'_>| {
+        let nonce = credentials(register).find_map(|it| it.param("nonce"));
+        nonce.map_or(Vec::new(), |nonce| nonce.as_bytes().to_vec())
+    };
+    earlier.status().is_none()
+        && looks_protected(register)
+        && Message::parse(earlier.request()).is_ok_and(|before| nonce(&before) != nonce(register))
 }
 
 fn is_challenged(earlier: &Registration) -> bool {

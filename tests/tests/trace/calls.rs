@@ -205,3 +205,15 @@ fn only_an_open_call_is_reported_when_it_is_evicted() {
     assert!((1..=700).contains(&evicted), "at least 800 of 1500 calls must fit, but {evicted} did not");
     assert_eq!(evictions(&RINGING.replace("180 Ringing", "486 Busy Here")), 0);
 }
+
+#[test]
+fn a_proxy_is_not_taken_for_the_callee_where_its_copy_is_cut() {
+    let mut call = proxied_call();
+    call[4].2 = call[4].2.replace(RECORD_ROUTE, "");
+    let packet = |(from, to, text): &(u8, u8, String)| ipv4_with([*from, *to], 1, 0, UDP, &udp(5060, 5060, text));
+    let mut packets: Vec<_> = call.iter().map(packet).collect();
+    packets[2].truncate(80);
+    let records = records(pcap(packets));
+    assert_eq!(records[2].loss().map(|loss| loss.kind()), Some(LossKind::CutPacket));
+    assert!(records[4].dialog().is_none());
+}

@@ -140,3 +140,14 @@ fn a_malformed_message_is_a_message_and_other_traffic_is_nothing() {
     let others = ["\r\n\r\n", "NOTIFY * HTTP/1.1\r\nHost: a\r\n\r\n", "OPTIONS rtsp://a RTSP/1.0\r\nCSeq: 1\r\n\r\n"];
     assert_eq!(outline(pcap(others.map(datagram).into_iter().chain([quoted]))), []);
 }
+
+#[test]
+fn esp_may_have_any_usual_length_of_checksum() {
+    for length in [0, 12, 16, 20, 24, 32] {
+        assert_eq!(
+            outline(pcap([ipv4(ESP, &esp(UDP, &udp(5064, 5066, INVITE), length))])),
+            [whole(INVITE)],
+            "{length}"
+        );
+    }
+}

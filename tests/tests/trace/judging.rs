@@ -223,6 +223,13 @@ fn what_the_recording_lost_is_never_a_failure() {
 }
 
 #[test]
+fn a_register_is_not_blamed_for_a_challenge_that_the_trace_lacks() {
+    let mut flow = flow();
+    flow.remove(1);
+    assert_eq!(judged(&with_keys(), capture(&flow))[1], "inconclusive ImsRegister Aka,Protected?");
+}
+
+#[test]
 fn a_trace_that_is_no_ims_meets_the_plain_templates() {
     let call = |invite: &str| {
         [datagram(invite), datagram(invite), ipv4_with([1, 10], 1, 0, UDP, &udp(5066, 5064, crate::RINGING))]

@@ -40,6 +40,8 @@ struct Transaction {
     /// The views of the user agents that sent and that answered the request on this hop.
     client: Option<ViewId>,
     server: Option<ViewId>,
+    /// Whether a message was lost since. It may have been the copy which shows that the receiver is a proxy.
+    has_gap: bool,
 }
 
 #[derive(Default)]
@@ -67,6 +69,7 @@ impl Call {
     }
 
     pub fn forget_dialogs(&mut self, is_doubtful: impl Fn(Option<IpAddr>) -> bool) {
+        self.transactions.iter_mut().for_each(|it| it.has_gap |= is_doubtful(it.request.summary.destination));
         self.views.forget(is_doubtful);
     }
 
@@ -131,6 +134,7 @@ impl Call {
             status: None,
             client,
             server: None,
+            has_gap: false,
         });
         context
     }
@@ -216,7 +220,7 @@ impl Call {
     /// Only the first answer shows which copy of a request a user agent received, so its view takes it in here.
     fn server_of(&mut self, index: usize, response: &Summary) -> Option<ViewId> {
         let transaction = &mut self.transactions[index];
-        if transaction.server.is_none() {
+        if transaction.server.is_none() && !transaction.has_gap {
             let Kept { record, summary } = &transaction.request;
             let request = record.message().ok()?;
             transaction.server = self.views.start(Party::Callee, response.source, &request, summary).or_else(|| {
