@@ -117,7 +117,7 @@ impl Dialog {
         let fork = match self.find_fork(from_tag) {
             Some(fork) => fork,
             // A NOTIFY may overtake the 2xx, or come from a fork whose 2xx a proxy has dropped (RFC 6665 4.1.2.4).
-            None if is_notification && self.is_subscribed_event(message)? => self.add_fork(from_tag)?,
+            None if is_notification && self.is_subscribed_event(event(message)?) => self.add_fork(from_tag)?,
             None => return Err(Cause::Foreign(if is_notification { "Event" } else { "From tag" })),
         };
         match to_tag {
@@ -138,10 +138,9 @@ impl Dialog {
     }
 
     /// A notifier may add an `id` to the event of a REFER (RFC 3515 2.4.6).
-    fn is_subscribed_event(&self, notify: &Message<'_>) -> Result<bool, Cause> {
-        let (package, id) = event(notify)?;
-        Ok(package == self.texts.get(Key::EventPackage)
-            && (self.opener == Opener::Refer || id == self.texts.get(Key::EventId)))
+    pub(super) fn is_subscribed_event(&self, (package, id): (&[u8], &[u8])) -> bool {
+        package == self.texts.get(Key::EventPackage)
+            && (self.opener == Opener::Refer || id == self.texts.get(Key::EventId))
     }
 
     fn add_fork(&mut self, tag: &[u8]) -> Result<ForkId, Cause> {

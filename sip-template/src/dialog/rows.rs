@@ -55,6 +55,14 @@ impl<'a> Side<'a> {
             && counters.accepted_invite != counters.invite_cseq
     }
 
+    /// Whether this party may send a NOTIFY of this event. Only the opening request's subscription is kept, so any event
+    /// may be right in a call, or after a further request of the subscriber.
+    pub(crate) fn may_notify(&self, package: &[u8], id: &[u8]) -> bool {
+        let is_only_subscription =
+            self.party == Party::Callee && self.is_subscription() && self.remote_cseq() == Some(self.dialog.first_cseq);
+        !is_only_subscription || self.dialog.is_subscribed_event((package, id))
+    }
+
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         let (texts, remote) = (&self.dialog.texts, self.flipped());
         match field {

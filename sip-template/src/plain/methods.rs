@@ -1,6 +1,6 @@
 //! The requests that need no dialog.
 
-use super::values::{Registrar, RequestedExpiry, TimeLeft};
+use super::values::{Registrar, RequestedExpiry, SubscribedEvent, TimeLeft};
 use super::{Request, RequestWithContact};
 use crate::digest::Digest;
 use crate::sip_template;
@@ -125,8 +125,8 @@ sip_template! {
         | From               |              |                                     | | |
         |  .tag              | Forked AND NOT given(from_tag) | any(dialog.local_tag, id) => from_tag | | |
         | Event              |              |                                     | | |
-        |  .event-type       |              | any(event) => event                 | | |
-        |                    | given(event) | event => event                      | | |
+        |  .event-type       |              | any(event) and SubscribedEvent() => event | | |
+        |                    | given(event) | event and SubscribedEvent() => event | | |
         | Subscription-State |              |                                     | | |
         |  .value            |              | any("active;expires=3600") and TimeLeft() => state | | |
         |                    | given(state) | state => state                      | | |

@@ -1,6 +1,6 @@
 //! The subscription to the state of a registration.
 
-use sip_template::plain::values::TimeLeft;
+use sip_template::plain::values::{SubscribedEvent, TimeLeft};
 use sip_template::plain::{Notify, Subscribe};
 use sip_template::sip_template;
 
@@ -79,7 +79,7 @@ sip_template! {
         | Route              |                                       | not_present                                             | | "RFC 3261 16.4"  |
         | Contact            |                                       |                                                         | |                  |
         |  .addr-spec        | NOT given(contact)                    | any(dialog.local_target, "sip:{home_domain}") and sip_uri => contact | |     |
-        | Event              |                                       | "reg" => event                                          | | "RFC 3680 4.1"   |
+        | Event              |                                       | "reg" and SubscribedEvent() => event                    | | "RFC 3680 4.1"   |
         | Subscription-State |                                       |                                                         | | "RFC 6665 4.2.2" |
         |  .value            | NOT given(state) AND NOT Deregistered | any("active;expires=600000") and TimeLeft() => state    | |                  |
         |                    | NOT given(state) AND Deregistered     | any("terminated") and TimeLeft() => state               | |                  |
@@ -90,7 +90,7 @@ sip_template! {
               <?xml version="1.0"?>
               <reginfo xmlns="urn:ietf:params:xml:ns:reginfo" version="{any(version) and in_range(0..=4294967295) => version}" state="full">
                 <registration _each="public_identities" _unique="id" aor="{public_identities}" id="{any(public_identities)}" state="active">
-                  <contact id="{any(public_identities)}" state="active" event="{any("registered")}">
+                  <contact id="{any(public_identities)}" state="active" event="{one_of("registered", "created", "refreshed", "shortened")}">
                     <uri>{register_request.Contact.addr-spec}</uri>
                   </contact>
                 </registration>
@@ -99,7 +99,7 @@ sip_template! {
               <?xml version="1.0"?>
               <reginfo xmlns="urn:ietf:params:xml:ns:reginfo" version="{any(version) and in_range(0..=4294967295) => version}" state="full">
                 <registration _each="public_identities" _unique="id" aor="{public_identities}" id="{any(public_identities)}" state="terminated">
-                  <contact id="{any(public_identities)}" state="terminated" event="{any("deactivated")}">
+                  <contact id="{any(public_identities)}" state="terminated" event="{one_of("deactivated", "expired", "probation", "unregistered", "rejected")}">
                     <uri>{any(register_request.Contact.addr-spec)}</uri>
                   </contact>
                 </registration>

@@ -156,3 +156,17 @@ fn a_finding_leaves_out_a_condition_that_would_bury_it() {
     let shown = plain::Response::new().request(&invite).report(&ok).to_string();
     assert!(shown.contains("FAIL Contact  (RFC 3261 8.2.6; RFC 3261 12.1.1)\n"), "{shown}");
 }
+
+#[test]
+fn a_notify_is_built_only_for_the_event_of_its_subscription() {
+    let setup = plain::Setup::new().transport(Transport::Udp).host("192.0.2.10").from("sip:alice@pbx.example");
+    let subscribe = plain::Subscribe::new().setup(&setup).to("sip:bob@pbx.example").event("presence;id=7");
+    let mut dialog = Dialog::start(&subscribe.build_vec(&mut Ids::seeded(1)).unwrap()).unwrap();
+    let notify = plain::Notify::new().setup(&setup).dialog(dialog.callee());
+    for other in ["presence", "presence;id=8", "dialog;id=7"] {
+        assert!(notify.event(other).length().is_err(), "{other}");
+    }
+    let built = notify.event("presence;id=7").build_vec(&mut Ids::seeded(2)).unwrap();
+    notify.check(&built).unwrap();
+    dialog.update(&built).unwrap();
+}

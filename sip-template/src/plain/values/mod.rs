@@ -2,6 +2,7 @@
 
 mod acknowledgement;
 mod challenge;
+mod event;
 mod expiry;
 mod extensions;
 mod method;
@@ -13,6 +14,7 @@ mod uris;
 
 pub use self::acknowledgement::NotRefused;
 pub use self::challenge::{AsChallenged, ChallengeScheme, ChallengedNonce};
+pub use self::event::SubscribedEvent;
 pub use self::expiry::{NotLengthened, NotRemoved, RequestedExpiry, TimeLeft};
 pub use self::extensions::SameExtensions;
 pub use self::method::RequestMethod;

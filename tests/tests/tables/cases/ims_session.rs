@@ -135,6 +135,8 @@ fn notify(suite: &mut Suite) {
             ("Event/event-type", "Event: reg", "Event: presence"),
             ("Message-body/reginfo.Content-Type.value", "n/reginfo", "n/pidf"),
             ("Subscription-State/value", ";expires=600000", ""),
+            ("Event/event-type", "Event: reg", "Event: reg;id=1"),
+            (CONTENT, "created", "expired"),
             (CONTENT, "full", "partial"),
             (CONTENT, "registered\"><uri>sip:192.0.2.10", "registered\"><uri>sip:192.0.2.11"),
             (PASS, "registered\"><uri>sip:192.0.2.10:5064", "registered\"><uri>sip:192.0.2.10:5064;alias=1"),
@@ -145,6 +147,8 @@ fn notify(suite: &mut Suite) {
         ],
     );
     let ended = sample.under("Deregistered").edit_all(r#""active""#, r#""terminated""#);
+    let ended = ended.edit(r#""created""#, r#""expired""#).edit(r#""registered""#, r#""unregistered""#);
+    suite.edits(&ended, &[(CONTENT, "expired", "created")]);
     suite.expect("Subscription-State/value", &ended.edit(";expires=600000", ""));
     suite.edits(&ended, &[(CONTENT, r#"id="d" state="terminated""#, r#"id="d" state="active""#)]);
 }

@@ -258,6 +258,10 @@ fn dialogs(suite: &mut Suite) {
     let notify = notify.edit(" sip:bob@pbx.example", " sip:alice@192.0.2.10:5064");
     let notify = notify.with_header("Subscription-State: active;expires=60");
     suite.edits(&notify, &[(PASS, "ss-9", "any"), ("To/tag", "ue-7", "ue-8")]);
+    let event = "Event/event-type";
+    suite.edits(&notify, &[(event, "presence", "dialog"), (event, "presence", "presence;id=1")]);
+    let numbered = notify.after(&[&subscribe.edit("presence", "presence;id=1")], Callee);
+    suite.edits(&numbered.edit("presence", "presence;id=1"), &[(event, ";id=1", "")]);
 
     // A second notifier makes a dialog of its own, whose numbers start anew (RFC 6665 4.1.2.4).
     let accepted = ok().edit("INVITE", "SUBSCRIBE");

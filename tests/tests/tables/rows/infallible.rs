@@ -45,7 +45,6 @@ const ANY_VALUE: &[(&str, &str)] = &[
     ("RFC 3428 4", "Message-body/other.Content-Type.value when NOT given(content_type)"),
     ("RFC 3515 2.4.1", "Refer-To/addr-spec"),
     ("RFC 6665 4.1.2", "Event/event-type"),
-    ("RFC 6665 4.2.2", "Event/event-type"),
     ("ImsRegister", "Call-ID/callid"),
     ("ImsRegister", "CSeq/value"),
     ("ImsRegistered", "P-Associated-URI/list when NOT Deregister"),

@@ -162,10 +162,13 @@ fn just_the_infallible_rows_have_no_violation() {
     assert!(unmet.len() * 25 < all.len(), "of {} rows, these count in no valid message: {unmet:#?}", all.len());
 }
 
-/// No value is wrong in these rows unless the request removes a binding, or asks for a time. Each must still be broken
-/// after such a request.
-const BROKEN_ONLY_AFTER_SOME_REQUESTS: [(&str, &str); 2] =
-    [("RFC 3261 8.2.6", "Contact/addr-spec when request(REGISTER)"), ("RFC 3261 8.2.6", "Expires/value")];
+/// No value is wrong in these rows unless the request removes a binding, asks for a time or subscribes. Each must still
+/// be broken after such a request.
+const BROKEN_ONLY_AFTER_SOME_REQUESTS: [(&str, &str); 3] = [
+    ("RFC 6665 4.2.2", "Event/event-type"),
+    ("RFC 3261 8.2.6", "Contact/addr-spec when request(REGISTER)"),
+    ("RFC 3261 8.2.6", "Expires/value"),
+];
 
 /// Rows of the list that the search does break, mostly by a multipart where the cases have a body of one part.
 const BROKEN_ONLY_HERE: [&str; 5] = [
