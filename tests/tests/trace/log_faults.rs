@@ -80,8 +80,9 @@ fn a_control_sequence_in_a_header_is_not_taken_for_a_colour() {
 
 #[test]
 fn a_log_that_is_cut_anywhere_never_blames_the_sender() {
+    let names = ["LF", "ISO times", "JSON", "JSON for each line", "dots for CR", "carets for CR"];
     let first_header_end = INVITE.find("From").unwrap();
-    for (name, form) in FORMS.iter().filter(|(name, _)| ["LF", "ISO times", "JSON", "dots for CR"].contains(name)) {
+    for (name, form) in FORMS.iter().filter(|(name, _)| names.contains(name)) {
         let log = form(INVITE);
         let start = log.rfind("INVITE sip").unwrap();
         for end in (start + 2 * first_header_end..log.find("AVP 0").unwrap()).filter(|&end| log.is_char_boundary(end)) {

@@ -137,7 +137,9 @@ impl Decoration {
     }
 
     fn learn_line_ends(&mut self, first: &Piece, sample: &[Piece]) {
-        let core: Vec<&[u8]> = sample.iter().map(|piece| &piece.text[..]).filter(|text| head::is_core(text)).collect();
+        // The end of the file may have cut the last line, and its suffix with it.
+        let whole = sample.iter().filter(|piece| piece.end != End::Missing || sample.len() == 1);
+        let core: Vec<&[u8]> = whole.map(|piece| &piece.text[..]).filter(|text| head::is_core(text)).collect();
         let shared = |suffix: &[u8], text: &[u8]| {
             suffix.iter().rev().zip(text.trim_ascii_end().iter().rev()).take_while(|(a, b)| a == b).count()
         };
@@ -145,7 +147,7 @@ impl Decoration {
         let suffix = &text[text.len() - core.iter().map(|other| shared(text, other)).min().unwrap_or(0)..];
         // The lines may share their last digit by chance, as `SIP/2.0` and `Max-Forwards: 70` do.
         let suffix = &suffix[suffix.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count()..];
-        if core.len() > 1 || matches!(suffix, b"." | b"^M") {
+        if core.len() > 1 || matches!(suffix, b"." | b"^M" | b"^M$") {
             self.suffix = suffix.trim_ascii_start().to_vec();
         }
         // A CSeq has two words, so all that follows them is the log's.
@@ -249,9 +251,15 @@ impl Decoration {
             text = Escape::DoubledQuotes.decode(field, Some(b'"')).0.into();
         }
         if self.quote.is_some() {
-            let (bytes, _) = Escape::Backslash.decode(&text, self.quote);
+            let (bytes, length) = Escape::Backslash.decode(&text, self.quote);
             let (inner, inner_end) = End::split(&bytes);
-            (text, end) = (inner.to_vec().into(), if inner_end == End::CrLf { End::CrLf } else { End::Lf });
+            let is_cut = end == End::Missing && length == text.len();
+            end = match inner_end {
+                End::Missing if is_cut => End::Missing,
+                End::Missing => End::Lf,
+                end => end,
+            };
+            text = inner.to_vec().into();
         }
         // A logger that splits at LF, or a shell's `$(…)`, leaves the CR.
         if (self.quote.is_some() || end == End::Missing) && text.ends_with(b"\r") {
