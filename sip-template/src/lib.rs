@@ -67,6 +67,7 @@ extern crate std;
 // Each layer calls those above it in this list. Value types are called by the checker and the builder, and call back.
 mod error_traits;
 mod macros;
+mod sink;
 mod store;
 
 mod dialog;
@@ -103,7 +104,7 @@ pub use sip_template_syntax::uri::{Scheme, Uri};
 #[doc(inline)]
 pub use sip_template_syntax::xml;
 
-pub use self::build::{BuildError, BuildErrorKind, Ids, Sink};
+pub use self::build::{BuildError, BuildErrorKind, Ids};
 pub use self::case::error::{SetupError, SetupErrorKind};
 pub use self::case::{Case, InputSet, Template, input};
 pub use self::check::Verdict;
@@ -118,6 +119,7 @@ pub use self::registration::{Registration, RegistrationError, RegistrationErrorK
 #[cfg(feature = "alloc")]
 pub use self::report::{Failure, OwnedFinding};
 pub use self::report::{Finding, Report};
+pub use self::sink::Sink;
 pub use self::table::{Condition, Release, Row, SelectionError, SelectionErrorKind, Table};
 #[doc(no_inline)]
 pub use self::value_type::ValueType;
@@ -165,8 +167,8 @@ pub mod __private {
     pub use sip_template_syntax::logic::{Bits, Cube, Rule};
 
     pub use crate::case::inputs::{Inputs, InputsRef};
-    pub use crate::check::capture::Captured;
     pub use crate::input::Value;
+    pub use crate::message::captured::Captured;
     pub use crate::table::selection::{Selected, condition, constant, select};
     pub use sip_template_syntax::table::*;
 

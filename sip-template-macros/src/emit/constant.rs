@@ -49,7 +49,8 @@ macro_rules! enums {
 
 structs! {
     TableData {
-        name source since conditions voids rules relations facts inputs own_inputs transport uses_request messages captures rows
+        name source since conditions voids rules relations facts inputs own_inputs transport uses_request uses_request_parts
+        messages captures rows
         guards is_request route_set_rows start_line headers other_headers copied_body body parts
     }
     ConditionData { id name }

@@ -59,6 +59,7 @@ pub fn table(model: &Model<'_>, values: &Values, proofs: &Proofs) -> TableData {
         own_inputs: model.inputs.own_count,
         transport: model.inputs.transport().filter(|&input| values.uses_input(input.into())),
         uses_request: values.shared.uses_request.get() || names_request,
+        uses_request_parts: values.shared.uses_request_parts.get(),
         messages: keep_all((0..).zip(&model.inputs.all).filter(is_used_message).map(|(index, _)| index)),
         captures: keep_all(values.shared.captures.borrow().iter().map(|capture| keep_str(capture.title(model)))),
         rows: keep_all(rows),

@@ -15,8 +15,8 @@ use super::node::{Node, Waiting};
 use super::packet::Packet;
 use super::pattern::{Wanted, wants_only};
 use super::view::{Fork, View};
-use crate::check::capture::Spans;
 use crate::ladder::printable;
+use crate::message::captured::Spans;
 use crate::{Failure, Finding, Report, Verdict};
 
 /// What a step does about the order of messages.

@@ -13,7 +13,7 @@ use super::node::Node;
 use super::packet::{Keys, Packet};
 use super::pattern;
 use super::view::{Fork, View};
-use crate::check::capture::Spans;
+use crate::message::captured::Spans;
 use crate::plain::{AckOfFailure, Setup};
 use crate::{Case, Message, sip_template};
 

@@ -12,7 +12,7 @@ use std::vec::Vec;
 use super::expecting::Taken;
 use super::packet::Packet;
 use super::{Call, lock};
-use crate::check::capture::{Captured, Spans};
+use crate::message::captured::{Captured, Spans};
 use crate::{Case, Failure, Message, ParseError, Template, Transport, Verdict};
 
 /// A message that was sent or has arrived, with the captures of the template `T`.

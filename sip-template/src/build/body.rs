@@ -4,11 +4,11 @@ use arrayvec::ArrayVec;
 use sip_template_syntax::chars::TOKEN;
 use sip_template_syntax::table::{Container, Fact, Place, part_numbers};
 
-use super::escape::write_number;
 use super::plan::PartWriters;
-use super::sink::Scanner;
-use super::{BuildError, BuildProblem, Builder, Output, Sink};
+use super::{BuildError, BuildProblem, Builder, Output};
+use crate::Sink;
 use crate::case::exchange::Need;
+use crate::sink::Scanner;
 
 /// Two dashes and a boundary, of which the macro has proved that it has at most 70 bytes.
 type Delimiter = ArrayVec<u8, 72>;
@@ -16,6 +16,7 @@ type Delimiter = ArrayVec<u8, 72>;
 /// The identifiers below this number belong to rows.
 const FIRST_BOUNDARY_ID: u16 = 0x8000;
 
+#[derive(Clone, Copy)]
 enum Body {
     Empty,
     /// One part, whose headers become the message's.
@@ -49,7 +50,8 @@ impl Builder<'_> {
     /// Writes the headers that the body brings, the empty line and the body.
     pub(super) fn end_of_message(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
         let has_type = self.written.has_any(self.plan.layout.body.content_types);
-        match self.shape()? {
+        let shape = self.shape()?;
+        match shape {
             Body::Multipart if !has_type => {
                 out.put(b"Content-Type: multipart/mixed;boundary=");
                 self.boundary_parameter(None, out);
@@ -59,16 +61,17 @@ impl Builder<'_> {
             Body::Single(part) => self.part_headers(part, out)?,
             Body::Multipart | Body::Empty | Body::Copy(_) => {}
         }
-        let content_length = |out: &mut Output<'_>, length: usize| {
-            out.put(b"Content-Length: ");
-            write_number(out, length);
-            out.put(b"\r\n\r\n");
-        };
-        out.with_length(content_length, |out| self.body(out))
+        out.put(b"Content-Length: ");
+        out.with_length(b"\r\n\r\n", |out| self.body_of(shape, out))
     }
 
     pub fn body(&self, out: &mut Output<'_>) -> Result<(), BuildError> {
-        match self.shape()? {
+        self.body_of(self.shape()?, out)
+    }
+
+    #[inline]
+    fn body_of(&self, shape: Body, out: &mut Output<'_>) -> Result<(), BuildError> {
+        match shape {
             Body::Empty => Ok(()),
             Body::Single(part) => self.content(part, out),
             Body::Multipart => self.multipart(None, out),
@@ -108,14 +111,20 @@ impl Builder<'_> {
     }
 
     fn multipart(&self, part: Option<u8>, out: &mut Output<'_>) -> Result<(), BuildError> {
-        let (delimiter, is_drawn) = (self.delimiter(part), self.multipart_row(part).flatten().is_none());
+        let (fixed, mut delimiter) = (self.multipart_row(part).flatten(), Delimiter::new());
+        delimiter.extend(*b"--");
+        let added = match fixed {
+            Some(fixed) => delimiter.try_extend_from_slice(fixed.as_bytes()),
+            None => delimiter.try_extend_from_slice(&self.drawn_boundary(part)),
+        };
+        debug_assert!(added.is_ok());
         self.children(part).next().ok_or(BuildProblem::NoPart)?;
         for child in self.children(part) {
             out.put(&delimiter);
             out.put(b"\r\n");
             let mut scanner = Scanner::new(&delimiter);
             let headers = |out: &mut Output<'_>| self.part_headers(child, out);
-            if is_drawn && self.plan.layout.parts[usize::from(child)].has_plain_headers {
+            if fixed.is_none() && self.plan.layout.parts[usize::from(child)].has_plain_headers {
                 headers(out)?;
             } else {
                 scanned(out, &mut scanner, headers)?;
@@ -152,17 +161,6 @@ impl Builder<'_> {
             Some(fixed) if TOKEN.spans(fixed) => out.put(fixed),
             Some(fixed) => [b"\"", fixed, b"\""].iter().for_each(|piece| out.put(piece)),
         }
-    }
-
-    #[inline]
-    fn delimiter(&self, part: Option<u8>) -> Delimiter {
-        let mut delimiter = Delimiter::from_iter(*b"--");
-        let added = match self.multipart_row(part).flatten() {
-            Some(fixed) => delimiter.try_extend_from_slice(fixed.as_bytes()),
-            None => delimiter.try_extend_from_slice(&self.drawn_boundary(part)),
-        };
-        debug_assert!(added.is_ok());
-        delimiter
     }
 
     #[inline]

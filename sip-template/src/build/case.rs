@@ -1,7 +1,8 @@
 //! The methods of a [`Case`] that build.
 
-use super::{BuildError, Ids, Output, Sink, with_builder};
+use super::{BuildError, Ids, Output, with_builder};
 use crate::Case;
+use crate::Sink;
 
 /// A message up to this size reaches a sink in one piece.
 const STAGING_BYTES: usize = 2048;

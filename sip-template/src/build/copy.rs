@@ -5,8 +5,9 @@ use sip_template_syntax::element::Element;
 use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Field, Place, Rest};
 
-use super::{Output, Sink, Writer};
+use super::{Output, Writer};
 use crate::Message;
+use crate::Sink;
 use crate::case::exchange::Need;
 use crate::message::Name;
 

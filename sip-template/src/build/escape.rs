@@ -8,8 +8,8 @@ use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{element, uri};
 
-use super::sink::{self, Sink, put_formatted};
 use crate::input::Value;
+use crate::sink::{self, Sink, put_formatted};
 use crate::{Host, Scheme, xml};
 use sip_template_syntax::table::Escape;
 
@@ -48,6 +48,21 @@ pub(crate) fn write_number<S: Sink + ?Sized>(out: &mut S, number: impl itoa::Int
     out.put(itoa::Buffer::new().format(number).as_bytes());
 }
 
+/// Each octet in decimal with a dot after it, and how many bytes that takes.
+static OCTETS: [([u8; 4], u8); 256] = {
+    let (mut octets, mut octet) = ([([0; 4], 0); 256], 0);
+    while octet < octets.len() {
+        let [a, b, c] = [b'0' + (octet / 100) as u8, b'0' + (octet / 10 % 10) as u8, b'0' + (octet % 10) as u8];
+        octets[octet] = match octet {
+            0..10 => ([c, b'.', 0, 0], 2),
+            10..100 => ([b, c, b'.', 0], 3),
+            _ => ([a, b, c, b'.'], 4),
+        };
+        octet += 1;
+    }
+    octets
+};
+
 fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, escape: &Escape) -> Result<(), &'static str> {
     if matches!(escape, Escape::SdpAddress) {
         out.put(if matches!(host, Host::Ip(IpAddr::V6(_))) { b"IP6 " } else { b"IP4 " });
@@ -56,14 +71,11 @@ fn write_host<S: Sink + ?Sized>(out: &mut S, host: &Host<'_>, escape: &Escape) -
         Host::Name(_) if *escape == Escape::IpAddress => return Err("an IP address is needed here, not a name"),
         Host::Name(name) => out.put(name.as_bytes()),
         Host::Ip(IpAddr::V4(address)) => {
-            let (mut text, mut length) = ([b'.'; 16], 0);
+            let (mut text, mut length) = ([0; 16], 0);
             for octet in address.octets() {
-                let digits = [(octet / 100, octet >= 100), (octet / 10 % 10, octet >= 10), (octet % 10, true)];
-                for (digit, is_needed) in digits {
-                    text[length] = b'0' + digit;
-                    length += usize::from(is_needed);
-                }
-                length += 1;
+                let (digits, count) = &OCTETS[usize::from(octet)];
+                text[length..length + digits.len()].copy_from_slice(digits);
+                length += usize::from(*count);
             }
             out.put(&text[..length - 1]);
         }
@@ -129,10 +141,7 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
         Escape::Required => {}
         Escape::NonBlank => out.put(text),
         Escape::ReasonPhrase => {
-            check(Form::Phrase)?;
-            if !form::is_reason_phrase(text) {
-                return Err("a reason phrase cannot hold any of \"#<>[\\]^`{|}, and % only before two hex digits");
-            }
+            form::check_reason_phrase(text).map_err(|flaw| flaw.kind.words())?;
             out.put(text);
         }
         Escape::Markup(nesting) if !fits_within(text, nesting) => {

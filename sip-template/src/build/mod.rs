@@ -9,7 +9,6 @@ mod ids;
 mod output;
 pub(crate) mod plan;
 mod rows;
-pub(crate) mod sink;
 mod writer;
 
 use sip_template_syntax::limits;
@@ -22,7 +21,6 @@ pub use self::ids::Ids;
 use self::ids::MessageIds;
 pub(crate) use self::output::Output;
 use self::plan::Plan;
-pub use self::sink::Sink;
 pub use self::writer::Writer;
 use crate::case::Choices;
 use crate::case::exchange::Exchange;

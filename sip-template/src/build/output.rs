@@ -1,6 +1,6 @@
 //! What the builder writes to.
 
-use super::Sink;
+use crate::Sink;
 
 /// Fills a buffer and goes on counting past its end, so that the size needed is known.
 ///
@@ -40,31 +40,32 @@ impl<'b> Output<'b> {
         self.length += count;
     }
 
-    #[inline(never)]
+    #[cold]
     fn overflow(&mut self, bytes: &[u8]) {
         if let Some(sink) = &mut self.overflow {
             sink.put(bytes);
         }
     }
 
-    /// Writes `content` after a `prefix` that tells its length.
+    /// Writes the length of `content`, then `separator`, and then the content.
     ///
-    /// A buffer has the content moved to make room for the prefix. A sink cannot, so it gets the content in a second run.
+    /// A buffer has the content moved to make room for its length. A sink cannot, so it gets the content in a second run.
     #[inline]
     pub fn with_length<E>(
         &mut self,
-        prefix: impl Fn(&mut Output<'_>, usize),
+        separator: &[u8],
         content: impl Fn(&mut Output<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         let free = self.buffer.get_mut(self.length..).unwrap_or_default();
-        let (mut first_run, mut counter) = (Output::new(free), Output::new(&mut []));
+        let (mut first_run, mut digits) = (Output::new(free), itoa::Buffer::new());
         content(&mut first_run)?;
         let length = first_run.length;
-        prefix(&mut counter, length);
-        if counter.length + length <= free.len() {
-            free.copy_within(..length, counter.length);
+        let digits = digits.format(length).as_bytes();
+        if digits.len() + separator.len() + length <= free.len() {
+            free.copy_within(..length, digits.len() + separator.len());
         }
-        prefix(self, length);
+        self.put(digits);
+        self.put(separator);
         if self.overflow.is_some() {
             return content(self);
         }
@@ -76,9 +77,9 @@ impl<'b> Output<'b> {
 impl Sink for Output<'_> {
     #[inline]
     fn put(&mut self, bytes: &[u8]) {
-        let start = self.length;
+        let free = self.buffer.get_mut(self.length..);
         self.length += bytes.len();
-        match self.buffer.get_mut(start..self.length) {
+        match free.and_then(|free| free.get_mut(..bytes.len())) {
             Some(room) => room.copy_from_slice(bytes),
             None => self.overflow(bytes),
         }

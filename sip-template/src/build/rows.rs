@@ -3,11 +3,12 @@
 use arrayvec::ArrayVec;
 use sip_template_syntax::header::Header;
 use sip_template_syntax::logic::{Bits, FIRST_RELEASE, FIRST_TABLE_FACT};
-use sip_template_syntax::table::{Fact, PartLayout};
+use sip_template_syntax::table::{Fact, PartLayout, RowSet};
 use sip_template_syntax::{chars, limits};
 
 use super::error::BuildProblem;
-use super::{BuildError, Builder, Output, Sink};
+use super::{BuildError, Builder, Output};
+use crate::Sink;
 use crate::case::exchange::Need;
 use crate::case::facts::count_in_line;
 use crate::input::Value;
@@ -45,7 +46,8 @@ impl Builder<'_> {
     /// The rows that count are written, less the optional ones whose inputs were not given.
     fn find_rows(&mut self) {
         let (exchange, written) = (self.exchange, &mut self.written);
-        *written = exchange.table.guards.active_rows(self.state);
+        *written = RowSet::EMPTY;
+        exchange.table.guards.add_active_rows(self.state, written);
         for optional in self.plan.layout.optional {
             if !written.has(optional.row) || written.has_any(optional.links) {
                 continue;

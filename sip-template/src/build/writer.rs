@@ -9,7 +9,8 @@ use sip_template_syntax::table::{Custom, Demand, DialogText, Escape, Rest, RowId
 
 use super::escape::write_value;
 use super::plan::WriteFn;
-use super::{BuildError, Builder, Output, Sink};
+use super::{BuildError, Builder, Output};
+use crate::Sink;
 use crate::case::exchange::Need;
 use crate::check::lone_field;
 use crate::input::Value;
@@ -64,17 +65,18 @@ impl Writer<'_, '_> {
 
     /// Writes a branch that the dialog does not know, even if the source of identifiers repeats itself.
     pub fn new_branch(&mut self, row: RowId) {
-        let mut branch = [0; BRANCH_COOKIE.len() + 16];
-        let dialog = self.builder.exchange.choices.dialog;
-        for slot in (row..=RowId::MAX).step_by(limits::ROWS) {
+        let dialog = self.builder.exchange.choices.dialog.as_ref();
+        let mut slot = row;
+        loop {
+            let mut branch = [0; BRANCH_COOKIE.len() + 16];
             let (cookie, id) = branch.split_at_mut(BRANCH_COOKIE.len());
             cookie.copy_from_slice(BRANCH_COOKIE.as_bytes());
             id.copy_from_slice(&self.builder.ids.hex(slot));
-            if !dialog.is_some_and(|side| side.may_know_branch(&branch)) {
-                break;
+            match slot.checked_add(limits::ROWS as RowId) {
+                Some(next) if dialog.is_some_and(|side| side.may_know_branch(&branch)) => slot = next,
+                _ => return self.out.put(&branch),
             }
         }
-        self.out.put(&branch);
     }
 
     /// Writes a text of the dialog whose place needs no escaping.

@@ -101,7 +101,8 @@ impl Defaults {
         let table = case.choices.table;
         let given = case.inputs.borrow().given | case.choices.shared.given << table.own_inputs;
         for (index, input) in table.inputs.iter().enumerate().filter(|(index, _)| given >> index & 1 == 0) {
-            if let Some(owned) = self.0.get(input.name).filter(|_| !except.contains(&input.name)) {
+            let name = input.own_name();
+            if let Some(owned) = self.0.get(name).filter(|_| !except.contains(&name)) {
                 case.inputs.put(index, owned.read(input.kind));
             }
         }

@@ -11,6 +11,7 @@ use crate::case::encoded::DecodedBytes;
 use crate::case::error::SetupProblem;
 use crate::case::inputs::{Inputs, InputsRef};
 use crate::input::{Invalid, Kind, Value};
+use crate::message::PartIds;
 use crate::value_type::Methods;
 use crate::{AsMessage, Message, Release, SetupError, Transport};
 use sip_template_syntax::table::{Custom, DialogNumber, DialogText, Fact, InputData, RowSet, Source, TableData};
@@ -80,6 +81,8 @@ pub(crate) struct Exchange<'a> {
     pub choices: &'a Choices<'a>,
     pub(super) own: InputsRef<'a>,
     pub request: Option<&'a Message<'a>>,
+    /// `None` if the table needs none, or the request's body is malformed.
+    pub(super) request_parts: Option<&'a PartIds<'a>>,
     /// Stands in for a transport that was not given.
     pub assumed_transport: Option<Transport>,
 }
@@ -93,22 +96,25 @@ impl<'a> Exchange<'a> {
         then: impl FnOnce(&Exchange<'_>) -> R,
     ) -> Result<R, SetupError> {
         let table = choices.table;
-        let exchange = Exchange { table, choices, own, request: None, assumed_transport: None };
+        let exchange = Exchange { table, choices, own, request: None, request_parts: None, assumed_transport: None };
         if choices.release.0 < table.since {
             let (since, chosen) = (Release(table.since), choices.release);
             return Err(SetupError(SetupProblem::TooEarly { table: table.source, since, chosen }));
         }
         table.messages.iter().try_for_each(|input| exchange.check_message(*input))?;
+        if own.unready | choices.shared.unready == 0 && exchange.unread_request().is_none() {
+            return Ok(then(&exchange));
+        }
         let (mut then, mut result) = (Some(then), None);
         let then = &mut |exchange: &Exchange<'_>| result = then.take().map(|then| then(exchange));
-        match (own.unready | choices.shared.unready, exchange.unread_request()) {
-            (0, None) => then(&exchange),
-            (0, Some(request)) => exchange.with_request(request, then)?,
+        match exchange.unread_request() {
+            Some(request) if own.unready | choices.shared.unready == 0 => exchange.with_request(request, then)?,
             _ => exchange.with_decoded_inputs(then)?,
         }
         Ok(result.expect("each path calls `then` unless it fails"))
     }
 
+    #[inline]
     fn unread_request(&self) -> Option<&'a [u8]> {
         self.choices.request.filter(|_| self.table.uses_request)
     }
@@ -119,7 +125,8 @@ impl<'a> Exchange<'a> {
         request.parsed(|request| {
             let request = request.map_err(|error| SetupError(SetupProblem::UnreadableRequest(error)))?;
             request.method().ok_or(SetupError(SetupProblem::NotARequest))?;
-            then(&Exchange { request: Some(request), ..*self });
+            let parts = self.table.uses_request_parts.then(|| PartIds::of(request)).flatten();
+            then(&Exchange { request: Some(request), request_parts: parts.as_ref(), ..*self });
             Ok(())
         })
     }
@@ -272,16 +279,19 @@ impl<'a> Exchange<'a> {
             Source::Input(index) => self.given_input(index),
             Source::DialogText(field) => self.dialog_text(field).map(Value::Bytes),
             Source::DialogNumber(field) => self.dialog_number(field).map(Value::Number),
-            Source::Verbatim(place) => self.verbatim_field(place),
-            Source::Field(place) => self.field_value(place),
-            _ => self.resolve_from_messages(source).map(Value::Bytes),
+            _ => self.resolve_from_messages(source),
         }
     }
 
     /// An input that was given or has a default.
     #[inline]
     pub fn given_input(&self, index: u8) -> Result<Value<'a>, Need> {
-        match self.input(index) {
+        self.set_input(index).map_or_else(|| self.default_or_need(index), |value| Ok(*value))
+    }
+
+    #[cold]
+    fn default_or_need(&self, index: u8) -> Result<Value<'a>, Need> {
+        match self.default(index) {
             Value::Missing => Err(Need::Input(self.table.inputs[usize::from(index)].name)),
             value => Ok(value),
         }
@@ -298,19 +308,24 @@ impl<'a> Exchange<'a> {
     }
 
     #[inline(never)]
-    fn resolve_from_messages(&self, source: &Source) -> Result<&'a [u8], Need> {
+    fn resolve_from_messages(&self, source: &Source) -> Result<Value<'a>, Need> {
         match *source {
+            Source::Verbatim(place) => self.verbatim_field(place),
+            Source::Field(place) => self.field_value(place),
             Source::RemoteInfoPart(media_type) => {
-                self.choices.dialog.ok_or(Need::Dialog)?.remote_info_part(media_type).ok_or(Need::InfoPart(media_type))
+                let id = self.choices.dialog.ok_or(Need::Dialog)?.remote_info_part(media_type);
+                id.map(Value::Bytes).ok_or(Need::InfoPart(media_type))
             }
-            Source::RequestPart(media_type) => {
-                let request = self.request.ok_or(Need::Request)?;
-                let parts = request.parts().map_err(|_| Need::ReadableRequest("body"))?;
-                let id = parts.referable(request).find(|part| part.is(media_type)).map(|part| part.id);
-                id.ok_or(Need::RequestPart(media_type))
-            }
+            Source::RequestPart(media_type) => self.request_part(media_type).map(Value::Bytes),
             Source::Part(part) => Err(Need::Part(self.table.parts[usize::from(part)].name)),
             _ => Err(Need::Argument),
         }
+    }
+
+    /// The Content-ID of the request's part of this type.
+    fn request_part(&self, media_type: &'static str) -> Result<&'a [u8], Need> {
+        self.request.ok_or(Need::Request)?;
+        let parts = self.request_parts.ok_or(Need::ReadableRequest("body"))?;
+        parts.id_of(media_type).ok_or(Need::RequestPart(media_type))
     }
 }

@@ -18,7 +18,7 @@ use core::fmt;
 
 use sip_template_syntax::limits;
 use sip_template_syntax::logic::Bits;
-use sip_template_syntax::table::TableData;
+use sip_template_syntax::table::{InputData, TableData};
 
 #[cfg(feature = "agent")]
 pub use self::defaults::Defaults;
@@ -169,7 +169,7 @@ impl<'a, const N: usize> Case<'a, N> {
 
     /// Gives the shared inputs if the table uses the same set as `example` does.
     pub fn share_like(&mut self, example: &'static Table, shared: InputsRef<'a>) {
-        let names = |table: &'static TableData| table.inputs[table.own_inputs..].iter().map(|input| input.name);
+        let names = |table: &'static TableData| table.inputs[table.own_inputs..].iter().map(InputData::own_name);
         if names(self.choices.table).eq(names(&example.data)) {
             self.share(shared);
         }

@@ -31,6 +31,16 @@ impl<'a> Exchange<'a> {
     ) -> Result<R, Need> {
         let Some(input) = place.message else { return then(self.request.ok_or(Need::Request)?) };
         let Value::Bytes(bytes) = self.given_input(input)? else { return Err(Need::Argument) };
+        self.with_input_message(bytes, place, then)
+    }
+
+    #[inline(never)] // The index takes kilobytes of stack, which a copy from the request should not pay.
+    fn with_input_message<R>(
+        &self,
+        bytes: &'a [u8],
+        place: &Place,
+        then: impl FnOnce(&Message<'a>) -> Result<R, Need>,
+    ) -> Result<R, Need> {
         bytes.parsed(|message| then(message.map_err(|_| self.unreadable(place))?))
     }
 

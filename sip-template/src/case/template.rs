@@ -4,7 +4,7 @@ use sip_template_syntax::table::InputData;
 
 use super::Case;
 use super::inputs::InputsRef;
-use crate::check::capture::Captured;
+use crate::message::captured::Captured;
 
 /// Any template, for code that takes the shipped ones and a user's own alike. [`sip_template!`] implements it.
 ///

@@ -2,11 +2,11 @@
 
 use sip_template_syntax::table::{Custom, RowSet};
 
-use super::run::outcome_of;
+use super::run::{outcome_of, possible_transports};
 use super::{Checker, Purpose};
+use crate::Message;
 use crate::case::exchange::Exchange;
 use crate::value_type::{Arguments, Found};
-use crate::{Message, Transport};
 
 /// Hears what a check finds. Trials among several candidates are not told.
 pub(crate) trait Inspector {
@@ -23,7 +23,7 @@ pub(crate) fn inspect(exchange: &Exchange<'_>, message: &Message<'_>, inspector:
     if exchange.missing_transport().is_none() {
         return failed(exchange);
     }
-    let [mut udp, tcp] = [Transport::Udp, Transport::Tcp].map(|transport| failed(&exchange.assuming(transport)));
+    let [mut udp, tcp] = possible_transports(message).map(|transport| failed(&exchange.assuming(transport)));
     udp.add(&tcp);
     udp
 }

@@ -5,7 +5,6 @@
 
 mod as_written;
 mod body;
-pub(crate) mod capture;
 mod context;
 mod copy;
 mod dialog;
@@ -126,7 +125,7 @@ impl<'m> Checker<'_, 'm> {
         }
     }
 
-    /// Runs `checks` on further values of a header, and keeps what the first value gave to the captures.
+    /// Runs `checks` on further values or parts, and keeps what the first one gave to the captures.
     fn keeping_captures(&self, checks: impl FnOnce()) {
         let captured = self.outcome.borrow().captured;
         checks();

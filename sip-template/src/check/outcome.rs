@@ -2,7 +2,7 @@
 
 use sip_template_syntax::table::RowSet;
 
-use super::capture::Spans;
+use crate::message::captured::Spans;
 use crate::{ParseError, SetupError};
 
 /// How a check ended. The order is from best to worst.

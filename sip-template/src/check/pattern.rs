@@ -4,14 +4,14 @@ use sip_template_syntax::compare::DEFAULT_PORT;
 use sip_template_syntax::form::Form;
 use sip_template_syntax::host::{self, HostPort};
 use sip_template_syntax::table::{Escape, Piece, Source};
-use sip_template_syntax::{chars, element, limits, text, uri};
+use sip_template_syntax::{chars, element, text, uri};
 
 use super::context::FieldContext;
 use super::value::same_text;
 use super::{Checker, Detail, Reporter};
-use crate::build::Output;
 use crate::build::escape::{write_number, write_value};
 use crate::input::Value;
+use crate::sink::Gathered;
 use crate::{Sink, Verdict};
 
 impl<'m> Checker<'_, 'm> {
@@ -37,8 +37,8 @@ impl<'m> Checker<'_, 'm> {
         same: impl Fn(&[u8]) -> bool,
         mismatch: impl FnOnce() -> Verdict,
     ) -> Verdict {
-        let mut buffer = [0; limits::PATTERN_BYTES];
-        match self.fill(pieces, || address_in(found, form), &mut buffer, reporter) {
+        let mut wanted = Gathered::default();
+        match self.fill(pieces, || address_in(found, form), &mut wanted, reporter) {
             Ok((verdict, wanted)) if same(wanted) => verdict,
             Err(Verdict::Inconclusive) if has_fixed_ends(pieces, found, form) => Verdict::Inconclusive,
             Ok(_) | Err(_) => mismatch(),
@@ -50,10 +50,10 @@ impl<'m> Checker<'_, 'm> {
         &self,
         pieces: &'static [Piece],
         address: impl Fn() -> Option<HostPort<'f>>,
-        buffer: &'b mut [u8],
+        out: &'b mut Gathered,
         reporter: Reporter<'_>,
     ) -> Result<(Verdict, &'b [u8]), Verdict> {
-        let (mut out, mut verdict) = (Output::new(&mut *buffer), Verdict::Pass);
+        let mut verdict = Verdict::Pass;
         let refuse =
             |source: &Source, why| self.refuse_input(self.exchange.input_name(source).unwrap_or_default(), why);
         for piece in pieces {
@@ -80,9 +80,9 @@ impl<'m> Checker<'_, 'm> {
                 (Piece::Port { .. }, Ok(Value::Number(port)), _) if is_portless && port == DEFAULT_PORT.into() => {}
                 (Piece::Port { .. }, Ok(Value::Number(port)), _) => {
                     out.put(b":");
-                    write_number(&mut out, port);
+                    write_number(out, port);
                 }
-                (_, Ok(value), _) => write_value(&mut out, &value, &style).map_err(|why| refuse(source, why))?,
+                (_, Ok(value), _) => write_value(out, &value, &style).map_err(|why| refuse(source, why))?,
                 (Piece::Host(_), Err(need), Some(found)) => {
                     verdict = reporter.needs(need);
                     out.put(found.host);
@@ -97,8 +97,7 @@ impl<'m> Checker<'_, 'm> {
         }
         let too_long =
             || self.refuse_input("of a text", "with it the text is longer than 2048 bytes, which is the limit");
-        let length = out.length();
-        Ok((verdict, buffer.get(..length).ok_or_else(too_long)?))
+        Ok((verdict, out.text().ok_or_else(too_long)?))
     }
 }
 

@@ -47,11 +47,25 @@ fn decide(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outc
     }
 }
 
-/// The failed row that says that the message is a request for a response, or has another method or status.
+/// The failed row that says that the message is a request for a response, has another method or status, or answers
+/// another method.
 fn row_of_wrong_kind(table: &TableData, failed: &RowSet) -> Option<RowId> {
+    if failed.is_empty() {
+        return None;
+    }
     let names_kind = |row: &RowId| matches!(table.row(*row).field, Field::Method | Field::StatusCode);
     let own_row = table.start_line.presence.iter().map(|(row, _)| *row).find(|row| failed.has(*row));
-    own_row.or_else(|| failed.among(table.start_line.all).find(names_kind))
+    let cseq = table.headers.iter().find(|rows| rows.header == Header::CSeq).filter(|_| !table.is_request);
+    own_row
+        .or_else(|| failed.among(table.start_line.all).find(names_kind))
+        .or_else(|| failed.among(cseq?.all).find(names_kind))
+}
+
+/// What to try where no transport was given: the datagram one, and the stream that the top Via comes nearest to.
+pub(super) fn possible_transports(message: &Message<'_>) -> [Transport; 2] {
+    let top_via = message.vias().next().and_then(Result::ok);
+    let is_tls = top_via.is_some_and(|via| via.transport().eq_ignore_ascii_case(Transport::Tls.token()));
+    [Transport::Udp, if is_tls { Transport::Tls } else { Transport::Tcp }]
 }
 
 pub(super) fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose: Purpose<'_>) -> Outcome {
@@ -62,25 +76,28 @@ pub(super) fn outcome_of(exchange: &Exchange<'_>, message: &Message<'_>, purpose
 
 /// Without the transport, a field fails only if it fails under each. What fails under one is unchecked,
 /// unless that would leave no failure in a message that fails under each.
+#[inline(never)]
 fn under_both_transports(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outcome>) {
-    let [udp, tcp] = [Transport::Udp, Transport::Tcp]
-        .map(|transport| outcome_of(&exchange.assuming(transport), message, Purpose::Decide));
+    let ([datagram, stream], other) = (possible_transports(message), RefCell::new(Outcome::clean()));
+    check(&exchange.assuming(datagram), message, outcome, Purpose::Decide);
+    check(&exchange.assuming(stream), message, &other, Purpose::Decide);
+    let (both, tcp) = (&mut *outcome.borrow_mut(), &*other.borrow());
     let group = |row: RowId| exchange.table.row(row).group;
-    let mut both = Outcome { failed: RowSet::EMPTY, error: udp.error.or(tcp.error), ..udp };
+    let udp_failed = core::mem::replace(&mut both.failed, RowSet::EMPTY);
+    both.error = both.error.or(tcp.error);
     both.unchecked.add(&tcp.unchecked);
-    for (ours, theirs) in [(&udp, &tcp), (&tcp, &udp)] {
-        for row in ours.failed.iter() {
-            let fails_anyway = theirs.failed.iter().any(|other| group(other) == group(row));
+    for (ours, theirs) in [(&udp_failed, &tcp.failed), (&tcp.failed, &udp_failed)] {
+        for row in ours.iter() {
+            let fails_anyway = theirs.iter().any(|other| group(other) == group(row));
             if fails_anyway { &mut both.failed } else { &mut both.unchecked }.insert(row);
         }
     }
-    if both.failed.is_empty() && !udp.failed.is_empty() && !tcp.failed.is_empty() {
-        both.failed = udp.failed;
+    if both.failed.is_empty() && !udp_failed.is_empty() && !tcp.failed.is_empty() {
+        both.failed = udp_failed;
         both.failed.add(&tcp.failed);
         both.circumstance = Some(Circumstance::FailsUnderEachTransport);
     }
     both.captured.fill_from(&tcp.captured);
-    *outcome.borrow_mut() = both;
 }
 
 /// Runs the check again and calls `callback` with all that `row` has to say.
@@ -108,7 +125,7 @@ pub(crate) fn explain(
             fails(exchange);
             return;
         };
-        for transport in [Transport::Udp, Transport::Tcp] {
+        for transport in possible_transports(message) {
             let exchange = exchange.assuming(transport);
             if fails(&exchange) {
                 callback(&exchange, &[], Detail::Needs(need));

@@ -20,7 +20,7 @@ impl Checker<'_, '_> {
             let Some(found) = start.field(data.field) else { continue };
             let read = match data.form {
                 Form::RequestUri => form::request_uri(found).map(|uri| line.uri = Some(uri)),
-                Form::Phrase => data.form.check(found),
+                Form::Phrase => form::check_reason_phrase(found),
                 _ => Ok(()),
             };
             let context = FieldContext { element: Some(&line), ..FieldContext::bare(data.form, found) };

@@ -7,10 +7,10 @@ use sip_template_syntax::{compare, host, uri};
 
 use super::context::FieldContext;
 use super::{Checker, Detail, Reporter};
-use crate::build::sink::Remainder;
 use crate::case::describe::Named;
 use crate::case::exchange::Need;
 use crate::input::Value;
+use crate::sink::Remainder;
 use crate::{Scheme, Verdict, value_type};
 
 impl<'m> Checker<'_, 'm> {

@@ -289,6 +289,7 @@ impl Dialog {
     }
 
     /// An answer to the INFO may have to refer to a part. Those that Call-Info links come first (RFC 8147 9.1.1).
+    #[inline(never)] // The parts take kilobytes of stack, which other requests should not pay.
     fn record_info(&mut self, fork: ForkId, sender: Party, info: &Message<'_>) -> Result<(), Cause> {
         let key = Key::Party(fork, sender, PartyText::InfoParts);
         self.texts.clear(key);

@@ -63,6 +63,7 @@ impl<'a> Side<'a> {
         !is_only_subscription || self.dialog.is_subscribed_event((package, id))
     }
 
+    #[inline]
     pub(crate) fn text_field(&self, field: DialogText) -> Option<&'a [u8]> {
         let (texts, remote) = (&self.dialog.texts, self.flipped());
         match field {

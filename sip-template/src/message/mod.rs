@@ -2,6 +2,7 @@
 
 mod as_message;
 mod body;
+pub(crate) mod captured;
 mod error;
 mod fields;
 mod index;
@@ -20,7 +21,7 @@ use sip_template_syntax::table::Field;
 use sip_template_syntax::{form, limits, text};
 
 pub use self::as_message::AsMessage;
-pub(crate) use self::body::{Body, BodyPart, UnknownParts, boundary_of};
+pub(crate) use self::body::{Body, BodyPart, PartIds, UnknownParts, boundary_of};
 pub use self::body::{Part, Parts};
 pub(crate) use self::error::ParseErrorAt;
 pub use self::error::{ParseError, ParseErrorKind};

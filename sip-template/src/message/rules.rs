@@ -32,6 +32,15 @@ impl<'r> HeaderRules<'r> {
     pub fn admit<'a>(&mut self, value: &ParsedValue<'a>) -> Result<(), ParseErrorAt<'a>> {
         element::check_rules(self.header, value).map_err(|error| ParseErrorAt::in_header(self.header.name(), error))?;
         self.count += 1;
+        let has_kinds_of_value = matches!(
+            self.header,
+            Header::Contact | Header::PAssertedIdentity | Header::PPreferredIdentity | Header::Reason
+        );
+        if self.count > 1 || has_kinds_of_value { self.admit_among_others(value) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn admit_among_others<'a>(&mut self, value: &ParsedValue<'a>) -> Result<(), ParseErrorAt<'a>> {
         self.has_star |= self.header == Header::Contact && value.element.uri.is_none();
         let kind = if self.count > 1 && self.header.count() == Count::One {
             ParseErrorKind::RepeatedHeader
@@ -58,7 +67,6 @@ impl<'r> HeaderRules<'r> {
 
     /// An identity has at most one SIP URI and one tel URI (RFC 3325 9), and a Reason one value for each of its two
     /// protocols (RFC 3326 2).
-    #[inline(always)]
     fn kind_of(&self, value: &ParsedValue<'_>) -> Option<usize> {
         match self.header {
             Header::PAssertedIdentity | Header::PPreferredIdentity => Some(value.element.uri?.is_sip().into()),

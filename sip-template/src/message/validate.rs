@@ -60,7 +60,7 @@ impl<'a> Message<'a> {
                 Form::Version.check(version).map_err(|error| ParseErrorAt::in_header("Request-Line", error))
             }
             StartLine::Status { version, reason, .. } => {
-                let result = Form::Version.check(version).and(Form::Phrase.check(reason));
+                let result = Form::Version.check(version).and(form::check_reason_phrase(reason));
                 result.map_err(|error| ParseErrorAt::in_header("Status-Line", error))
             }
         }

@@ -4,8 +4,8 @@ use core::cell::RefCell;
 use core::fmt;
 
 use super::listing::Listing;
-use crate::check::capture::Captured;
 use crate::check::{self, Outcome};
+use crate::message::captured::Captured;
 use crate::{AsMessage, BuildError, Case, Ids, Report};
 
 impl<'a> Case<'a> {
@@ -25,7 +25,7 @@ impl<'a, const N: usize> Case<'a, N> {
     pub fn report<'m: 'a>(&self, message: impl AsMessage<'m>) -> Report<'a> {
         let mut outcome = RefCell::new(Outcome::clean());
         message.parsed(|parsed| check::run(&self.choices, self.inputs.borrow(), parsed, &outcome));
-        Report::new(self.widen(), message.bytes(), outcome.get_mut())
+        Report::new(self, message.bytes(), outcome.get_mut())
     }
 
     /// The rows that count under these conditions and this release, to be printed.
@@ -61,7 +61,7 @@ impl<'a, const N: usize> Case<'a, N> {
         if outcome.is_pass() {
             Ok(convert(Captured(&outcome.captured, message.bytes())))
         } else {
-            Err(Report::new(self.widen(), message.bytes(), outcome))
+            Err(Report::new(self, message.bytes(), outcome))
         }
     }
 }

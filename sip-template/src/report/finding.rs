@@ -6,6 +6,7 @@ use core::cell::{Cell, RefCell};
 use core::fmt::{self, Display, Formatter};
 
 use arrayvec::ArrayVec;
+use sip_template_syntax::header::Header;
 
 use super::excerpt::{Excerpt, OneLine};
 use crate::case::describe::RowValue;
@@ -126,7 +127,7 @@ impl<'r> Finding<'r> {
 
     fn write_reason(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.is_wrong_kind() {
-            return write_wrong_kind(f, self.report.message);
+            return write_wrong_kind(f, self.report.message, self.row);
         }
         let has_needs = self.verdict == Verdict::Inconclusive && self.write_needs(f)?;
         let separator = if has_needs { "; " } else { "" };
@@ -139,15 +140,15 @@ impl<'r> Finding<'r> {
 
     /// Writes what an unchecked row lacked, each thing once, and says whether there was any.
     fn write_needs(&self, f: &mut Formatter<'_>) -> Result<bool, fmt::Error> {
-        let mut needs = ArrayVec::<Need, MOST_NEEDS>::new();
+        let (mut named, mut written) = (ArrayVec::<Need, REMEMBERED_NEEDS>::new(), Ok(()));
         self.replay(&mut |_, _, detail| match detail {
-            Detail::Needs(need) if !needs.contains(&need) && !needs.is_full() => needs.push(need),
+            Detail::Needs(need) if !named.contains(&need) => {
+                written = written.and_then(|()| write!(f, "{}{need}", if named.is_empty() { "needs " } else { ", " }));
+                _ = named.try_push(need);
+            }
             _ => {}
         });
-        for (count, need) in needs.iter().enumerate() {
-            write!(f, "{}{need}", if count == 0 { "needs " } else { ", " })?;
-        }
-        Ok(!needs.is_empty())
+        written.map(|()| !named.is_empty())
     }
 
     fn write_failure(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -173,16 +174,20 @@ impl<'r> Finding<'r> {
 }
 
 #[inline(never)]
-fn write_wrong_kind(f: &mut Formatter<'_>, message: &[u8]) -> fmt::Result {
-    message.parsed(|message| match message.map(|message| (message.method(), message.status())) {
-        Ok((Some(method), _)) => write!(f, "the wrong kind of message: a request with the method {method}"),
-        Ok((_, Some(status))) => write!(f, "the wrong kind of message: a response with the status {status}"),
-        _ => Ok(()),
+fn write_wrong_kind(f: &mut Formatter<'_>, message: &[u8], row: Row) -> fmt::Result {
+    f.write_str("the wrong kind of message: ")?;
+    message.parsed(|message| {
+        let Ok(message) = message else { return Ok(()) };
+        match (message.method(), message.status(), message.cseq()) {
+            (Some(method), ..) => write!(f, "a request with the method {method}"),
+            (.., Ok(cseq)) if row.header() == Header::CSeq.name() => write!(f, "a response to {}", cseq.method),
+            (_, status, _) => write!(f, "a response with the status {}", status.unwrap_or(0)),
+        }
     })
 }
 
-/// A row may lack every input of its table, and as much again from the dialog, the request and the parts.
-const MOST_NEEDS: usize = 2 * sip_template_syntax::limits::INPUTS;
+/// Of a row that lacks more things than this, all are named, but a later one may be named twice.
+const REMEMBERED_NEEDS: usize = 32;
 
 impl Display for Finding<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {

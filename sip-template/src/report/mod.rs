@@ -19,8 +19,8 @@ use sip_template_syntax::table::RowId;
 pub use self::finding::Finding;
 #[cfg(feature = "alloc")]
 pub use self::owned::{Failure, OwnedFinding};
-use crate::check::capture::Captured;
 use crate::check::{CheckError, Outcome};
+use crate::message::captured::Captured;
 use crate::table::names::same_name;
 use crate::{Case, Message, ParseError, Row, SetupError, Verdict};
 
@@ -49,9 +49,10 @@ pub struct Report<'a> {
 
 impl<'a> Report<'a> {
     #[cold]
+    #[inline(never)]
     #[track_caller]
-    pub(crate) fn new(case: Case<'a>, message: &'a [u8], outcome: &Outcome) -> Self {
-        Self { case, message, outcome: *outcome, location: Location::caller() }
+    pub(crate) fn new<const N: usize>(case: &Case<'a, N>, message: &'a [u8], outcome: &Outcome) -> Self {
+        Self { case: case.widen(), message, outcome: *outcome, location: Location::caller() }
     }
 
     /// The same report, blamed on another line.
@@ -67,7 +68,7 @@ impl<'a> Report<'a> {
     }
 
     #[cfg(feature = "agent")]
-    pub(crate) fn spans(&self) -> crate::check::capture::Spans {
+    pub(crate) fn spans(&self) -> crate::message::captured::Spans {
         self.outcome.captured
     }
 
@@ -89,7 +90,8 @@ impl<'a> Report<'a> {
     /// The rows that failed, then those that could not be checked, each in the table's order. Between them stands what
     /// a [strict](Case::strict) check adds.
     ///
-    /// A message of the wrong kind, such as a 100 where a 200 is due, has just the one finding that says so.
+    /// A message of the wrong kind, such as a 100 where a 200 is due or a response to another method, has just the one
+    /// finding that says so.
     pub fn findings(&self) -> impl Iterator<Item = Finding<'_>> {
         let Outcome { failed, unchecked, .. } = &self.outcome;
         let failures = failed.iter().map(|id| self.row(id)).chain(self.invalid_sections());

@@ -7,9 +7,9 @@ use sip_template_syntax::table::{Custom, Escape, Field, RowId};
 use super::{Arguments, input_name};
 use crate::build::escape::write_value;
 use crate::build::plan::WriteFn;
-use crate::build::sink::put_formatted;
 use crate::build::{Builder, Output};
 use crate::case::exchange::Exchange;
+use crate::sink::put_formatted;
 use crate::{BuildError, Sink};
 
 /// The field that a value type is writing. As a [`Sink`] it takes the value; `write!(draft, …)` works too.

@@ -19,9 +19,9 @@ pub(crate) use self::found::check;
 pub use self::offers::{Offers, ViolationKind};
 use crate::build::Output;
 use crate::build::escape::write_value;
-pub use crate::build::sink::from_fn as sink;
 use crate::case::exchange::{Exchange, Need};
 use crate::input::{Kind, Value};
+pub use crate::sink::from_fn as sink;
 use crate::{BuildError, HeaderValue, Host, Message, Sink, Uri, Verdict};
 
 /// A value that both writes a field and checks it.
@@ -92,6 +92,13 @@ impl Methods {
 /// An argument that has no value. `?` turns it into a build error or an inconclusive row that names the input.
 #[derive(Clone, Copy)]
 pub struct Missing(Need);
+
+impl Missing {
+    /// What is missing, as a build would report it.
+    pub fn kind(&self) -> crate::BuildErrorKind {
+        BuildError::from(*self).kind()
+    }
+}
 
 impl fmt::Display for Missing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

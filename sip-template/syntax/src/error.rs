@@ -49,6 +49,8 @@ kinds! {
     QuotesNeeded: "this parameter's value must stand within quotes",
     QValue: "a q value lies between 0 and 1, with at most three decimals",
     IpAddress: "an IP address is expected",
+    TimeToLive: "a ttl lies between 0 and 255",
+    ReasonPhrase: "a reason phrase cannot hold any of \"#<>[\\]^`{|}, and % only before two hex digits",
     Refresher: "the refresher is uac or uas",
     NonceCount: "a nonce count is eight hex digits, without quotes",
     Date: "a date such as Sat, 13 Nov 2010 23:29:00 GMT is expected",

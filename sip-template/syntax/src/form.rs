@@ -156,9 +156,12 @@ fn nothing_else<'a>(text: &'a [u8], taken: &[u8]) -> Result<(), SyntaxErrorAt<'a
     if text.len() == taken.len() { Ok(()) } else { Err(SyntaxErrorKind::Stray.within(text)) }
 }
 
-/// Whether text without control characters is a `Reason-Phrase` of RFC 3261.
-pub fn is_reason_phrase(text: &[u8]) -> bool {
-    let starts_escape = |rest: &[u8]| matches!(rest, [high, low, ..] if chars::hex_pair(*high, *low).is_some());
-    !text.iter().any(|byte| b"\"#<>[\\]^`{|}".contains(byte))
-        && text.split(|byte| *byte == b'%').skip(1).all(starts_escape)
+/// Accepts a `Reason-Phrase` of RFC 3261.
+pub fn check_reason_phrase(text: &[u8]) -> Result<(), SyntaxErrorAt<'_>> {
+    Form::Phrase.check(text)?;
+    let is_wrong = |at: &usize| match &text[*at..] {
+        [b'%', high, low, ..] => chars::hex_pair(*high, *low).is_none(),
+        rest => b"%\"#<>[\\]^`{|}".contains(&rest[0]),
+    };
+    (0..text.len()).find(is_wrong).map_or(Ok(()), |at| Err(SyntaxErrorKind::ReasonPhrase.at(&text[at..])))
 }

@@ -37,7 +37,7 @@ pub const CONDITIONS: usize = 128;
 /// Rows of a template.
 pub const ROWS: usize = 1024;
 /// Inputs of a template, shared ones included.
-pub const INPUTS: usize = 96;
+pub const INPUTS: usize = 100;
 /// Captures of a template.
 pub const CAPTURES: usize = 32;
 /// Elements in one XML template.

@@ -15,6 +15,7 @@ pub fn equivalent(a: &Uri<'_>, b: &Uri<'_>) -> bool {
 
 /// Equality where a `transport` that just one URI has makes no difference, whatever its value.
 fn same_but_for_transport(a: &Uri<'_>, b: &Uri<'_>) -> bool {
+    let (a, b) = (&a.laid_out(), &b.laid_out());
     let (a_rest, b_rest) = (uri::after_scheme(a), uri::after_scheme(b));
     a.scheme() == b.scheme()
         && match a.scheme() {

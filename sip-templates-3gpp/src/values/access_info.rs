@@ -87,10 +87,10 @@ enum AccessError<'a> {
 
 /// An MNC has two or three digits, so only the first five digits are sure to be decimal.
 fn is_cell_id(id: &Text<'_>) -> bool {
-    let mut digits = id.bytes();
-    (0..5).all(|_| digits.next().is_some_and(|digit| digit.is_ascii_digit()))
-        && digits.next().is_some_and(|digit| digit.is_ascii_hexdigit())
-        && digits.all(|digit| digit.is_ascii_hexdigit())
+    let count = |count: usize, digit: u8| {
+        (digit.is_ascii_digit() || count >= 5 && digit.is_ascii_hexdigit()).then_some(count + 1)
+    };
+    id.bytes().try_fold(0, count).is_some_and(|count| count > 5)
 }
 
 /// Holds the value against the rules that need no input, and returns its radio.

@@ -243,7 +243,7 @@ fn a_copy_on_a_headers_own_row_covers_all_but_the_fields_that_have_rows() {
             (";tag=f;y=2", " ;Y=2;tag=f", ""),
             ("Alice <", "<", ""),
             (";keep", ";keep=30", ""),
-            (";keep", ";keep=soon", "Via/via-parm"),
+            (";keep", ";keep=soon", "Via"),
             ("tag=f", "tag=g", "From/params"),
             (";y=2", "", "From/params"),
             (";y=2", ";y=2;z", "From/params"),

@@ -51,6 +51,9 @@ fn what_breaks_the_grammar_fails_its_header_once_and_validate() {
         (&via(";BRANCH=z9hG4bK1"), "a second time"),
         (&via(";x;x"), "a second time"),
         (&via(";rport=high"), "a port"),
+        (&via(";keep=soon"), "a decimal number"),
+        (&via(";ttl=256"), "255"),
+        (&via(";ttl=0001"), "255"),
         (&via(";received=a.example"), "an IP address"),
         ("From: <sip:alice@a.example>;tag=\"a1\"", "is a token"),
         ("To: <sip:bob@b.example>;tag=[::1]", "is a token"),
@@ -103,6 +106,7 @@ fn a_row_that_names_the_faulty_parameter_is_the_one_that_fails() {
 fn what_the_grammar_allows_passes() {
     for line in [
         &format!("{VIA};rport;received=2001:db8::1;maddr=m.example;ttl=1;own=\"x\""),
+        &format!("{VIA};ttl=255;keep, SIP/2.0/UDP b.example;branch=z9hG4bK2;keep=30"),
         "Contact: <sip:a?Route=x&Route=y>;video;methods=\"INVITE\";own=plain;q=1.000;expires=0",
         "Authorization: Digest realm=\"a\", algorithm=\"MD5\", qop=\"auth\", nc=0000000a",
         "Authorization: Bearer realm=home",

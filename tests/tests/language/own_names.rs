@@ -1,7 +1,7 @@
 //! A template's own names win over those that its base, or a later release, brings.
 
 use sip_template::{Template, Verdict, sip_template, when};
-use sip_templates_3gpp::rfc;
+use sip_templates_3gpp::{Setup, Transport, rfc};
 
 sip_template! {
     inputs Lab { topic: Text }
@@ -122,4 +122,22 @@ fn a_path_tells_an_own_type_from_a_built_in_one() {
         Note::new().note(&SipMessage).report(&format!("INFO sip:b SIP/2.0\r\nc: text/plain\r\n\r\n{body}")).verdict()
     };
     assert_eq!((verdict("lunch"), verdict("dinner")), (Verdict::Pass, Verdict::Fail));
+}
+
+#[test]
+fn a_set_is_given_by_name_although_an_own_input_hides_one_of_it() {
+    sip_template! {
+        template Hiding uses Setup {
+            check_only,
+            inputs { aka_k: Text }
+
+            | Subject      | | aka_k       | | |
+            | Organization | | home_domain | | |
+        }
+    }
+
+    let setup = Setup::new().transport(Transport::Udp).home_domain("ims.example");
+    let mut case = setup.give_to(Hiding::TABLE.select([]).unwrap());
+    case.set("aka_k", "lunch").unwrap();
+    case.check("OPTIONS sip:b SIP/2.0\r\nSubject: lunch\r\nOrganization: ims.example\r\n\r\n").unwrap();
 }

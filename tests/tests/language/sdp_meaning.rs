@@ -138,3 +138,14 @@ fn a_second_status_of_a_precondition_contradicts_the_first() {
     judges(&when!(Offer: Qos), PASS, &[&audio("0|a=curr:qos local none|a=curr:qos remote sendrecv")]);
     judges(&when!(Offer: Qos), LINE, &[&audio("0|a=curr:qos local none|a=curr:qos local sendrecv")]);
 }
+
+#[test]
+fn a_format_with_a_large_number_has_its_own_lines() {
+    let modes = when!(Offer: Modes);
+    for number in [127_u32, 4094, 4095, 4096, 4193, u32::MAX] {
+        let own = AMR.replace("97", &number.to_string());
+        judges(&modes, PASS, &[&audio(&own)]);
+        judges(&modes, LINE, &[&audio(&format!("{own};octet-align=1"))]);
+        judges(&modes, PASS, &[&audio(&format!("{own}|a=fmtp:97 octet-align=1"))]);
+    }
+}

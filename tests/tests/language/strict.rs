@@ -1,6 +1,6 @@
 //! What a report says of the message as a whole: its grammar, its kind and its transport.
 
-use sip_template::{Failure, Verdict, sip_template};
+use sip_template::{Failure, Message, Verdict, sip_template};
 
 use crate::probe::{PASS, Probe, judges, message, outcome};
 
@@ -12,6 +12,25 @@ sip_template! {
         |  .Status-Code | | 200    | | |
         | Contact      | | contact | | |
         | Supported    | | "timer" | | |
+    }
+
+    template OkToInvite {
+        check_only,
+        | Status-Line    | |          | | |
+        |  .Status-Code   | | 200      | | |
+        |  .Reason-Phrase | | any      | | |
+        | CSeq           | |          | | |
+        |  .method        | | "INVITE" | | |
+        | Contact        | | any      | | |
+    }
+
+    template OwnVia {
+        check_only,
+        inputs { transport: Transport }
+        | Request-Line   | |                       | | |
+        |  .Method        | | "OPTIONS"             | | |
+        | Via            | |                       | | |
+        |  .sent-protocol | | "SIP/2.0/{transport}" | | |
     }
 
     template ByTransport modifies Probe {
@@ -52,6 +71,7 @@ fn a_message_of_the_wrong_kind_is_one_finding() {
         (Ok200::new().report("BYE sip:a SIP/2.0\r\n\r\n"), "Status-Line", "a request with the method BYE"),
         (Probe::new().report(trying), "Request-Line", "a response with the status 100"),
         (Probe::new().report("BYE sip:a SIP/2.0\r\n\r\n"), "Request-Line/Method", "a request with the method BYE"),
+        (OkToInvite::new().report("SIP/2.0 200 OK\r\nCSeq: 2 BYE\r\n\r\n"), "CSeq/method", "a response to BYE"),
     ] {
         assert_eq!(outcome(&report), format!("FAIL {row}"));
         let reason = report.findings().next().unwrap().reason().unwrap().to_string();
@@ -67,4 +87,33 @@ fn without_the_transport_a_message_that_fails_over_each_fails() {
     judges(&ByTransport::new(), PASS, &["Subject: datagram\nPriority: urgent"]);
     let text = ByTransport::new().report(&message("")).to_string();
     assert!(text.contains("datagram over UDP; the transport was not given") && text.contains("over TCP"), "{text}");
+}
+
+#[test]
+fn without_the_transport_a_via_may_name_each_of_the_three() {
+    let verdict = |transport: &str| {
+        let request = format!("OPTIONS sip:a SIP/2.0\r\nVia: SIP/2.0/{transport} a.example\r\n\r\n");
+        OwnVia::new().report(&request).verdict()
+    };
+    assert_eq!(["UDP", "TCP", "TLS", "tls"].map(verdict), [Verdict::Inconclusive; 4]);
+    assert_eq!(verdict("PIGEON"), Verdict::Fail);
+}
+
+#[test]
+fn a_reason_phrase_keeps_its_grammar_in_a_row_and_in_validate() {
+    let response = |phrase: &str| {
+        format!(
+            "SIP/2.0 200 {phrase}\r\nVia: SIP/2.0/UDP a.example;branch=z9hG4bK1\r\nFrom: <sip:a>;tag=1\r\n\
+             To: <sip:b>;tag=2\r\nCall-ID: c\r\nCSeq: 1 INVITE\r\nContact: <sip:b>\r\n\r\n"
+        )
+    };
+    let is_valid = |response: &str| Message::parse(response.as_bytes()).unwrap().validate().is_ok();
+    for response in ["OK", "I'm fine (1/SL), 100%25", "très bien"].map(response) {
+        assert!(is_valid(&response), "{response}");
+        assert_eq!(outcome(&OkToInvite::new().report(&response)), PASS);
+    }
+    for response in ["<OK>", "100%", "[1]", "\"OK\""].map(response) {
+        assert!(!is_valid(&response), "{response}");
+        assert_eq!(outcome(&OkToInvite::new().report(&response)), "FAIL Status-Line/Reason-Phrase");
+    }
 }

@@ -95,6 +95,7 @@ pub struct Usage {
     pub captures: RefCell<Vec<Capture>>,
     pub used_inputs: RefCell<BTreeSet<u8>>,
     pub uses_request: Cell<bool>,
+    pub uses_request_parts: Cell<bool>,
     pub calls: RefCell<Vec<ValueTypeCall>>,
 }
 

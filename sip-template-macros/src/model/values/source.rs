@@ -107,6 +107,7 @@ impl Resolver<'_, '_> {
                     return Ok(Source::RemoteInfoPart(keep_str(media_type)));
                 }
                 self.shared.uses_request.set(true);
+                self.shared.uses_request_parts.set(true);
                 Ok(Source::RequestPart(keep_str(media_type)))
             }
             _ => self.errors.fail(value.span, form.usage()),

@@ -15,7 +15,7 @@ use crate::agent::links::Links;
 use crate::agent::node::{Node, Waiting};
 use crate::agent::packet::Packet;
 use crate::agent::pattern::{Pattern, Patterns, Wanted};
-use crate::check::capture::Spans;
+use crate::message::captured::Spans;
 
 /// Steps that wait.
 ///

@@ -8,7 +8,7 @@ use super::Call;
 use crate::agent::error::{Error, Problem};
 use crate::agent::pattern::{Pattern, Wanted};
 use crate::agent::{Step, limits};
-use crate::check::capture::Spans;
+use crate::message::captured::Spans;
 
 /// Steps that send.
 impl Call {

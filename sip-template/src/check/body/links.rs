@@ -59,6 +59,7 @@ impl<'m> Checker<'_, 'm> {
 
     /// One good link must not hide a bad one. Each further cid URL of the same header and purpose must lead to a part
     /// that passes the same rows.
+    #[inline(never)]
     pub(super) fn further_links(&self, number: u8) {
         let part = &self.exchange.table.parts[usize::from(number)];
         let mut checked = self.assigned_parts();
@@ -81,7 +82,7 @@ impl<'m> Checker<'_, 'm> {
                 };
                 let named = self.parts_named(&url);
                 if named.is_power_of_two() && named & !self.assigned_parts() != 0 {
-                    part_numbers(named & !checked).for_each(|found| self.without_captures(|| self.part(part, found)));
+                    part_numbers(named & !checked).for_each(|found| self.keeping_captures(|| self.part(part, found)));
                     checked |= named;
                 } else if !self.is_linked_by_other_row(named, header, number) {
                     self.record(row, self.link(number, Some(url), value.value, self.reporter(row)));
@@ -115,12 +116,5 @@ impl<'m> Checker<'_, 'm> {
                 && assigned.get().is_some_and(|found| named == 1 << found)
                 && self.link_rows(part).any(|(_, other)| other == header)
         })
-    }
-
-    /// Captures come from the part that was assigned, so those of another are dropped.
-    fn without_captures(&self, check: impl FnOnce()) {
-        let captured = self.outcome.borrow().captured;
-        check();
-        self.outcome.borrow_mut().captured = captured;
     }
 }

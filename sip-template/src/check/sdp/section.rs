@@ -30,6 +30,31 @@ pub(super) fn is_of_media(section: &[u8], media: Option<&str>) -> bool {
     }
 }
 
+/// A line's payload type and its offset in one number, which sorts by both and takes half the stack of two.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct IndexedLine(u32);
+
+impl IndexedLine {
+    const OFFSETS: u32 = limits::MESSAGE_BYTES as u32;
+
+    /// The number of a format, if the index has room for it. RTP's end at 127.
+    fn number_of(format: &[u8]) -> Option<u32> {
+        chars::decimal(format).filter(|&number| number < u32::MAX / Self::OFFSETS)
+    }
+
+    fn new(payload_type: u32, offset: usize) -> Self {
+        Self(payload_type * Self::OFFSETS + offset as u32)
+    }
+
+    fn payload_type(self) -> u32 {
+        self.0 / Self::OFFSETS
+    }
+
+    fn offset(self) -> usize {
+        (self.0 % Self::OFFSETS) as usize
+    }
+}
+
 /// A section of the message, with the rows that it is held against.
 pub(super) struct Section<'m> {
     pub part: &'static PartRows,
@@ -39,8 +64,8 @@ pub(super) struct Section<'m> {
     /// The formats of the `m=` line. One that the line repeats stands here once.
     pub formats: ArrayVec<&'m [u8], { limits::MEDIA_FORMATS }>,
     is_rtp: bool,
-    /// The payload type and the offset of each line that is about one, sorted, so that no format reads all lines.
-    by_payload_type: ArrayVec<(u32, u32), { limits::SDP_LINES }>,
+    /// Each line that is about a payload type, sorted, so that no format reads all lines.
+    by_payload_type: ArrayVec<IndexedLine, { limits::SDP_LINES }>,
     malformed_rtpmap: Option<&'m [u8]>,
     malformed_fmtp: Option<&'m [u8]>,
 }
@@ -79,9 +104,9 @@ impl<'m> Section<'m> {
                 if is_fmtp { &mut section.malformed_fmtp } else { &mut section.malformed_rtpmap }.get_or_insert(line);
             }
             if let Some((number, offset)) =
-                sdp::payload_type_of(line).and_then(chars::decimal).zip(offset_in(text, line))
+                sdp::payload_type_of(line).and_then(IndexedLine::number_of).zip(offset_in(text, line))
             {
-                section.by_payload_type.push((number, offset as u32));
+                section.by_payload_type.push(IndexedLine::new(number, offset));
             }
         }
         section.by_payload_type.sort_unstable();
@@ -98,7 +123,7 @@ impl<'m> Section<'m> {
             }
             _ => false,
         };
-        let number = chars::decimal(format).filter(|_| is_indexed);
+        let number = IndexedLine::number_of(format).filter(|_| is_indexed);
         let all = sdp::lines(if number.is_some() { &[] } else { self.text });
         let formats = if pattern.text.starts_with(RTPMAP) { &self.formats[..] } else { &[] };
         let numbers = formats.iter().filter(move |_| number.is_none()).filter_map(|format| chars::decimal(format));
@@ -107,10 +132,9 @@ impl<'m> Section<'m> {
     }
 
     fn lines_about(&self, payload_type: u32) -> impl Iterator<Item = &'m [u8]> + Clone {
-        let first = self.by_payload_type.partition_point(|(number, _)| *number < payload_type);
-        let entries = self.by_payload_type[first..].iter().take_while(move |(number, _)| *number == payload_type);
-        entries
-            .filter_map(|(_, offset)| self.text[*offset as usize..].split(|byte| matches!(byte, b'\r' | b'\n')).next())
+        let first = self.by_payload_type.partition_point(|line| line.payload_type() < payload_type);
+        let entries = self.by_payload_type[first..].iter().take_while(move |line| line.payload_type() == payload_type);
+        entries.filter_map(|line| self.text[line.offset()..].split(|byte| matches!(byte, b'\r' | b'\n')).next())
     }
 
     fn implied_rtpmap(&self, payload_type: u32) -> Option<&'static [u8]> {

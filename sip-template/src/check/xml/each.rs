@@ -94,6 +94,7 @@ impl<'m> Matcher<'_, '_, 'm> {
     }
 
     /// The text that names the item. It is read ahead, since all else in the element may depend on the item.
+    #[inline(never)] // The second reader takes kilobytes of stack, which a template without lists should not pay.
     fn key(&self, each: XmlEach, reader: &Reader<'m>) -> Option<XmlText<'m>> {
         let holder = &self.pattern.elements[usize::from(each.key_element)];
         let (mut ahead, own_depth) = (reader.clone(), reader.depth());
@@ -151,16 +152,18 @@ impl<'m> Matcher<'_, '_, 'm> {
         let element = &self.pattern.elements[number];
         let name = element.attributes[usize::from(attribute)].local;
         let Some(value) = reader.attribute(name) else { return };
+        let span = self.span(value.raw());
+        let values = self.unique_values.as_mut().expect("a template with `_unique` has room for its values");
         let text_at =
             |(start, end): Span| str::from_utf8(&self.document[start as usize..end as usize]).unwrap_or_default();
-        let mut earlier = self.unique_values.iter().filter(|(owner, _)| usize::from(*owner) == number);
+        let mut earlier = values.iter().filter(|(owner, _)| usize::from(*owner) == number);
         let (at, local, most) = (value.raw().as_bytes(), element.local, limits::XML_UNIQUE_VALUES);
         let verdict = if earlier.any(|(_, span)| XmlText::from_attribute(text_at(*span)) == value) {
             self.reporter.fail(
                 at,
                 Detail::Expected(format_args!("attribute {name} of <{local}>: a value that no other <{local}> has")),
             )
-        } else if self.unique_values.try_push((number as u8, self.span(value.raw()))).is_err() {
+        } else if values.try_push((number as u8, span)).is_err() {
             self.reporter
                 .report(at, Detail::Undecided(format_args!("more than {most} values must differ, which is the limit")))
         } else {

@@ -20,6 +20,9 @@ use crate::Verdict;
 /// The start and the end of a piece of the document.
 type Span = (u32, u32);
 
+/// The values so far of the attributes that `_unique` names, each with its element of the template.
+type UniqueValues = ArrayVec<(u8, Span), { limits::XML_UNIQUE_VALUES }>;
+
 /// An open element of the document. Each `u64` is a set of the template's elements.
 #[derive(Clone, Copy, Default)]
 struct Frame {
@@ -55,14 +58,38 @@ struct Matcher<'x, 'c, 'm> {
     captured: ArrayVec<Option<&'m [u8]>, { limits::CAPTURES }>,
     /// The state of each element with `_each`.
     repetitions: ArrayVec<Repetition<'c>, { limits::XML_TEMPLATE_LISTS }>,
-    /// The values so far of the attributes that `_unique` names, each with its element of the template.
-    unique_values: ArrayVec<(u8, Span), { limits::XML_UNIQUE_VALUES }>,
+    /// `None` if the template has no `_unique`.
+    unique_values: Option<&'x mut UniqueValues>,
     /// The worst verdict of what has matched. Only a value that is not unique makes it a failure.
     verdict: Verdict,
 }
 
 impl<'m> Checker<'_, 'm> {
     pub(super) fn xml(&self, pattern: &'static XmlPattern, document: &'m [u8], reporter: Reporter<'_>) -> Verdict {
+        if pattern.elements.iter().any(|element| element.unique.is_some()) {
+            self.xml_with_unique_values(pattern, document, reporter)
+        } else {
+            self.match_xml(pattern, document, reporter, None)
+        }
+    }
+
+    #[inline(never)] // The values take kilobytes of stack, which other templates should not pay.
+    fn xml_with_unique_values(
+        &self,
+        pattern: &'static XmlPattern,
+        document: &'m [u8],
+        reporter: Reporter<'_>,
+    ) -> Verdict {
+        self.match_xml(pattern, document, reporter, Some(&mut UniqueValues::new()))
+    }
+
+    fn match_xml(
+        &self,
+        pattern: &'static XmlPattern,
+        document: &'m [u8],
+        reporter: Reporter<'_>,
+        unique_values: Option<&mut UniqueValues>,
+    ) -> Verdict {
         let anywhere = pattern.elements.iter().enumerate().fold(0, |bits, (n, it)| bits | u64::from(it.anywhere) << n);
         let mut matcher = Matcher {
             checker: self,
@@ -73,7 +100,7 @@ impl<'m> Checker<'_, 'm> {
             mismatches: ArrayVec::new(),
             captured: ArrayVec::new(),
             repetitions: ArrayVec::new(),
-            unique_values: ArrayVec::new(),
+            unique_values,
             verdict: Verdict::Pass,
         };
         pattern.elements.iter().for_each(|_| matcher.mismatches.push(None));

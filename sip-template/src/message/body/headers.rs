@@ -1,7 +1,7 @@
 //! The headers that say what a body or a part is: its type, its identifier and its encoding.
 
 use sip_template_syntax::chars::{self, same_ignoring_case};
-use sip_template_syntax::element::{self, Element, Elements, ParsedValue};
+use sip_template_syntax::element::{Element, Elements, ParsedValue};
 use sip_template_syntax::header::{Count, Header};
 use sip_template_syntax::{form, text};
 
@@ -120,9 +120,9 @@ impl<'a> ContentHeaders<'a> {
 
 /// The boundary of a Content-Type, if it is a multipart.
 pub(crate) fn boundary_of<'a>(media_type: &Element<'a>) -> Result<Option<&'a [u8]>, ParseErrorAt<'a>> {
-    let is_multipart = chars::strip_prefix_ignoring_case(media_type.value, b"multipart").is_some()
-        && element::type_and_subtype(media_type.value).is_some_and(|(main, _)| main.len() == b"multipart".len());
-    if !is_multipart {
+    // Only white space or a comment can stand between the type and its slash.
+    let after_type = chars::strip_prefix_ignoring_case(media_type.value, b"multipart");
+    if !matches!(after_type, Some([b'/' | b'(' | b' ' | b'\t' | b'\r', ..])) {
         return Ok(None);
     }
     let boundary = media_type.parameter(b"boundary").ok_or_else(|| ParseErrorKind::NoBoundary.at(media_type.raw))?;

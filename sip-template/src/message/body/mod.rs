@@ -13,7 +13,7 @@ use sip_template_syntax::limits;
 
 use self::headers::ContentHeaders;
 pub(crate) use self::headers::boundary_of;
-pub(crate) use self::part::BodyPart;
+pub(crate) use self::part::{BodyPart, PartIds};
 pub use self::part::{Part, Parts};
 use super::lines::take_line;
 use super::{Message, ParseErrorAt, ParseErrorKind};

@@ -5,7 +5,7 @@ use core::fmt;
 use arrayvec::ArrayVec;
 use sip_template_syntax::chars::{self, ascii, same_ignoring_case, trim};
 use sip_template_syntax::header::Header;
-use sip_template_syntax::{element, limits, text};
+use sip_template_syntax::{compare, element, limits, text};
 
 use super::Body;
 use crate::Text;
@@ -75,6 +75,26 @@ impl<'a> Parts<'a> {
     }
 }
 
+/// The type and the Content-ID of each part that an answer may refer to, the likeliest first.
+pub(crate) struct PartIds<'a>(ArrayVec<(&'a [u8], &'a [u8]), { limits::BODY_PARTS }>);
+
+impl<'a> PartIds<'a> {
+    /// `None` if the body is malformed.
+    #[inline(never)] // The parts take kilobytes of stack, which the check that follows should not keep.
+    pub fn of(message: &Message<'a>) -> Option<Self> {
+        let parts = message.parts().ok()?;
+        Some(Self(parts.referable(message).map(|part| (part.media_type, part.id)).collect()))
+    }
+
+    pub fn id_of(&self, media_type: &str) -> Option<&'a [u8]> {
+        self.0.iter().find(|(found, _)| is_media_type(found, media_type)).map(|&(_, id)| id)
+    }
+}
+
+fn is_media_type(found: &[u8], wanted: &str) -> bool {
+    found.len() >= wanted.len() && compare::same_bare_value(Header::ContentType.grammar(), found, wanted.as_bytes())
+}
+
 impl fmt::Debug for Parts<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.iter()).finish()
@@ -83,6 +103,7 @@ impl fmt::Debug for Parts<'_> {
 
 impl<'a> BodyPart<'a> {
     /// Indexes the part's header lines for `read`.
+    #[inline(never)] // The index takes kilobytes of stack, which the check of the content should not keep.
     pub fn with_headers<R>(&self, read: impl FnOnce(Headers<'_, 'a>) -> R) -> R {
         let mut index = Index::new();
         index.is_of_part = true;
@@ -93,9 +114,7 @@ impl<'a> BodyPart<'a> {
 
     #[inline]
     pub fn is(&self, media_type: &str) -> bool {
-        let grammar = Header::ContentType.grammar();
-        self.media_type.len() >= media_type.len()
-            && sip_template_syntax::compare::same_bare_value(grammar, self.media_type, media_type.as_bytes())
+        is_media_type(self.media_type, media_type)
     }
 
     /// Like [`is`](Self::is), but a part without Content-Type has MIME's default.

@@ -46,21 +46,28 @@ fn check_parameters<'a>(header: Header, value: &ParsedValue<'a>) -> Result<(), S
         Grammar::AuthParameters => DIGEST_TYPES,
         _ => parameter_types(header),
     };
+    let has_feature_tags = has_feature_tags(header);
     for parameter in &value.parameters {
-        match types.iter().find(|(name, _)| same_ignoring_case(name, parameter.name)) {
-            Some((_, wanted)) => wanted.check(parameter)?,
-            None if header == Header::ContentType && parameter.value.is_empty() => {
+        match (types.iter().find(|(name, _)| same_ignoring_case(name, parameter.name)), parameter.value) {
+            (Some((_, wanted)), _) => wanted.check(parameter)?,
+            (None, []) if header == Header::ContentType => {
                 return Err(SyntaxErrorKind::ParameterValue.within(parameter.name));
             }
-            None if matches!(parameter.value, [] | [b'"', ..]) || !is_feature_tag(header, parameter.name) => {}
-            None => return Err(SyntaxErrorKind::QuotesNeeded.within(parameter.value)),
+            (None, [first, ..]) if has_feature_tags && *first != b'"' && is_feature_tag(header, parameter.name) => {
+                return Err(SyntaxErrorKind::QuotesNeeded.within(parameter.value));
+            }
+            (None, _) => {}
         }
     }
     Ok(())
 }
 
-/// Whether a parameter of this header is a feature tag, whose value needs quotes (RFC 3840 9, RFC 4508, RFC 6809).
 #[inline]
+fn has_feature_tags(header: Header) -> bool {
+    matches!(header, Header::Contact | Header::ReferTo) || header.grammar() == Grammar::Preference
+}
+
+/// Whether a parameter of this header is a feature tag, whose value needs quotes (RFC 3840 9, RFC 4508, RFC 6809).
 pub fn is_feature_tag(header: Header, name: &[u8]) -> bool {
     const BASE_TAGS: [&[u8]; 20] = [
         b"actor",
@@ -84,8 +91,7 @@ pub fn is_feature_tag(header: Header, name: &[u8]) -> bool {
         b"type",
         b"video",
     ];
-    (matches!(header, Header::Contact | Header::ReferTo) || header.grammar() == Grammar::Preference)
-        && (name.starts_with(b"+") || BASE_TAGS.iter().any(|tag| same_ignoring_case(tag, name)))
+    has_feature_tags(header) && (name.starts_with(b"+") || BASE_TAGS.iter().any(|tag| same_ignoring_case(tag, name)))
 }
 
 #[derive(Clone, Copy)]
@@ -97,6 +103,8 @@ enum ParameterType {
     IpAddress,
     Host,
     FlagOrPort,
+    FlagOrNumber,
+    TimeToLive,
     Refresher,
     NonceCount,
 }
@@ -105,9 +113,14 @@ enum ParameterType {
 fn parameter_types(header: Header) -> &'static [(&'static [u8], ParameterType)] {
     use ParameterType::*;
     match header {
-        Header::Via => {
-            &[(b"branch", Token), (b"rport", FlagOrPort), (b"received", IpAddress), (b"maddr", Host), (b"ttl", Number)]
-        }
+        Header::Via => &[
+            (b"branch", Token),
+            (b"rport", FlagOrPort),
+            (b"received", IpAddress),
+            (b"maddr", Host),
+            (b"ttl", TimeToLive),
+            (b"keep", FlagOrNumber),
+        ],
         Header::From | Header::To => &[(b"tag", Token)],
         Header::Contact => &[(b"expires", Number), (b"q", QValue), (b"reg-id", Number)],
         Header::Accept | Header::AcceptEncoding | Header::AcceptLanguage => &[(b"q", QValue)],
@@ -148,17 +161,19 @@ impl ParameterType {
             // The parser has read a token, a quoted string or an IPv6 address, which has a colon in its first five bytes.
             Self::Token => {
                 let is_token =
-                    value.first().is_some_and(|&it| TOKEN.has(it)) && !value[..value.len().min(5)].contains(&b':');
+                    value.first().is_some_and(|&it| TOKEN.has(it)) && value.iter().take(5).all(|&it| it != b':');
                 (is_token, SyntaxErrorKind::TokenValue)
             }
             Self::Quoted => (value.starts_with(b"\""), SyntaxErrorKind::QuotesNeeded),
-            Self::Number => return check_number(value, at),
+            Self::FlagOrNumber | Self::FlagOrPort if value.is_empty() => return Ok(()),
+            Self::Number | Self::FlagOrNumber => return check_number(value, at),
+            Self::TimeToLive => {
+                (value.len() <= 3 && chars::decimal(value).is_some_and(|it| it <= 255), SyntaxErrorKind::TimeToLive)
+            }
             Self::QValue => (is_q_value(value), SyntaxErrorKind::QValue),
             Self::IpAddress => (matches!(host::parse(value), Ok(Host::Ip(_))), SyntaxErrorKind::IpAddress),
             Self::Host => (host::parse(value).is_ok(), SyntaxErrorKind::Host),
-            Self::FlagOrPort => {
-                (value.is_empty() || matches!(host::take_port(value), Ok((_, []))), SyntaxErrorKind::Port)
-            }
+            Self::FlagOrPort => (matches!(host::take_port(value), Ok((_, []))), SyntaxErrorKind::Port),
             Self::Refresher => {
                 (same_ignoring_case(value, b"uac") || same_ignoring_case(value, b"uas"), SyntaxErrorKind::Refresher)
             }

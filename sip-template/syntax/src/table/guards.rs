@@ -22,22 +22,29 @@ pub struct Block {
 
 impl Guards {
     /// The rows that count when just the variables in `state` are true.
+    #[inline]
     pub fn active_rows(&self, state: Bits) -> RowSet {
-        let mut applying = RowSet::EMPTY;
-        applying.insert_all(&self.always);
+        let mut active = RowSet::EMPTY;
+        self.add_active_rows(state, &mut active);
+        active
+    }
+
+    /// [`active_rows`](Self::active_rows) into a set that is empty.
+    pub fn add_active_rows(&self, state: Bits, active: &mut RowSet) {
+        active.insert_all(&self.always);
         let state = [state.0 as u64, (state.0 >> 64) as u64, state.1 as u64, (state.1 >> 64) as u64];
         let value = |variable: u8| (state[usize::from(variable / 64)] >> (variable % 64) & 1) as usize;
         for block in self.blocks {
             let holding =
                 block.tests.iter().fold(u64::MAX, |holding, (variable, left)| holding & left[value(*variable)]);
-            set_bits(holding).for_each(|conjunction| applying.insert_all(&block.rows[conjunction]));
+            set_bits(holding).for_each(|conjunction| active.insert_all(&block.rows[conjunction]));
         }
-        let mut winners = applying;
+        // A row that is beaten itself still beats others.
+        let applying = *active;
         for (row, beaters) in self.contests {
             if applying.has_any(*beaters) {
-                winners.remove(*row);
+                active.remove(*row);
             }
         }
-        winners
     }
 }

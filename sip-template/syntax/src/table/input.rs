@@ -84,3 +84,10 @@ impl fmt::Display for Transport {
         f.pad(self.token())
     }
 }
+
+impl InputData {
+    /// The name that it was declared with. One that a later input hides is listed as `Owner::name`.
+    pub fn own_name(&self) -> &'static str {
+        self.name.rsplit_once("::").map_or(self.name, |(_, name)| name)
+    }
+}

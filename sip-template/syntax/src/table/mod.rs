@@ -47,6 +47,8 @@ pub struct TableData {
     /// The input of type `Transport`, if a row depends on it.
     pub transport: Option<u8>,
     pub uses_request: bool,
+    /// Whether a row refers to a part of the request's body.
+    pub uses_request_parts: bool,
     /// The inputs of type `SipMessage` that some row reads.
     pub messages: &'static [u8],
     pub captures: &'static [&'static str],

@@ -4,9 +4,9 @@ mod parse;
 
 use core::fmt;
 
-pub use self::parse::parse;
 pub(crate) use self::parse::parse_inline;
-use crate::chars::ascii;
+pub use self::parse::{parse, proved};
+use crate::chars::{self, ascii};
 use crate::error::{SyntaxError, SyntaxErrorAt};
 use crate::host::{self, Host, HostPort};
 use crate::uri_compare;
@@ -34,8 +34,14 @@ pub enum Scheme {
 pub struct Uri<'a> {
     pub(crate) raw: &'a [u8],
     scheme: Scheme,
+    /// A capture has none, since most are only passed on. It is read again when a piece is asked for.
+    layout: Option<Layout>,
+}
+
+/// Where the pieces of a URI lie. The offsets are in order, and a piece that is absent is empty.
+#[derive(Clone, Copy, Default)]
+struct Layout {
     port: Option<u16>,
-    // Offsets into `raw`, in order. A piece that is absent is empty.
     after_scheme: u32,
     host_start: u32,
     host_end: u32,
@@ -72,7 +78,10 @@ impl<'a> Uri<'a> {
     /// The user of a SIP URI or the number of a tel URI, with any escapes still in it.
     pub fn user(&self) -> Option<&'a str> {
         let user = match self.scheme {
-            Scheme::Sip | Scheme::Sips => self.user_info().split(|&byte| byte == b':').next()?,
+            Scheme::Sip | Scheme::Sips => {
+                let user_info = self.user_info();
+                chars::split_once(user_info, b':').map_or(user_info, |(user, _)| user)
+            }
             Scheme::Tel => self.number(),
             _ => return None,
         };
@@ -87,7 +96,7 @@ impl<'a> Uri<'a> {
     /// The port of a SIP URI, if it names one.
     #[inline]
     pub fn port(&self) -> Option<u16> {
-        self.port
+        self.layout().port
     }
 
     /// The value of a SIP or tel URI's parameter, with any escapes still in it. It is empty for a flag such as `lr`.
@@ -101,21 +110,34 @@ impl<'a> Uri<'a> {
         uri_compare::satisfies(self, wanted)
     }
 
+    /// The same URI with its pieces at hand, for whoever needs several.
+    #[inline]
+    pub(crate) fn laid_out(&self) -> Self {
+        Self { layout: Some(self.layout()), ..*self }
+    }
+
+    #[inline]
+    fn layout(&self) -> Layout {
+        self.layout.unwrap_or_else(|| parse::layout_of(self.raw))
+    }
+
     #[inline]
     pub(crate) fn slice(&self, from: u32, to: u32) -> &'a [u8] {
         self.raw.get(from as usize..to as usize).unwrap_or(&[])
     }
 
     pub(crate) fn user_info(&self) -> &'a [u8] {
-        self.slice(self.after_scheme, self.host_start.saturating_sub(1))
+        let layout = self.layout();
+        self.slice(layout.after_scheme, layout.host_start.saturating_sub(1))
     }
 
     pub(crate) fn number(&self) -> &'a [u8] {
-        self.slice(self.after_scheme, self.parameters_start)
+        let layout = self.layout();
+        self.slice(layout.after_scheme, layout.parameters_start)
     }
 
     pub(crate) fn scheme_name(&self) -> &'a [u8] {
-        self.slice(0, self.after_scheme)
+        self.slice(0, self.layout().after_scheme)
     }
 }
 
@@ -153,26 +175,28 @@ pub fn bytes<'a>(uri: &Uri<'a>) -> &'a [u8] {
 /// All that follows the scheme's colon.
 #[inline]
 pub fn after_scheme<'a>(uri: &Uri<'a>) -> &'a [u8] {
-    &uri.raw[uri.after_scheme as usize..]
+    &uri.raw[uri.layout().after_scheme as usize..]
 }
 
 /// The host and port of a SIP URI.
 #[inline]
 pub fn host_port<'a>(uri: &Uri<'a>) -> HostPort<'a> {
-    let digits = uri.slice(uri.host_end + u32::from(uri.port.is_some()), uri.parameters_start);
-    HostPort { host: uri.slice(uri.host_start, uri.host_end), digits, port: uri.port }
+    let Layout { port, host_start, host_end, parameters_start, .. } = uri.layout();
+    let digits = uri.slice(host_end + u32::from(port.is_some()), parameters_start);
+    HostPort { host: uri.slice(host_start, host_end), digits, port }
 }
 
 /// The parameters, each with its `;` in front.
 #[inline]
 pub fn parameters<'a>(uri: &Uri<'a>) -> &'a [u8] {
-    uri.slice(uri.parameters_start, uri.headers_start)
+    let layout = uri.layout();
+    uri.slice(layout.parameters_start, layout.headers_start)
 }
 
 /// The headers, with their `?` in front.
 #[inline]
 pub fn headers<'a>(uri: &Uri<'a>) -> &'a [u8] {
-    &uri.raw[uri.headers_start as usize..]
+    &uri.raw[uri.layout().headers_start as usize..]
 }
 
 /// The URIs of a comma list, each bare or within `<>`.

@@ -1,6 +1,6 @@
 //! Reading a URI by the grammar of its scheme.
 
-use super::{Scheme, Uri};
+use super::{Layout, Scheme, Uri};
 use crate::chars::{HOST, PASSWORD, SCHEME, URI, URI_HEADER, URI_PARAMETER, USER, before, same_ignoring_case};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::{host, limits, uri_compare};
@@ -8,6 +8,17 @@ use crate::{host, limits, uri_compare};
 /// All of `raw` as a URI.
 pub fn parse(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     parse_inline(raw)
+}
+
+/// The URI in a field that a check has read. It is `None` for what stands there in place of one, as in `Contact: *`.
+#[inline]
+pub fn proved(raw: &[u8]) -> Option<Uri<'_>> {
+    Some(Uri { raw, scheme: take_scheme(raw).ok()?.0, layout: None })
+}
+
+#[cold]
+pub(super) fn layout_of(raw: &[u8]) -> Layout {
+    parse(raw).ok().and_then(|uri| uri.layout).unwrap_or_default()
 }
 
 /// [`parse`] for the reader of addresses, which then writes the URI straight into its place.
@@ -20,9 +31,7 @@ pub(crate) fn parse_inline(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     }
     let offset = |rest: &[u8]| end - rest.len() as u32;
     let start = offset(rest);
-    let mut uri = Uri {
-        raw,
-        scheme,
+    let mut layout = Layout {
         port: None,
         after_scheme: start,
         host_start: start,
@@ -33,27 +42,31 @@ pub(crate) fn parse_inline(raw: &[u8]) -> Result<Uri<'_>, SyntaxErrorAt<'_>> {
     let rest = match scheme {
         Scheme::Sip | Scheme::Sips => {
             let rest = skip_user_info(rest)?;
-            uri.host_start = offset(rest);
+            layout.host_start = offset(rest);
             let mut rest = host::take(rest)?.1;
-            uri.host_end = offset(rest);
+            layout.host_end = offset(rest);
             if let [b':', digits @ ..] = rest {
                 let (port, after) = host::take_port(digits)?;
-                (uri.port, rest) = (Some(port), after);
+                (layout.port, rest) = (Some(port), after);
             }
-            uri.parameters_start = offset(rest);
+            layout.parameters_start = offset(rest);
             let rest = if rest.is_empty() { rest } else { skip_parameters(rest)? };
-            uri.headers_start = offset(rest);
+            layout.headers_start = offset(rest);
             if rest.is_empty() { rest } else { skip_headers(rest)? }
         }
         Scheme::Tel => {
             let rest = skip_number(rest)?;
-            uri.parameters_start = offset(rest);
+            layout.parameters_start = offset(rest);
             skip_parameters(rest)?
         }
         Scheme::Urn => skip_urn(rest)?,
         Scheme::Cid | Scheme::Other => URI.split_escaped(rest).1,
     };
-    if rest.is_empty() { Ok(uri) } else { Err(SyntaxErrorKind::UriCharacter.at(rest)) }
+    if rest.is_empty() {
+        Ok(Uri { raw, scheme, layout: Some(layout) })
+    } else {
+        Err(SyntaxErrorKind::UriCharacter.at(rest))
+    }
 }
 
 #[inline(always)]

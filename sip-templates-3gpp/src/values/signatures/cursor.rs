@@ -32,15 +32,22 @@ impl fmt::Display for Element<'_> {
     }
 }
 
-#[derive(Clone)]
 pub struct Cursor<'f, 'a> {
     found: &'f Found<'a>,
     reader: Reader<'a>,
 }
 
 impl<'f, 'a> Cursor<'f, 'a> {
+    /// This and the next move the reader, and their callers should not keep the stack that this takes.
+    #[inline(never)]
     pub fn new(found: &'f Found<'a>) -> Result<Self, Fault> {
         Ok(Self { found, reader: Reader::new(found.bytes()).map_err(|error| unreadable(found, error))? })
+    }
+
+    /// A second cursor at the same place.
+    #[inline(never)]
+    pub fn fork(&self) -> Self {
+        Self { found: self.found, reader: self.reader.clone() }
     }
 
     pub fn wrong(&self, at: &str, what: fmt::Arguments<'_>) -> Fault {

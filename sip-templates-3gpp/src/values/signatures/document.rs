@@ -9,10 +9,10 @@ use super::cursor::{Cursor, Element};
 use super::{C14N, HMAC_SHA256, Hash, SHA256, SIGNED_DOC};
 
 /// A `Signature` that is well made and uses only supported algorithms.
-pub struct Signature<'f, 'a> {
+pub struct Signature<'c, 'f, 'a> {
     pub id: XmlText<'a>,
-    /// A cursor at the start of `SignedInfo`, from which its canonical form is read.
-    pub signed_info: Cursor<'f, 'a>,
+    /// A cursor at the start of `SignedInfo`, from which its canonical form is read. It is too large to move.
+    pub signed_info: &'c mut Cursor<'f, 'a>,
     pub reference: Reference<'a>,
     pub value: WrittenHash<'a>,
     pub key_name: XmlText<'a>,
@@ -31,9 +31,11 @@ pub struct WrittenHash<'a> {
 /// Calls `each` for every `Signature`, and reads the document to its end.
 pub fn read<'f, 'a>(
     found: &'f Found<'a>,
-    mut each: impl FnMut(&mut Signature<'f, 'a>) -> Result<(), Fault>,
+    mut each: impl FnMut(&mut Signature<'_, 'f, 'a>) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let cursor = &mut Cursor::new(found)?;
+    // The cursor is borrowed where it lies, since it is too large to move.
+    let mut begun = Cursor::new(found);
+    let cursor = begun.as_mut().map_err(|fault| *fault)?;
     let root = cursor.child()?.ok_or_else(|| found.mismatch())?;
     if !root.name.is(SIGNED_DOC, "signatures") {
         return Err(cursor.wrong(root.tag, format_args!("{root} where <signatures> of {SIGNED_DOC} belongs")));
@@ -41,7 +43,7 @@ pub fn read<'f, 'a>(
     let mut child = cursor.child()?;
     loop {
         let element = cursor.require(root, child, "Signature")?;
-        each(&mut signature(cursor, element)?)?;
+        with_signature(cursor, element, &mut each)?;
         child = cursor.child()?;
         if child.is_none() {
             // Whatever follows the root must be well-formed too.
@@ -50,14 +52,18 @@ pub fn read<'f, 'a>(
     }
 }
 
-fn signature<'f, 'a>(cursor: &mut Cursor<'f, 'a>, element: Element<'a>) -> Result<Signature<'f, 'a>, Fault> {
+fn with_signature<'f, 'a>(
+    cursor: &mut Cursor<'f, 'a>,
+    element: Element<'a>,
+    then: impl FnOnce(&mut Signature<'_, 'f, 'a>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
     // RFC 3275 spells it `Id`; the table leaves the spelling open.
     let id = match (cursor.attribute("Id"), cursor.attribute("id")) {
         (None, Some(id)) => id,
         _ => cursor.required_attribute(element, "Id")?,
     };
     let info = cursor.expect(element, "SignedInfo")?;
-    let signed_info = cursor.clone();
+    let signed_info = &mut cursor.fork();
     let method = cursor.expect(info, "CanonicalizationMethod")?;
     algorithm(cursor, method, C14N)?;
     let method = cursor.expect(info, "SignatureMethod")?;
@@ -73,7 +79,7 @@ fn signature<'f, 'a>(cursor: &mut Cursor<'f, 'a>, element: Element<'a>) -> Resul
         }
         cursor.skip(element, child)?;
     }
-    Ok(Signature { id, signed_info, reference, value, key_name })
+    then(&mut Signature { id, signed_info, reference, value, key_name })
 }
 
 /// No supported algorithm takes a parameter. `HMACOutputLength` would let a few bits pass for the whole MAC.

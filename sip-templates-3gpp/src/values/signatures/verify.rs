@@ -84,7 +84,11 @@ fn check_key_name(found: &Found<'_>, written: XmlText<'_>, name: &str) -> Result
 }
 
 /// Even without a key, `SignedInfo` must have a canonical form.
-fn check_value(found: &Found<'_>, signature: &mut Signature<'_, '_>, mut signer: Option<Signer>) -> Result<(), Fault> {
+fn check_value(
+    found: &Found<'_>,
+    signature: &mut Signature<'_, '_, '_>,
+    mut signer: Option<Signer>,
+) -> Result<(), Fault> {
     signature.signed_info.canonicalize(&mut |bytes| signer.iter_mut().for_each(|signer| signer.update(bytes)))?;
     if signer.is_none_or(|signer| signer.verify_slice(&signature.value.hash.0).is_ok()) {
         return Ok(());

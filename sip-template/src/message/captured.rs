@@ -50,7 +50,7 @@ impl<'m> Captured<'_, 'm> {
 
     #[inline]
     pub fn uri(self, slot: usize) -> Option<Uri<'m>> {
-        uri::parse(self.bytes(slot)?).ok()
+        uri::proved(self.bytes(slot)?)
     }
 
     #[inline]

@@ -2,6 +2,9 @@
 
 use core::fmt;
 
+use arrayvec::ArrayVec;
+use sip_template_syntax::limits;
+
 /// Takes the bytes of a message, piece by piece. [`value_type::sink`](crate::value_type::sink) makes one of a closure.
 pub trait Sink {
     /// Appends `bytes`.
@@ -59,6 +62,27 @@ impl Sink for Remainder<'_> {
     #[inline]
     fn put(&mut self, bytes: &[u8]) {
         self.0 = self.0.and_then(|rest| rest.strip_prefix(bytes));
+    }
+}
+
+/// Gathers a text with its inputs filled in.
+#[derive(Default)]
+pub(crate) struct Gathered {
+    text: ArrayVec<u8, { limits::PATTERN_BYTES }>,
+    is_too_long: bool,
+}
+
+impl Gathered {
+    /// The text, unless it has passed the limit.
+    pub fn text(&self) -> Option<&[u8]> {
+        (!self.is_too_long).then_some(&self.text)
+    }
+}
+
+impl Sink for Gathered {
+    #[inline]
+    fn put(&mut self, bytes: &[u8]) {
+        self.is_too_long |= self.text.try_extend_from_slice(bytes).is_err();
     }
 }
 
