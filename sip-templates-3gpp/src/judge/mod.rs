@@ -21,6 +21,7 @@
 
 mod choice;
 mod error;
+mod forwarded;
 mod ims_tables;
 mod inputs;
 mod judgement;

@@ -3,16 +3,16 @@
 use std::vec;
 use std::vec::Vec;
 
-use sip_template::plain::{self, AckOfFailure, ForwardedRequest, ForwardedResponse, InDialog, ReInvite, Response};
+use sip_template::Message;
+use sip_template::plain::{self, AckOfFailure, InDialog, ReInvite, Response};
 use sip_template::trace::Record;
-use sip_template::{Message, Uri};
 
 use super::choice::{Choice, has_to_tag, is_in_dialog};
-use super::signs;
+use super::forwarded;
 
 pub(super) fn choose(record: &Record, message: &Message<'_>) -> Choice {
     if let Some(original) = record.original().filter(|it| it.loss().is_none()).and_then(|it| it.message().ok()) {
-        return forwarded(message, &original);
+        return forwarded::choose(message, &original);
     }
     let Some(method) = message.method() else {
         // Only of a client that has registered is it known that no proxy forks behind its address.
@@ -36,31 +36,6 @@ pub(super) fn choose(record: &Record, message: &Message<'_>) -> Choice {
         choice.doubt(&rows, "a proxy that the trace does not show may have routed the request");
     }
     choice
-}
-
-fn forwarded(message: &Message<'_>, original: &Message<'_>) -> Choice {
-    let mut choice = match message.method() {
-        Some(_) if has_double_route(original) => Choice::new(ForwardedRequest::TABLE, vec!["DoubleRoute"]),
-        Some(_) => {
-            let selections = vec![Vec::new(), vec!["DoubleRoute"]];
-            Choice { selections, ..Choice::new(ForwardedRequest::TABLE, Vec::new()) }
-        }
-        None => Choice::new(ForwardedResponse::TABLE, Vec::new()),
-    };
-    if signs::is_ims(original) || signs::is_ims(message) {
-        let reason = "it was changed, which the proxies of IMS do by rules of TS 24.229 that are not checked";
-        choice.doubt(&["other-headers", "Message-body"], reason);
-    }
-    choice
-}
-
-/// Whether the first two Route entries name one proxy (RFC 5658).
-fn has_double_route(request: &Message<'_>) -> bool {
-    let mut routes = request.values("Route").map_while(|route| route.ok()?.uri());
-    let is_marked = |uri: Uri<'_>| uri.param("r2").is_some();
-    let joins_transports =
-        |a: Uri<'_>, b: Uri<'_>| a.host() == b.host() && a.param("transport") != b.param("transport");
-    routes.next().zip(routes.next()).is_some_and(|(a, b)| joins_transports(a, b) || is_marked(a) && is_marked(b))
 }
 
 /// The response tells. Only where the trace lacks it does the ACK's own branch have to.

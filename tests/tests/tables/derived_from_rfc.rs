@@ -1,4 +1,4 @@
-//! Templates of version 0.1 that derive from `rfc`, whose bases have since gained rows, inputs and captures.
+//! Templates that derive from `rfc` and repeat rows, inputs and captures that their bases have too.
 
 use sip_template::{Ids, Message, Template, sip_template, when};
 use sip_template_tests::lab;

@@ -23,13 +23,13 @@ sip_template! {
     }
 }
 
-const ALICE: u8 = 10;
-const PROXY: u8 = 1;
-const BOB: u8 = 20;
-const RECORD_ROUTE: &str = "Record-Route: <sip:192.0.2.1;lr>\r\n";
+pub const ALICE: u8 = 10;
+pub const PROXY: u8 = 1;
+pub const BOB: u8 = 20;
+pub const RECORD_ROUTE: &str = "Record-Route: <sip:192.0.2.1;lr>\r\n";
 
 /// A message of Alice's transactions, with a Via for each branch.
-fn message(start_line: &str, branches: &[&str], cseq: &str, to_tag: &str, more: &str) -> String {
+pub fn message(start_line: &str, branches: &[&str], cseq: &str, to_tag: &str, more: &str) -> String {
     let vias: String =
         branches.iter().map(|branch| format!("Via: SIP/2.0/UDP host;branch=z9hG4bK{branch}\r\n")).collect();
     let start_line =
@@ -40,14 +40,14 @@ fn message(start_line: &str, branches: &[&str], cseq: &str, to_tag: &str, more: 
     )
 }
 
-fn capture(messages: &[(u8, u8, String)]) -> Vec<u8> {
+pub fn capture(messages: &[(u8, u8, String)]) -> Vec<u8> {
     let packet = |(id, (from, to, message)): (u16, &(u8, u8, String))| {
         ipv4_with([*from, *to], id, 0, UDP, &udp(5060, 5060, message))
     };
     pcap((1..).zip(messages).map(packet))
 }
 
-fn proxied_call() -> Vec<(u8, u8, String)> {
+pub fn proxied_call() -> Vec<(u8, u8, String)> {
     let (alice, bob) = ("Contact: <sip:alice>\r\n", &format!("{RECORD_ROUTE}Contact: <sip:bob>\r\n"));
     let route = "Route: <sip:192.0.2.1;lr>\r\n";
     vec![

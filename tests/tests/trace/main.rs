@@ -8,6 +8,7 @@ mod check_suite;
 mod check_traces;
 mod corpus;
 mod files;
+mod forwarded;
 mod ims_flow;
 mod judge_example;
 mod judging;
