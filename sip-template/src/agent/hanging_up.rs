@@ -52,6 +52,10 @@ impl Shared {
             Some(calls)
         })?;
         self.hang_up(agent, &calls);
+        // The peer of a refused call must find the port still open for its ACK.
+        while let Some(deadline) = self.with(|world| world.last_ack_due(agent)) {
+            self.wait(deadline, |world| (world.last_ack_due(agent) != Some(deadline)).then_some(()));
+        }
         // A thread that has panicked has said so already.
         self.with(|world| world.links.close(agent)).into_iter().for_each(|thread| drop(thread.join()));
         self.with(|world| {
@@ -62,6 +66,13 @@ impl Shared {
 }
 
 impl World {
+    /// Until when the ACK of one of the agent's failure responses is worth waiting for.
+    fn last_ack_due(&self, agent: AgentId) -> Option<Duration> {
+        let can_come = |route| self.links.is_connected(agent, route) && !self.links.has_closed(route);
+        let refusals = self.nodes.get(&agent)?.transactions.unacknowledged().filter(|it| can_come(it.route));
+        refusals.map(|refusal| refusal.at + GRACE).max().filter(|&due| self.links.now() < due)
+    }
+
     /// Takes the next steps to end a call, and tells whether nothing is left to wait for.
     fn wind_down(&mut self, agent: AgentId, id: CallId) -> bool {
         let Some(node) = self.nodes.get_mut(&agent) else { return true };

@@ -71,6 +71,8 @@ struct Server {
     /// What a repeat of the request gets.
     response: Option<Arc<Packet>>,
     status: Option<u16>,
+    /// The failure response to an INVITE, until its ACK comes.
+    unacknowledged: Option<Arc<Packet>>,
     /// When a message with its key is a new request again.
     ends: Duration,
 }
@@ -145,6 +147,7 @@ impl Transactions {
             // After a 2xx a repeat of the INVITE is only absorbed (RFC 6026 7.1).
             server.response = (conduct.retransmits && !is_acceptance).then(|| response.clone());
             server.status = keys.status;
+            server.unacknowledged = (is_invite && keys.is_failure()).then(|| response.clone());
             if keys.is_final() {
                 server.ends = response.at + conduct.lifetime();
             }
@@ -179,6 +182,11 @@ impl Transactions {
         self.clients.get(&client_key(&request.keys)).is_some_and(|client| !client.responses.is_empty())
     }
 
+    /// The failure responses to INVITEs that have had no ACK.
+    pub fn unacknowledged(&self) -> impl Iterator<Item = &Arc<Packet>> {
+        self.servers.values().filter_map(|server| server.unacknowledged.as_ref())
+    }
+
     pub fn arrive(&mut self, packet: &Arc<Packet>, conduct: Conduct, links: &mut Links) -> Arrival {
         let arrival = match packet.keys.status {
             Some(_) => self.response_arrives(packet, links),
@@ -200,7 +208,8 @@ impl Transactions {
         let ends = if keys.method == "ACK" { request.at + conduct.lifetime() } else { Duration::MAX };
         let is_over = |server: &Server| server.ends != Duration::MAX;
         evict(&mut self.servers, |server| is_over(server).then_some(server.request.at));
-        self.servers.insert(key, Server { request: request.clone(), response: None, status: None, ends });
+        self.servers
+            .insert(key, Server { request: request.clone(), response: None, status: None, unacknowledged: None, ends });
         match &*keys.method {
             "INVITE" if conduct.sends_trying => self.unanswered.push_back(request.clone()),
             "PRACK" => self.stop(|sent| {
@@ -209,8 +218,9 @@ impl Transactions {
             }),
             "ACK" => {
                 self.stop(|sent| sent.is_final() && is_same_exchange(sent, keys) && sent.to_tag == keys.to_tag);
-                let invite = self.servers.get(&ServerKey::new(keys, "INVITE"));
-                if invite.is_some_and(|invite| matches!(invite.status, Some(300..))) {
+                let invite = self.servers.get_mut(&ServerKey::new(keys, "INVITE"));
+                if let Some(invite) = invite.filter(|invite| matches!(invite.status, Some(300..))) {
+                    invite.unacknowledged = None;
                     return Arrival::AckOfFailure;
                 }
             }

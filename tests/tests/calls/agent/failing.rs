@@ -183,6 +183,26 @@ fn a_test_may_end_with_its_call_up() -> Outcome {
 }
 
 #[test]
+fn a_closing_agent_waits_a_little_for_the_ack_of_its_refusal() -> Outcome {
+    let close = |is_acknowledged: bool| -> Result<_, Box<dyn std::error::Error>> {
+        let network = Network::in_memory(1);
+        let (alice, bob) = (network.tcp(ALICE)?, network.tcp(BOB)?);
+        let alice = if is_acknowledged { alice } else { alice.without_ack() };
+        let a = alice.send(Invite::new().to(&bob))?;
+        bob.expect(Invite::new())?;
+        let start = network.now();
+        bob.finish()?;
+        let waited = (network.now() - start).as_secs();
+        a.expect(480)?;
+        Ok((waited, network.ladder().to_string()))
+    };
+    let (waited, ladder) = close(true)?;
+    assert_eq!((waited, ladder.contains("─ ACK"), ladder.contains("no ACK")), (0, true, false), "{ladder}");
+    assert_eq!(close(false)?.0, 2);
+    Ok(())
+}
+
+#[test]
 fn the_inbox_and_the_recording_say_when_they_are_full() -> Outcome {
     let (network, alice, bob) = pair();
     let (network, alice) = (network.record(100), alice.without_retransmission());
