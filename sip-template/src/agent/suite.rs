@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::string::{String, ToString};
+use std::sync::Arc;
 use std::time::Duration;
 use std::vec::Vec;
 
@@ -16,28 +17,33 @@ impl Agent {
     /// of its own. [The manual](crate::manual::violations) has an example.
     ///
     /// # Errors
-    /// If the template is a response, cannot be built or fails its own table, or a message cannot be sent. No answer
-    /// is an error, and neither is silence.
+    /// If the template is a response, cannot be built or fails its own table, or a message cannot be sent. Whatever
+    /// the peer answers is a result and not an error, and so is silence.
     #[track_caller]
     pub fn send_suite(&self, request: impl Pattern, options: SuiteOptions) -> Result<SuiteResults, Error> {
-        self.call().send_suite(&request.wanted(), options, || self.call())
+        self.call().send_suite(&request.wanted(), &options, || self.call())
     }
 }
 
 /// What [`Agent::send_suite`] sends, and how fast.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone)]
 #[must_use]
 pub struct SuiteOptions {
     pub(super) interval: Duration,
     pub(super) timeout: Duration,
     pub(super) mixtures: u64,
-    pub(super) filter: fn(&Probe) -> bool,
+    pub(super) filter: Arc<dyn Fn(&Probe) -> bool + Send + Sync>,
 }
 
 impl SuiteOptions {
     /// Everything with four mixtures, at most 50 requests a second, and a second for each answer.
-    pub const fn new() -> Self {
-        Self { interval: Duration::from_millis(20), timeout: Duration::from_secs(1), mixtures: 4, filter: |_| true }
+    pub fn new() -> Self {
+        Self {
+            interval: Duration::from_millis(20),
+            timeout: Duration::from_secs(1),
+            mixtures: 4,
+            filter: Arc::new(|_| true),
+        }
     }
 
     /// The least time from one request to the next. It is never below a millisecond.
@@ -46,24 +52,34 @@ impl SuiteOptions {
     }
 
     /// How long to wait for a final response.
-    pub const fn timeout(self, timeout: Duration) -> Self {
+    pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
 
     /// How many mixtures of all spellings to send. Their seeds count from 1.
-    pub const fn mixtures(self, count: u64) -> Self {
+    pub fn mixtures(self, count: u64) -> Self {
         Self { mixtures: count, ..self }
     }
 
     /// Sends only those messages for which `filter` is true.
-    pub const fn only(self, filter: fn(&Probe) -> bool) -> Self {
-        Self { filter, ..self }
+    pub fn only(self, filter: impl Fn(&Probe) -> bool + Send + Sync + 'static) -> Self {
+        Self { filter: Arc::new(filter), ..self }
     }
 }
 
 impl Default for SuiteOptions {
     fn default() -> Self {
         Self::new()
+    }
+}
+
+impl fmt::Debug for SuiteOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SuiteOptions")
+            .field("interval", &self.interval)
+            .field("timeout", &self.timeout)
+            .field("mixtures", &self.mixtures)
+            .finish_non_exhaustive()
     }
 }
 

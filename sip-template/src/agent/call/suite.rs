@@ -19,7 +19,7 @@ impl Call {
     pub(in crate::agent) fn send_suite(
         &self,
         request: &Wanted<'_>,
-        options: SuiteOptions,
+        options: &SuiteOptions,
         new_call: impl Fn() -> Self,
     ) -> Result<SuiteResults, Error> {
         let sent = self.plan(request, options).and_then(|(route, probes, mut results)| {
@@ -37,7 +37,7 @@ impl Call {
     }
 
     /// Where the valid request goes, what is to be sent there, and results that tell so far only what is not.
-    fn plan(&self, request: &Wanted<'_>, options: SuiteOptions) -> Result<(Route, Vec<Probe>, SuiteResults), Problem> {
+    fn plan(&self, request: &Wanted<'_>, options: &SuiteOptions) -> Result<(Route, Vec<Probe>, SuiteResults), Problem> {
         if !request.describes(true) {
             return Err(Problem::usage("it is a response, and nothing comes back for one"));
         }
@@ -51,7 +51,7 @@ impl Call {
             let probes: Vec<_> = [Probe::Valid(valid)].into_iter().chain(derived).collect();
             Ok((probes, SuiteResults { results: Vec::new(), unbreakable, withheld }))
         })?;
-        probes.retain(options.filter);
+        probes.retain(&*options.filter);
 
         let is_framed = |bytes: &[u8]| Message::frame(bytes).is_ok_and(|frame| frame == Some(0..bytes.len()));
         if self.locked(|_, links| Ok(links.is_users_stream(self.agent.id, route)))?
