@@ -53,8 +53,8 @@ impl Shared {
         })?;
         self.hang_up(agent, &calls);
         // The peer of a refused call must find the port still open for its ACK.
-        while let Some(deadline) = self.with(|world| world.last_ack_due(agent)) {
-            self.wait(deadline, |world| (world.last_ack_due(agent) != Some(deadline)).then_some(()));
+        if let Some(deadline) = self.with(|world| world.last_ack_due(agent)) {
+            self.wait(deadline, |world| world.last_ack_due(agent).is_none().then_some(()));
         }
         // A thread that has panicked has said so already.
         self.with(|world| world.links.close(agent)).into_iter().for_each(|thread| drop(thread.join()));

@@ -203,6 +203,27 @@ fn a_closing_agent_waits_a_little_for_the_ack_of_its_refusal() -> Outcome {
 }
 
 #[test]
+fn refusals_that_go_on_do_not_keep_an_agent_from_closing() -> Outcome {
+    let (bob, peer) = (Agent::udp(BOB)?.always(Invite::new(), 486), Peer::new());
+    let (to, via) = (bob.address(), format!("UDP {}", peer.address()));
+    let invite = |number: u32| {
+        let invite = super::request("INVITE", &via, &number.to_string());
+        peer.send(to, invite.replace("CSeq", "Contact: <sip:alice>\r\nCSeq"));
+    };
+    invite(0);
+    peer.next("SIP/2.0 486");
+    let closing = std::thread::spawn(|| bob.finish().is_ok());
+    let mut calls = 0;
+    while !closing.is_finished() && calls < 60 {
+        calls += 1;
+        invite(calls);
+        std::thread::sleep(SECOND / 2);
+    }
+    assert!(calls < 60, "it has not closed in half a minute");
+    Ok(())
+}
+
+#[test]
 fn the_inbox_and_the_recording_say_when_they_are_full() -> Outcome {
     let (network, alice, bob) = pair();
     let (network, alice) = (network.record(100), alice.without_retransmission());
