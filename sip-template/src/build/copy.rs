@@ -12,12 +12,21 @@ use crate::case::exchange::Need;
 use crate::message::Name;
 
 impl Writer<'_, '_> {
+    /// Whether the header that a field is to be copied from is at hand, and breaks its rules.
+    #[inline(never)]
+    pub(super) fn has_malformed_original(&self, place: &Place) -> bool {
+        let Some((header, text)) = place.header else { return false };
+        self.builder.exchange.with_message(place, |original| Ok(original.keeps_rules_of(Name { header, text })))
+            == Ok(false)
+    }
+
     pub(super) fn copy_list(&mut self, place: &Place) -> Result<(), Need> {
         let (exchange, (header, text)) = (self.builder.exchange, place.header.ok_or(Need::Argument)?);
         let (name, removed) = (Name { header, text }, usize::try_from(-place.offset).unwrap_or(0));
         exchange.with_message(place, |original| {
             // Any other list may be empty, but a message without Via could not travel.
-            if header == Header::Via && original.fields().values(name).nth(removed).is_none() {
+            let is_empty_via = header == Header::Via && original.fields().values(name).nth(removed).is_none();
+            if is_empty_via || !original.keeps_rules_of(name) {
                 return Err(exchange.unreadable(place));
             }
             for value in original.fields().values(name).skip(removed) {
@@ -45,6 +54,9 @@ impl Writer<'_, '_> {
                 self.copy_headers(original, has_row);
                 return Ok(());
             };
+            if !original.keeps_rules_of(Name { header, text }) {
+                return Err(exchange.unreadable(place));
+            }
             // Each hop of a Via has its own rows.
             let count = if header == Header::Via { 1 } else { usize::MAX };
             for (number, value) in original.fields().values(Name { header, text }).take(count).enumerate() {

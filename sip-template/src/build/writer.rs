@@ -1,5 +1,6 @@
 //! What a template's generated code calls to write a message.
 
+use memchr::memmem;
 use sip_template_syntax::compare::BRANCH_COOKIE;
 use sip_template_syntax::element::split_list;
 use sip_template_syntax::form::Form;
@@ -63,9 +64,15 @@ impl Writer<'_, '_> {
         self.out.put(&self.builder.ids.hex(row));
     }
 
-    /// Writes a branch that the dialog does not know, even if the source of identifiers repeats itself.
+    /// Writes a branch that neither the dialog nor a message input has, even if the source of identifiers repeats itself.
     pub fn new_branch(&mut self, row: RowId) {
-        let dialog = self.builder.exchange.choices.dialog.as_ref();
+        let exchange = self.builder.exchange;
+        let is_used = |branch: &[u8]| {
+            exchange.choices.dialog.as_ref().is_some_and(|side| side.may_know_branch(branch))
+                || exchange.table.messages.iter().any(|&input| {
+                    matches!(exchange.set_input(input), Some(Value::Bytes(message)) if memmem::find(message, branch).is_some())
+                })
+        };
         let mut slot = row;
         loop {
             let mut branch = [0; BRANCH_COOKIE.len() + 16];
@@ -73,7 +80,7 @@ impl Writer<'_, '_> {
             cookie.copy_from_slice(BRANCH_COOKIE.as_bytes());
             id.copy_from_slice(&self.builder.ids.hex(slot));
             match slot.checked_add(limits::ROWS as RowId) {
-                Some(next) if dialog.is_some_and(|side| side.may_know_branch(&branch)) => slot = next,
+                Some(next) if is_used(&branch) => slot = next,
                 _ => return self.out.put(&branch),
             }
         }
@@ -102,6 +109,11 @@ impl Writer<'_, '_> {
 
     pub fn value(&mut self, source: &Source, escape: &Escape, row: RowId) {
         let source = self.builder.exchange.source_under(source, &self.builder.written);
+        if let Source::Verbatim(place) = source
+            && self.has_malformed_original(place)
+        {
+            return self.fail(BuildError::needs(self.builder.exchange.unreadable(place)), row);
+        }
         match &self.builder.exchange.resolve(source) {
             Ok(value) => self.write(value, source, escape, row),
             Err(_) => self.fail_to_resolve(*source, row),

@@ -4,7 +4,7 @@ use sip_template_syntax::element;
 use sip_template_syntax::form::{self, Form};
 use sip_template_syntax::header::{Count, Header};
 
-use super::{Body, HeaderRules, Message, ParseError, ParseErrorAt, ParseErrorKind, StartLine};
+use super::{Body, HeaderRules, Message, Name, ParseError, ParseErrorAt, ParseErrorKind, StartLine};
 
 /// A piece of a message that keeps its grammar or breaks it on its own. All extension headers are one section.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,6 +36,12 @@ impl<'a> Message<'a> {
         let headers = headers.chain([Header::ContentType]);
         let headers = headers.filter(move |&header| !core::mem::replace(&mut is_seen[header as usize], true));
         [Section::StartLine].into_iter().chain(headers.map(Section::Header)).chain([Section::Body])
+    }
+
+    /// Whether a header is fit to be copied. One with a branch in quotes, say, would fail the table that wrote the copy.
+    #[inline(never)]
+    pub(crate) fn keeps_rules_of(&self, name: Name<'_>) -> bool {
+        HeaderRules::new(self, name.header).admit_all(self.fields().values(name)).is_ok()
     }
 
     /// The first fault of one section.

@@ -1,5 +1,7 @@
 //! The Timestamp that a 100 returns.
 
+use sip_template_syntax::header::Header;
+
 use crate::input::Kind;
 use crate::value_type::{Arguments, Draft, Fault, Found};
 use crate::{BuildError, Message, Sink, ValueType};
@@ -14,7 +16,11 @@ impl ValueType for ReturnedTimestamp {
     const EXPECTED: &'static str = "the request's time, alone or with a delay in seconds";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        let time = time(&arguments.message(0)?).ok_or_else(|| draft.refuse(0, NO_TIMESTAMP))?;
+        let request = arguments.message(0)?;
+        let time = time(&request).ok_or_else(|| draft.refuse(0, NO_TIMESTAMP))?;
+        if !request.keeps_rules_of(Header::Timestamp.into()) {
+            return Err(draft.refuse(0, "its Timestamp is malformed"));
+        }
         draft.put(time);
         Ok(())
     }

@@ -141,3 +141,29 @@ fn no_peer_makes_a_shipped_table_build_what_it_refuses() {
     });
     assert_none(faults);
 }
+
+#[test]
+fn no_header_that_breaks_its_rules_is_copied_into_a_message_that_then_fails() {
+    let invite = "INVITE sip:b SIP/2.0\r\nVia: SIP/2.0/UDP a;branch=z9hG4bK1\r\nFrom: <sip:a>;tag=a\r\nTo: <sip:b>\r\n\
+                  Call-ID: c\r\nCSeq: 1 INVITE\r\nMax-Forwards: 70\r\nContact: <sip:a>\r\nTimestamp: 5\r\n\r\n";
+    let requests = [
+        ("=z9hG4bK1", "=\"z9hG4bK 1\""),
+        ("z9hG4bK1", "z9hG4bK1;ttl=256"),
+        ("z9hG4bK1", "z9hG4bK1, SIP/2.0/UDP b;branch=z9hG4bK2;received=b"),
+        ("tag=a", "tag=\"a\""),
+        ("tag=a", "tag"),
+        ("<sip:b>", "<sip:b>;tag=\"b\""),
+        ("To: <sip:b>", "To: <sip:b>\r\nTo: <sip:c>"),
+        ("Call-ID: c", "Call-ID: c\r\nCall-ID: d"),
+        ("Timestamp: 5", "Timestamp: soon"),
+    ]
+    .map(|(right, wrong)| (wrong, invite.replace(right, wrong)));
+    let mut faults = BTreeMap::new();
+    each_case(&mut |case| {
+        for (wrong, request) in &requests {
+            let why = fault(&case.request(request));
+            faults.extend(why.map(|why| (format!("{} with {wrong:?}", case.table().name()), why)));
+        }
+    });
+    assert_none(faults);
+}
