@@ -47,18 +47,14 @@ fn decide(exchange: &Exchange<'_>, message: &Message<'_>, outcome: &RefCell<Outc
     }
 }
 
-/// The failed row that says that the message is a request for a response, has another method or status, or answers
-/// another method.
+/// The failed row that says that the message is a request for a response, or has another method or status.
 fn row_of_wrong_kind(table: &TableData, failed: &RowSet) -> Option<RowId> {
     if failed.is_empty() {
         return None;
     }
     let names_kind = |row: &RowId| matches!(table.row(*row).field, Field::Method | Field::StatusCode);
     let own_row = table.start_line.presence.iter().map(|(row, _)| *row).find(|row| failed.has(*row));
-    let cseq = table.headers.iter().find(|rows| rows.header == Header::CSeq).filter(|_| !table.is_request);
-    own_row
-        .or_else(|| failed.among(table.start_line.all).find(names_kind))
-        .or_else(|| failed.among(cseq?.all).find(names_kind))
+    own_row.or_else(|| failed.among(table.start_line.all).find(names_kind))
 }
 
 /// What to try where no transport was given: the datagram one, and the stream that the top Via comes nearest to.

@@ -7,7 +7,8 @@ use crate::sip_template;
 sip_template! {
     /// A request as one proxy has forwarded it. The set-up is the proxy's.
     ///
-    /// The proxy may add headers. It must leave the body and every header that has no row here as they were.
+    /// The proxy may add headers. It must leave the body and every header that has no row here as they were. For a header
+    /// that your proxy extends or strips, as some do with Geolocation or Require, derive a template with a row for it.
     ///
     /// It describes a proxy between loose routers. Beside a strict router the Request-URI and a Route entry change places
     /// (RFC 3261 16.4, 16.6), so derive a template that has a Route of its own.
@@ -17,6 +18,8 @@ sip_template! {
         conditions {
             /// The proxy must add itself to Record-Route, so that it stays in the dialog.
             RecordRouting,
+            /// The original's first Route entry names the proxy, as in a dialog that it has stayed in. It must remove that.
+            InRoute,
             /// The proxy joins two transports or networks, and so has two entries in the dialog's route set.
             DoubleRoute,
         }
@@ -45,6 +48,8 @@ sip_template! {
         | Route                |                              |                                        | |                 |
         |  .route-param        |                              | ends_with(same_as(original) - 1)       | |                 |
         |                      | DoubleRoute                  | ends_with(same_as(original) - 2)       | | "RFC 5658"      |
+        |                      | InRoute AND NOT DoubleRoute AND has(Route) | ends_with(same_as(original) - 1) and different_from(same_as(original)) | | "RFC 3261 16.4" |
+        |                      | DoubleRoute AND has(Route)   | ends_with(same_as(original) - 2) and different_from(same_as(original)) | | "RFC 5658" |
         | Record-Route         |                              |                                        | |                 |
         |  .rec-route          |                              | ends_with(same_as(original))           | |                 |
         |                      | RecordRouting                | any("<sip:{host}:{port?};lr>, {original.Record-Route}") and ends_with(same_as(original)) and different_from(same_as(original)) | | |
@@ -72,7 +77,8 @@ sip_template! {
 
     /// A response as one proxy has forwarded it.
     ///
-    /// The proxy may add headers. It must leave the body and every header that has no row here as they were.
+    /// The proxy may add headers. It must leave the body and every header that has no row here as they were. For a header
+    /// that your proxy extends or strips, as some do with Geolocation or Require, derive a template with a row for it.
     ///
     /// For a proxy that rewrites its Record-Route entry, or gathers the challenges of several forks, derive a template in
     /// which that header is `optional`. The 500 that stands in for a 503 is the proxy's own [`Response`](super::Response).

@@ -1,7 +1,9 @@
 //! What every request has.
 
 use super::Setup;
-use super::values::{AnyTransport, AsChallenged, ChallengedNonce, RequestMethod, SipsIfAsked, SipsIfRouted};
+use super::values::{
+    AnyTransport, AsChallenged, ChallengedNonce, RequestMethod, RetryBranch, RetryCSeq, SipsIfAsked, SipsIfRouted,
+};
 use crate::digest::{Digest, NonceCount};
 use crate::sip_template;
 
@@ -21,7 +23,7 @@ sip_template! {
             request_uri: Uri,
             /// The Call-ID, for a request that repeats or refreshes an earlier one.
             call_id: Text,
-            /// The CSeq number of a request outside a dialog. Without it 1 is built.
+            /// The CSeq number of a request outside a dialog. Without it 1 is built, or the next after a challenge.
             cseq: u32,
             /// The tag in From, for a request that repeats an earlier one.
             from_tag: Text,
@@ -49,6 +51,7 @@ sip_template! {
         |                     | given(port)                           | host_port(any(host), port)                               | |                     |
         |                     | given(host) AND given(port)           | host_port(host, port)                                    | |                     |
         |  .via-branch        |                                       | dialog.new_branch => branch                              | |                     |
+        |                     | given(challenge), given(proxy_challenge) | dialog.new_branch and RetryBranch(challenge, proxy_challenge) => branch | | "RFC 3261 8.1.3.5" |
         |  .response-port     |                                       | build_only("rport")                                      | | "RFC 3581"          |
         |  .further-hops      |                                       | optional                                                 | |                     |
         | Route               |                                       |                                                          | |                     |
@@ -79,6 +82,7 @@ sip_template! {
         |                     | override given(dialog)                | dialog.call_id => call_id                                | | "RFC 3261 12.2.1.1" |
         | CSeq                |                                       |                                                          | |                     |
         |  .value             |                                       | any(1) => cseq                                           | |                     |
+        |                     | given(challenge) AND NOT given(cseq), given(proxy_challenge) AND NOT given(cseq) | RetryCSeq(challenge, proxy_challenge) => cseq | | "RFC 3261 22.2" |
         |                     | given(cseq)                           | cseq => cseq                                             | |                     |
         |                     | override given(dialog)                | dialog.next_cseq => cseq                                 | | "RFC 3261 12.2.1.1" |
         |  .method            |                                       | RequestMethod(method)                                    | |                     |

@@ -6,7 +6,6 @@ use core::cell::{Cell, RefCell};
 use core::fmt::{self, Display, Formatter};
 
 use arrayvec::ArrayVec;
-use sip_template_syntax::header::Header;
 
 use super::excerpt::{Excerpt, OneLine};
 use crate::case::describe::RowValue;
@@ -127,7 +126,7 @@ impl<'r> Finding<'r> {
 
     fn write_reason(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.is_wrong_kind() {
-            return write_wrong_kind(f, self.report.message, self.row);
+            return write_wrong_kind(f, self.report.message);
         }
         let has_needs = self.verdict == Verdict::Inconclusive && self.write_needs(f)?;
         let separator = if has_needs { "; " } else { "" };
@@ -174,15 +173,11 @@ impl<'r> Finding<'r> {
 }
 
 #[inline(never)]
-fn write_wrong_kind(f: &mut Formatter<'_>, message: &[u8], row: Row) -> fmt::Result {
-    f.write_str("the wrong kind of message: ")?;
-    message.parsed(|message| {
-        let Ok(message) = message else { return Ok(()) };
-        match (message.method(), message.status(), message.cseq()) {
-            (Some(method), ..) => write!(f, "a request with the method {method}"),
-            (.., Ok(cseq)) if row.header() == Header::CSeq.name() => write!(f, "a response to {}", cseq.method),
-            (_, status, _) => write!(f, "a response with the status {}", status.unwrap_or(0)),
-        }
+fn write_wrong_kind(f: &mut Formatter<'_>, message: &[u8]) -> fmt::Result {
+    message.parsed(|message| match message.map(|message| (message.method(), message.status())) {
+        Ok((Some(method), _)) => write!(f, "the wrong kind of message: a request with the method {method}"),
+        Ok((_, Some(status))) => write!(f, "the wrong kind of message: a response with the status {status}"),
+        _ => Ok(()),
     })
 }
 

@@ -20,6 +20,7 @@ pub use self::finding::Finding;
 #[cfg(feature = "alloc")]
 pub use self::owned::{Failure, OwnedFinding};
 use crate::check::{CheckError, Outcome};
+use crate::message::Section;
 use crate::message::captured::Captured;
 use crate::table::names::same_name;
 use crate::{Case, Message, ParseError, Row, SetupError, Verdict};
@@ -90,8 +91,7 @@ impl<'a> Report<'a> {
     /// The rows that failed, then those that could not be checked, each in the table's order. Between them stands what
     /// a [strict](Case::strict) check adds.
     ///
-    /// A message of the wrong kind, such as a 100 where a 200 is due or a response to another method, has just the one
-    /// finding that says so.
+    /// A message of the wrong kind, such as a 100 where a 200 is due, has just the one finding that says so.
     pub fn findings(&self) -> impl Iterator<Item = Finding<'_>> {
         let Outcome { failed, unchecked, .. } = &self.outcome;
         let failures = failed.iter().map(|id| self.row(id)).chain(self.invalid_sections());
@@ -108,7 +108,10 @@ impl<'a> Report<'a> {
     fn invalid_sections(&self) -> impl Iterator<Item = Row> {
         let table = self.case.choices.table;
         let is_reported = |row: &Row| {
-            let own_rows = self.outcome.failed.iter().map(|id| self.row(id)).filter(|it| it.parameter().is_none());
+            // Each field of a start line is held to its grammar by its own row.
+            let is_start_line = row.section() == Some(Section::StartLine);
+            let failed = self.outcome.failed.iter().map(|id| self.row(id));
+            let own_rows = failed.filter(|it| is_start_line || it.parameter().is_none());
             own_rows.map(|it| it.header()).any(|header| header == row.header())
         };
         // A message has no more sections than known headers, the extensions, the start line and the body.

@@ -2,7 +2,7 @@
 
 use sip_template::trace::Record;
 use sip_template::{
-    Case, HeaderValue, Host, Message, Registration, SelectionError, SetupError, SetupErrorKind, Transport, plain,
+    Case, HeaderValue, Host, Message, Registration, SelectionError, SetupError, SetupErrorKind, Text, Transport, plain,
 };
 
 use super::choice::Choice;
@@ -25,7 +25,9 @@ pub(super) fn with_case<R>(
         case = ims_setup.give_to(case);
     }
     let transport = record.transport().map(Transport::token);
-    let challenge = judge.sets("password").then(|| answered_challenge(record)).flatten();
+    let challenge = (judge.sets("password") || repeats_transaction(record) == Some(true))
+        .then(|| answered_challenge(record))
+        .flatten();
     // Each of these is valid, so a table can refuse it only for having no such input.
     for (name, message) in record.original().map(|original| ("original", original)).into_iter().chain(challenge) {
         let _ = case.set_bytes(name, message.as_bytes());
@@ -54,6 +56,19 @@ fn answered_challenge(record: &Record) -> Option<(&'static str, &Record)> {
     let is_retry =
         response.cseq().is_ok_and(|it| it.method == cseq.method && cseq.number.checked_sub(1) == Some(it.number));
     (is_retry || request.header(header).is_some()).then_some((name, challenge))
+}
+
+/// Whether a request answers its challenge with the challenged request's CSeq or branch. That takes no password to tell.
+fn repeats_transaction(record: &Record) -> Option<bool> {
+    fn nonce<'a>(message: &Message<'a>, headers: [&str; 2]) -> Option<Text<'a>> {
+        headers.into_iter().find_map(|header| message.values(header).next()?.ok()?.param("nonce"))
+    }
+    let (challenge, request) = (record.challenge()?.message().ok()?, record.message().ok()?);
+    let is_answer = nonce(&request, ["Authorization", "Proxy-Authorization"])?
+        == nonce(&challenge, ["WWW-Authenticate", "Proxy-Authenticate"])?;
+    let (new, old) = (request.cseq().ok()?, challenge.cseq().ok()?);
+    let is_repeated = new.number <= old.number || signs::branch(&request) == signs::branch(&challenge);
+    Some(is_answer && new.method == old.method && is_repeated)
 }
 
 /// Whether one of the two shared sets takes this input.

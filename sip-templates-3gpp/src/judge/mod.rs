@@ -26,6 +26,7 @@ mod ims_tables;
 mod inputs;
 mod judgement;
 mod plain_tables;
+mod proxy_changes;
 mod registering;
 mod security;
 mod signs;

@@ -8,11 +8,11 @@ use sip_template::plain::{self, AckOfFailure, InDialog, ReInvite, Response};
 use sip_template::trace::Record;
 
 use super::choice::{Choice, has_to_tag, is_in_dialog};
-use super::forwarded;
+use super::{forwarded, signs};
 
 pub(super) fn choose(record: &Record, message: &Message<'_>) -> Choice {
     if let Some(original) = record.original().filter(|it| it.loss().is_none()).and_then(|it| it.message().ok()) {
-        return forwarded::choose(message, &original);
+        return forwarded::choose(record, message, &original);
     }
     let Some(method) = message.method() else {
         // Only of a client that has registered is it known that no proxy forks behind its address.
@@ -41,9 +41,8 @@ pub(super) fn choose(record: &Record, message: &Message<'_>) -> Choice {
 /// The response tells. Only where the trace lacks it does the ACK's own branch have to.
 fn is_ack_of_failure(record: &Record, ack: &Message<'_>) -> bool {
     let Some(invite) = record.request() else { return false };
-    let branch = |message: &Message<'_>| Some(message.vias().next()?.ok()?.param("branch")?.as_bytes().to_vec());
     match record.acknowledged_status() {
         Some(status) => status >= 300,
-        None => invite.message().is_ok_and(|invite| branch(&invite) == branch(ack)),
+        None => invite.message().is_ok_and(|invite| signs::branch(&invite) == signs::branch(ack)),
     }
 }

@@ -133,3 +133,8 @@ pub(super) fn has_contact_parameter(message: &Message<'_>, name: &str) -> bool {
 pub(super) fn starts_with(text: &[u8], prefix: &str) -> bool {
     text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix.as_bytes()))
 }
+
+/// The branch of the top Via.
+pub(super) fn branch<'a>(message: &Message<'a>) -> Option<&'a [u8]> {
+    Some(message.vias().next()?.ok()?.param("branch")?.as_bytes())
+}

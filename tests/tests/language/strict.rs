@@ -71,7 +71,6 @@ fn a_message_of_the_wrong_kind_is_one_finding() {
         (Ok200::new().report("BYE sip:a SIP/2.0\r\n\r\n"), "Status-Line", "a request with the method BYE"),
         (Probe::new().report(trying), "Request-Line", "a response with the status 100"),
         (Probe::new().report("BYE sip:a SIP/2.0\r\n\r\n"), "Request-Line/Method", "a request with the method BYE"),
-        (OkToInvite::new().report("SIP/2.0 200 OK\r\nCSeq: 2 BYE\r\n\r\n"), "CSeq/method", "a response to BYE"),
     ] {
         assert_eq!(outcome(&report), format!("FAIL {row}"));
         let reason = report.findings().next().unwrap().reason().unwrap().to_string();
@@ -114,6 +113,6 @@ fn a_reason_phrase_keeps_its_grammar_in_a_row_and_in_validate() {
     }
     for response in ["<OK>", "100%", "[1]", "\"OK\""].map(response) {
         assert!(!is_valid(&response), "{response}");
-        assert_eq!(outcome(&OkToInvite::new().report(&response)), "FAIL Status-Line/Reason-Phrase");
+        assert_eq!(outcome(&OkToInvite::new().strict().report(&response)), "FAIL Status-Line/Reason-Phrase");
     }
 }

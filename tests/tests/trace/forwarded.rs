@@ -53,12 +53,75 @@ fn a_proxy_beside_a_strict_router_is_not_blamed_for_its_route() {
 }
 
 #[test]
-fn a_proxy_may_rewrite_one_record_route_entry_and_no_more() {
-    let two = [("192.0.2.1;lr>", "192.0.2.1;lr>, <sip:edge;lr>")];
-    let rewritten = |routes| copy_of(OK, &two, &[("192.0.2.1;lr>", routes)]);
-    assert_eq!(rewritten("inside;lr>, <sip:edge;lr>"), "inconclusive ForwardedResponse");
-    assert_eq!(rewritten("inside;lr>, <sip:other;lr>"), "fail ForwardedResponse other-headers");
-    assert_eq!(rewritten("inside;lr>"), "fail ForwardedResponse other-headers");
+fn a_strict_router_beyond_the_next_hop_excuses_nothing() {
+    let routes = format!("{OWN_ROUTE}Route: <sip:a;lr>, <sip:strict>, <sip:b;lr>\r\n");
+    assert_eq!(copy_of(BYE, &[(OWN_ROUTE, &routes)], &[]), "fail ForwardedRequest Route");
+}
+
+#[test]
+fn a_proxy_takes_its_own_route_entry_and_its_own_via_off() {
+    let own_via = ("UDP host;branch=z9hG4bKp3", "UDP 192.0.2.1:5060;branch=z9hG4bKp3");
+    assert_eq!(copy_of(BYE, &[], &[own_via]), "pass ForwardedRequest InRoute");
+    let kept = format!("{OWN_ROUTE}l: 0");
+    assert_eq!(copy_of(BYE, &[], &[own_via, ("l: 0", &kept)]), "fail ForwardedRequest InRoute Route/route-param");
+
+    let both_vias = ("Via:", "Via: SIP/2.0/UDP host;branch=z9hG4bKp1\r\nVia:");
+    assert_eq!(copy_of(OK, &[], &[both_vias]), "fail ForwardedResponse Via/via-parm");
+}
+
+#[test]
+fn a_response_with_another_tag_or_outcome_is_still_held_to_its_original() {
+    let (busy, other_tag, status) = (("200 OK", "486 Busy Here"), (";tag=b", ";tag=c"), "Status-Line/Status-Code");
+    assert_eq!(copy_of(OK, &[], &[other_tag]), "fail ForwardedResponse To/params");
+    assert_eq!(copy_of(OK, &[], &[busy]), format!("fail ForwardedResponse {status}"));
+    assert_eq!(copy_of(OK, &[busy], &[]), format!("fail ForwardedResponse {status}"));
+    // A proxy may answer for itself in place of a failure.
+    assert_eq!(copy_of(OK, &[("200 OK", "503 Busy")], &[("200 OK", "500 Error")]), "pass Response");
+    assert_eq!(copy_of(OK, &[busy], &[busy, other_tag]), "pass Response");
+}
+
+#[test]
+fn a_second_fork_whose_original_is_missing_is_not_held_to_the_first() {
+    let mut call = proxied_call()[..=OK + 1].to_vec();
+    let (from, to, ok) = call[OK + 1].clone();
+    call.push((from, to, ok.replace(";tag=b", ";tag=c")));
+    assert_eq!(judged(&Judge::new(), capture(&call))[OK + 1..], ["pass ForwardedResponse", "pass Response"]);
+}
+
+#[test]
+fn a_proxy_may_rewrite_its_own_record_route_entry_and_no_more() {
+    let two = [("Route: <sip:192.0.2.1;lr>", "Route: <sip:edge;lr>, <sip:192.0.2.1;lr>")];
+    let rewritten = |routes| copy_of(OK, &two, &[("<sip:192.0.2.1;lr>", routes)]);
+    assert_eq!(rewritten("<sip:edge;lr>, <sip:inside;lr>"), "inconclusive ForwardedResponse");
+    for wrong in ["<sip:other;lr>, <sip:192.0.2.1;lr>", "<sip:other;lr>, <sip:inside;lr>", "<sip:inside;lr>"] {
+        assert_eq!(rewritten(wrong), "fail ForwardedResponse other-headers");
+    }
+    let and_lost = [("192.0.2.1;lr", "inside;lr"), ("Contact: <sip:bob>\r\n", "")];
+    assert_eq!(copy_of(OK, &[], &and_lost), "fail ForwardedResponse other-headers");
+}
+
+#[test]
+fn a_change_that_some_rfc_allows_is_inconclusive_and_any_other_fails() {
+    let changed = |received: &str, sent: &str| {
+        let [received, sent] = [received, sent].map(|lines| format!("{lines}\r\nl: 0"));
+        copy_of(BYE, &[("l: 0", &received)], &[("l: 0", &sent)])
+    };
+    for (received, sent) in [
+        ("Geolocation: <https://a>", "Geolocation: <https://a>, <https://b>"),
+        ("Diversion: <sip:a>", "Diversion: <sip:b>\r\nDiversion: <sip:a>"),
+        ("Require: sec-agree, path\r\nSecurity-Verify: tls", "Require: path"),
+        ("Max-Breadth: 60", "Max-Breadth: 30"),
+    ] {
+        assert_eq!(changed(received, sent), "inconclusive ForwardedRequest", "{sent}");
+    }
+    for (received, sent) in [
+        ("Geolocation: <https://a>", "Geolocation: <https://b>"),
+        ("k: a, b", "k: b, a"),
+        ("Require: sec-agree, path", "Require: sec-agree"),
+        ("Max-Breadth: 60\r\ns: lunch", "Max-Breadth: 30\r\ns: dinner"),
+    ] {
+        assert_eq!(changed(received, sent), "fail ForwardedRequest other-headers", "{sent}");
+    }
 }
 
 #[test]

@@ -292,3 +292,22 @@ fn mutated_flows_are_judged_under_legal_conditions() {
     }
     assert!(failures > 60);
 }
+
+#[test]
+fn a_retry_is_a_new_transaction_even_where_the_password_is_unknown() {
+    let first = crate::INVITE;
+    let challenge = crate::RINGING
+        .replace("180 Ringing", "401 Unauthorized")
+        .replace("Contact: <sip:bob@192.0.2.1:5066>", r#"WWW-Authenticate: Digest realm="r", nonce="n""#);
+    let credentials = format!(
+        "Authorization: Digest username=\"a\", realm=\"r\", nonce=\"n\", uri=\"sip:bob@example.org\", response=\"{}\"\r\nContact",
+        "0".repeat(32)
+    );
+    let retry = |cseq, branch| {
+        let retry = first.replace("Contact", &credentials).replace("CSeq: 1", cseq).replace("z9hG4bK1", branch);
+        judged(&Judge::new(), [first, &challenge, &retry].join("\r\n")).swap_remove(2)
+    };
+    assert_eq!(retry("CSeq: 2", "z9hG4bK2"), "pass Invite");
+    assert_eq!(retry("CSeq: 1", "z9hG4bK2"), "fail Invite CSeq/value");
+    assert_eq!(retry("CSeq: 2", "z9hG4bK1"), "fail Invite Via/via-branch");
+}

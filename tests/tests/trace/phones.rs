@@ -41,7 +41,6 @@ fn the_phones_call_fails_where_it_breaks_a_rule() {
         // The caller sends its UPDATE to the Contact of the answer to a PRACK, which refreshes no target. That URI has
         // `alias` twice (RFC 3261 19.1.1), and the proxies pass it on.
         ("Request-Line/Request-URI", &[83, 88, 89, 90, 92]),
-        ("Request-Line", &[83, 88, 89, 90, 92]),
     ]);
     assert_eq!(failures(&judgements), expected);
     let invite = &judgements[0];

@@ -9,6 +9,7 @@ mod method;
 mod protocol;
 mod reason;
 mod reliability;
+mod retry;
 mod timestamp;
 mod uris;
 
@@ -21,5 +22,6 @@ pub use self::method::RequestMethod;
 pub use self::protocol::AnyTransport;
 pub use self::reason::UsualReason;
 pub use self::reliability::OfferedReliability;
+pub use self::retry::{RetryBranch, RetryCSeq};
 pub use self::timestamp::ReturnedTimestamp;
 pub use self::uris::{Registrar, SendersDomain, SipsIfAsked, SipsIfRouted};

@@ -31,9 +31,21 @@ impl Kept {
     }
 }
 
+/// A response that a proxy has received.
+struct Response {
+    kept: Kept,
+    is_passed_on: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Likeness {
+    Altered,
+    Copy,
+}
+
 struct Transaction {
     request: Kept,
-    responses: Vec<Kept>,
+    responses: Vec<Response>,
     is_completed: bool,
     /// The best final status so far.
     status: Option<u16>,
@@ -42,6 +54,12 @@ struct Transaction {
     server: Option<ViewId>,
     /// Whether a message was lost since. It may have been the copy which shows that the receiver is a proxy.
     has_gap: bool,
+}
+
+impl Transaction {
+    fn is_forwarded_from(&self, request: &Summary) -> bool {
+        request.has_branch(self.request.summary.previous_branch)
+    }
 }
 
 #[derive(Default)]
@@ -55,7 +73,7 @@ pub(super) struct Call {
 
 impl Call {
     pub fn held_bytes(&self) -> usize {
-        let kept = self.transactions.iter().flat_map(|it| it.responses.iter().chain([&it.request]));
+        let kept = self.transactions.iter().flat_map(|it| it.responses.iter().map(|it| &it.kept).chain([&it.request]));
         // The tables of all calls take a share for each.
         512 + self.views.held_bytes() + kept.chain(&self.challenge).map(Kept::held_bytes).sum::<usize>()
     }
@@ -157,7 +175,7 @@ impl Call {
     }
 
     /// The transaction of a response. One wrong field does not hide it, so that a check can name that field.
-    fn transaction_of(&self, new: &Summary) -> Option<usize> {
+    fn transaction_of(&self, record: &Record, new: &Summary) -> Option<usize> {
         let is_on_hop =
             |old: &Summary| may_be_same(old.source, new.destination) && may_be_same(old.destination, new.source);
         let is_exact = |old: &Summary| old.has_branch(new.branch) && old.method == new.method;
@@ -169,22 +187,32 @@ impl Call {
                 && old.cseq == new.cseq
                 && (has_same_method || old.has_branch(new.branch))
         };
-        self.find(|old| is_exact(old) && is_on_hop(old) && old.cseq == new.cseq)
+        let returns_to_port = |old: &Kept| {
+            let way = record.destination().zip(record.source());
+            way.is_some() && old.record.source().zip(old.record.destination()) == way
+        };
+        // The second branch is the request's where a proxy has left its own Via on top.
+        let along = |is_way: &dyn Fn(&Kept) -> bool| {
+            [new.branch, new.previous_branch].into_iter().find_map(|branch| {
+                self.transactions.iter().rposition(|Transaction { request: old, .. }| {
+                    let Summary { method, cseq, .. } = old.summary;
+                    old.summary.has_branch(branch) && (method, cseq) == (new.method, new.cseq) && is_way(old)
+                })
+            })
+        };
+        along(&returns_to_port)
+            .or_else(|| along(&|old| is_on_hop(&old.summary)))
             .or_else(|| self.find(is_exact))
             .or_else(|| self.transactions.iter().rposition(is_near))
     }
 
     fn response(&mut self, record: &Record, message: &Message<'_>, new: Summary) -> Option<Context> {
-        let index = self.transaction_of(&new)?;
+        let index = self.transaction_of(record, &new)?;
         let asked = self.transactions[index].request.summary;
-        let downstream = || self.transactions.iter().filter(|it| asked.has_branch(it.request.summary.previous_branch));
-        let is_copy = |old: &&Kept| {
-            (old.summary.status, old.summary.to_tag, old.summary.method) == (new.status, new.to_tag, new.method)
-        };
         // A proxy forwards neither a 100 nor the answer to a CANCEL.
         let is_end_to_end = new.status != Some(100) && new.method != Method::Cancel;
-        let original = downstream().flat_map(|it| &it.responses).filter(|_| is_end_to_end).rfind(is_copy);
-        let original = original.map(|kept| Arc::clone(&kept.record));
+        let original = is_end_to_end.then(|| self.original_of(&asked, &new)).flatten();
+        let downstream = || self.transactions.iter().filter(|it| it.is_forwarded_from(&asked));
         // A proxy that the trace does not show gives itself away by the routes that it adds.
         let is_forwarded = original.is_some() || new.record_routes > asked.record_routes && asked.hops == 1;
         let is_from_proxy = is_forwarded || downstream().next().is_some();
@@ -212,9 +240,32 @@ impl Call {
             if transaction.responses.len() == RESPONSES {
                 transaction.responses.remove(0);
             }
-            transaction.responses.push(Kept::new(record, new));
+            transaction.responses.push(Response { kept: Kept::new(record, new), is_passed_on: false });
         }
         Some(context)
+    }
+
+    /// The response that a proxy has passed on as `new`, in answer to `asked`. One that it has not passed on yet counts
+    /// even if the copy has another To tag, or turns a success into a failure or the reverse, so that a check can say so.
+    fn original_of(&mut self, asked: &Summary, new: &Summary) -> Option<Arc<Record>> {
+        let is_success = |response: &Summary| response.status.filter(|&it| it >= 200).map(|it| it < 300);
+        let likeness = |old: &Response| {
+            let old_summary = &old.kept.summary;
+            let is_reversed = is_success(old_summary).zip(is_success(new)).is_some_and(|(old, new)| old != new);
+            match (old_summary.status == new.status, old_summary.to_tag == new.to_tag) {
+                _ if old_summary.method != new.method => None,
+                (true, true) => Some(Likeness::Copy),
+                _ if old.is_passed_on => None,
+                (true, false) if is_success(new) == Some(true) => Some(Likeness::Altered),
+                (false, true) if is_reversed => Some(Likeness::Altered),
+                _ => None,
+            }
+        };
+        let downstream = self.transactions.iter_mut().filter(|it| it.is_forwarded_from(asked));
+        let candidates = downstream.flat_map(|it| &mut it.responses).filter_map(|old| Some((likeness(old)?, old)));
+        let (_, original) = candidates.max_by_key(|(likeness, _)| *likeness)?;
+        original.is_passed_on = true;
+        Some(Arc::clone(&original.kept.record))
     }
 
     /// Only the first answer shows which copy of a request a user agent received, so its view takes it in here.

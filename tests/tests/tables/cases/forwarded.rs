@@ -95,10 +95,19 @@ fn request(suite: &mut Suite) {
     let first = recording.input("original", &original.without("Record-Route").text);
     suite.required(&first, "Record-Route");
 
+    let kept = (ROUTE, far, &*format!("{own},{far}"));
+    suite.edits(&sample.under("InRoute"), &[kept, (ROUTE, "far.example", "other.example")]);
+    let last_hop = sample.input("original", &original.edit(&format!(",{far}"), "").text).under("InRoute");
+    suite.expect(PASS, &last_hop.without("Route"));
+    suite.expect(ROUTE, &last_hop.edit(far, own));
+
     let doubled = original.edit(own, &format!("{own},<sip:192.0.2.1;transport=tcp;lr>"));
     let joining = sample.input("original", &doubled.text);
     suite.expect(ROUTE, &joining);
     suite.edits(&joining.under("DoubleRoute"), &[(ROUTE, "far.example", "other.example")]);
+    let both_kept = joining.edit(far, &format!("{own},<sip:192.0.2.1;transport=tcp;lr>,{far}"));
+    suite.expect(ROUTE, &both_kept.under("DoubleRoute"));
+    suite.expect("Route", &joining.under("DoubleRoute").without("Route"));
 }
 
 fn response(suite: &mut Suite) {

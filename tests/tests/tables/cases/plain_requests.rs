@@ -317,12 +317,17 @@ fn credentials(suite: &mut Suite) {
         ("proxy_challenge", "407 Who", "Proxy-Authenticate", "Proxy-Authorization"),
     ] {
         let challenge = response(status).with_header(&format!("{asking}: {offer}"));
+        let challenge = challenge.edit("CSeq: 41", "CSeq: 40").edit("K.one", "K.zero");
         let answering = |sample: &Sample, challenge: &Sample, value: &str| {
             let sample = sample.with_header(&format!("{header}: {value}"));
             sample.inputs(&[(input, &challenge.text), ("password", "sesame")])
         };
         let sample = answering(&invite(), &challenge, &answer(MD5));
         suite.required(&sample, header);
+        let repeated = [("CSeq/value", "CSeq: 41", "CSeq: 40"), ("Via/via-branch", "K.one", "K.zero")];
+        suite.edits(&sample, &repeated);
+        suite.edits(&sample, &[("CSeq/value", "CSeq: 41", "CSeq: 39"), (PASS, "CSeq: 41", "CSeq: 45")]);
+        suite.edits(&sample.edit("call-1", "call-2"), &repeated.map(|(_, old, new)| (PASS, old, new)));
         for (fields, old, new) in [
             ("auth-scheme", "Digest", "Bearer"),
             ("username response", r#"username="alice","#, ""),

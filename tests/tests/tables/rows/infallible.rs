@@ -61,6 +61,7 @@ const ASKS_FOR_THE_DIALOG: (&str, &str) = (PLAIN, "To/tag");
 
 /// Another row about the same header is the one that is reported.
 const REPEATED: &[(&str, &str)] = &[
+    ("RFC 3261 16.6", "Route/route-param when DoubleRoute"),
     (PLAIN, "Message-body/sdp.Content-Type when NOT given(sdp),given(sdp)"),
     (RESPONSE, "Message-body/sdp.Content-Type when NOT given(sdp),given(sdp)"),
     (PLAIN, "Message-body/other.Content-Type when given(body)"),
