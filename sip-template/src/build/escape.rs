@@ -9,6 +9,7 @@ use sip_template_syntax::header::Grammar;
 use sip_template_syntax::{element, uri};
 
 use crate::input::Value;
+use crate::message::boundary_of;
 use crate::sink::{self, Sink, put_formatted};
 use crate::{Host, Scheme, xml};
 use sip_template_syntax::table::Escape;
@@ -179,10 +180,9 @@ fn write_text<S: Sink + ?Sized>(out: &mut S, text: &[u8], escape: Escape) -> Res
 
 fn check_part_type(text: &[u8]) -> Result<(), &'static str> {
     let media_type = element::parse(Grammar::MediaType, text).map_err(|flaw| flaw.kind.words())?;
-    let is_multipart = chars::strip_prefix_ignoring_case(media_type.value, b"multipart/").is_some();
     if media_type.each_parameter().any(|parameter| parameter.value.is_empty()) {
         Err("each parameter of a media type needs a value")
-    } else if is_multipart && media_type.parameter(b"boundary").is_none() {
+    } else if boundary_of(&media_type).is_err() {
         Err("a multipart that is given as bytes needs its boundary in its type")
     } else {
         Ok(())

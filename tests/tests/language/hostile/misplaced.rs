@@ -11,12 +11,13 @@ use super::shipped::each_selection;
 
 /// Each of these is well-formed for some type of input and wrong for some place, or hostile to all.
 #[rustfmt::skip]
-const VALUES: [&str; 58] = [
+const VALUES: [&str; 60] = [
     "tel:+1", "tel:1234", "urn:service:sos", "http://a/b", "sips:a", "sip:a;method=INVITE", "sip:a?x=y", "sip:1234",
     "sip:u:p@a;lr;maddr=b", "sip:1;phone-context=a@b", "sip:a, sip:b", "<sip:a>", "<tel:+1>", "<sip:a?x=y;lr>",
     "<sip:a;method=BYE;lr>", "<sips:a;lr>", "1234", "1.2.3", "::1", "a-", "ACK", "CANCEL", "INVITE", "REGISTER", "PRACK", "invite",
     "0", "99", "100", "101", "199", "200", "302", "401", "421", "700", "65535", "2147483648", "4294967295",
     "tcp", "tls", "100rel", "multipart/mixed", "a/b;c", "application/sdp", "a;b=1;b=2", "a, b", "*",
+    "multipart /mixed", "multipart/mixed;boundary=\"a \"",
     "", " ", " a ", "<", "%", "\"", "\\", "é", "a\r\nb: c", "\0",
 ];
 
