@@ -22,12 +22,7 @@ impl ValueType for RegisteredIdentity {
         if let Some(preferred) = preferred_sip_uri(found)?.filter(|preferred| *preferred != identity) {
             return Err(found.expected(format_args!("{preferred}, as in P-Preferred-Identity")));
         }
-        let is_whole_list = arguments.bytes(0)? == found.bytes() && !found.bytes().contains(&b',');
-        if is_whole_list || arguments.uris(0)?.any(|registered| registered == identity) {
-            Ok(())
-        } else {
-            Err(found.mismatch())
-        }
+        if arguments.uris(0)?.any(|registered| registered == identity) { Ok(()) } else { Err(found.mismatch()) }
     }
 }
 
