@@ -1,8 +1,7 @@
 //! The methods of a [`Case`] that build.
 
 use super::{BuildError, Ids, Output, with_builder};
-use crate::Case;
-use crate::Sink;
+use crate::{Case, Sink};
 
 /// A message up to this size reaches a sink in one piece.
 const STAGING_BYTES: usize = 2048;

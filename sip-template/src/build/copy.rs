@@ -6,10 +6,9 @@ use sip_template_syntax::header::{Grammar, Header};
 use sip_template_syntax::table::{Field, Place, Rest};
 
 use super::{Output, Writer};
-use crate::Message;
-use crate::Sink;
 use crate::case::exchange::Need;
 use crate::message::Name;
+use crate::{Message, Sink};
 
 impl Writer<'_, '_> {
     /// Whether the header that a field is to be copied from is at hand, and breaks its rules.

@@ -35,6 +35,7 @@ impl<'m> Checker<'_, 'm> {
         let (HostRule::Is(source) | HostRule::Ip(source) | HostRule::IpOrFqdn(source)) = rule else {
             return Verdict::Pass;
         };
+        // The same bytes are the same host, so neither side needs to be read.
         if matches!(rule, HostRule::Is(Source::Literal(wanted)) if wanted.as_bytes() == text) {
             return Verdict::Pass;
         }

@@ -201,7 +201,7 @@ impl Dialog {
 
     fn record_request(&mut self, fork: ForkId, sender: Party, request: &Message<'_>) -> Result<(), Cause> {
         let (number, method) = (Some(request.cseq()?.number), request.method().unwrap_or(""));
-        if let Some(branch) = request.vias().next().and_then(|top| top.ok()?.param("branch")) {
+        if let Some(branch) = request.branch() {
             let (branch, transaction) = self.side_in(fork, sender).fingerprints(branch.as_bytes(), request)?;
             self.branches.record(branch, transaction);
         }

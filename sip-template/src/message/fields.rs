@@ -175,14 +175,9 @@ impl<'a> Message<'a> {
     pub(super) fn missing(&self, header: Header) -> ParseError {
         self.error(ParseErrorKind::MissingHeader.in_header(header.name(), self.start_line.first_word()))
     }
-}
 
-impl Message<'_> {
-    /// Whether the top Via of each has a branch, and the two agree.
-    pub(crate) fn has_branch_of(&self, other: &Message<'_>) -> bool {
-        fn branch<'a>(message: &Message<'a>) -> Option<&'a [u8]> {
-            Some(message.vias().next()?.ok()?.param("branch")?.as_bytes())
-        }
-        branch(self).zip(branch(other)).is_some_and(|(ours, theirs)| ours.eq_ignore_ascii_case(theirs))
+    /// The branch of the top Via.
+    pub(crate) fn branch(&self) -> Option<Text<'a>> {
+        self.vias().next()?.ok()?.param("branch")
     }
 }

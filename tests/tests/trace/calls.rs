@@ -23,13 +23,13 @@ sip_template! {
     }
 }
 
-pub const ALICE: u8 = 10;
-pub const PROXY: u8 = 1;
-pub const BOB: u8 = 20;
+const ALICE: u8 = 10;
+const PROXY: u8 = 1;
+const BOB: u8 = 20;
 pub const RECORD_ROUTE: &str = "Record-Route: <sip:192.0.2.1;lr>\r\n";
 
 /// A message of Alice's transactions, with a Via for each branch.
-pub fn message(start_line: &str, branches: &[&str], cseq: &str, to_tag: &str, more: &str) -> String {
+fn message(start_line: &str, branches: &[&str], cseq: &str, to_tag: &str, more: &str) -> String {
     let vias: String =
         branches.iter().map(|branch| format!("Via: SIP/2.0/UDP host;branch=z9hG4bK{branch}\r\n")).collect();
     let start_line =

@@ -11,8 +11,12 @@ fn challenges<'a>(arguments: &Arguments<'a>) -> impl Iterator<Item = Message<'a>
 }
 
 /// Whether the request has the challenge's Call-ID. Any other has numbers and branches of its own.
-fn repeats(request: &Message<'_>, challenge: &Message<'_>) -> bool {
+fn shares_call_id(request: &Message<'_>, challenge: &Message<'_>) -> bool {
     request.call_id().is_ok_and(|call_id| challenge.call_id() == Ok(call_id))
+}
+
+fn highest_cseq<'a>(challenges: impl Iterator<Item = Message<'a>>) -> Option<u32> {
+    challenges.filter_map(|challenge| Some(challenge.cseq().ok()?.number)).max()
 }
 
 /// `RetryCSeq(challenge, proxy_challenge)`: a CSeq number above that of the challenged request, if this one has its Call-ID.
@@ -24,14 +28,14 @@ impl ValueType for RetryCSeq {
     const EXPECTED: &'static str = "a number above that of any challenged request";
 
     fn write(draft: &mut Draft<'_>, arguments: &Arguments<'_>) -> Result<(), BuildError> {
-        let latest = challenges(arguments).filter_map(|challenge| Some(challenge.cseq().ok()?.number)).max();
+        let latest = highest_cseq(challenges(arguments));
         write!(draft, "{}", latest.map_or(1, |number| number + 1));
         Ok(())
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let repeated = challenges(arguments).filter(|challenge| repeats(found.message(), challenge));
-        match repeated.filter_map(|challenge| Some(challenge.cseq().ok()?.number)).max() {
+        let repeated = challenges(arguments).filter(|challenge| shares_call_id(found.message(), challenge));
+        match highest_cseq(repeated) {
             Some(latest) if found.message().cseq().is_ok_and(|cseq| cseq.number <= latest) => {
                 Err(found.expected(format_args!("a number above {latest}, which the challenged request had")))
             }
@@ -53,7 +57,11 @@ impl ValueType for RetryBranch {
     }
 
     fn check(found: &Found<'_>, arguments: &Arguments<'_>) -> Result<(), Fault> {
-        let is_reused = |challenge| repeats(found.message(), &challenge) && found.message().has_branch_of(&challenge);
+        let is_reused = |challenge: Message<'_>| {
+            let branches = found.message().branch().zip(challenge.branch());
+            shares_call_id(found.message(), &challenge)
+                && branches.is_some_and(|(new, old)| new.as_bytes().eq_ignore_ascii_case(old.as_bytes()))
+        };
         if challenges(arguments).any(is_reused) { Err(found.mismatch()) } else { Ok(()) }
     }
 }

@@ -56,9 +56,9 @@ impl Spelling {
         })
     }
 
-    fn respell(self, outline: &Outline<'_>, chooser: Chooser, reach: Scope) -> Vec<u8> {
-        let may_respell_body = may_respell_body(outline, reach);
-        let mut pass = Pass { outline, chooser, reach, may_respell_body, edits: Vec::new() };
+    fn respell(self, outline: &Outline<'_>, chooser: Chooser, scope: Scope) -> Vec<u8> {
+        let may_respell_body = may_respell_body(outline, scope);
+        let mut pass = Pass { outline, chooser, scope, may_respell_body, edits: Vec::new() };
         match self {
             Self::CompactNames => pass.compact_names(),
             Self::HeaderNameCase => pass.header_name_case(),
@@ -143,7 +143,7 @@ impl Chooser {
 struct Pass<'p, 'm> {
     outline: &'p Outline<'m>,
     chooser: Chooser,
-    reach: Scope,
+    scope: Scope,
     may_respell_body: bool,
     edits: Vec<Edit<'m>>,
 }
@@ -189,7 +189,7 @@ fn has_identity(outline: &Outline<'_>) -> bool {
     outline.top().lines.iter().any(|line| line.header == Header::Identity)
 }
 
-fn may_respell_body(outline: &Outline<'_>, reach: Scope) -> bool {
+fn may_respell_body(outline: &Outline<'_>, scope: Scope) -> bool {
     let top = outline.top();
     let covers_body = |line: &HeaderLine<'_>| {
         let is_credentials = matches!(line.header, Header::Authorization | Header::ProxyAuthorization)
@@ -202,8 +202,8 @@ fn may_respell_body(outline: &Outline<'_>, reach: Scope) -> bool {
     };
     // A wrong length could come out right by chance.
     let has_wrong_length = top.lines_of("Content-Length").count() != top.right_length().iter().len();
-    !(reach == Scope::Headers || has_wrong_length || has_identity(outline) || outline.entities.iter().any(is_smime))
-        && (reach == Scope::Everything || !top.lines.iter().any(covers_body))
+    !(scope == Scope::Headers || has_wrong_length || has_identity(outline) || outline.entities.iter().any(is_smime))
+        && (scope == Scope::Everything || !top.lines.iter().any(covers_body))
 }
 
 /// The headers whose own grammar allows all that the passes do to a value. Others keep theirs: Privacy, for one, has

@@ -88,7 +88,7 @@ impl<'a> Respellings<'a> {
     /// The respelled message, or the rows that would not pass it.
     fn confirmed(&self, message: &[u8], spelling: Spelling, chooser: Chooser) -> Result<Vec<u8>, Vec<Row>> {
         let (baseline, outline) = (&self.baseline, Outline::parse(message).ok_or(vec![])?);
-        let respell = |reach| spelling.respell(&outline, chooser.clone(), reach);
+        let respell = |scope| spelling.respell(&outline, chooser.clone(), scope);
         let confirm = |respelled: Vec<u8>| {
             let outcome = baseline.check(&respelled);
             let rows: Vec<_> = baseline.worsened(&outcome).into_iter().map(|row| baseline.row(row)).collect();

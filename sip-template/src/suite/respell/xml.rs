@@ -17,7 +17,7 @@ impl<'m> Pass<'_, 'm> {
     /// Visits the well-formed documents. One that holds a signature always stays as it is.
     pub(super) fn each_document(&mut self, visit: impl Fn(&mut Self, &'m [u8], &[Node<'m>])) {
         let has_signature = |entity: &Entity<'_>| contains(entity.content, SIGNATURE_NAMESPACE);
-        if !self.may_respell_body || self.reach == Scope::Unsigned && has_signature(self.outline.top()) {
+        if !self.may_respell_body || self.scope == Scope::Unsigned && has_signature(self.outline.top()) {
             return;
         }
         for entity in self.entities().iter().filter(|entity| !has_signature(entity)) {

@@ -78,7 +78,7 @@ impl<'m> Ways<'_, 'm> {
     /// A dialog does not keep the text of its branches, so this takes the request's.
     fn used_branch(&mut self, field: &'m [u8]) {
         let request = self.survey.exchange.choices.request.and_then(|request| Message::parse(request).ok());
-        let branch = request.and_then(|request| request.vias().next()?.ok()?.param("branch"));
+        let branch = request.and_then(|request| request.branch());
         self.add(Forbidden, "the branch of an earlier request", branch.map(|it| Edit::replace(field, it.as_bytes())));
     }
 

@@ -122,10 +122,11 @@ impl Call {
             return context;
         }
         // Behind a NAT the same request shows again with another destination, after its dialog has taken it in.
-        let is_copy =
+        let has_same_bytes_and_sender =
             |old: &Kept| old.record.as_bytes() == record.as_bytes() && may_be_same(old.summary.source, new.source);
+        let is_copy =
+            new.to_tag.is_some() && self.transactions.iter().any(|old| has_same_bytes_and_sender(&old.request));
         let mut client = None;
-        let is_copy = new.to_tag.is_some() && self.transactions.iter().any(|old| is_copy(&old.request));
         if !is_from_proxy && !is_copy {
             // A request without a To tag starts a dialog, or else it has lost its tag.
             if !self.views.is_in_confirmed_dialog(&new) {
@@ -212,10 +213,9 @@ impl Call {
         // A proxy forwards neither a 100 nor the answer to a CANCEL.
         let is_end_to_end = new.status != Some(100) && new.method != Method::Cancel;
         let original = is_end_to_end.then(|| self.original_of(&asked, &new)).flatten();
-        let downstream = || self.transactions.iter().filter(|it| it.is_forwarded_from(&asked));
         // A proxy that the trace does not show gives itself away by the routes that it adds.
         let is_forwarded = original.is_some() || new.record_routes > asked.record_routes && asked.hops == 1;
-        let is_from_proxy = is_forwarded || downstream().next().is_some();
+        let is_from_proxy = is_forwarded || self.transactions.iter().any(|it| it.is_forwarded_from(&asked));
         let mut context =
             Context { request: self.request_at(Some(index)), original, is_forwarded, ..Context::default() };
         if record.is_retransmission() {

@@ -93,7 +93,7 @@ impl Body {
                     after.is_some() || is_due && !is_gap && !has_left
                 }
                 _ if is_gap || has_left && !is_due => false,
-                Structure::Sdp => matches!(piece.text[..], [b'a'..=b'z', b'=', ..]),
+                Structure::Sdp => lines::is_sdp_line(&piece.text),
                 Structure::Xml if !is_due && body.closes_outer_element(&piece.text) => false,
                 Structure::Xml => piece.text.trim_ascii_start().starts_with(b"<") || is_due && !has_left,
                 Structure::Other => {

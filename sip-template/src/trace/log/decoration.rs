@@ -5,7 +5,7 @@ use std::vec::Vec;
 
 use super::body::is_log_line;
 use super::escape::{self, Escape};
-use super::lines::{End, Line, Lines};
+use super::lines::{End, Line, Lines, common_suffix_length, is_sdp_line};
 use super::prefix;
 use crate::trace::{head, start_line};
 
@@ -140,11 +140,9 @@ impl Decoration {
         // The end of the file may have cut the last line, and its suffix with it.
         let whole = sample.iter().filter(|piece| piece.end != End::Missing || sample.len() == 1);
         let core: Vec<&[u8]> = whole.map(|piece| &piece.text[..]).filter(|text| head::is_core(text)).collect();
-        let shared = |suffix: &[u8], text: &[u8]| {
-            suffix.iter().rev().zip(text.trim_ascii_end().iter().rev()).take_while(|(a, b)| a == b).count()
-        };
         let text = first.text.trim_ascii_end();
-        let suffix = &text[text.len() - core.iter().map(|other| shared(text, other)).min().unwrap_or(0)..];
+        let shared = core.iter().map(|other| common_suffix_length(text, other.trim_ascii_end())).min();
+        let suffix = &text[text.len() - shared.unwrap_or(0)..];
         // The lines may share their last digit by chance, as `SIP/2.0` and `Max-Forwards: 70` do.
         let suffix = &suffix[suffix.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count()..];
         if core.len() > 1 || matches!(suffix, b"." | b"^M" | b"^M$") {
@@ -291,7 +289,7 @@ impl Decoration {
         let count = |wanted| text.iter().filter(|&&byte| byte == wanted).count();
         let is_balanced = if open == close { count(open) % 2 == 0 } else { count(open) == count(close) };
         let is_length = head::split(text).is_some_and(|(name, _)| head::is_any(name, &head::CONTENT_LENGTH));
-        (is_balanced && (open != close || is_length || matches!(text, [b'a'..=b'z', b'=', ..]))).then_some(text)
+        (is_balanced && (open != close || is_length || is_sdp_line(text))).then_some(text)
     }
 }
 

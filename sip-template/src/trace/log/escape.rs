@@ -223,7 +223,7 @@ fn separator(after: &[u8]) -> Option<&[u8]> {
     let names = ["Via:", "From:", "To:", "Call-ID:", "CSeq:"];
     let heads: Vec<&[u8]> = names.iter().filter_map(|it| Some(&after[..memmem::find(after, it.as_bytes())?])).collect();
     let [first, others @ ..] = &heads[..] else { return None };
-    let shared = |other: &&[u8]| first.iter().rev().zip(other.iter().rev()).take_while(|(a, b)| a == b).count();
+    let shared = |other: &&[u8]| lines::common_suffix_length(first, other);
     let separator = &first[first.len() - others.iter().map(shared).min().filter(|_| others.len() > 2)?..];
     // Values have these marks too, and dots stand for any byte that cannot be printed.
     let is_telling = separator == b"  " || separator.iter().any(|byte| !b" ,;.".contains(byte));

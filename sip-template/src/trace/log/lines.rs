@@ -98,6 +98,16 @@ fn with_escape_bytes(text: &[u8]) -> Cow<'_, [u8]> {
     if copied == 0 { text.into() } else { [&bytes, &text[copied..]].concat().into() }
 }
 
+/// Whether the text starts as a line of SDP does, such as `v=`.
+pub(super) fn is_sdp_line(text: &[u8]) -> bool {
+    matches!(text, [b'a'..=b'z', b'=', ..])
+}
+
+/// How many bytes two texts share at their ends.
+pub(super) fn common_suffix_length(a: &[u8], b: &[u8]) -> usize {
+    a.iter().rev().zip(b.iter().rev()).take_while(|(a, b)| a == b).count()
+}
+
 pub(super) fn is_binary(bytes: &[u8]) -> bool {
     bytes.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) || str::from_utf8(bytes).is_err()
 }

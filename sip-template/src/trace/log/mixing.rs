@@ -6,7 +6,7 @@
 use std::vec::Vec;
 
 use super::decoration::{Decoration, find_core_header};
-use super::lines::{Line, Lines};
+use super::lines::{Line, Lines, is_sdp_line};
 use super::message::{self, Restored, Setting};
 use super::prefix;
 use crate::trace::{LossKind, head, start_line};
@@ -90,5 +90,5 @@ fn may_hold_other_lines(message: &[u8]) -> bool {
     head::lines(head).any(|line| matches!(line, [b' ' | b'\t', ..]))
         || head::contains(body, "v=0")
             && !body.starts_with(b"--")
-            && head::lines(body).any(|line| !matches!(line, [] | [b'a'..=b'z', b'=', ..]))
+            && head::lines(body).any(|line| !line.is_empty() && !is_sdp_line(line))
 }

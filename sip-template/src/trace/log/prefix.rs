@@ -4,6 +4,7 @@ use std::vec::Vec;
 
 use sip_template_syntax::header::Header;
 
+use super::lines::is_sdp_line;
 use crate::trace::head;
 
 /// The words of a time stamp, which may change from one line to the next.
@@ -77,6 +78,7 @@ fn is_number(word: &[u8]) -> bool {
 
 /// Whether this is an empty line, a line of SDP or a known header.
 pub(super) fn is_of_a_message(text: &[u8]) -> bool {
-    matches!(text, [] | [b'a'..=b'z', b'=', ..])
+    text.is_empty()
+        || is_sdp_line(text)
         || head::split(text).is_some_and(|(name, _)| Header::named(name) != Header::Extension)
 }

@@ -5,8 +5,7 @@ use super::{Element, Taken, check_text};
 use crate::chars::{self, TOKEN, WORD, before, skip_space, trim};
 use crate::error::{SyntaxErrorAt, SyntaxErrorKind};
 use crate::header::Grammar;
-use crate::host;
-use crate::uri;
+use crate::{host, uri};
 
 /// Fills in the fields of `element` that its grammar has, and returns the rest of `input`.
 #[inline(always)]
